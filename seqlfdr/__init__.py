@@ -1,0 +1,1 @@
+"""Sequential multiple testing that controls the false discovery and false nondiscovery rates."""
