@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['chunks', 'Grid']
 
-# %% ../nbs/02_grid.ipynb #9567aa3c
-from collections.abc import Iterator
+# %% ../nbs/02_grid.ipynb #736db365
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -17,7 +17,7 @@ def chunks(size: int, length: int = 16_384) -> Iterator[slice]:
     """Slices that cover `size` items."""
     return (slice(start, start + length) for start in range(0, size, length))
 
-# %% ../nbs/02_grid.ipynb #1c2b222b
+# %% ../nbs/02_grid.ipynb #e7df7368
 class Grid:
     """Scores placed between evenly spaced knots: each has a cell and a position within it."""
 
@@ -26,32 +26,37 @@ class Grid:
         first = int(np.floor(low / step))
         self.knots: Floats = step * np.arange(first, np.floor(high / step) + 2, dtype=float)
         self.shape = (1 if strata is None else int(strata.max()) + 1, self.knots.size)
-        self.cell: Ints = np.empty(z.size, dtype=np.intp)
-        self.position = np.empty(z.size)
-        for part in chunks(z.size):
-            steps = np.minimum(np.maximum(z[part], low), high) / step
-            whole = np.floor(steps)
-            np.subtract(steps, whole, out=self.position[part])
-            self.cell[part] = whole - first
-        if strata is not None:
-            self.cell += strata * self.knots.size
+        self.size, self._z, self._strata = z.size, z, strata
+        self._low, self._high, self._step, self._first = low, high, step, first
+        # Placing a long array twice costs less than storing where each score went.
+        self._kept = list(self._place()) if z.size <= 100_000 else None
 
-    def histogram(self, weights: Floats | None = None) -> Floats:
-        """The count from each knot up to the next, a row a stratum."""
-        counts = np.bincount(self.cell, weights, minlength=self.shape[0] * self.shape[1])
-        return counts.astype(float).reshape(self.shape)
+    def _place(self) -> Iterator[tuple[slice, Ints, Floats]]:
+        for part in chunks(self.size):
+            steps = np.minimum(np.maximum(self._z[part], self._low), self._high) / self._step
+            whole = np.floor(steps)
+            cell = (whole - self._first).astype(np.intp)
+            if self._strata is not None:
+                cell += self._strata[part] * self.knots.size
+            yield part, cell, steps - whole
+
+    def histogram(self, by_position: bool = False) -> Floats:
+        """The count, or the sum of positions, from each knot up to the next; a row a stratum."""
+        totals = np.zeros(self.shape[0] * self.shape[1])
+        for _, cell, position in self._kept or self._place():
+            totals += np.bincount(cell, position if by_position else None, totals.size)
+        return totals.reshape(self.shape)
 
     def shares(self) -> Floats:
         """Each score shared between its two knots, which keeps the mean exact."""
-        upper = self.histogram(self.position)
+        upper = self.histogram(by_position=True)
         return self.histogram() - upper + np.roll(upper, 1, axis=1)
 
-    def interpolate(self, table: Floats) -> Floats:
-        """The value at each score of a function given at the knots."""
+    def interpolate(self, table: Floats, then: Callable[[Floats], Floats] = np.asarray) -> Floats:
+        """The value at each score of a function given at the knots, passed through `then`."""
         heights = table.ravel()
         rises = np.append(heights[1:] - heights[:-1], 0.0)
-        values = np.empty(self.cell.size)
-        for part in chunks(values.size):
-            cell = self.cell[part]
-            np.add(heights.take(cell), rises.take(cell) * self.position[part], out=values[part])
+        values = np.empty(self.size)
+        for part, cell, position in self._kept or self._place():
+            values[part] = then(heights.take(cell) + rises.take(cell) * position)
         return values
