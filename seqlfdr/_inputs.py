@@ -23,11 +23,16 @@ from seqlfdr._checks import (
     refuse_cells,
 )
 
-# %% ../nbs/13_inputs.ipynb #0e3250c0
+# %% ../nbs/13_inputs.ipynb #6f3e8a2d
 def in_order(labels: Any, reference: Any = None) -> list[Any]:
     """Distinct group labels with the reference first: by default, the first in sorted order."""
     distinct = [plain(label) for label in dict.fromkeys(labels)]
-    return sorted(distinct, key=lambda label: (label != reference, isinstance(label, str), label))
+
+    def rank(label: Any) -> tuple[bool, bool, Any]:
+        text = isinstance(label, str)
+        return label != reference, text, (label.casefold(), label) if text else label
+
+    return sorted(distinct, key=rank)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
