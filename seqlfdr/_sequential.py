@@ -13,20 +13,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from ._evidence import Evidence
-from ._look import take_look
-from ._options import Options
-from ._result import Result
 
 from ._checks import Floats, as_floats, as_vector, check_count, name_some, refuse_cells
 from ._custom import CustomStatistic
 from ._diagnostics import COUNTS_ADVICE, looks_like_counts, warn
+from ._evidence import Evidence
 from ._inputs import Units, as_units, column_order, series_labels
 from ._lfdr import as_z_scores
+from ._look import take_look
 from ._models import LfdrSource
+from ._options import Options
+from ._result import Result
 from ._statistics import Scores
 
-# %% ../nbs/28_sequential.ipynb #da28369e
+# %% ../nbs/28_sequential.ipynb #b1afb92b
 _PAST_CELLS = 10_000_000
 
 
@@ -90,14 +90,20 @@ class State:
 def _data_notes(units: Units, evidence: Evidence) -> dict[str, str]:
     """Warnings about the raw values."""
     options, first_batch = evidence.options, evidence.n == len(units.values)
-    if options.uses_moments and first_batch and looks_like_counts(units.values):
-        return {"counts": COUNTS_ADVICE}
+    notes = {}
+    if options.uses_moments and first_batch:
+        sample = units.values[:20, :1000]
+        if units.groups is None and sample.size > 200 and not (sample < 0).any():
+            advice = "Did you forget the groups, or to subtract a baseline?"
+            notes = {"baseline": f"No value is negative, yet means are tested against 0. {advice}"}
+        if looks_like_counts(units.values):
+            notes["counts"] = COUNTS_ADVICE
     if options.uses_moments and options.statistic == "z":
         df = sum(np.maximum(group.n - 1, 0) * np.ones(evidence.m) for group in evidence.groups)
         squares = sum(group.squares for group in evidence.groups)
         if np.sum(df) > 1000 and not 0.8 < np.sum(squares) / np.sum(df) < 1.25:
-            return {"spread": "statistic='z' needs data with standard deviation 1; use 't'."}
-    return {}
+            notes["spread"] = "statistic='z' needs data with standard deviation 1; use 't'."
+    return notes
 
 # %% ../nbs/28_sequential.ipynb #c4e1c471
 class SequentialTest:
