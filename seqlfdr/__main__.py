@@ -1,0 +1,6 @@
+"""`python -m seqlfdr` runs the command line."""
+
+from seqlfdr._cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())
