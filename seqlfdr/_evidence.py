@@ -12,13 +12,13 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from ._options import Options
 
 from ._checks import MAX_CELLS, Floats, name_some
 from ._custom import CustomStatistic, Totals
 from ._factors import adjust
 from ._inputs import in_order
 from ._models import LfdrSource
+from ._options import Options
 from ._residuals import Residuals
 from ._statistics import Moments, Scores, moment_scores
 
@@ -49,7 +49,7 @@ def _residual_limit(grouped: bool, m: int) -> float:
     """With one group the residuals only measure dependence, and the first few suffice."""
     return np.inf if grouped else max(8, min(64, 10**8 // m))
 
-# %% ../nbs/22_evidence.ipynb #68d69495
+# %% ../nbs/22_evidence.ipynb #2e724649
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """Summaries of `n` units, by group label in order of first arrival; None for no groups."""
@@ -76,7 +76,8 @@ class Evidence:
             if label not in summaries:
                 summaries[label] = (Moments if options.uses_moments else Totals).empty(self.m)
             elif residuals.size < limit:
-                residuals = residuals.add(summaries[label].residual(unit))
+                row = summaries[label].residual(unit)
+                residuals = residuals.add(row, list(summaries).index(label))
             summaries[label] = self._with_unit(summaries[label], np.ascontiguousarray(unit))
         return Evidence(options, self.m, self.n + len(units), summaries, residuals)
 

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 from scipy import stats
-from ._custom import CustomStatistic
-from ._models import TwoGroupModel
 
 from ._checks import Floats, check_count
+from ._custom import CustomStatistic
+from ._models import TwoGroupModel
 
 # %% ../nbs/15_examples.ipynb #760d4f32
 def _cauchy_log_ratio(x: Floats) -> Floats:

@@ -57,7 +57,7 @@ def _imbalance(loadings: Floats, contrasts: Floats, df: int) -> Floats:
             weighted = restrained * np.exp(np.minimum(misfit, 12) ** 2 / -4.5)
     return imbalance
 
-# %% ../nbs/10_factors.ipynb #5602b03b
+# %% ../nbs/10_factors.ipynb #5ee102e0
 def _remove(
     scores: Scores, groups: Sequence[Moments], statistic: str, loadings: Floats, dependence: float
 ) -> Scores:
@@ -79,7 +79,7 @@ def _remove(
     z = t_to_z(t, np.fmax(test_df * (1 - count / df), 1))
     # Under random assignment this is Hotelling's statistic.
     spare = scores.df - count + 1
-    confounded = imbalance @ imbalance * spare / count > fdtri(count, spare, 0.998)
+    confounded = imbalance @ imbalance * spare / count > fdtri(count, spare, 0.99)
     return replace(
         scores,
         z=np.where(usable, z, scores.z),
@@ -101,19 +101,21 @@ def adjust(
     df = residuals.size
     if df < 2:
         return scores
-    gram, m = residuals.gram, residuals.varying
-    dependence = _dependence(gram, float(gram.trace()) / df, df, m)
+    gram = residuals.gram
+    dependence = _dependence(gram, float(gram.trace()) / df, df, residuals.varying)
     if len(groups) == 1 or statistic == "z" or (factors == "auto" and dependence == 1):
         return replace(scores, dependence=dependence)
-    values, vectors = np.linalg.eigh(gram)
-    values, vectors = values[::-1], np.ascontiguousarray(vectors[:, ::-1])
+    squares = np.where(np.isnan(scores.z), 0, groups[0].squares + groups[1].squares)
+    gram, m = residuals.exact_gram(squares)
+    values, vectors = (np.flip(part, -1).copy() for part in np.linalg.eigh(gram))
+    by_unit = residuals.by_unit(vectors)
     if isinstance(factors, str):
-        count = _count_factors(values, vectors, m)
+        count = _count_factors(values, by_unit, m)
     else:
         count = min(factors, df // 2, m // 2)
-    if count == 0:
-        return replace(scores, dependence=dependence)
-    level, rest = float(values[count:].mean()), vectors[:, count:]
+    level, rest = float(values[count:].mean()), by_unit[:, count:]
     remaining = _dependence(rest * (values[count:] - level) @ rest.T, level, df - count, m)
+    if count == 0:
+        return replace(scores, dependence=remaining)
     with np.errstate(divide="ignore", invalid="ignore"):
         return _remove(scores, groups, statistic, vectors[:, :count].T @ residuals.rows, remaining)

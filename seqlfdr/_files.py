@@ -58,7 +58,7 @@ def read_bytes(path: Path) -> bytes:
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         raise ValueError(f"{path.name} is a damaged or cut-off gzip file ({error})") from error
 
-# %% ../nbs/50_files.ipynb #93643445
+# %% ../nbs/50_files.ipynb #96271dd2
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -77,16 +77,25 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _guess_code_page(content: bytes) -> str:
+def _guess_code_page(name: str, content: bytes, failed_at: int) -> str:
     from charset_normalizer import from_bytes
 
     telling = b"\n".join(line[:200] for line in content.splitlines() if not line.isascii())[:50_000]
+    if b"\0" in content:
+        return "latin-1"  # not text at all, which the caller reports
+    runs = re.findall(rb"[\x80-\xff]+", telling)
+    where = f"{name}, line {len(content[: failed_at + 1].splitlines())}"
+    if 2 * sum("\ufffd" not in run.decode(errors="replace") for run in runs) > len(runs):
+        raise ValueError(f"{where}: a stray byte in UTF-8 text; mend it, or give encoding")
     # A few accents among plain letters is Western text, on which a detector has too little to go.
-    words = re.findall(rb"[\x80-\xff]+", telling)
-    if max(map(len, words), default=0) <= 2 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", telling):
+    if max(map(len, runs), default=0) <= 2 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", telling):
         return "cp1252"
     guess = from_bytes(telling).best()
-    return guess.encoding if guess else "latin-1"
+    if guess is None or sum(map(len, runs)) < 200:
+        raise ValueError(
+            f"{where}: text in an unknown code page; give encoding, such as cp1251 or gbk"
+        )
+    return guess.encoding
 
 
 def as_utf8(name: str, content: bytes, encoding: str | None, notes: list[str]) -> bytes:
@@ -95,10 +104,10 @@ def as_utf8(name: str, content: bytes, encoding: str | None, notes: list[str]) -
     try:
         try:
             text = content.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as failure:
             if encoding:
                 raise
-            text = content.decode(encoding := _guess_code_page(content))
+            text = content.decode(encoding := _guess_code_page(name, content, failure.start))
             notes.append(f"{name} was read as {encoding}; if names look wrong, give encoding.")
     except (UnicodeDecodeError, LookupError) as error:
         raise ValueError(f"{name} cannot be read as {encoding} text: {error}") from error

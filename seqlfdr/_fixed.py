@@ -13,9 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
-from ._driven import EvidenceWatcher
-from ._options import Options
-from ._rules import Rule, Watcher
 
 from seqlfdr._checks import (
     ALTERNATIVES,
@@ -26,9 +23,12 @@ from seqlfdr._checks import (
     labelled_like,
 )
 from ._decision import decide
+from ._driven import EvidenceWatcher
 from ._kernel import KernelFit
 from ._lfdr import as_z_scores, scatter_back
 from ._models import TwoGroupModel
+from ._options import Options
+from ._rules import Rule, Watcher
 from ._statistics import Scores
 
 # %% ../nbs/35_fixed.ipynb #e28b8261

@@ -9,10 +9,10 @@ __all__ = ['GapRule']
 from dataclasses import dataclass
 
 import numpy as np
-from ._rules import Rule, RunningSums, Watcher
 
 from ._checks import Bools, Floats, check_level, check_positive
 from ._models import TwoGroupModel
+from ._rules import Rule, RunningSums, Watcher
 
 # %% ../nbs/34_gap.ipynb #ccbdd07d
 class _GapWatcher(Watcher):

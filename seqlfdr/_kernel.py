@@ -9,6 +9,7 @@ __all__ = ['PI0_ESTIMATORS', 'jin_cai_pi0', 'cai_jin_pi0', 'storey_pi0', 'Kernel
 from functools import lru_cache
 
 import numpy as np
+
 from ._checks import Floats
 from ._grid import Grid
 

@@ -17,7 +17,7 @@ from ._formats import recognise
 from ._sheets import Sheet, match_ids, named_group, refuse_repeats, tidy
 from ._tables import Table
 
-# %% ../nbs/55_layout.ipynb #aac59424
+# %% ../nbs/55_layout.ipynb #732495aa
 ORIENTATIONS = FEATURES_IN_ROWS, SAMPLES_IN_ROWS = ("features-in-rows", "samples-in-rows")
 _FEATURE_WORDS = r"feature|gene|probe|transcript|protein|peptide|metabolite|metric|voxel|id_ref"
 _SAMPLE_WORDS = r"sample|patient|subject|unit|participant"
@@ -38,7 +38,9 @@ class Cells:
         self.values, self.text = table.numbers(decimal)
         self.format = recognise(table, len(self.values))
         words, numbers = self.text.sum(axis=0), (~np.isnan(self.values)).sum(axis=0)
-        self.wordy, self.empty = (words > 0) & (words >= numbers), words + numbers == 0
+        # A column with a fair share of numbers is data with faults, to be reported cell by cell.
+        self.wordy, self.empty = words > 4 * numbers, words + numbers == 0
+        self.wordy[0] = words[0] > 0
         self._columns: dict[int, list[str]] = {}
 
     def column(self, position: int) -> list[str]:
@@ -63,7 +65,7 @@ class Placement:
     id_column: int | None = None  # of the samples, when they are in rows
     group_line: int | None = None  # the column or row of the table that holds the groups
 
-# %% ../nbs/55_layout.ipynb #274d6258
+# %% ../nbs/55_layout.ipynb #1e2514a4
 def _best_match(names: list[str], sheet: Sheet) -> tuple[dict[int, int], int]:
     """The matches of the sheet's column that names the most samples, and that column."""
     matches = [match_ids(names, column) for column in sheet.columns]
@@ -101,6 +103,8 @@ def place_by_sheet(
     cells: Cells, sheet: Sheet, group: str | None, orientation: str | None, notes: list[str]
 ) -> Placement:
     """Find the sheet's samples in the table."""
+    if not sheet.columns[0]:
+        raise ValueError(f"{sheet.name} has a header, but lists no samples")
     axis = _sample_axis(cells, sheet, orientation)
     names = cells.header if axis is None else cells.column(axis)
     matches, id_column = _best_match(names, sheet)

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from ._diagnostics import score_findings, warn
 
 from seqlfdr._checks import (
     ALTERNATIVES,
@@ -23,6 +22,7 @@ from seqlfdr._checks import (
     labelled_like,
     refuse_cells,
 )
+from ._diagnostics import score_findings, warn
 from ._kernel import PI0_ESTIMATORS, KernelFit
 from ._mixture import MixtureFit
 from ._statistics import Scores

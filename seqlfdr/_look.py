@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from ._options import Options
 
 from ._checks import Bools, Floats
 from ._decision import Decision, Ranking, decide_ranked, may_stop
@@ -18,6 +17,7 @@ from ._guard import nothing_to_find, safe_counts
 from ._kernel import KernelFit
 from ._lfdr import scatter_back
 from ._mixture import MixtureFit, shift_of
+from ._options import Options
 from ._statistics import Scores
 
 # %% ../nbs/23_look.ipynb #9212a638

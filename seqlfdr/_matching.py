@@ -10,12 +10,12 @@ from functools import partial
 from itertools import count
 
 import numpy as np
-from ._fixed import FixedSampleRule, FixedWatcher
-from ._gap import GapRule
-from ._simulation import check_study, draw_study, repeat, score_run, simulate
 
 from ._checks import Floats, Seed, check_level, check_positive, make_generator
+from ._fixed import FixedSampleRule, FixedWatcher
+from ._gap import GapRule
 from ._models import TwoGroupModel
+from ._simulation import check_study, draw_study, repeat, score_run, simulate
 
 # %% ../nbs/42_matching.ipynb #2862e217
 def calibrate_gap_rule(

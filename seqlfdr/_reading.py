@@ -70,7 +70,7 @@ def _place(
         raise ValueError(f"the CLS file lists {counts}")
     return replace(placement, groups=dict(zip(placement.names, sheet, strict=True)))
 
-# %% ../nbs/56_reading.ipynb #03193112
+# %% ../nbs/56_reading.ipynb #5a37dfa0
 def _numbers(cells: Cells, rows: Sequence[int], columns: Sequence[int], names: list[str]) -> Floats:
     """The kept block. `names` names its rows, for messages."""
     block = np.ix_(rows, columns)
@@ -97,7 +97,10 @@ def _features_in_rows(cells: Cells, placement: Placement, notes: list[str]) -> p
     count = len(cells.values)
     names = [str(row + 1) for row in range(count)] if naming is None else cells.column(naming)
     wanted = np.arange(count) >= (cells.format.first_feature if cells.format else 0)
-    wanted[:10] &= ~(cells.text[:10, columns].all(axis=1) & (len(columns) > 1))  # more headers
+    for row in range(min(count, 10)):  # further header rows, such as one of units
+        text, unnamed = cells.text[row, columns], not names[row]
+        no_numbers = np.isnan(cells.values[row, columns]).all()
+        wanted[row] &= not ((text.all() and len(columns) > 1) or (unnamed and no_numbers))
     for row in range(max(count - 10, 0), count):  # totals, and HTSeq's counts of unassigned reads
         wanted[row] &= not SUMMARY.fullmatch(tidy(names[row]))
     wanted[

@@ -12,14 +12,14 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from ._evidence import check_design
-from ._options import Options, options_from
-from ._result import Result
-from ._sequential import State
 
 from ._checks import Seed, check_choice, check_count, make_generator
 from ._diagnostics import warn
+from ._evidence import check_design
 from ._inputs import Study, Units, as_units
+from ._options import Options, options_from
+from ._result import Result
+from ._sequential import State
 
 # %% ../nbs/29_replay.ipynb #4d22176e
 _SORTED_ADVICE = (

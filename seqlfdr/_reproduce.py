@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
-from ._files import FilePath, replacing
-from ._reproduction import Cell, Record, application, histograms
 
 from . import datasets
 from ._checks import check_choice, check_count
+from ._files import FilePath, replacing
+from ._reproduction import Cell, Record, application, histograms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,14 +5,16 @@
 # %% auto #0
 __all__ = ['Residuals']
 
-# %% ../nbs/11_residuals.ipynb #8a6581fb
+# %% ../nbs/11_residuals.ipynb #10010902
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import helmert
 
 from ._checks import Floats
+from ._grid import chunks
 
 # %% ../nbs/11_residuals.ipynb #d61877d7
 def _refresh_points(size: int) -> tuple[int, int]:
@@ -51,28 +53,31 @@ def _extend(products: _Products, rows: Floats) -> _Products:
         inner[row, : row + 1] = inner[: row + 1, row] = standard[: row + 1] @ standard[row]
     return products._replace(size=len(rows))
 
-# %% ../nbs/11_residuals.ipynb #1ef270c8
+# %% ../nbs/11_residuals.ipynb #bf788d71
 class Residuals:
     """Rows of recursive residuals, with their Gram matrix computed on demand."""
 
-    def __init__(self, storage: Floats, size: int, products: _Products | None = None) -> None:
-        self._storage, self.size, self._products = storage, size, products
+    def __init__(
+        self, storage: Floats, groups: tuple[int, ...], products: _Products | None = None
+    ) -> None:
+        self._storage, self._products = storage, products
+        self.groups, self.size = groups, len(groups)  # the number of each row's group
 
     @classmethod
     def empty(cls, m: int) -> "Residuals":
-        return cls(np.empty((0, m)), 0)
+        return cls(np.empty((0, m)), ())
 
     @property
     def rows(self) -> Floats:
         return self._storage[: self.size]
 
-    def add(self, row: Floats) -> "Residuals":
+    def add(self, row: Floats, group: int = 0) -> "Residuals":
         storage = self._storage
         if self.size == len(storage):
             storage = np.empty((self.size + self.size // 2 + 4, row.size))
             storage[: self.size] = self.rows
         storage[self.size] = row
-        return Residuals(storage, self.size + 1, self._products)
+        return Residuals(storage, (*self.groups, group), self._products)
 
     def _current(self) -> _Products:
         last, following = _refresh_points(self.size)
@@ -88,5 +93,21 @@ class Residuals:
 
     @property
     def gram(self) -> Floats:
-        """Mean products of the standardised rows."""
+        """Mean products of the standardised rows, with the scales of the last refresh."""
         return self._current().inner[: self.size, : self.size] / self.varying
+
+    def exact_gram(self, squares: Floats) -> tuple[Floats, int]:
+        """The same from each stream's present sum of `squares`, and the streams that count."""
+        scale = np.sqrt(
+            np.divide(self.size, squares, out=np.zeros_like(squares), where=squares > 0)
+        )
+        total, varying = np.zeros((self.size, self.size)), max(int(np.count_nonzero(scale)), 1)
+        for part in chunks(scale.size, 2048):
+            standard = (self.rows[:, part] * scale[part]).astype(np.float32)
+            total += standard @ standard.T
+        return total / varying, varying
+
+    def by_unit(self, vectors: Floats) -> Floats:
+        """Columns over the rows, rotated to run over the units that the rows came from."""
+        blocks = [vectors[np.equal(self.groups, group)] for group in set(self.groups)]
+        return np.vstack([helmert(len(block) + 1).T @ block for block in blocks])

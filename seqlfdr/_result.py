@@ -13,16 +13,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from ._forecast import Forecast, forecast
-from ._look import Look, min_shift
-from ._options import Options
-from ._verdict import as_html, as_text
 
 from ._checks import Bools, Floats
 from ._diagnostics import score_findings
+from ._forecast import Forecast, forecast
 from ._lfdr import fitted_effects
+from ._look import Look, min_shift
 from ._mixture import MixtureFit, noncentrality_of
+from ._options import Options
 from ._statistics import Moments, Scores, contrast
+from ._verdict import as_html, as_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

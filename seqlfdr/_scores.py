@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy.special import betaln, ndtr, ndtri, ndtri_exp, stdtr
+
 from ._checks import Floats
 from ._grid import chunks
 

@@ -26,7 +26,7 @@ from ._options import Options
 from ._result import Result
 from ._statistics import Scores
 
-# %% ../nbs/28_sequential.ipynb #b1afb92b
+# %% ../nbs/28_sequential.ipynb #ab68e8e3
 _PAST_CELLS = 10_000_000
 
 
@@ -59,7 +59,7 @@ class State:
         state, order = self.admit("update", units.features, units.values.shape[1])
         if repeated := [name for name in units.ids or () if name in self.ids]:
             raise ValueError(
-                f"sample {name_some(repeated)} is already in the study. Pass only new units; "
+                f"already in the study: {name_some(repeated, 3)}. Pass only new units; "
                 "if these are new, relabel them or pass data.to_numpy()."
             )
         evidence = self.evidence or Evidence.empty(self.options, state.m)

@@ -5,20 +5,21 @@
 # %% auto #0
 __all__ = ['tidy', 'match_ids', 'refuse_repeats', 'named_group', 'Sheet', 'two_groups']
 
-# %% ../nbs/53_sheets.ipynb #31c6d6e8
+# %% ../nbs/53_sheets.ipynb #ba997eb7
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from ._checks import name_some
 from ._numbers import MISSING
 from ._tables import Table
 
-# %% ../nbs/53_sheets.ipynb #325a6684
+# %% ../nbs/53_sheets.ipynb #4e6e6e15
 def tidy(name: str) -> str:
     """A name without regard to case or spacing."""
-    return " ".join(name.casefold().split())
+    return " ".join(normalize("NFKC", name).casefold().split())
 
 
 def _loose(name: str) -> str:

@@ -19,11 +19,11 @@ from zipfile import ZIP_STORED, ZipFile
 
 import numpy as np
 import pandas as pd
-from ._files import FilePath, replacing
 
 from ._checks import Floats, plain
 from ._custom import Totals
 from ._evidence import Evidence
+from ._files import FilePath, replacing
 from ._options import Options
 from ._residuals import Residuals
 from ._result import Result
@@ -52,7 +52,7 @@ def _decode(label: Any) -> Any:
         )
     return tuple(map(_decode, label)) if isinstance(label, list) else label
 
-# %% ../nbs/58_storage.ipynb #bc2c5e98
+# %% ../nbs/58_storage.ipynb #6186c3cb
 def _arrays(state: State) -> dict[str, Floats]:
     if state.evidence:
         arrays = {"residuals": state.evidence.residuals.rows}
@@ -84,6 +84,7 @@ def save_state(state: State, path: FilePath) -> None:
         else {"names": list(features.names), "labels": features.to_list()},
         "ids": sorted(state.ids),
         "groups": list(state.evidence.summaries) if state.evidence else [],
+        "residual_groups": state.evidence.residuals.groups if state.evidence else [],
         "history": state.rows,
         "notes": state.notes,
         "warned": sorted(state.warned),
@@ -94,7 +95,7 @@ def save_state(state: State, path: FilePath) -> None:
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, values, allow_pickle=False)
 
-# %% ../nbs/58_storage.ipynb #086cff6c
+# %% ../nbs/58_storage.ipynb #6a16d86e
 def _read(path: Path) -> tuple[dict[str, Any], dict[str, Floats]]:
     with ZipFile(path) as archive:
         # Stored members cannot expand, so the file's own size bounds the memory needed.
@@ -120,7 +121,7 @@ def _evidence(header: dict[str, Any], arrays: dict[str, Floats], options: Option
         _decode(label): kind(*(arrays[f"group{number}_{key}"] for key in kind._fields))
         for number, label in enumerate(header["groups"])
     }
-    residuals = Residuals(arrays["residuals"], len(arrays["residuals"]))
+    residuals = Residuals(arrays["residuals"], tuple(header["residual_groups"]))
     return Evidence(options, m, header["history"][-1]["n"], summaries, residuals)
 
 

@@ -17,10 +17,10 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
-from ._files import as_utf8, read_bytes, workbook_rows
-from ._numbers import could_be_number, number_style
 
 from ._checks import MAX_CELLS, MAX_HYPOTHESES, Bools, Floats
+from ._files import as_utf8, read_bytes, workbook_rows
+from ._numbers import could_be_number, number_style
 
 # %% ../nbs/52_tables.ipynb #fe19fc52
 Row = tuple[int, list[str]]  # a line number and its cells

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
-from ._files import FilePath, replacing
 
 from ._checks import name_some, plain
 from ._diagnostics import warn
+from ._files import FilePath, replacing
 from ._result import Result
 
 # %% ../nbs/57_writing.ipynb #612238f7

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import settings
 
@@ -19,3 +21,28 @@ def shared(root):
     if not (folder / "data").is_dir():
         pytest.skip("needs the public data and reference values in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def trial():
+    """60 labelled samples of 400 genes. The first 100 are 1 SD higher in the treated."""
+    rng, samples = np.random.default_rng(0), [f"s{i}" for i in range(60)]
+    groups = pd.Series(["control", "treated"] * 30, samples)
+    values = rng.normal(size=(60, 400)) + np.outer(groups == "treated", np.arange(400) < 100)
+    return pd.DataFrame(values, samples).add_prefix("g"), groups
+
+
+@pytest.fixture(scope="session")
+def correlated_trial(trial):
+    """The same, with two shared factors."""
+    rng = np.random.default_rng(1)
+    return trial[0] + rng.normal(size=(60, 2)) @ rng.normal(size=(2, 400)), trial[1]
+
+
+@pytest.fixture(scope="session")
+def trial_files(trial, tmp_path_factory):
+    """The trial as a table with features in rows, and its sample sheet."""
+    folder = tmp_path_factory.mktemp("trial")
+    trial[0].T.to_csv(folder / "table.csv", index_label="gene")
+    trial[1].rename("group").to_csv(folder / "sheet.csv", index_label="sample")
+    return folder / "table.csv", folder / "sheet.csv"

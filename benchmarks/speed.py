@@ -1,0 +1,147 @@
+"""Time seqlfdr beside a baseline, line by line, and write results/speed.csv.
+
+Usage: python benchmarks/speed.py [LINE ...]
+"""
+
+import argparse
+import os
+import platform
+import resource
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from statsmodels.stats.multitest import local_fdr
+
+import seqlfdr as sq
+
+RESULTS = Path(__file__).parent / "results" / "speed.csv"
+# What was measured, ours, the baseline, their unit, and the most that their ratio may be.
+Row = tuple[str, float, float, str, float]
+
+
+def seconds(work: Callable[..., object], *arguments: object) -> float:
+    start = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - start
+
+
+def race(ours: Callable[[], object], baseline: Callable[[], object], rounds: int) -> list[float]:
+    """Median seconds of each, taking turns so that a busy spell hits both alike."""
+    return np.median([(seconds(ours), seconds(baseline)) for _ in range(rounds)], axis=0).tolist()
+
+
+def time_looks(m: int) -> tuple[float, float, float]:
+    """Seconds a look early and late in a two-group study of 60 units, and the peak memory in GB."""
+    rng, test = np.random.default_rng(0), sq.SequentialTest(factors=0)
+    effects = 0.5 * (rng.random(m) < 0.2)
+    times = [seconds(test.update, rng.normal(n % 2 * effects), n % 2) for n in range(60)]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    gigabytes = peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    return float(np.median(times[10:30])), float(np.median(times[40:])), gigabytes
+
+
+def looks() -> Iterator[Row]:
+    # A fresh process for each size, so that the peak memory is its own.
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        (_, small, _), (early, late, peak) = pool.map(time_looks, [10**6, 10**7])
+    p = np.random.default_rng(0).random(10**6)
+    baseline = float(np.median([seconds(stats.false_discovery_control, p) for _ in range(9)]))
+    yield "One look at m = 1,000,000, against SciPy's BH", small, baseline, "s", 1
+    yield "One look at m = 10,000,000, against 1,000,000", late, small, "s", 13
+    yield "The same at n = 50, against n = 20", late, early, "s", 1.1
+    yield "Its peak memory, against 2 GB", peak, 2, "GB", 1
+
+
+def simulation() -> Iterator[Row]:
+    def ours() -> sq.Simulation:
+        return sq.simulate(sq.example(1), sq.OracleRule(), m=1000, runs=200, seed=0)
+
+    sizes, rng = ours().table["n"], np.random.default_rng(0)
+
+    def draw() -> None:
+        for n in sizes:
+            rng.standard_normal((n, 1000))
+
+    mine, baseline = race(ours, draw, rounds=7)
+    yield "Simulating the oracle, against drawing its variates", mine, baseline, "s", 2.5
+
+
+def _plain_replay(data: np.ndarray, groups: np.ndarray) -> None:
+    for n in range(4, len(data) + 1):
+        test = stats.ttest_ind(data[:n][groups[:n] == 1], data[:n][groups[:n] == 0])
+        z = np.sign(test.statistic) * stats.norm.isf(test.pvalue / 2)
+        np.sort(local_fdr(z))
+
+
+def replay() -> Iterator[Row]:
+    # Effects this small keep the study running for all 200 units.
+    study = sq.example(5, pi1=0.3).sample(m=20_000, n=200, seed=0)
+    rng = np.random.default_rng(1)
+    shared = rng.normal(size=(200, 3)) @ rng.normal(scale=0.3, size=(3, 20_000))
+    for name, data in {"independent": study.data, "three-factor": study.data + shared}.items():
+        if sq.sequential_test(data, study.groups).n < 200:
+            raise RuntimeError("the study stopped early, so the comparison would be unfair")
+        mine, baseline = race(
+            lambda data=data: sq.sequential_test(data, study.groups),
+            lambda data=data: _plain_replay(data, study.groups),
+            rounds=3,
+        )
+        yield f"Replaying {name} data, against SciPy and statsmodels", mine, baseline, "s", 1 / 3
+
+
+def parallel() -> Iterator[Row]:
+    def run(n_jobs: int) -> None:
+        sq.simulate(sq.example(6), sq.DataDrivenRule(), m=1000, runs=192, seed=0, n_jobs=n_jobs)
+
+    yield "Simulating with two jobs, against one", seconds(run, 2), seconds(run, 1), "s", 1 / 1.6
+
+
+def start_up() -> Iterator[Row]:
+    def importing(modules: str) -> Callable[[], object]:
+        return lambda: subprocess.run([sys.executable, "-c", f"import {modules}"], check=True)
+
+    mine, baseline = race(importing("seqlfdr"), importing("numpy, pandas, scipy.stats"), rounds=9)
+    yield "Importing, against numpy, pandas and scipy.stats", mine, baseline, "s", 1.2
+
+
+def reading() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    with TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{m}.csv") for m in (200_000, 20_000)]
+        for path in paths:
+            table = pd.DataFrame(rng.normal(size=(int(path.stem), 20)).round(4)).add_prefix("s")
+            table.add_prefix("g", axis=0).to_csv(path, index_label="gene")
+        large, small = race(lambda: sq.read_study(paths[0]), lambda: sq.read_study(paths[1]), 3)
+    yield "Reading 200,000 features, against 20,000", large, small, "s", 13
+
+
+LINES = {f.__name__: f for f in (looks, simulation, replay, parallel, start_up, reading)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lines", nargs="*", metavar="LINE", help=f"some of: {', '.join(LINES)}")
+    chosen = parser.parse_args().lines
+    warnings.simplefilter("ignore", RuntimeWarning)  # the baseline's regression, at the first looks
+    rows = [row for name in chosen or LINES for row in LINES[name]()]
+    table = pd.DataFrame(rows, columns=["work", "ours", "baseline", "unit", "target"])
+    table.insert(4, "ratio", table["ours"] / table["baseline"])
+    print(table.to_string(index=False, float_format="{:.3g}".format))
+    if not chosen:
+        versions = f"Python {platform.python_version()}, NumPy {np.__version__}"
+        table["machine"] = f"{os.cpu_count()} {platform.machine()} cores, {versions}"
+        table.to_csv(RESULTS, index=False, float_format="%.4g")
+
+
+if __name__ == "__main__":
+    main()

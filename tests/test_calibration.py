@@ -1,0 +1,85 @@
+"""Small versions of the default rule's statistical claims. benchmarks/calibrate.py has the rest."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import seqlfdr as sq
+
+
+def model(effects, pi1):
+    return sq.TwoGroupModel(stats.norm(), [stats.norm(effect) for effect in effects], pi1=pi1)
+
+
+@pytest.mark.parametrize(("m", "pi1"), [(100, 0.12), (100, 0.9), (1000, 0.2), (1000, 0.8)])
+def test_the_levels_hold_without_a_pilot(m, pi1):
+    rule = sq.DataDrivenRule(min_effect=0.4, batch_size=2)
+    outcome = sq.simulate(model([0.5, -1], pi1), rule, m=m, runs=60, seed=0)
+    assert outcome.fdr < 0.05 + 3 * outcome.fdr_se
+    assert outcome.fnr < 0.10 + 3 * outcome.fnr_se
+
+
+def test_power_finds_rare_signals():
+    rule = sq.DataDrivenRule(min_effect=0.4, power=0.8, batch_size=5)
+    outcome = sq.simulate(model([0.5], 0.02), rule, m=1000, runs=50, seed=0)
+    assert outcome.power > 0.8 - 3 * outcome.power_se
+    assert outcome.fdr < 0.05 + 3 * outcome.fdr_se
+
+
+def test_a_study_with_no_signal_ends():
+    rng = np.random.default_rng(0)
+    results = [
+        sq.sequential_test(rng.normal(size=(400, 300)), batch_size=10, min_effect=0.5, power=0.8)
+        for _ in range(20)
+    ]
+    empty = [result for result in results if result.reason == "nothing to find"]
+    assert all(result.stopped for result in results)
+    assert len(empty) >= stats.binom.ppf(0.001, 20, 0.95)
+    assert "nothing to find" in str(empty[0])
+
+
+@pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+def test_the_levels_hold_on_real_noise(shared):
+    study = sq.read_study(shared / "data/golub.csv.gz", shared / "data/golub_samples.csv")
+    residuals = study.data - study.data.groupby(study.groups).transform("mean")
+    noise, rng, errors = (residuals / residuals.std()).to_numpy(), np.random.default_rng(0), []
+    for _ in range(25):
+        signal, groups = rng.random(7129) < 0.2, np.arange(72) % 2
+        data = rng.permutation(noise) + np.outer(groups, signal * rng.choice([-1, 1], 7129))
+        result = sq.sequential_test(data, groups, min_effect=0.8, batch_size=4)
+        assert result.stopped
+        errors.append([np.mean(~signal[result.rejected]), np.mean(signal[~result.rejected])])
+    assert np.all(np.mean(errors, axis=0) < [0.05, 0.10] + 3 * stats.sem(errors))
+
+
+def test_independent_streams_are_left_alone(trial):
+    auto, none = (sq.sequential_test(*trial, min_effect=0.8, factors=f) for f in ("auto", 0))
+    assert auto.history.equals(none.history)
+    assert auto.table.equals(none.table)
+
+
+def test_correlation_that_cannot_be_removed_widens_the_guard_and_warns():
+    rng = np.random.default_rng(0)
+    data = rng.normal(0.4 * (np.arange(1000) < 300), size=(60, 1000)) + rng.normal(0, 0.5, (60, 1))
+    with pytest.warns(sq.SeqlfdrWarning, match="streams are correlated"):
+        watched = sq.SequentialTest().update(data)
+    assert np.ptp(watched.pi0_range) > 2 * np.ptp(sq.estimate_lfdr(watched.z).pi0_range)
+
+
+def test_a_factor_confounded_with_the_groups_is_removed_with_a_warning():
+    rng, groups = np.random.default_rng(0), np.arange(40) % 2
+    data = rng.normal(size=(40, 1000)) + np.outer(rng.normal(2 * groups), rng.normal(size=1000))
+    with pytest.warns(sq.SeqlfdrWarning, match="factors=0"):
+        result = sq.SequentialTest(min_effect=0.8).update(data, groups)
+    assert (result.factors, result.rejected.sum()) == (1, 0)
+
+
+def test_the_forecast_covers_the_stop():
+    covered = []
+    for seed in range(15):
+        data = model([0.5], 0.3).sample(m=500, n=120, seed=seed).data
+        test = sq.SequentialTest(min_effect=0.4)
+        forecast = test.update(data[:15]).forecast
+        more = next(k for k, unit in enumerate(data[15:], 1) if test.update(unit).stopped)
+        covered.append(forecast.low <= more <= forecast.high < 100)
+    assert sum(covered) >= stats.binom.ppf(0.005, 15, 0.8)

@@ -1,0 +1,111 @@
+"""The public studies: checksums, files as their users saved them, and downloads."""
+
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import seqlfdr as sq
+from seqlfdr._cli import main
+
+pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+
+
+def bh_count(study):
+    return sq.fixed_sample_test(sq.SequentialTest(factors=0).update(study).z).sum()
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "checksum"),
+    [
+        ("prostate", (102, 6033), 21),
+        ("golub", (72, 7129), 1072),
+        ("gravier_cgh", (168, 2905), 189),
+        ("alon_colon", (62, 2000), 65),
+        ("yeast_snf2", (96, 7126), 4957),
+    ],
+)
+def test_checksums_and_look(shared, capsys, name, shape, checksum):
+    table, sheet = (shared / "data" / (name + end) for end in (".csv.gz", "_samples.csv"))
+    study = sq.read_study(table, sheet)
+    assert (study.data.shape, bh_count(study)) == (shape, checksum)
+    assert main(["look", str(table), "--samples", str(sheet)]) == 0
+    printed = capsys.readouterr().out
+    assert ("log-cpm" in printed) == ("239 untestable" in printed) == (name == "yeast_snf2")
+
+
+@pytest.mark.parametrize("flags", [[], ["--method", "kernel", "--pilot", "50"]])
+def test_the_strongest_prostate_gene(shared, tmp_path, flags):
+    files = [
+        str(shared / "data/prostate.csv.gz"),
+        "--samples",
+        str(shared / "data/prostate_samples.csv"),
+    ]
+    assert main(["look", *files, "--out", str(tmp_path / "out.csv"), *flags]) == 0
+    table = pd.read_csv(tmp_path / "out.csv", index_col=0)
+    assert (len(table), table["lfdr"].idxmin()) == (6033, "g610")
+
+
+def test_the_golub_csv_agrees_with_the_clean_copy(shared):
+    files = shared / "data" / "files"
+    study = sq.read_study(files / "data_set_ALL_AML_train.csv", files / "actual.csv")
+    clean = sq.read_study(shared / "data/golub.csv.gz", shared / "data/golub_samples.csv")
+    patients = "p" + study.data.index
+    assert study.data.shape == (38, 7129)
+    assert study.data.columns.equals(clean.data.columns)
+    assert np.array_equal(study.data, clean.data.loc[patients])
+    assert np.array_equal(study.groups, clean.groups[patients])
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "expected"),
+    [
+        ("Leukemia_hgu95av2.trim.gct", ["--samples", "Leukemia.cls"], "48 samples, 9,020 features"),
+        ("GSE53384-GPL15829_series_matrix.txt.gz", [], "35 samples, 1,364 features"),
+        (
+            "GSE53384-GPL15829_series_matrix.txt.gz",
+            ["--group", "subject id", "--keep", "subject 1", "subject 2"],
+            "subject 2 minus subject 1",
+        ),
+        ("featureCounts.txt", [], "6 samples, 1,378 features"),
+    ],
+)
+def test_known_formats_run_through_look(shared, monkeypatch, capsys, name, flags, expected):
+    monkeypatch.chdir(shared / "data" / "files")
+    assert main(["look", name, *flags]) == 0
+    assert expected in capsys.readouterr().out
+
+
+def test_data_sets_come_from_a_folder_offline(shared, monkeypatch):
+    monkeypatch.setattr(sq.datasets, "_HOST", "http://127.0.0.1:1")
+    monkeypatch.setenv("SEQLFDR_DATA", str(shared / "data"))
+    assert bh_count(sq.datasets.prostate()) == 21
+    monkeypatch.delenv("SEQLFDR_DATA")
+    assert bh_count(sq.datasets.golub(shared / "data")) == 1072
+
+
+def test_a_data_set_is_downloaded_once_and_checked(shared, tmp_path, monkeypatch):
+    served = tmp_path / "site" / sq.datasets._FILES["golub.RData"][0] / "golub.RData"
+    served.parent.mkdir(parents=True)
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path / "site")
+    monkeypatch.delenv("SEQLFDR_DATA", raising=False)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path / "cache")
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        monkeypatch.setattr(sq.datasets, "_HOST", f"http://127.0.0.1:{server.server_port}")
+        try:
+            served.write_text("tampered")
+            with pytest.raises(ValueError, match="expected hash"):
+                sq.datasets.golub()
+            shutil.copyfile(shared / "data" / "golub.RData", served)
+            assert sq.datasets.golub().data.shape == (72, 7129)
+        finally:
+            server.shutdown()
+    assert sq.datasets.golub().data.shape == (72, 7129)
+    with pytest.raises(ConnectionError, match="SEQLFDR_DATA"):
+        sq.datasets.prostate()

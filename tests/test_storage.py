@@ -1,0 +1,140 @@
+"""Saved studies: exact continuation, damage, and the promise to open old files."""
+
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import seqlfdr as sq
+
+pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "study.seqlfdr"
+
+
+def assert_same(first, second):
+    pd.testing.assert_frame_equal(first.table, second.table, check_exact=True)
+    pd.testing.assert_frame_equal(first.history, second.history, check_exact=True)
+    assert first.warnings == second.warnings
+
+
+@pytest.mark.parametrize("saved_at", [0, 1, 37])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"factors": 0, "power": 0.8}, {"method": "kernel", "pilot": 9, "reference": "treated"}],
+)
+def test_a_reloaded_study_continues_exactly(correlated_trial, path, saved_at, options):
+    data, groups = correlated_trial
+    data = data.mask(np.random.default_rng(0).random(data.shape) < 0.02)
+    test = sq.SequentialTest(**options)
+    for start in range(0, saved_at, 12):
+        test.update(data[start : min(start + 12, saved_at)], groups)
+    test.save(path)
+    reloaded = sq.SequentialTest.load(path)
+    if saved_at:
+        assert_same(reloaded.result, test.result)
+        with pytest.raises(ValueError, match="already in the study"):
+            reloaded.update(data[:1], groups)
+    for rows in (slice(saved_at, 39), slice(39, 60)):
+        assert_same(*(study.update(data[rows], groups) for study in (test, reloaded)))
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        pd.Index([5, 3, 9], name="voxel"),
+        pd.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)], names=["chr", "pos"]),
+        pd.to_datetime(["2020-01-01", "2020-01-05", "2021-01-01"]),
+    ],
+)
+@pytest.mark.parametrize("feed", ["update_scores", "update_lfdr"])
+def test_labels_and_other_feeds_survive(path, labels, feed):
+    test, values = sq.SequentialTest(), pd.Series([0.1, np.nan, 0.9], labels)
+    arguments = {"n_effective": [4, 0, 9]} if feed == "update_scores" else {}
+    getattr(test, feed)(values, **arguments)
+    test.save(path)
+    studies = test, sq.SequentialTest.load(path)
+    assert_same(*(getattr(study, feed)(values, n=20, **arguments) for study in studies))
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"statistic": sq.CustomStatistic(np.square, simulate_from=stats.norm(), draws=2000)},
+        {"method": sq.example(3)},
+    ],
+)
+def test_objects_must_be_passed_again(trial, path, given):
+    test = sq.SequentialTest(**given)
+    test.update(trial[0][:30])
+    test.save(path)
+    with pytest.raises(ValueError, match="pass it again"):
+        sq.SequentialTest.load(path)
+    reloaded = sq.SequentialTest.load(path, **given)
+    assert_same(reloaded.update(trial[0][30:]), test.update(trial[0][30:]))
+
+
+def test_version_1_still_opens_whole():
+    """The file holds the first 12 rows of version1.csv, fed as two batches. Never regenerate it."""
+    frame = pd.read_csv(FIXTURES / "version1.csv", index_col=0)
+    test = sq.SequentialTest.load(FIXTURES / "version1.seqlfdr")
+    result = test.update(frame[12:], "group")
+    fresh = sq.SequentialTest(alpha=0.1, min_effect=0.8, reference="placebo").update(frame, "group")
+    assert result.history["n"].to_list() == [6, 12, 16]
+    assert result.factors == fresh.factors > 0
+    pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4)
+
+
+def test_damage_is_never_read_as_data(path):
+    whole = (FIXTURES / "version1.seqlfdr").read_bytes()
+    expected = sq.SequentialTest.load(FIXTURES / "version1.seqlfdr").result
+    refused = 0
+    for spot in np.random.default_rng(0).integers(len(whole), size=60):
+        path.write_bytes(whole[:spot] + bytes([whole[spot] ^ 0x10]) + whole[spot + 1 :])
+        try:
+            assert_same(sq.SequentialTest.load(path).result, expected)  # zip has a few idle bytes
+        except ValueError:
+            refused += 1
+    assert refused > 50
+    for content in (b"", whole[:-30], b"gene,s1\n"):
+        path.write_bytes(content)
+        with pytest.raises(ValueError, match="damaged, or is not a saved study"):
+            sq.SequentialTest.load(path)
+
+
+def test_a_newer_file_says_so(path):
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("study.json", json.dumps({"format": "seqlfdr study", "version": 2}))
+    with pytest.raises(ValueError, match="newer seqlfdr"):
+        sq.SequentialTest.load(path)
+
+
+def test_a_failed_save_keeps_the_old_file(trial, path, monkeypatch):
+    def fail(*_, **__):
+        raise OSError("disk full")
+
+    test = sq.SequentialTest()
+    test.save(path)
+    before = path.read_bytes()
+    test.update(*trial)
+    monkeypatch.setattr(np, "save", fail)
+    with pytest.raises(OSError, match="disk full"):
+        test.save(path)
+    assert (path.read_bytes(), list(path.parent.iterdir())) == (before, [path])
+
+
+def test_without_factors_no_data_are_kept(path):
+    rng, test, sizes = np.random.default_rng(0), sq.SequentialTest(factors=0), []
+    for _ in range(2):
+        test.update(rng.normal(size=(100, 1000)), np.arange(100) % 2)
+        test.save(path)
+        sizes.append(path.stat().st_size)
+    assert sizes[1] - sizes[0] < 1000

@@ -1,0 +1,138 @@
+"""Every widget, driven in real JupyterLab in headless Chromium.
+
+Set SEQLFDR_SCREENSHOTS to a folder to keep a picture of each.
+"""
+
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import nbformat
+import pytest
+
+import seqlfdr as sq
+
+SET_UP = """
+import seqlfdr as sq
+from seqlfdr import widgets
+result = sq.sequential_test(sq.example(6).sample(m=500, n=300, seed=0).data, batch_size=10)
+"""
+WIDGETS = ["algorithm()", "estimators()", "gap_rule()", "data_driven()", "study(result)", "study()"]
+
+
+@pytest.fixture
+def chromium():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium on PATH")
+    return path
+
+
+@pytest.fixture
+def lab(chromium, tmp_path):
+    """The address of a notebook that shows every widget."""
+    sources = [SET_UP, *(f"widgets.{call}" for call in WIDGETS)]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, tmp_path / "widgets.ipynb")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port, token = probe.getsockname()[1], secrets.token_hex(16)
+    flags = [
+        *("--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"),
+        f"--IdentityProvider.token={token}",
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR")
+    env = os.environ | {name: str(tmp_path / name) for name in folders}
+    server = subprocess.Popen([sys.executable, "-m", "jupyterlab", *flags], cwd=tmp_path, env=env)
+    try:
+        for _ in range(240):
+            with socket.socket() as client:
+                if client.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.25)
+        yield f"http://127.0.0.1:{port}/lab/tree/widgets.ipynb?token={token}"
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+@pytest.fixture
+def page(chromium, lab):
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=90_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 1400, "height": 4400})
+        page.set_default_timeout(90_000)
+        page.goto(lab)
+        kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+        page.wait_for_function(f"{kernel}?.status === 'idle'")
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        yield page
+        browser.close()
+
+
+def drag(page, handle, distance):
+    box = handle.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + distance, y, steps=2)
+    page.mouse.up()
+
+
+def upload(page, output, button, path):
+    with page.expect_file_chooser() as chooser:
+        output.get_by_role("button", name=button).click()
+    chooser.value.set_files(path)
+
+
+def test_every_widget_answers_in_jupyterlab(page, trial_files, tmp_path):
+    from playwright.sync_api import expect
+
+    outputs = [page.locator(".jp-Cell-outputArea").nth(1 + i) for i in range(len(WIDGETS))]
+    own = outputs[-1]
+    expect(own).to_contain_text("Upload a table")
+    (tmp_path / "bad.csv").write_text("gene,s0,s1\ng1,1,high\ng2,1,2\ng3,1,2\n")
+    upload(page, own, "Table", tmp_path / "bad.csv")
+    expect(own).to_contain_text("'high' in row 'g1'")
+    upload(page, own, "Sheet", trial_files[1])
+    upload(page, own, "Table", trial_files[0])
+    expect(own).to_contain_text("treated minus control")
+
+    for number, (call, output) in enumerate(zip(WIDGETS, outputs, strict=True)):
+        picture = output.locator(".widget-output img")
+        before = picture.get_attribute("src")
+        drag(page, output.locator(".noUi-handle").first, -35 if "study" in call else 60)
+        expect(picture).not_to_have_attribute("src", before)
+        if folder := os.environ.get("SEQLFDR_SCREENSHOTS"):
+            output.screenshot(path=f"{folder}/widget{number}.png")
+
+    message = outputs[0].locator(".widget-html-content")
+    before = message.inner_text()
+    outputs[0].locator(".widget-play button").first.click()
+    expect(message).not_to_have_text(before)
+    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+
+
+@pytest.mark.parametrize("name", ["algorithm", "estimators", "data_driven", "study"])
+def test_every_slider_works_at_both_ends(name, trial):
+    arguments = [sq.sequential_test(*trial, batch_size=10)] if name == "study" else []
+    explorer = getattr(sq.widgets, name)(*arguments)
+    sliders = [c for c in explorer.controls.values() if "Slider" in type(c).__name__]
+    for end in (0, -1):
+        for control in sliders:
+            if hasattr(control, "options"):
+                control.index = end % len(control.options)
+            else:
+                control.value = (control.min, control.max)[end]
+            assert explorer.figure is not None, explorer._message.value
