@@ -108,7 +108,7 @@ def _lfdr_law(model: TwoGroupModel) -> Callable[[int], _Atoms]:
         return lambda stages: _normal_atoms(model, stages)
     return _lattice_atoms(model) if len(model._laws) == 2 else _sampled_atoms(model)
 
-# %% ../nbs/40_asymptotics.ipynb #e6e5b8e9
+# %% ../nbs/40_asymptotics.ipynb #46e094c4
 def _reach(atoms: _Atoms, levels: Levels) -> tuple[float, float, float]:
     """The two cutoffs, and the share of hypotheses that neither side can take."""
     lfdr, mass = atoms
@@ -154,6 +154,7 @@ def limiting_sample_size(model: TwoGroupModel, *, alpha: float = 0.05, beta: flo
     Notes
     -----
     If pi1 is at most `beta`, accepting everything meets both levels, and n0 is a single stage.
+    So it is if 1 - pi1 is at most `alpha`.
     """
     levels, law = Levels(alpha, beta), _lfdr_law(model)
 
@@ -165,6 +166,8 @@ def limiting_sample_size(model: TwoGroupModel, *, alpha: float = 0.05, beta: flo
         bound = min(alpha * point, float(nulls[-1]) - (1 - beta) * (1 - point))
         return alpha + beta >= 1 or bool(np.interp(point, shares, nulls) <= bound + 1e-12)
 
+    if model.pi1 <= beta + 1e-12 or 1 - model.pi1 <= alpha + 1e-12:
+        return model._stage.size
     most = _MOST_STAGES if model._shifted or model.allocation else _MOST_STAGES // 64
     high = 1
     while not met(high):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Given', 'build_parser', 'main']
 
-# %% ../nbs/63_cli.ipynb #b8efdd80
+# %% ../nbs/63_cli.ipynb #fe2d7bd4
 import argparse
 import inspect
 import os
@@ -26,7 +26,7 @@ from ._kernel import PI0_ESTIMATORS
 from ._layout import ORIENTATIONS
 from ._lfdr import METHODS
 from ._models import TwoGroupModel
-from ._options import STATISTICS, Options
+from ._options import Options
 from ._planning import plan
 from ._reading import TRANSFORMS, read_study
 from ._replay import sequential_test
@@ -34,6 +34,7 @@ from ._reproduce import PARTS, reproduce
 from ._result import Result
 from ._sequential import SequentialTest
 from ._simulation import score_run
+from ._statistics import STATISTICS
 from ._writing import writer_for
 
 # %% ../nbs/63_cli.ipynb #91ab4790
@@ -121,7 +122,7 @@ def _reproduce(given: Given) -> None:
     reproduce(**settings, report=lambda line: print(line, flush=True))
     print(f"The tables and figures are in {settings['out']}.")
 
-# %% ../nbs/63_cli.ipynb #1371efac
+# %% ../nbs/63_cli.ipynb #f3265a6f
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
@@ -163,7 +164,7 @@ _FLAGS: dict[str, Given] = {
     "m": {"type": int, "required": True, "help": "the number of hypotheses"},
     "pi1": {"type": float, "required": True, "help": "the expected share of signals"},
     "effect": {"type": float, "required": True, "help": "their size, in SDs"},
-    "groups": {"type": int, "choices": (1, 2), "help": "one group, or two of equal size (1)"},
+    "n_groups": {"type": int, "choices": (1, 2), "help": "one group, or two of equal size (1)"},
     "runs": {"type": int, "help": "the studies to simulate (100)"},
     "n_jobs": {"type": int, "help": "parallel workers; -1 uses all"},
     "parts": {"nargs": "+", "choices": PARTS, "help": "what to run (all)"},

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Totals', 'CustomStatistic']
 
-# %% ../nbs/05_custom.ipynb #1a80b8b1
+# %% ../nbs/05_custom.ipynb #587ea742
 from collections.abc import Callable
 from threading import Lock
 from typing import Any, NamedTuple
@@ -13,20 +13,25 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, Seed, check_count, make_generator
+from ._checks import Bools, Floats, Seed, check_count, make_generator
 from ._scores import null_to_z, quantile_table, table_to_z
 from ._statistics import Scores
 
-# %% ../nbs/05_custom.ipynb #6a558d33
+# %% ../nbs/05_custom.ipynb #7e36fa3c
 class Totals(NamedTuple):
     """One group's running sums, with a row for each term."""
 
     n: Floats
     sums: Floats
+    only_value: Floats  # NaN before a stream's first value, and infinite once it has varied
 
     @classmethod
     def empty(cls, m: int) -> "Totals":
-        return cls(np.zeros(1), np.zeros((1, m)))
+        return cls(np.zeros(1), np.zeros((1, m)), np.full(m, np.nan))
+
+    @property
+    def constant(self) -> Bools:
+        return np.isfinite(self.only_value) & (self.n > 1)
 
     def add(self, unit: Floats, terms: Callable[[Floats], ArrayLike]) -> "Totals":
         """The sums after one more unit. These are left as they were."""
@@ -40,11 +45,14 @@ class Totals(NamedTuple):
             raise ValueError(f"terms gave shape {added.shape} for {observed.size} observations")
         if np.isnan(added).any():
             raise ValueError(f"terms gave NaN for the value {observed[np.isnan(added).any(0)][0]}")
+        only = self.only_value
+        if not np.isinf(only).all():
+            only = np.where(np.isnan(only), unit, np.where(seen & (unit != only), np.inf, only))
         if complete:
-            return Totals(self.n + 1, self.sums + added)
+            return Totals(self.n + 1, self.sums + added, only)
         spread = np.zeros((len(added), unit.size))
         spread[:, seen] = added
-        return Totals(self.n + seen, self.sums + spread)
+        return Totals(self.n + seen, self.sums + spread, only)
 
 # %% ../nbs/05_custom.ipynb #ed3b5779
 class _SimulatedNull:
@@ -73,7 +81,7 @@ class _SimulatedNull:
 # For an n at which the statistic is not yet defined, such as a variance from one value.
 _NO_TABLE = (np.zeros(1), np.full(1, np.nan))
 
-# %% ../nbs/05_custom.ipynb #7dc51773
+# %% ../nbs/05_custom.ipynb #676f2bf5
 class CustomStatistic:
     """A one-group test statistic built from running sums.
 
@@ -97,6 +105,7 @@ class CustomStatistic:
     Notes
     -----
     With a custom statistic, `min_effect` is the shift of the z-score divided by the root of n.
+    A constant stream is untestable, unless the null is discrete.
     """
 
     def __init__(
@@ -124,17 +133,26 @@ class CustomStatistic:
         if self._combine is None:
             return sums[0]
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.asarray(self._combine(sums, n), dtype=float)
+            values = np.asarray(self._combine(sums, n), dtype=float)
+        if values.size != sums.shape[1]:
+            raise ValueError(f"combine must give one value a stream, not shape {values.shape}")
+        return values.ravel()
 
     def _z(self, sums: Floats, n: int) -> Floats:
         values = np.clip(self._value(sums, n), -1e150, 1e150)
-        if self._null is not None:
-            return null_to_z(values, self._null(n))
-        return table_to_z(values, self._simulated.table(self, n))
+        if self._null is None:
+            return table_to_z(values, self._simulated.table(self, n))
+        if not hasattr(null := self._null(n), "cdf"):
+            raise TypeError(f"null({n}) must be a frozen SciPy distribution, not {null!r}")
+        return null_to_z(values, null)
 
     def _scores(self, totals: Totals) -> Scores:
         z = np.full(totals.sums.shape[1], np.nan)
         for n in np.unique(totals.n[totals.n > 0]):
             streams = slice(None) if totals.n.size == 1 else totals.n == n
             z[streams] = self._z(totals.sums[:, streams], int(n))
-        return Scores(z, totals.n)
+        # Under a continuous null, a stream that never varies is a fault and not a finding.
+        law = self._simulated.observations or (
+            self._null and self._null(max(int(totals.n.max()), 1))
+        )
+        return Scores(z if hasattr(law, "pmf") else np.where(totals.constant, np.nan, z), totals.n)

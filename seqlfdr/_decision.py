@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['Decision', 'Ranking', 'Levels', 'decide_ranked', 'decide', 'may_stop']
 
-# %% ../nbs/01_decision.ipynb #a38bd138
+# %% ../nbs/01_decision.ipynb #7ae5a534
 from bisect import bisect_left
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from math import ceil, floor
 from typing import Any
 
@@ -25,8 +25,8 @@ from seqlfdr._checks import (
     refuse_cells,
 )
 
-# %% ../nbs/01_decision.ipynb #47123571
-@dataclass(frozen=True, eq=False)
+# %% ../nbs/01_decision.ipynb #b92044eb
+@dataclass(frozen=True, eq=False, repr=False)
 class Decision:
     """One look of Algorithm 1, as returned by `decide`.
 
@@ -47,7 +47,7 @@ class Decision:
     """
 
     stop: bool
-    rejected: Any = field(repr=False)
+    rejected: Any
     max_reject: int
     max_accept: int
     lower: float
@@ -55,6 +55,12 @@ class Decision:
     fdr: float
     fnr: float
     power: float
+
+    def __repr__(self) -> str:
+        counts = f"max_reject={self.max_reject}, max_accept={self.max_accept}"
+        return (
+            f"Decision(stop={self.stop}, {counts}, lower={self.lower:.3g}, upper={self.upper:.3g})"
+        )
 
 # %% ../nbs/01_decision.ipynb #2d0e9bab
 _ROUNDING = 1 + 1e-10
@@ -173,7 +179,7 @@ def decide_ranked(
         power=1 - ranking.missed(s) / ranking.signals if ranking.signals > 0 else np.nan,
     )
 
-# %% ../nbs/01_decision.ipynb #743e6d01
+# %% ../nbs/01_decision.ipynb #4d42c634
 def decide(
     lfdr: ArrayLike,
     *,
@@ -202,6 +208,7 @@ def decide(
     """
     levels = Levels(alpha, beta, power, split)
     values = as_vector("lfdr", lfdr)
+    refuse_cells("lfdr", lfdr, np.isnan(values), "leave untestable hypotheses out")
     refuse_cells("lfdr", lfdr, ~((values >= 0) & (values <= 1)), "each value must be in [0, 1]")
     decision = decide_ranked(values, Ranking(values), levels)
     return replace(decision, rejected=labelled_like(lfdr, decision.rejected, "rejected"))

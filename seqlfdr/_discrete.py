@@ -16,7 +16,7 @@ from ._checks import Floats
 from ._kernel import storey_pi0
 from ._models import TwoGroupModel, posterior_null
 
-# %% ../nbs/27_discrete.ipynb #1868572b
+# %% ../nbs/27_discrete.ipynb #c6a707ff
 def convolution_power(masses: Floats, n: int) -> Floats:
     """The distribution of the sum of n draws from `masses` on 0, 1, 2 and so on."""
     size = n * (masses.size - 1) + 1
@@ -31,17 +31,17 @@ class DiscreteLfdr:
 
     Parameters
     ----------
-    null, alternative : frozen discrete SciPy distributions
+    null, signal : frozen discrete SciPy distributions
         One observation of a null stream, and of a signal. Their means must differ.
     """
 
     _needs_pilot = True
 
-    def __init__(self, null: Any, alternative: Any) -> None:
-        self._model = TwoGroupModel(null, alternative, pi1=0.5)
+    def __init__(self, null: Any, signal: Any) -> None:
+        self._model = TwoGroupModel(null, signal, pi1=0.5)
         first, second, *more = self._model._laws
         if more or not first.discrete or first.mean == second.mean:
-            raise ValueError("null and alternative must be discrete, with different means")
+            raise ValueError("null and signal must be discrete, with different means")
         self._upward, self._lowest = second.mean > first.mean, null.ppf(1e-12)
         self._masses = null.pmf(np.arange(self._lowest, null.isf(1e-12) + 1))
 
@@ -53,13 +53,17 @@ class DiscreteLfdr:
         """The estimated lfdr of each stream; see `LfdrSource`."""
         log_ratio = self._model._log_ratio([group[:1] for group in sums], n)
         sizes, which = np.unique(n[0], return_inverse=True)
-        medians = np.array([self._median_total(int(size)) for size in sizes])
-        large_p = (sums[0][1] < medians[which].reshape(n[0].shape)) == self._upward
-        looks = zip(np.atleast_2d(log_ratio), np.atleast_2d(large_p), strict=True)
-        lfdr = [posterior_null(ratio, 1 - storey_pi0(p.sum(), p.size)) for ratio, p in looks]
+        halves = np.array([self._halves(int(size)) for size in sizes])[which.reshape(n[0].shape)]
+        large_p = (sums[0][1] < halves[..., 0]) == self._upward
+        chance = np.broadcast_to(
+            halves[..., 1] if self._upward else 1 - halves[..., 1], large_p.shape
+        )
+        looks = zip(*map(np.atleast_2d, (log_ratio, large_p, chance)), strict=True)
+        lfdr = [posterior_null(x, 1 - storey_pi0(p.sum(), max(c.sum(), 1))) for x, p, c in looks]
         return np.reshape(lfdr, log_ratio.shape)
 
-    def _median_total(self, n: int) -> float:
-        """The point between whole numbers at which a null total's mid-p passes one half."""
+    def _halves(self, n: int) -> tuple[float, float]:
+        """Where a null total's mid-p passes one half, and the probability below that point."""
         masses = convolution_power(self._masses, n)
-        return n * self._lowest + np.count_nonzero(np.cumsum(masses) - masses / 2 < 0.5) - 0.5
+        below = int(np.count_nonzero(np.cumsum(masses) - masses / 2 < 0.5))
+        return n * self._lowest + below - 0.5, float(masses[:below].sum())

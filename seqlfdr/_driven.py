@@ -5,10 +5,12 @@
 # %% auto #0
 __all__ = ['EvidenceWatcher', 'DataDrivenRule']
 
-# %% ../nbs/33_driven.ipynb #a7823e33
+# %% ../nbs/33_driven.ipynb #dc007d6e
 from abc import abstractmethod
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ._checks import Bools, Floats, check_count
 from ._discrete import DiscreteLfdr
@@ -18,16 +20,19 @@ from ._models import TwoGroupModel
 from ._options import Options, options_from
 from ._rules import Rule, Watcher
 
-# %% ../nbs/33_driven.ipynb #aca0add9
+# %% ../nbs/33_driven.ipynb #673c40a1
 class EvidenceWatcher(Watcher):
     """Feeds each stage to a study's evidence, and lets a subclass say whether to stop."""
 
     def __init__(self, options: Options, model: TwoGroupModel, m: int) -> None:
         self.evidence = Evidence.empty(options, m)
+        # A t or z test is of a mean of 0, so the null's own mean is taken off first.
+        centre = model._laws[0].mean
+        self.centre = centre if options.uses_moments and np.isfinite(centre) else 0.0
         self.groups = model._stage.tolist() if model.allocation else None
 
     def watch(self, block: Floats) -> tuple[int, Bools] | None:
-        for stage, units in enumerate(block):
+        for stage, units in enumerate(block - self.centre if self.centre else block):
             self.evidence = self.evidence.add(units, self.groups)
             if (rejected := self.stop()) is not None:
                 return stage, rejected
@@ -75,9 +80,9 @@ class DataDrivenRule(Rule):
         return f"DataDrivenRule({', '.join(f'{key}={value!r}' for key, value in given.items())})"
 
     def _start(self, model: TwoGroupModel, signal: Bools) -> Watcher:
-        defaults = {"statistic": model.statistic, "alternative": model.sides}
+        defaults = {"statistic": model.statistic, "alternative": model.alternative}
         options = options_from(defaults | self._given)
-        null, alternative, *more = model._laws
+        null, signal_law, *more = model._laws
         if options.method == "kernel" and null.discrete and not (more or model.allocation):
-            options = replace(options, method=DiscreteLfdr(null.frozen, alternative.frozen))
+            options = replace(options, method=DiscreteLfdr(null.frozen, signal_law.frozen))
         return _DrivenWatcher(options, model, signal.size, self._batch_size)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_design', 'Evidence']
 
-# %% ../nbs/22_evidence.ipynb #0eb2dd02
+# %% ../nbs/22_evidence.ipynb #ab9d0088
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -17,12 +17,12 @@ from ._checks import MAX_CELLS, Floats, name_some
 from ._custom import CustomStatistic, Totals
 from ._factors import adjust
 from ._inputs import in_order
-from ._models import LfdrSource
+from ._models import LfdrSource, TwoGroupModel
 from ._options import Options
 from ._residuals import Residuals
 from ._statistics import Moments, Scores, moment_scores
 
-# %% ../nbs/22_evidence.ipynb #fecb8f25
+# %% ../nbs/22_evidence.ipynb #ffad91a8
 def check_design(labels: Sequence[Any], options: Options) -> None:
     """Refuse groups that do not go with each other, or with the options."""
     if None in labels:
@@ -35,6 +35,8 @@ def check_design(labels: Sequence[Any], options: Options) -> None:
         }
         for option in (name for name, chosen in needs_groups.items() if chosen):
             raise ValueError(f"{option} needs two groups, but groups was not given")
+    elif len({str(label).strip().casefold() for label in labels}) < len(labels):
+        raise ValueError(f"groups spells one label in two ways: {name_some(labels)}")
     elif len(labels) > 2:
         raise ValueError(
             f"groups has a third label, {name_some(labels[2:])}, beside {name_some(labels[:2])}"
@@ -49,7 +51,7 @@ def _residual_limit(grouped: bool, m: int) -> float:
     """With one group the residuals only measure dependence, and the first few suffice."""
     return np.inf if grouped else max(8, min(64, 10**8 // m))
 
-# %% ../nbs/22_evidence.ipynb #2e724649
+# %% ../nbs/22_evidence.ipynb #ab792062
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """Summaries of `n` units, by group label in order of first arrival; None for no groups."""
@@ -120,4 +122,7 @@ def _source_lfdr(source: LfdrSource, groups: Sequence[Totals]) -> Floats:
     lfdr = np.asarray(source.lfdr([group.sums for group in groups], counts), dtype=float)
     if lfdr.shape != (m,) or not np.all((lfdr >= 0) & (lfdr <= 1)):
         raise ValueError(f"method.lfdr must return {m:,} values between 0 and 1")
-    return np.where(empty, np.nan, lfdr)
+    dead: Any = False  # under a continuous model, a stream that never varies is a fault
+    if isinstance(source, TwoGroupModel) and not source._laws[0].discrete:
+        dead = groups[0].constant & (groups[0].only_value == groups[-1].only_value)
+    return np.where(empty | dead, np.nan, lfdr)

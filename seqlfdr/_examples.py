@@ -16,7 +16,7 @@ from ._checks import Floats, check_count
 from ._custom import CustomStatistic
 from ._models import TwoGroupModel
 
-# %% ../nbs/15_examples.ipynb #760d4f32
+# %% ../nbs/15_examples.ipynb #626d54e8
 def _cauchy_log_ratio(x: Floats) -> Floats:
     return np.log((1 + x**2) / (1 + (x - 0.25) ** 2))
 
@@ -61,5 +61,5 @@ def example(number: int, *, pi1: float = 0.2) -> TwoGroupModel:
             return model(noise, stats.norm(0.25, 1))
         case 7:
             laws = stats.cauchy(0, 1), stats.cauchy(0.25, 1)
-            return model(*laws, statistic=_cauchy_statistic(), sides="greater")
+            return model(*laws, statistic=_cauchy_statistic(), alternative="greater")
     raise ValueError(f"number must be one of the paper's examples, 1 to 7, not {number}")

@@ -16,9 +16,9 @@ import ipywidgets as w
 
 from ._checks import SeqlfdrWarning
 
-# %% ../nbs/64_explorer.ipynb #815a8abe
+# %% ../nbs/64_explorer.ipynb #66942a42
 Item = TypeVar("Item")
-LOOK = {"style": {"description_width": "7em"}, "layout": {"width": "21em"}}
+LOOK = {"style": {"description_width": "7em"}, "layout": {"width": "24em"}}
 
 
 def slider(label: str, value: float, low: float, high: float, step: float) -> Any:

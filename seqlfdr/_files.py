@@ -22,7 +22,7 @@ from zipfile import ZipFile
 
 from ._checks import MAX_CELLS, name_some
 
-# %% ../nbs/50_files.ipynb #11792fc4
+# %% ../nbs/50_files.ipynb #63c1f61e
 FilePath: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 4_000_000_000
 
@@ -46,6 +46,7 @@ def _drain(name: str, stream: Any, packed: IO[bytes] | None = None) -> bytes:
 
 def read_bytes(path: Path) -> bytes:
     """A file's content, unpacked if it is gzipped."""
+    path = path.expanduser()
     size = path.stat().st_size
     _check_bytes(path.name, size, size)
     with path.open("rb") as file:
@@ -173,11 +174,11 @@ def workbook_rows(
     width = max(map(len, sheets[title]), default=0)
     return [row + [""] * (width - len(row)) for row in sheets[title]]
 
-# %% ../nbs/50_files.ipynb #ae82628e
+# %% ../nbs/50_files.ipynb #eed524e1
 @contextmanager
 def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     """A file to write, which replaces `path` if the block ends without an error."""
-    target = Path(path).resolve()
+    target = Path(path).expanduser().resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: its folder does not exist")
     if target.exists() and not target.is_file():

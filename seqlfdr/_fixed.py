@@ -64,11 +64,11 @@ def fixed_sample_test(
         rejected = scatter_back(decide(lfdr, alpha=alpha, split="most").rejected, values, False)
     return labelled_like(z, rejected, "rejected")
 
-# %% ../nbs/35_fixed.ipynb #a2f0bc1f
+# %% ../nbs/35_fixed.ipynb #6876aad6
 class FixedWatcher(EvidenceWatcher):
     def __init__(self, rule: "FixedSampleRule", model: TwoGroupModel, m: int) -> None:
         super().__init__(Options(statistic=model.statistic, factors=0), model, m)
-        self.rule, self.sides = rule, model.sides
+        self.rule, self.alternative = rule, model.alternative
 
     def stop(self) -> Bools | None:
         return self.so_far() if self.evidence.n >= self.rule.n else None
@@ -77,7 +77,7 @@ class FixedWatcher(EvidenceWatcher):
         scores, rule = self.evidence.measure(), self.rule
         assert isinstance(scores, Scores)
         return fixed_sample_test(
-            scores.z, method=rule.method, alpha=rule.alpha, alternative=self.sides
+            scores.z, method=rule.method, alpha=rule.alpha, alternative=self.alternative
         )
 
 

@@ -41,7 +41,7 @@ class Forecast:
     median: float
     high: float
 
-# %% ../nbs/24_forecast.ipynb #13479578
+# %% ../nbs/24_forecast.ipynb #990ec1a9
 _FUTURES, _GROWTH, _MOST_STREAMS = 30, 1.12, 20_000
 _HORIZON = 15.0  # a minimum shift at which any study has long since stopped
 
@@ -87,7 +87,8 @@ def _future_stop(
     """The first and last n at which one future may have stopped."""
     total, means, information = _draw_present(*truth, rng)
     n, n_effective = look.n, float(scores.n_effective.max())
-    while options.min_effect**2 * n_effective * n / look.n < _HORIZON**2 or n < 4 * look.n:
+    horizon = look.n * max((_HORIZON / max(options.min_effect, 0.01)) ** 2 / n_effective, 4)
+    while n < horizon:
         before, n = n, max(int(n * _GROWTH), n + 1)
         step, growth = (n - before) / look.n, n / look.n
         total = total + step * means + np.sqrt(step) * rng.standard_normal(total.size)

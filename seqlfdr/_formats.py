@@ -72,8 +72,8 @@ def recognise(table: Table, rows: int) -> Format | None:
         return Format("featureCounts", 6)
     return None
 
-# %% ../nbs/54_formats.ipynb #5b581aaa
-def class_labels(name: str, text: bytes) -> list[str] | None:
+# %% ../nbs/54_formats.ipynb #e56ba0e0
+def class_labels(name: str, text: bytes, notes: list[str]) -> list[str] | None:
     """The labels in a CLS file, or None if it is not one."""
     parts = re.match(r"\s*(\d+)\s+\d+\s+1\s*[\r\n]\s*#([^\r\n]*)(.*)", text.decode(), re.DOTALL)
     if parts is None:
@@ -83,5 +83,7 @@ def class_labels(name: str, text: bytes) -> list[str] | None:
         raise ValueError(f"{name} declares {parts[1]} samples, but lists {len(labels)}")
     numbered = {str(number): label for number, label in enumerate(classes)}
     if set(labels) <= set(numbered) and not set(labels) <= set(classes):
+        if labels[0] != "0":  # programs disagree about such a file
+            notes.append(f"In {name}, 0 was read as {classes[0]!r}; GSEA would swap the names.")
         return [numbered[label] for label in labels]
     return labels

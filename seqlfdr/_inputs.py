@@ -62,7 +62,7 @@ class Study:
             groups = "Groups: " + " and ".join(f"{x} ({sizes[x]})" for x in labels) + "."
         return "\n".join([f"{samples:,} samples, {features:,} features. {groups}", *self.notes])
 
-# %% ../nbs/13_inputs.ipynb #0b3dca1c
+# %% ../nbs/13_inputs.ipynb #daf3fd35
 @dataclass(frozen=True, eq=False)
 class Units:
     """A checked batch."""
@@ -81,6 +81,7 @@ class Units:
 
 def _unwrap(data: Any, groups: Any) -> tuple[Any, Any]:
     """An array or frame, and groups that no longer refer to a part of `data`."""
+    groups = pd.Series(groups) if isinstance(groups, dict) else groups
     if isinstance(data, Study):
         return data.data, data.groups if groups is None else groups
     if hasattr(data, "obs") and hasattr(data, "to_df"):  # AnnData, without importing it
@@ -89,21 +90,33 @@ def _unwrap(data: Any, groups: Any) -> tuple[Any, Any]:
             if groups not in data.obs:
                 raise ValueError(f"groups={groups!r} is not among obs: {name_some(data.obs)}")
             groups = data.obs[groups]
-        return data.to_df(), groups
+        frame = data.to_df()
+        if frame.index.to_list() == list(map(str, range(len(frame)))):  # AnnData's default names
+            by_position = (
+                groups.loc[frame.index].to_numpy()
+                if isinstance(groups, pd.Series) and groups.index.isin(frame.index).all()
+                else groups
+            )
+            return frame.reset_index(drop=True), by_position
+        return frame, groups
     if len(getattr(data, "shape", ())) in (1, 2):
         check_size("data", *(1, *data.shape)[-2:])
     if sparse.issparse(data):
         return data.toarray(), groups
     if isinstance(data, pd.Series):
         index = None if data.name is None else [data.name]
-        return pd.DataFrame(data.to_numpy()[None], index=index, columns=data.index), groups
-    if isinstance(data, pd.DataFrame) and isinstance(groups, str) and groups in data.columns:
-        return data.drop(columns=groups), data[groups]
+        data = pd.DataFrame(data.to_numpy()[None], index=index, columns=data.index)
+    if isinstance(data, pd.DataFrame):
+        column = groups.name if isinstance(groups, pd.Series) else groups
+        if isinstance(column, str) and column in data.columns:  # the groups are no hypothesis
+            return data.drop(columns=column), data[column] if groups is column else groups
     return data, groups
 
 
 def _labels(index: pd.Index, what: str) -> pd.Index | None:
-    if isinstance(index, pd.RangeIndex):
+    if isinstance(index, pd.RangeIndex) and (
+        what == "sample" or index.equals(pd.RangeIndex(len(index)))
+    ):
         return None
     if index.has_duplicates:
         raise ValueError(f"data repeats the {what} {name_some(index[index.duplicated()].unique())}")
@@ -171,9 +184,16 @@ def as_units(data: Any, groups: Any = None) -> Units:
     labels = None if groups is None else _group_labels(groups, data, len(values))
     return Units(values, features, ids, labels)
 
-# %% ../nbs/13_inputs.ipynb #aed1e732
+# %% ../nbs/13_inputs.ipynb #0803830c
 def column_order(given: pd.Index | None, size: int, known: pd.Index | None, m: int) -> Any:
     """How to index a batch's columns so that they match the study's."""
+    labelled = known if given is None else given
+    if labelled is not None and size == m and (given is None or known is None):
+        positions = pd.RangeIndex(m)
+        if (
+            labelled.dtype.kind == "i" and labelled.isin(positions).all()
+        ):  # default columns, shuffled
+            given, known = (positions if side is None else side for side in (given, known))
     if given is None or known is None or given.equals(known):
         if size != m:
             raise ValueError(f"the study has {m:,} hypotheses, but this update has {size:,}")
@@ -188,15 +208,21 @@ def column_order(given: pd.Index | None, size: int, known: pd.Index | None, m: i
         )
     return order
 
-# %% ../nbs/13_inputs.ipynb #9c738efb
+# %% ../nbs/13_inputs.ipynb #063eae35
 def log_cpm(counts: Any) -> Any:
     """Transform counts to log2(1 + counts per million), each sample by its own total.
 
     Parameters
     ----------
-    counts : array, Series or DataFrame
+    counts : array, Series, DataFrame, Study or AnnData
         A row a sample. The result has the same form.
     """
+    if isinstance(counts, Study):
+        return Study(log_cpm(counts.data), counts.groups, counts.notes)
+    if hasattr(counts, "obs") and hasattr(counts, "to_df"):
+        transformed = counts.copy()
+        transformed.X = log_cpm(counts.to_df()).to_numpy()
+        return transformed
     values = as_floats("counts", counts)
     refuse_cells("counts", counts, (values < 0) | np.isinf(values), "log-cpm needs raw counts")
     totals = np.nansum(values, axis=-1, keepdims=True)

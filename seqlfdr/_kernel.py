@@ -13,7 +13,7 @@ import numpy as np
 from ._checks import Floats
 from ._grid import Grid
 
-# %% ../nbs/06_kernel.ipynb #67b1602b
+# %% ../nbs/06_kernel.ipynb #1b189172
 PI0_ESTIMATORS = ("jin-cai", "cai-jin", "storey")
 _STEP, _LIMIT = 0.02, 12.0
 _EDGE = round(_LIMIT / _STEP)
@@ -42,9 +42,9 @@ def cai_jin_pi0(knots: Floats, shares: Floats, m: int, gamma: float = 0.1) -> fl
     return float(m**gamma * shares @ np.cos(np.sqrt(2 * gamma * np.log(m)) * knots))
 
 
-def storey_pi0(above_half: float, m: int) -> float:
-    """The 2004 estimate, from the number of p-values above one half."""
-    return min((above_half + 1) / (m / 2), 1.0)
+def storey_pi0(large: float, if_all_null: float) -> float:
+    """The 2004 estimate, from the number of large p-values and the number that nulls would give."""
+    return min((large + 1) / if_all_null, 1.0)
 
 # %% ../nbs/06_kernel.ipynb #e956f60f
 def _bandwidth(z: Floats, knots: Floats, shares: Floats) -> float:
@@ -63,7 +63,7 @@ def _smooth(shares: Floats, bandwidth: float) -> Floats:
     kernel = np.exp(-0.5 * (_STEP * np.arange(-reach, reach + 1) / bandwidth) ** 2)
     return np.convolve(shares, kernel / (kernel.sum() * _STEP))[reach : reach + shares.size]
 
-# %% ../nbs/06_kernel.ipynb #6a04f0b5
+# %% ../nbs/06_kernel.ipynb #f3d77db5
 _QUARTILE = 0.6744897501960817
 
 
@@ -76,7 +76,7 @@ class KernelFit:
         sign = {"greater": 1, "less": -1}.get(alternative, 0)
         if pi0_estimator == "storey":
             large_p = sign * z < 0 if sign else np.abs(z) < _QUARTILE
-            pi0 = storey_pi0(int(large_p.sum()), z.size)
+            pi0 = storey_pi0(int(large_p.sum()), z.size / 2)
         else:
             estimator = jin_cai_pi0 if pi0_estimator == "jin-cai" else cai_jin_pi0
             pi0 = estimator(self._knots, shares, z.size)

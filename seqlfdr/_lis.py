@@ -29,13 +29,13 @@ def _odds_before(maps: Floats, start: float) -> Floats:
         odds[..., 1::2] = (a * entering + b) / (c * entering + d)
     return odds
 
-# %% ../nbs/32_lis.ipynb #6525d931
+# %% ../nbs/32_lis.ipynb #99f054a8
 class HiddenMarkovModel(TwoGroupModel):
     """A two-group model whose signals cluster along the order of the hypotheses.
 
     Parameters
     ----------
-    null, alternative, pi1
+    null, signal, pi1
         As for `TwoGroupModel`.
     stay : float
         The probability that a signal is followed by another. Clusters have mean length
@@ -44,8 +44,8 @@ class HiddenMarkovModel(TwoGroupModel):
         The other options of `TwoGroupModel`.
     """
 
-    def __init__(self, null: Any, alternative: Any, *, pi1: float, stay: float, **design: Any):
-        super().__init__(null, alternative, pi1=check_level("pi1", pi1), **design)
+    def __init__(self, null: Any, signal: Any, *, pi1: float, stay: float, **design: Any):
+        super().__init__(null, signal, pi1=check_level("pi1", pi1), **design)
         self.stay = check_level("stay", stay)
         self._enter = pi1 * (1 - stay) / (1 - pi1)
         if self._enter >= 1:

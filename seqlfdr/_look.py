@@ -94,7 +94,10 @@ def _estimate(measured: Scores | Floats, options: Options) -> tuple[Floats, Any]
         fit = MixtureFit(scores, min_shift(scores, options), options.alternative)
     return fit.lfdr, fit
 
-# %% ../nbs/23_look.ipynb #50d36006
+# %% ../nbs/23_look.ipynb #4422ed7f
+_MOST_SIGNALS = 0.8  # a stop that has found this share needs no advice about power
+
+
 def _no_signal(measured: Scores | Floats, ranking: Ranking, options: Options) -> bool:
     if options.power is None:
         return False
@@ -124,7 +127,8 @@ def _judge(n: int, measured: Scores | Floats, lfdr: Floats, fit: Any, options: O
     elif not decision.stop or (guarded and not fit.converged):
         reason = _obstacle(ranking, decision, options)
     elif options.power is None:
-        reason = "few signals" if decision.max_accept == ranking.m else "levels met"
+        hollow = decision.max_accept == ranking.m and not decision.power >= _MOST_SIGNALS
+        reason = "few signals" if hollow else "levels met"
     else:
         reason = "levels met" if found else "power"
     first_accepted = found

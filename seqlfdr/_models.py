@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LfdrSource', 'Law', 'Sample', 'TwoGroupModel', 'posterior_null']
 
-# %% ../nbs/14_models.ipynb #e8e3e309
+# %% ../nbs/14_models.ipynb #42b7b3da
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
@@ -27,6 +27,7 @@ from seqlfdr._checks import (
     make_generator,
 )
 from ._custom import CustomStatistic
+from ._statistics import STATISTICS
 
 # %% ../nbs/14_models.ipynb #55fff92c
 @runtime_checkable
@@ -70,7 +71,7 @@ class Law:
         given = [*map(str, self.frozen.args), *(f"{k}={v}" for k, v in self.frozen.kwds.items())]
         return f"{self.frozen.dist.name}({', '.join(given)})"
 
-# %% ../nbs/14_models.ipynb #1b00b12c
+# %% ../nbs/14_models.ipynb #725e38e1
 _CERTAIN = 700.0  # stands for an infinite log-likelihood ratio
 
 
@@ -100,40 +101,40 @@ class TwoGroupModel:
     ----------
     null : frozen SciPy distribution
         One observation of a null stream.
-    alternative : frozen SciPy distribution, or a list of them
+    signal : frozen SciPy distribution, or a list of them
         One observation of a signal. With a list, each signal follows one member.
     pi1 : float
         The probability that a hypothesis is a signal.
     weights : list of float, optional
-        The relative frequency of each member of `alternative`. Equal by default.
+        The relative frequency of each member of `signal`. Equal by default.
     allocation : (int, int), optional
         For a two-sample design, the control and case units in each stage.
     statistic : {"t", "welch", "z"} or CustomStatistic
         What rules that do not know the model use on its data.
-    sides : {"two-sided", "greater", "less"}
-        The `alternative` option that those rules use.
+    alternative : {"two-sided", "greater", "less"}
+        Which signs those rules count as signal.
     """
 
     def __init__(
         self,
         null: Any,
-        alternative: Any,
+        signal: Any,
         *,
         pi1: float,
         weights: Sequence[float] | None = None,
         allocation: tuple[int, int] | None = None,
         statistic: str | CustomStatistic = "t",
-        sides: str = "two-sided",
+        alternative: str = "two-sided",
     ) -> None:
-        members = alternative if isinstance(alternative, Sequence) else [alternative]
-        self._laws = [Law("null", null), *(Law("alternative", member) for member in members)]
+        members = signal if isinstance(signal, Sequence) else [signal]
+        self._laws = [Law("null", null), *(Law("signal", member) for member in members)]
         if len(self._laws) < 2 or len({law.discrete for law in self._laws}) > 1:
-            raise ValueError("null and alternative must be both continuous or both discrete")
+            raise ValueError("null and signal must be both continuous or both discrete")
         if not 0 <= check_number("pi1", pi1) <= 1:
             raise ValueError(f"pi1 must lie between 0 and 1, not {pi1}")
         shares = [1.0] * len(members) if weights is None else weights
         if len(shares) != len(members):
-            raise ValueError(f"weights has {len(shares)} values for {len(members)} alternatives")
+            raise ValueError(f"weights has {len(shares)} values for {len(members)} signal laws")
         self._weights = np.array([check_positive("weights", share) for share in shares])
         self._weights /= self._weights.sum()
         if allocation is not None and np.shape(allocation) != (2,):
@@ -141,7 +142,9 @@ class TwoGroupModel:
         sizes = [check_count("allocation", size) for size in allocation or ()]
         self._stage: Ints = np.repeat([0, 1], sizes) if sizes else np.ones(1, dtype=np.intp)
         self.pi1, self.allocation, self.statistic = float(pi1), allocation, statistic
-        self.sides = check_choice("sides", sides, ALTERNATIVES)
+        self.alternative = check_choice("alternative", alternative, ALTERNATIVES)
+        if not isinstance(statistic, CustomStatistic):
+            check_choice("statistic", statistic, STATISTICS)
         # Normal laws of one spread: the plain sum of a stream says everything.
         self._shifted = all(law.normal and law.sd == self._laws[0].sd for law in self._laws)
 

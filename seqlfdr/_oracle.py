@@ -15,7 +15,7 @@ from ._decision import Decision, Levels, Ranking, decide_ranked, may_stop
 from ._models import LfdrSource, TwoGroupModel, posterior_null
 from ._rules import Rule, RunningSums, Watcher
 
-# %% ../nbs/31_oracle.ipynb #77c83114
+# %% ../nbs/31_oracle.ipynb #5a823d22
 class _OracleWatcher(Watcher):
     def __init__(self, source: LfdrSource, model: TwoGroupModel, levels: Levels) -> None:
         self.source, self.levels, self.running = source, levels, RunningSums(source.terms, model)
@@ -51,6 +51,10 @@ class OracleRule(Rule):
         As for `decide`.
     source : LfdrSource, optional
         What the oracle believes. By default, the model that is simulated.
+
+    Notes
+    -----
+    For an oracle with `power`, use ``DataDrivenRule(method=model, power=...)``.
     """
 
     alpha: float = 0.05

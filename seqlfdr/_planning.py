@@ -18,7 +18,7 @@ from ._matching import fixed_sample_size
 from ._models import TwoGroupModel
 from ._simulation import Simulation, simulate
 
-# %% ../nbs/43_planning.ipynb #4782cfd8
+# %% ../nbs/43_planning.ipynb #6e0afedd
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """The sample sizes to expect, as returned by `plan`. All count the units of all groups.
@@ -66,7 +66,7 @@ def plan(
     m: int,
     pi1: float,
     effect: float,
-    groups: int = 1,
+    n_groups: int = 1,
     alpha: float = 0.05,
     beta: float = 0.10,
     power: float | None = None,
@@ -86,7 +86,7 @@ def plan(
         The share of them expected to be signals.
     effect : float
         The signals' size, in standard deviations.
-    groups : {1, 2}
+    n_groups : {1, 2}
         One group tested against zero, or two groups of equal size.
     alpha, beta, power, alternative
         As for `SequentialTest`.
@@ -97,23 +97,23 @@ def plan(
     """
     check_level("pi1", pi1)
     size = abs(check_number("effect", effect))
-    if not size or alternative == ("less" if effect > 0 else "greater"):
-        raise ValueError(f"effect={effect} can never be found with alternative={alternative!r}")
-    if check_count("groups", groups) > 2:
-        raise ValueError(f"groups must be 1 or 2, not {groups}")
+    if size < 0.01 or alternative == ("less" if effect > 0 else "greater"):
+        raise ValueError(f"effect={effect} is too small, or of the wrong sign for {alternative!r}")
+    if check_count("n_groups", n_groups) > 2:
+        raise ValueError(f"n_groups must be 1 or 2, not {n_groups}")
     min_effect = 0.8 * size if min_effect is None else min_effect
     rule = DataDrivenRule(
         # A shift of 2.5 is about where studies stop.
-        batch_size=max(int(0.02 * (groups * 2.5 / size) ** 2), 1),
+        batch_size=max(int(0.02 * (n_groups * 2.5 / size) ** 2), 1),
         alpha=alpha,
         beta=beta,
         power=power,
         min_effect=min_effect,
         factors=0,
     )
-    design = (1, 1) if groups == 2 else None
+    design = (1, 1) if n_groups == 2 else None
     model = TwoGroupModel(
-        stats.norm(), stats.norm(effect), pi1=pi1, allocation=design, sides=alternative
+        stats.norm(), stats.norm(effect), pi1=pi1, allocation=design, alternative=alternative
     )
     simulated, rng = (
         min(check_count("m", m), max(_MOST_HYPOTHESES, int(50 / pi1))),

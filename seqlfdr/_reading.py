@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TRANSFORMS', 'read_study']
 
-# %% ../nbs/56_reading.ipynb #9ccc3ed0
+# %% ../nbs/56_reading.ipynb #78e85ad0
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,6 +21,7 @@ from ._files import FilePath
 from ._formats import class_labels
 from ._inputs import Study, log_cpm
 from seqlfdr._layout import (
+    ABOUT_SAMPLES,
     FEATURES_IN_ROWS,
     ORIENTATIONS,
     SUMMARY,
@@ -34,13 +35,15 @@ from seqlfdr._layout import (
 from ._sheets import Sheet, named_group, refuse_repeats, tidy, two_groups
 from ._tables import Table, open_table, table_of_text
 
-# %% ../nbs/56_reading.ipynb #5b08ae72
+# %% ../nbs/56_reading.ipynb #4ba65d9b
 def _open_sheet(path: Path, encoding: str | None, notes: list[str]) -> Sheet | list[str]:
     """A sample sheet, or the labels of a CLS file."""
     source = open_table(path, encoding, None, True, notes)
     if isinstance(source, Table):
         return Sheet.of(source)
-    return class_labels(path.name, source) or Sheet.of(table_of_text(path.name, source, False))
+    return class_labels(path.name, source, notes) or Sheet.of(
+        table_of_text(path.name, source, False)
+    )
 
 
 def _place(
@@ -70,7 +73,7 @@ def _place(
         raise ValueError(f"the CLS file lists {counts}")
     return replace(placement, groups=dict(zip(placement.names, sheet, strict=True)))
 
-# %% ../nbs/56_reading.ipynb #5a37dfa0
+# %% ../nbs/56_reading.ipynb #3d6c8fa0
 def _numbers(cells: Cells, rows: Sequence[int], columns: Sequence[int], names: list[str]) -> Floats:
     """The kept block. `names` names its rows, for messages."""
     block = np.ix_(rows, columns)
@@ -92,6 +95,9 @@ def _note_left_out(notes: list[str], what: str, names: list[str]) -> None:
         notes.append(f"Left out {what} ({len(names):,}): {name_some(dict.fromkeys(names))}.")
 
 
+_STAR_TALLY = re.compile(r"N_(unmapped|multimapping|noFeature|ambiguous)")
+
+
 def _features_in_rows(cells: Cells, placement: Placement, notes: list[str]) -> pd.DataFrame:
     columns, naming = list(placement.names), feature_name_column(cells, placement)
     count = len(cells.values)
@@ -101,6 +107,11 @@ def _features_in_rows(cells: Cells, placement: Placement, notes: list[str]) -> p
         text, unnamed = cells.text[row, columns], not names[row]
         no_numbers = np.isnan(cells.values[row, columns]).all()
         wanted[row] &= not ((text.all() and len(columns) > 1) or (unnamed and no_numbers))
+        wanted[row] &= not _STAR_TALLY.fullmatch(names[row])
+        if not cells.format:
+            wanted[row] &= not (
+                ABOUT_SAMPLES.fullmatch(tidy(names[row])) and not wanted[:row].any()
+            )
     for row in range(max(count - 10, 0), count):  # totals, and HTSeq's counts of unassigned reads
         wanted[row] &= not SUMMARY.fullmatch(tidy(names[row]))
     wanted[
@@ -143,7 +154,6 @@ def _samples_in_rows(
     return pd.DataFrame(_numbers(cells, rows, columns, samples), samples, features, copy=False)
 
 
-_DECIMAL = re.compile(r"-\d+([.,]\d+)?|-?0[.,]\d+|\d+[.,]\d{3,}")  # unlike any sample's name
 _DATE = re.compile(r"\d{1,2}-(Mar|Sep|Oct|Dec)|\d{4}-\d\d-\d\d 00:00:00")
 
 
@@ -152,11 +162,6 @@ def _check_names(cells: Cells, data: pd.DataFrame, notes: list[str]) -> None:
     if data.empty:
         raise ValueError(f"{cells.name} has no numbers to read under its header")
 
-    # Features in columns may be named by numbers, such as masses; samples hardly ever are.
-    if sum(bool(_DECIMAL.fullmatch(name)) for name in samples) > len(samples) / 2:
-        raise ValueError(
-            f"{cells.name} has numbers such as {samples[-1]} where sample names should be"
-        )
     refuse_repeats(cells.name, "feature", features)
     refuse_repeats(cells.name, "sample id", samples)
     if dates := list(filter(_DATE.fullmatch, features)):

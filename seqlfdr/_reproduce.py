@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PARTS', 'Task', 'rates_figure', 'study_figure', 'reproduce']
 
-# %% ../nbs/62_reproduce.ipynb #68d13236
+# %% ../nbs/62_reproduce.ipynb #54169de6
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import product
@@ -16,8 +16,8 @@ import pandas as pd
 
 from . import datasets
 from ._checks import check_choice, check_count
+from ._experiments import Cell, Record, application, histograms
 from ._files import FilePath, replacing
-from ._reproduction import Cell, Record, application, histograms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

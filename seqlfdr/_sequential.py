@@ -26,7 +26,7 @@ from ._options import Options
 from ._result import Result
 from ._statistics import Scores
 
-# %% ../nbs/28_sequential.ipynb #ab68e8e3
+# %% ../nbs/28_sequential.ipynb #828d5796
 _PAST_CELLS = 10_000_000
 
 
@@ -52,7 +52,8 @@ class State:
         if feed != self.feed:
             raise ValueError(f"this study is fed by {self.feed}, and cannot switch to {feed}")
         order = column_order(features, m, self.features, self.m)
-        return self if self.features is not None else replace(self, features=features), order
+        adopts = self.features is None and isinstance(order, slice)
+        return replace(self, features=features) if adopts else self, order
 
     def with_units(self, units: Units) -> "State":
         """The state with a batch added to the evidence, before any look at it."""
@@ -60,7 +61,7 @@ class State:
         if repeated := [name for name in units.ids or () if name in self.ids]:
             raise ValueError(
                 f"already in the study: {name_some(repeated, 3)}. Pass only new units; "
-                "if these are new, relabel them or pass data.to_numpy()."
+                "if these are new, relabel them or pass a plain array."
             )
         evidence = self.evidence or Evidence.empty(self.options, state.m)
         evidence = evidence.add(units.values[:, order], units.groups)
@@ -98,6 +99,13 @@ def _data_notes(units: Units, evidence: Evidence) -> dict[str, str]:
             notes = {"baseline": f"No value is negative, yet means are tested against 0. {advice}"}
         if looks_like_counts(units.values):
             notes["counts"] = COUNTS_ADVICE
+    directed = options.alternative != "two-sided" or not isinstance(options.method, str)
+    labels = evidence.labels
+    if directed and options.reference is None and len(labels) == 2 and isinstance(labels[0], str):
+        notes["reference"] = (
+            f"The direction matters here, and {labels[0]!r} was taken as the control group only "
+            "because it sorts first. Name the control with reference."
+        )
     if options.uses_moments and options.statistic == "z":
         df = sum(np.maximum(group.n - 1, 0) * np.ones(evidence.m) for group in evidence.groups)
         squares = sum(group.squares for group in evidence.groups)
@@ -105,7 +113,7 @@ def _data_notes(units: Units, evidence: Evidence) -> dict[str, str]:
             notes["spread"] = "statistic='z' needs data with standard deviation 1; use 't'."
     return notes
 
-# %% ../nbs/28_sequential.ipynb #c4e1c471
+# %% ../nbs/28_sequential.ipynb #c8fbaa37
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -124,7 +132,8 @@ class SequentialTest:
     statistic : {"t", "welch", "z"} or CustomStatistic
         "t" is one-sample, or pooled with groups. "z" needs data with standard deviation 1.
     method : {"mixture", "kernel"} or LfdrSource
-        Where the lfdr comes from. "kernel" is the paper's rule. A model gives the oracle rule.
+        Where the lfdr comes from. "kernel" is the paper's rule. A model gives the oracle rule,
+        which ignores `min_effect`, `alternative` and `statistic`.
     pilot : int, optional
         The fewest units at which the rule may stop. Required by "kernel".
     factors : "auto" or int

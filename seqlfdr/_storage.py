@@ -52,7 +52,7 @@ def _decode(label: Any) -> Any:
         )
     return tuple(map(_decode, label)) if isinstance(label, list) else label
 
-# %% ../nbs/58_storage.ipynb #6186c3cb
+# %% ../nbs/58_storage.ipynb #9b20d7d0
 def _arrays(state: State) -> dict[str, Floats]:
     if state.evidence:
         arrays = {"residuals": state.evidence.residuals.rows}
@@ -66,6 +66,12 @@ def _arrays(state: State) -> dict[str, Floats]:
             else {"lfdr": last}
         )
     return {}
+
+
+def _fingerprint(state: State) -> float:
+    """The mean size of the last scores, which shows whether `load` got the same objects."""
+    values = [np.abs(x.z if isinstance(x, Scores) else x) for _, x in state.past[-1:]]
+    return float(np.nan_to_num(values).clip(0, 10).mean()) if values else 0.0
 
 
 def save_state(state: State, path: FilePath) -> None:
@@ -86,6 +92,7 @@ def save_state(state: State, path: FilePath) -> None:
         "groups": list(state.evidence.summaries) if state.evidence else [],
         "residual_groups": state.evidence.residuals.groups if state.evidence else [],
         "history": state.rows,
+        "fingerprint": _fingerprint(state),
         "notes": state.notes,
         "warned": sorted(state.warned),
     }
@@ -95,7 +102,7 @@ def save_state(state: State, path: FilePath) -> None:
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, values, allow_pickle=False)
 
-# %% ../nbs/58_storage.ipynb #6a16d86e
+# %% ../nbs/58_storage.ipynb #a38ca8c0
 def _read(path: Path) -> tuple[dict[str, Any], dict[str, Floats]]:
     with ZipFile(path) as archive:
         # Stored members cannot expand, so the file's own size bounds the memory needed.
@@ -162,7 +169,7 @@ def _blaming(path: FilePath) -> Iterator[None]:
 def load_state(path: FilePath, statistic: Any, method: Any) -> tuple[State, Result | None]:
     """Read what `save_state` wrote."""
     with _blaming(path):
-        header, arrays = _read(Path(path))
+        header, arrays = _read(Path(path).expanduser())
     if header["version"] > _VERSION:
         raise ValueError(
             f"{path} has format version {header['version']}, from a newer seqlfdr; this one reads "
@@ -177,6 +184,9 @@ def load_state(path: FilePath, statistic: Any, method: Any) -> tuple[State, Resu
             raise ValueError(f"{path} used {name}={saved[name]!r}, which cannot be changed")
         saved[name] = saved[name] or given
     with _blaming(path):
-        return _restore(
-            header, arrays, Options(**saved | {"reference": _decode(saved["reference"])})
-        )
+        options = Options(**saved | {"reference": _decode(saved["reference"])})
+        state, result = _restore(header, arrays, options)
+        same = np.isclose(_fingerprint(state), header["fingerprint"], rtol=0.02)
+    if (statistic or method) and not same:
+        raise ValueError(f"{path} was saved with another statistic or method than the one passed")
+    return state, result

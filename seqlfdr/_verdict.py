@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['percent', 'counted', 'headline', 'as_text', 'as_html']
 
-# %% ../nbs/26_verdict.ipynb #6616a05f
+# %% ../nbs/26_verdict.ipynb #9c4b0c08
+import re
 from html import escape
 from textwrap import fill
 from typing import TYPE_CHECKING
@@ -15,7 +16,7 @@ import numpy as np
 if TYPE_CHECKING:
     from seqlfdr._result import Result
 
-# %% ../nbs/26_verdict.ipynb #5bbb9cd6
+# %% ../nbs/26_verdict.ipynb #da70ca44
 def percent(share: float) -> str:
     """A level as the user would write it."""
     return f"{100 * share:.3g}%"
@@ -42,8 +43,9 @@ def _why(result: "Result") -> str:
         "guard": "The guard holds the stop back: the best estimate meets the levels, but other "
         "plausible shares of nulls do not.",
         "pilot": f"The pilot of {options.pilot} units is not over.",
-        "no test": "No hypothesis can be tested yet: each needs values that vary"
-        + (", in two groups." if result._labels else "."),
+        "no test": f"Every unit so far is in the group {result._labels[0]!r}; a test needs two."
+        if len(result._labels) == 1
+        else "No hypothesis can be tested yet: each needs values that vary.",
     }[result.reason]
 
 
@@ -97,12 +99,15 @@ def _lines(result: "Result", outlook: bool = True) -> list[tuple[str, str]]:
         lines |= _estimates(result)
     if len(labels) == 2:
         lines["Direction"] = f"{labels[1]} minus {labels[0]}: z > 0 means higher in {labels[1]}"
+    scores = result._look.scores
+    if scores and not result._groups and result.n == round(float(scores.n_effective.max())):
+        lines["Units"] = "are n_effective, which for two groups is not the sample count; pass n."
     if result.factors:
         lines["Adjusted"] = f"for {counted(result.factors, 'shared factor')}"
     shown = [(label, text) for label, text in lines.items() if text]
     return shown + [("Warning", message) for message in result.warnings]
 
-# %% ../nbs/26_verdict.ipynb #dc8d3354
+# %% ../nbs/26_verdict.ipynb #9395ab85
 def as_text(result: "Result") -> str:
     """The verdict for a terminal."""
     lines = [
@@ -132,6 +137,7 @@ def as_html(result: "Result", top: int = 5, outlook: bool = True) -> str:
             float_format="{:.4g}".format, border=0, index_names=False
         )
     )
+    table = re.sub("<(t[dh])>", r'<\1 style="padding:.1em .7em;text-align:right">', table)
     caption = '<div style="margin-top:.6em"><b>Strongest discoveries</b></div>' if table else ""
     return (
         f'<div class="tex2jax_ignore mathjax_ignore" style="border-left:5px solid {colour};'

@@ -114,7 +114,7 @@ def counts(result: Result, *, ax: Axes | None = None) -> Axes:
     legend = "center right" if len(history) == 1 else "center left"
     return _over_n(ax, result, legend, ylabel="hypotheses")
 
-# %% ../nbs/60_plots.ipynb #4295c95a
+# %% ../nbs/60_plots.ipynb #40af7d29
 def z_histogram(result: Result, *, ax: Axes | None = None) -> Axes:
     """The z-scores, with the fitted null and the fitted density of all."""
     ax, fit, z = _axes(ax), result._look.fit, result.z
@@ -160,9 +160,10 @@ def sorted_lfdr(result: Result, *, ax: Axes | None = None) -> Axes:
         ax.axhline(level, color=colour, linewidth=0.8, linestyle=":")
         ax.text(1.01, level, name, color=colour, va="center", transform=ax.get_yaxis_transform())
     found = result._rows[-1]["discoveries"]
-    ax.axvline(found, color="black", linestyle=":", label=f"{found:,} rejected")
+    ax.axvline(found, ymax=0.78, color="black", linestyle=":", label=f"{found:,} rejected")
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    return _finish(ax, ylim=(-0.02, 1.02), **labels)
+    ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none", columnspacing=0.8)
+    return _finish(ax, None, ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), **labels)
 
 # %% ../nbs/60_plots.ipynb #9069ee5d
 def _overview(result: Result) -> Figure:

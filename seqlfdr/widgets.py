@@ -251,7 +251,7 @@ def _look_again(result: Result, n: int, **levels: Any) -> Result:
     _, again = state.with_look(n, dict(result._past)[n])
     return replace(again, _labels=result._labels, _notes=result._notes)
 
-# %% ../nbs/61_widgets.ipynb #c1b93a75
+# %% ../nbs/61_widgets.ipynb #57893f1f
 def study(result: Result | None = None) -> Explorer:
     """Move through the looks of your own study, and change its levels.
 
@@ -289,8 +289,8 @@ def study(result: Result | None = None) -> Explorer:
     options = result._options if result else Options()
     powers = [0, *sorted({0.5, 0.6, 0.7, 0.8, 0.9, 0.95, options.power or 0.5})]
     controls = {
-        "table": w.FileUpload(description="Table", layout={"width": "10.3em"}),
-        "sheet": w.FileUpload(description="Sheet", layout={"width": "10.3em"}),
+        "table": w.FileUpload(description="Table", layout={"width": "11.8em"}),
+        "sheet": w.FileUpload(description="Sheet", layout={"width": "11.8em"}),
         "group": w.Text(
             description="group column", placeholder="if unclear", continuous_update=False, **LOOK
         ),

@@ -95,6 +95,33 @@ def test_sheets(read, sheet):
     assert_is_the_study(read(sheet=sheet))
 
 
+def test_row_numbers_are_not_matched_in_place_of_ids(read):
+    shuffled = "sample,group\ns3,drug\ns1,ctrl\ns4,drug\ns2,ctrl\n"
+    assert_is_the_study(read(FORMS["write.csv"](transposed(TABLE)), FORMS["write.csv"](shuffled)))
+    sheet = "order,id,group\n1,3,drug\n2,1,ctrl\n3,4,drug\n4,2,ctrl\n"
+    assert read(TABLE.replace(",s", ","), sheet).groups.to_list() == ["ctrl"] * 2 + ["drug"] * 2
+    with pytest.raises(ValueError, match="could both be the ids"):
+        read(TABLE.replace(",s", ","), sheet.replace("order", "cage"))
+
+
+@pytest.mark.parametrize(
+    ("table", "samples", "features"),
+    [
+        ("gene,baseMean,gene_len,a,b\nf,1,2,3,4\ng,5,6,7,8", ["a", "b"], ["f", "g"]),
+        (
+            "gene,start,end,a,b\ngroup,x,x,y,y\nage,3,4,5,6\nf,1,2,3,4",
+            ["start", "end", "a", "b"],
+            ["f"],
+        ),
+        ("gene,a,b\nN_unmapped,9,9\nf,1,2", ["a", "b"], ["f"]),
+        ("mouse,group,f,class\n11,x,1.5,0\n12,y,2.5,1", ["11", "12"], ["f"]),
+    ],
+)
+def test_annotation_without_a_sheet(read, table, samples, features):
+    data = read(table, None).data
+    assert (data.index.to_list(), data.columns.to_list()) == (samples, features)
+
+
 def test_groups_inside_the_table(read):
     grouped = TABLE.replace("\n", "\ngroup,ctrl,ctrl,drug,drug\n", 1)
     assert_is_the_study(read(grouped, None))
@@ -166,6 +193,8 @@ def test_workbooks(tmp_path):
         ("gene;s1;s3\na;1,234;2\n", SHEET, "decimal="),
         (TABLE.replace("gène", "ген").encode("cp1251"), SHEET, "line 3.*give encoding"),
         (TABLE.replace("007", "été").encode() + b"\xeb,1,2,3,4", SHEET, "line 5: a stray byte"),
+        ("gene1,5.21,6.33\ngene2,1.5,2\n", None, "looks like data, not a header"),
+        ("f,g,group\n1.2,3,x\nND,4,y\n2.5,5,x\n", None, "line 3: 'ND'"),
         ("", SHEET, "holds no table"),
         ("gene,s1,s2\n", SHEET, "but no data"),
         (bytes(range(256)), SHEET, "not a text table"),

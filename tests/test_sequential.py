@@ -124,6 +124,32 @@ def test_labelled_columns_and_groups_are_matched_by_name(trial):
     pd.testing.assert_frame_equal(result.table, look(data, groups).table)
 
 
+def test_default_integer_columns_are_labels_once_they_are_moved(trial):
+    data, test = pd.DataFrame(trial[0].to_numpy()), sq.SequentialTest()
+    test.update(data[:30])
+    pd.testing.assert_frame_equal(test.update(data.iloc[30:, ::-1]).table, look(data).table)
+    assert look(data.iloc[:, 20:]).table.index[0] == 20
+
+
+def test_the_group_column_is_not_a_hypothesis(trial):
+    data = trial[0].assign(arm=[0, 1] * 30)
+    assert "arm" not in look(data, data["arm"]).table.index
+
+
+def test_a_direction_that_rests_on_spelling_warns(trial):
+    with pytest.warns(sq.SeqlfdrWarning, match="'case' was taken as the control"):
+        look(trial[0], ["control", "case"] * 30, alternative="greater")
+
+
+@pytest.mark.parametrize("option", ["statistic", "method"])
+def test_constant_streams_are_untestable_under_any_continuous_null(trial, option):
+    model = sq.example(3)
+    result = look(
+        trial[0].assign(dead=3.0), **{option: model if option == "method" else model.statistic}
+    )
+    assert result.table.query("status == 'untestable'").index.to_list() == ["dead"]
+
+
 BAD_UPDATES = {
     "already in the study": lambda data: (data[29:32], "control"),
     "lacks 'g0'": lambda data: (data.iloc[30:, 1:], "control"),

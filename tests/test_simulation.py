@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from joblib import parallel_config
+from scipy import stats
 
 import seqlfdr as sq
-from seqlfdr._reproduction import Cell
+from seqlfdr._experiments import Cell
 
 
 def runs(seed=3, **options):
@@ -32,6 +33,12 @@ def test_the_same_call_runs_on_a_dask_cluster():
         remote = runs(n_jobs=-1)
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 0
     assert remote.equals(runs())
+
+
+def test_a_null_with_a_mean_is_tested_against_that_mean():
+    models = (sq.TwoGroupModel(stats.norm(mu), stats.norm(mu + 1), pi1=0.3) for mu in (0, 10))
+    centred, shifted = (sq.simulate(x, sq.FixedSampleRule(n=10), runs=3, seed=0) for x in models)
+    assert centred.table.equals(shifted.table)
 
 
 def test_the_progress_bar_counts_runs(capsys):

@@ -82,6 +82,14 @@ def test_objects_must_be_passed_again(trial, path, given):
     assert_same(reloaded.update(trial[0][30:]), test.update(trial[0][30:]))
 
 
+def test_another_model_is_refused(trial, path):
+    test = sq.SequentialTest(method=sq.example(1))
+    test.update(trial[0])
+    test.save(path)
+    with pytest.raises(ValueError, match="another statistic or method"):
+        sq.SequentialTest.load(path, method=sq.example(7))
+
+
 def test_version_1_still_opens_whole():
     """The file holds the first 12 rows of version1.csv, fed as two batches. Never regenerate it."""
     frame = pd.read_csv(FIXTURES / "version1.csv", index_col=0)
