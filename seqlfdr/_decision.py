@@ -213,18 +213,19 @@ def decide(
     decision = decide_ranked(values, Ranking(values), levels)
     return replace(decision, rejected=labelled_like(lfdr, decision.rejected, "rejected"))
 
-# %% ../nbs/01_decision.ipynb #18db0e80
+# %% ../nbs/01_decision.ipynb #c0eeb13e
 def may_stop(lfdr: NDArray[np.floating[Any]], levels: Levels) -> Bools:
     """Whether r + a >= m in each row, up to rounding. Ties and `power` are not considered."""
     m, alpha, beta = lfdr.shape[1], levels.alpha, levels.beta
     if alpha + beta >= 1:
         return np.ones(len(lfdr), dtype=bool)
-    rounding = m * max(1e-9, 100 * float(np.finfo(lfdr.dtype).eps))
-    nulls = lfdr.sum(axis=1).astype(float)
+    rounding = m * (1e-9 if lfdr.dtype == np.float64 else 1e-5 + 1e-9 * m)
+    nulls = np.einsum("ij->i", lfdr).astype(float)  # a quicker sum of each row
     points = levels.balance_point(m, nulls)
     place = min(int(points[-1]), m - 1)
     c = np.partition(lfdr[-1], place)[place]
-    possible = np.minimum(lfdr, c).sum(axis=1) - c * (m - points) <= alpha * points + rounding
+    capped = np.einsum("ij->i", np.minimum(lfdr, np.full(m, c)))
+    possible = capped - c * (m - points) <= alpha * points + rounding
     for row in np.flatnonzero(possible):
         selected = np.partition(lfdr[row], min(floor(points[row]), m - 1))
         possible[row] = any(

@@ -71,7 +71,7 @@ class Law:
         given = [*map(str, self.frozen.args), *(f"{k}={v}" for k, v in self.frozen.kwds.items())]
         return f"{self.frozen.dist.name}({', '.join(given)})"
 
-# %% ../nbs/14_models.ipynb #725e38e1
+# %% ../nbs/14_models.ipynb #33b2860c
 _CERTAIN = 700.0  # stands for an infinite log-likelihood ratio
 
 
@@ -184,7 +184,9 @@ class TwoGroupModel:
             ratios = [_difference_ratio(null, law, sums, n) for law in others]
         elif self._shifted:
             slopes = [((law.mean - null.mean) / null.sd**2, law.mean + null.mean) for law in others]
-            ratios = [slope * sums[0][0] - slope * both / 2 * n[0] for slope, both in slopes]
+            ratios = [slope * sums[0][0] for slope, _ in slopes]
+            for ratio, (slope, both) in zip(ratios, slopes, strict=True):
+                ratio -= slope * both / 2 * n[0]
         else:
             ratios = list(sums[0].round(7) if null.discrete else sums[0])
         if len(ratios) == 1:

@@ -36,7 +36,7 @@ class Rule(ABC):
     def _start(self, model: TwoGroupModel, signal: Bools) -> Watcher:
         """A watcher for one study. Only the gap rule may use `signal`, to count it."""
 
-# %% ../nbs/30_rules.ipynb #07aaf58d
+# %% ../nbs/30_rules.ipynb #33a92096
 @dataclass
 class RunningSums:
     """Cumulative sums of `terms` for each group of a model's design."""
@@ -54,10 +54,12 @@ class RunningSums:
         parts = (block[:, : design[0]], block[:, design[0] :]) if design else (block,)
         for group, units in enumerate(parts):
             terms = self.terms(units)
-            running = terms.sum(axis=2) if units.shape[1] > 1 else terms[:, :, 0].copy()
+            added = terms.sum(axis=2) if units.shape[1] > 1 else terms[:, :, 0]
+            running = np.empty(added.shape)
             total: Any = self.last[group] if self.last else 0.0
-            for stage in running.swapaxes(0, 1):  # quicker than cumsum down the columns
-                total = np.add(stage, total, out=stage)
+            # Stage by stage is quicker than cumsum down the columns.
+            for step, out in zip(added.swapaxes(0, 1), running.swapaxes(0, 1), strict=True):
+                total = np.add(step, total, out)
             sums.append(running)
             counts.append(elapsed * units.shape[1])
         self.stages, self.last = self.stages + len(block), [running[:, -1] for running in sums]

@@ -20,7 +20,7 @@ from ._diagnostics import warn
 from ._models import TwoGroupModel
 from ._rules import Rule
 
-# %% ../nbs/41_simulation.ipynb #0d4b12f9
+# %% ../nbs/41_simulation.ipynb #8b78d427
 _BLOCK_CELLS = 16_000  # a block and its temporaries then fit in the processor's cache
 
 
@@ -30,7 +30,9 @@ def draw_study(
     """One study's truth, and its data in blocks of stages."""
     kinds, width = model._draw_kinds(m, rng), model._stage.size
     draw, total = model._drawer(kinds, rng), -(-max_n // width)
-    size = min(max(_BLOCK_CELLS // (m * width), 1), 64)
+    # Shifted normals need few temporaries, and are so cheap that each block's overhead shows.
+    cells = 2 * _BLOCK_CELLS if model._shifted else _BLOCK_CELLS
+    size = min(max(cells // (m * width), 1), 64)
     return kinds > 0, (draw(size)[: total - start] for start in range(0, total, size))
 
 
