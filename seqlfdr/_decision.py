@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Decision', 'Ranking', 'Levels', 'decide_ranked', 'decide', 'may_stop']
 
-# %% ../nbs/01_decision.ipynb #7ae5a534
+# %% ../nbs/01_decision.ipynb #01170f62
 from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import ceil, floor
 from typing import Any
@@ -15,7 +16,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqlfdr._checks import (
-    Bools,
     Floats,
     as_vector,
     check_choice,
@@ -213,23 +213,26 @@ def decide(
     decision = decide_ranked(values, Ranking(values), levels)
     return replace(decision, rejected=labelled_like(lfdr, decision.rejected, "rejected"))
 
-# %% ../nbs/01_decision.ipynb #c0eeb13e
-def may_stop(lfdr: NDArray[np.floating[Any]], levels: Levels) -> Bools:
-    """Whether r + a >= m in each row, up to rounding. Ties and `power` are not considered."""
+# %% ../nbs/01_decision.ipynb #d593fb57
+def may_stop(lfdr: NDArray[np.floating[Any]], levels: Levels) -> Iterator[int]:
+    """The rows in which r + a >= m, up to rounding. Ties and `power` are not considered."""
     m, alpha, beta = lfdr.shape[1], levels.alpha, levels.beta
     if alpha + beta >= 1:
-        return np.ones(len(lfdr), dtype=bool)
+        yield from range(len(lfdr))
+        return
     rounding = m * (1e-9 if lfdr.dtype == np.float64 else 1e-5 + 1e-9 * m)
     nulls = np.einsum("ij->i", lfdr).astype(float)  # a quicker sum of each row
     points = levels.balance_point(m, nulls)
-    place = min(int(points[-1]), m - 1)
-    c = np.partition(lfdr[-1], place)[place]
+    middle = len(lfdr) // 2
+    place = min(int(points[middle]), m - 1)
+    c = np.partition(lfdr[middle], place)[place]
     capped = np.einsum("ij->i", np.minimum(lfdr, np.full(m, c)))
     possible = capped - c * (m - points) <= alpha * points + rounding
-    for row in np.flatnonzero(possible):
-        selected = np.partition(lfdr[row], min(floor(points[row]), m - 1))
-        possible[row] = any(
-            selected[:s].sum() <= min(alpha * s, nulls[row] - (1 - beta) * (m - s)) + rounding
-            for s in (floor(points[row]), ceil(points[row]))
-        )
-    return possible
+    for row in np.flatnonzero(possible).tolist():
+        point, total = float(points[row]), float(nulls[row])
+        selected = np.partition(lfdr[row], min(floor(point), m - 1))
+        if any(
+            selected[:s].sum() <= min(alpha * s, total - (1 - beta) * (m - s)) + rounding
+            for s in (floor(point), ceil(point))
+        ):
+            yield row

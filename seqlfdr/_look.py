@@ -94,7 +94,7 @@ def _estimate(measured: Scores | Floats, options: Options) -> tuple[Floats, Any]
         fit = MixtureFit(scores, min_shift(scores, options), options.alternative)
     return fit.lfdr, fit
 
-# %% ../nbs/23_look.ipynb #4422ed7f
+# %% ../nbs/23_look.ipynb #98a6e861
 _MOST_SIGNALS = 0.8  # a stop that has found this share needs no advice about power
 
 
@@ -162,7 +162,7 @@ def take_look(n: int, measured: Scores | Floats, options: Options) -> Look:
 def stopping_look(n: int, measured: Scores | Floats, options: Options) -> Look | None:
     """`take_look` if it stops, and otherwise None, found with less work."""
     lfdr, fit = _estimate(measured, options)
-    if not lfdr.size or not may_stop(lfdr[None], options)[0]:
+    if not lfdr.size or 0 not in may_stop(lfdr[None], options):
         return None
     look = _judge(n, measured, lfdr, fit, options)
     return look if look.stopped else None

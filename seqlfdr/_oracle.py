@@ -15,7 +15,7 @@ from ._decision import Decision, Levels, Ranking, decide_ranked, may_stop
 from ._models import LfdrSource, TwoGroupModel, posterior_null
 from ._rules import Rule, RunningSums, Watcher
 
-# %% ../nbs/31_oracle.ipynb #5a823d22
+# %% ../nbs/31_oracle.ipynb #0682fa11
 class _OracleWatcher(Watcher):
     def __init__(self, source: LfdrSource, model: TwoGroupModel, levels: Levels) -> None:
         self.source, self.levels, self.running = source, levels, RunningSums(source.terms, model)
@@ -28,7 +28,7 @@ class _OracleWatcher(Watcher):
             rough = posterior_null(log_ratio, self.source.pi1)
         else:
             rough = self.source.lfdr(self.sums, self.counts)
-        for stage in np.flatnonzero(may_stop(rough, self.levels)).tolist():
+        for stage in may_stop(rough, self.levels):
             if (decision := self._decide(stage)).stop:
                 return stage, decision.rejected
         return None

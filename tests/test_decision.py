@@ -85,7 +85,7 @@ def test_the_order_of_the_input_does_not_matter(values, alpha, beta, random):
 @settings(max_examples=300)
 @given(st.lists(st.lists(hundredths | tied, min_size=8, max_size=8), min_size=1), levels, levels)
 def test_the_sort_free_check_is_exact(rows, alpha, beta):
-    expected = [sum(literal(row, alpha, beta)[1:3]) >= 8 for row in rows]
+    expected = [i for i, row in enumerate(rows) if sum(literal(row, alpha, beta)[1:3]) >= 8]
     for dtype in (np.float64, np.float32):
         quick = may_stop(np.array(rows, dtype=dtype), Levels(float(alpha), float(beta)))
         assert list(quick) == expected
