@@ -7,10 +7,8 @@ format:
     theme: default
     css: styles.css
     toc: true
-    grid:
-      sidebar-width: 240px
-      body-width: 880px
-      margin-width: 200px
+    max-width: 900px
+    fontsize: 16px
     code-overflow: scroll
 
 website:

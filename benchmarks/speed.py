@@ -137,10 +137,16 @@ def main() -> None:
     table = pd.DataFrame(rows, columns=["work", "ours", "baseline", "unit", "target"])
     table.insert(4, "ratio", table["ours"] / table["baseline"])
     print(table.to_string(index=False, float_format="{:.3g}".format))
-    if not chosen:
-        versions = f"Python {platform.python_version()}, NumPy {np.__version__}"
-        table["machine"] = f"{os.cpu_count()} {platform.machine()} cores, {versions}"
-        table.to_csv(RESULTS, index=False, float_format="%.4g")
+    versions = f"Python {platform.python_version()}, NumPy {np.__version__}"
+    table["machine"] = f"{os.cpu_count()} {platform.machine()} cores, {versions}"
+    if chosen and RESULTS.exists():  # keep the other lines, in their places
+        table = (
+            pd.concat([pd.read_csv(RESULTS), table])
+            .groupby("work", sort=False)
+            .last()
+            .reset_index()
+        )
+    table.to_csv(RESULTS, index=False, float_format="%.4g")
 
 
 if __name__ == "__main__":

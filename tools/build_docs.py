@@ -30,6 +30,7 @@ def without_numbers(text: str) -> str:
 def front_matter(heading: str) -> list[NotebookNode]:
     """The first cell's title and question as metadata, and the rest as it is."""
     title, question, rest = re.match(r"# (.*)\n\n> (.*)\n*((?s:.*))", heading).groups()
+    question = question.replace("`", "")  # a subtitle is plain text
     fields = f"---\ntitle: {json.dumps(title)}\nsubtitle: {json.dumps(question)}\n---"
     return [nbformat.v4.new_raw_cell(fields), nbformat.v4.new_markdown_cell(rest)]
 
