@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Totals', 'CustomStatistic']
 
-# %% ../nbs/05_custom.ipynb #587ea742
+# %% ../nbs/05_custom.ipynb #589adb5e
 from collections.abc import Callable
 from threading import Lock
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Bools, Floats, Seed, check_count, make_generator
+from ._checks import Bools, Floats, Seed, check_count, fixed_seed
 from ._scores import null_to_z, quantile_table, table_to_z
 from ._statistics import Scores
 
@@ -54,7 +54,7 @@ class Totals(NamedTuple):
         spread[:, seen] = added
         return Totals(self.n + seen, self.sums + spread, only)
 
-# %% ../nbs/05_custom.ipynb #ed3b5779
+# %% ../nbs/05_custom.ipynb #0900ef1a
 class _SimulatedNull:
     """Quantile tables of a statistic under the null, extended on demand."""
 
@@ -62,7 +62,7 @@ class _SimulatedNull:
 
     def __init__(self, observations: Any, draws: int, seed: Seed) -> None:
         self.observations, self.draws = observations, draws
-        self.entropy = int(make_generator(seed).integers(2**63))
+        self.entropy = fixed_seed(seed)
         self.progress: tuple[Totals, list[tuple[Floats, Floats]]] = (Totals.empty(draws), [])
 
     def table(self, statistic: "CustomStatistic", n: int) -> tuple[Floats, Floats]:

@@ -84,7 +84,7 @@ class Cell:
         n = fixed_sample_size(model, fnr=ours["fnr"], runs=min(self.runs, 25), **self._shared(1))
         yield self.measure("BH", FixedSampleRule(n=n), n)
 
-# %% ../nbs/44_experiments.ipynb #ff51f6fc
+# %% ../nbs/44_experiments.ipynb #4d280d63
 def quantile_normalise(data: pd.DataFrame) -> pd.DataFrame:
     """Standardise each sample, then give all samples the same distribution."""
     standard = data.sub(data.mean(axis=1), axis=0).div(data.std(axis=1), axis=0)
@@ -125,8 +125,9 @@ def application(study: Study, orders: int, seed: int, n_jobs: int) -> Iterator[R
         "as given": study.data,
         "normalised": quantile_normalise(study.data),
     }.items():
+        z = _all_z(study, data)
         for method, name in {"bh": "BH", "adaptz": "AdaptZ"}.items():
-            found = fixed_sample_test(_all_z(study, data), method=method).sum()
+            found = fixed_sample_test(z, method=method).sum()
             yield {"values": values, "rule": name, "n": len(data), "discoveries": int(found)}
         for beta in (0.10, 0.07):
             options = Options(beta=beta, method="kernel", pilot=pilot)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FIXED_METHODS', 'fixed_sample_test', 'FixedWatcher', 'FixedSampleRule']
 
-# %% ../nbs/35_fixed.ipynb #f8518c3d
+# %% ../nbs/35_fixed.ipynb #7a3d9a67
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from scipy.stats import false_discovery_control
 
 from seqlfdr._checks import (
     ALTERNATIVES,
+    SIGNS,
     Bools,
     check_choice,
     check_count,
@@ -31,7 +32,7 @@ from ._options import Options
 from ._rules import Rule, Watcher
 from ._statistics import Scores
 
-# %% ../nbs/35_fixed.ipynb #e28b8261
+# %% ../nbs/35_fixed.ipynb #a3473a8c
 FIXED_METHODS = ("bh", "adaptz")
 
 
@@ -56,8 +57,8 @@ def fixed_sample_test(
     values = as_z_scores(z)
     known = values[~np.isnan(values)]
     if check_choice("method", method, FIXED_METHODS) == "bh" or not known.size:
-        tail = ndtr({"two-sided": -np.abs(values), "greater": -values, "less": values}[alternative])
-        p = np.nan_to_num(2 * tail if alternative == "two-sided" else tail, nan=1.0)
+        signs = SIGNS[alternative]
+        p = np.nan_to_num(len(signs) * ndtr(-np.outer(signs, values).max(axis=0)), nan=1.0)
         rejected = np.atleast_1d(false_discovery_control(p)) <= alpha
     else:
         lfdr = KernelFit(known, alternative, "jin-cai").lfdr

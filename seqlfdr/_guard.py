@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = ['safe_counts', 'nothing_to_find']
 
-# %% ../nbs/20_guard.ipynb #79cc5fed
+# %% ../nbs/20_guard.ipynb #9eba4a42
 import numpy as np
 from scipy.special import ndtri
 
-from ._checks import Floats
+from ._checks import SIGNS, Floats
 from ._decision import Levels
 from ._mixture import BIN_WIDTH, MixtureFit
 from ._statistics import Scores
 
-# %% ../nbs/20_guard.ipynb #31d39c75
+# %% ../nbs/20_guard.ipynb #5dd1a065
 _SLACK = 1.7
 
 
@@ -53,8 +53,7 @@ def _limits(fit: MixtureFit, weights: Floats, levels: Levels) -> tuple[int, int]
 
 def _beyond_doubt(fit: MixtureFit, alpha: float) -> int:
     histogram = fit.histogram
-    z = histogram.centres
-    evidence = {"two-sided": np.abs(z), "greater": z, "less": -z}[histogram.alternative]
+    evidence = np.outer(SIGNS[histogram.alternative], histogram.centres).max(axis=0)
     bound = -ndtri(alpha / (20 * histogram.m)) + BIN_WIDTH / 2
     return int(histogram.counts[evidence > bound].sum())
 
@@ -65,11 +64,11 @@ def safe_counts(fit: MixtureFit, levels: Levels) -> tuple[int, int]:
     fewest, most = max(end[0] for end in ends), min(end[1] for end in ends)
     return fewest, max(most, _beyond_doubt(fit, levels.alpha))
 
-# %% ../nbs/20_guard.ipynb #1a0a5acf
+# %% ../nbs/20_guard.ipynb #b9a3521c
 def nothing_to_find(scores: Scores, min_shift: float, alternative: str, power: float) -> bool:
     """Whether even one signal of the smallest size is ruled out."""
     shift = min_shift * np.sqrt(scores.n_effective / scores.n_effective.max())
-    signs = {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}[alternative]
+    signs = SIGNS[alternative]
     z = np.clip(scores.z, -1e6, 1e6)
     ratios = (np.exp(np.minimum(shift * (sign * z - shift / 2), 50)).mean() for sign in signs)
     return all(ratio <= 1 - power for ratio in ratios)

@@ -62,7 +62,7 @@ class Study:
             groups = "Groups: " + " and ".join(f"{x} ({sizes[x]})" for x in labels) + "."
         return "\n".join([f"{samples:,} samples, {features:,} features. {groups}", *self.notes])
 
-# %% ../nbs/13_inputs.ipynb #daf3fd35
+# %% ../nbs/13_inputs.ipynb #622f603e
 @dataclass(frozen=True, eq=False)
 class Units:
     """A checked batch."""
@@ -79,12 +79,17 @@ class Units:
         return Units(self.values[rows], self.features, pick(self.ids), pick(self.groups))
 
 
+def _is_anndata(data: Any) -> bool:
+    """Told by its attributes, so that AnnData need not be installed."""
+    return hasattr(data, "obs") and hasattr(data, "to_df")
+
+
 def _unwrap(data: Any, groups: Any) -> tuple[Any, Any]:
     """An array or frame, and groups that no longer refer to a part of `data`."""
     groups = pd.Series(groups) if isinstance(groups, dict) else groups
     if isinstance(data, Study):
         return data.data, data.groups if groups is None else groups
-    if hasattr(data, "obs") and hasattr(data, "to_df"):  # AnnData, without importing it
+    if _is_anndata(data):
         check_size("data", *data.shape)
         if isinstance(groups, str):
             if groups not in data.obs:
@@ -208,7 +213,7 @@ def column_order(given: pd.Index | None, size: int, known: pd.Index | None, m: i
         )
     return order
 
-# %% ../nbs/13_inputs.ipynb #063eae35
+# %% ../nbs/13_inputs.ipynb #95a01a91
 def log_cpm(counts: Any) -> Any:
     """Transform counts to log2(1 + counts per million), each sample by its own total.
 
@@ -219,7 +224,7 @@ def log_cpm(counts: Any) -> Any:
     """
     if isinstance(counts, Study):
         return Study(log_cpm(counts.data), counts.groups, counts.notes)
-    if hasattr(counts, "obs") and hasattr(counts, "to_df"):
+    if _is_anndata(counts):
         transformed = counts.copy()
         transformed.X = log_cpm(counts.to_df()).to_numpy()
         return transformed

@@ -6,8 +6,9 @@
 __all__ = ['ORIENTATIONS', 'FEATURES_IN_ROWS', 'SAMPLES_IN_ROWS', 'ABOUT_SAMPLES', 'SUMMARY', 'Cells', 'Placement',
            'place_by_sheet', 'place_alone', 'feature_name_column', 'feature_columns']
 
-# %% ../nbs/55_layout.ipynb #cd3a07de
+# %% ../nbs/55_layout.ipynb #702edb04
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -144,7 +145,7 @@ def place_by_sheet(
         id_column=axis,
     )
 
-# %% ../nbs/55_layout.ipynb #64599973
+# %% ../nbs/55_layout.ipynb #1ce9bd88
 def _ask_orientation(cells: Cells, why: str) -> ValueError:
     return ValueError(
         f"cannot tell which way round {cells.name} is: {why}. Give a sample sheet, or orientation "
@@ -170,13 +171,14 @@ def _samples_across(cells: Cells, group_row: int | None) -> Placement:
     first = cells.format.first_sample if cells.format else 0
     numeric = ~cells.wordy & ~cells.empty
     labels = [""] * len(cells.header) if group_row is None else cells.table.row(group_row)[1]
+    sizes = Counter(labels)
     names = {
         position: title
         for position, title in enumerate(cells.header)
         if position >= first
         and not cells.empty[position]
         and (
-            (position > 0 and labels.count(labels[position]) > 1 and labels[position])
+            (position > 0 and sizes[labels[position]] > 1 and labels[position])
             or (numeric[position] and (cells.format or not _is_annotation(tidy(title), position)))
         )
     }

@@ -5,19 +5,19 @@
 # %% auto #0
 __all__ = ['calibrate_gap_rule', 'fixed_sample_size']
 
-# %% ../nbs/42_matching.ipynb #a6d96255
+# %% ../nbs/42_matching.ipynb #169ee3b2
 from functools import partial
 from itertools import count
 
 import numpy as np
 
-from ._checks import Floats, Seed, check_level, check_positive, make_generator
+from ._checks import Floats, Seed, check_level, check_positive, fixed_seed
 from ._fixed import FixedSampleRule, FixedWatcher
 from ._gap import GapRule
 from ._models import TwoGroupModel
 from ._simulation import check_study, draw_study, repeat, score_run, simulate
 
-# %% ../nbs/42_matching.ipynb #2862e217
+# %% ../nbs/42_matching.ipynb #bbf63676
 def calibrate_gap_rule(
     model: TwoGroupModel,
     *,
@@ -41,7 +41,7 @@ def calibrate_gap_rule(
         The spacing of the cutoffs tried.
     """
     check_positive("step", step)
-    shared_seed = int(make_generator(seed).integers(2**63))
+    shared_seed = fixed_seed(seed)
     for multiple in count(1):
         rule = GapRule(alpha=alpha, beta=beta, cutoff=round(multiple * step, 12))
         outcome = simulate(model, rule, m=m, runs=runs, seed=shared_seed, n_jobs=n_jobs)
@@ -51,7 +51,7 @@ def calibrate_gap_rule(
         raise ValueError("the gap rule does not stop on this model: its signals are too faint")
     return rule
 
-# %% ../nbs/42_matching.ipynb #780e6f88
+# %% ../nbs/42_matching.ipynb #bd13ae83
 _MOST_UNITS = 2**16
 
 
@@ -97,7 +97,7 @@ def fixed_sample_size(
     check_study(model, m, runs)
     targets = [check_level("fnr", fnr), 1 if power is None else 1 - check_level("power", power)]
     rule = FixedSampleRule(n=2 * _MOST_UNITS, method=method, alpha=alpha)  # never stops by itself
-    shared_seed, width = int(make_generator(seed).integers(2**63)), model._stage.size
+    shared_seed, width = fixed_seed(seed), model._stage.size
 
     def crossing(low: float, high: float, runs: int) -> float:
         """Where the targets are first met; 0 or infinity if that is outside the ladder."""

@@ -6,18 +6,18 @@
 __all__ = ['BIN_WIDTH', 'NULL_PSEUDO_COUNT', 'PLAUSIBLE_DROP', 'shift_of', 'noncentrality_of', 'spread_of', 'Histogram',
            'MixtureFit']
 
-# %% ../nbs/08_mixture.ipynb #3d53f31b
+# %% ../nbs/08_mixture.ipynb #4e7b4a9c
 from copy import copy
 from functools import cached_property
 
 import numpy as np
 
-from ._checks import Floats, Ints
+from ._checks import SIGNS, Floats, Ints
 from ._grid import Grid
 from ._solver import Solution, solve
 from ._statistics import Scores
 
-# %% ../nbs/08_mixture.ipynb #f80b5882
+# %% ../nbs/08_mixture.ipynb #c801fb19
 BIN_WIDTH = 0.1
 _NARROWEST_GAP, _WIDEST_GAP, _LIMIT = 0.01, 8.0, 16.0
 # Distances from the gap's edge: finest where signals overlap the nulls.
@@ -46,10 +46,10 @@ def spread_of(shift: Floats, df: float) -> Floats:
 
 def _shift_grid(low: float, high: float, min_shift: float, alternative: str) -> Floats:
     """Zero, then shifts from the edge of the gap out to the furthest score on each side."""
-    reaches = {"two-sided": {1: high, -1: -low}, "greater": {1: high}, "less": {-1: -low}}
+    reach = {1: high, -1: -low}
     sides = [
-        sign * (min_shift + _OFFSETS[: _OFFSETS.searchsorted(reach - min_shift) + 1])
-        for sign, reach in reaches[alternative].items()
+        sign * (min_shift + _OFFSETS[: _OFFSETS.searchsorted(reach[sign] - min_shift) + 1])
+        for sign in SIGNS[alternative]
     ]
     return np.concatenate([[0.0], *sides])
 

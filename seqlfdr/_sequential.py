@@ -26,7 +26,7 @@ from ._options import Options
 from ._result import Result
 from ._statistics import Scores
 
-# %% ../nbs/28_sequential.ipynb #828d5796
+# %% ../nbs/28_sequential.ipynb #40c56470
 _PAST_CELLS = 10_000_000
 
 
@@ -55,8 +55,8 @@ class State:
         adopts = self.features is None and isinstance(order, slice)
         return replace(self, features=features) if adopts else self, order
 
-    def with_units(self, units: Units) -> "State":
-        """The state with a batch added to the evidence, before any look at it."""
+    def after(self, units: Units) -> tuple["State", Result]:
+        """The state after adding a batch and looking at it, and the look's result."""
         state, order = self.admit("update", units.features, units.values.shape[1])
         if repeated := [name for name in units.ids or () if name in self.ids]:
             raise ValueError(
@@ -66,7 +66,8 @@ class State:
         evidence = self.evidence or Evidence.empty(self.options, state.m)
         evidence = evidence.add(units.values[:, order], units.groups)
         notes = self.notes | _data_notes(units, evidence)
-        return replace(state, evidence=evidence, ids=self.ids.union(units.ids or ()), notes=notes)
+        state = replace(state, evidence=evidence, ids=self.ids.union(units.ids or ()), notes=notes)
+        return state.with_look(evidence.n, evidence.measure())
 
     def with_look(self, n: int, measured: Scores | Floats) -> tuple["State", Result]:
         """The state after a look, and the look's result."""
@@ -80,12 +81,6 @@ class State:
             look, self.options, rows, self.features, tuple(labels), tuple(groups), notes, past
         )
         return replace(self, rows=rows, past=past), result
-
-    def after(self, units: Units) -> tuple["State", Result]:
-        """One whole update from raw data."""
-        state = self.with_units(units)
-        assert state.evidence is not None
-        return state.with_look(state.evidence.n, state.evidence.measure())
 
 
 def _data_notes(units: Units, evidence: Evidence) -> dict[str, str]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Outcome', 'draw_study', 'score_run', 'repeat', 'Simulation', 'summarise', 'check_study', 'simulate']
 
-# %% ../nbs/41_simulation.ipynb #4d63936f
+# %% ../nbs/41_simulation.ipynb #f4404b29
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from ._checks import Bools, Floats, Seed, check_count, check_size, make_generator
+from ._checks import Bools, Floats, Seed, check_count, check_size, fixed_seed
 from ._diagnostics import warn
 from ._models import TwoGroupModel
 from ._rules import Rule
@@ -60,7 +60,7 @@ def _run(
         stages += len(block)
     return {"n": stages * width, "stopped": False, **score_run(signal, watcher.so_far())}
 
-# %% ../nbs/41_simulation.ipynb #b9f4d206
+# %% ../nbs/41_simulation.ipynb #e2421015
 Outcome = TypeVar("Outcome")
 
 
@@ -83,7 +83,7 @@ def repeat(
 
     if check_count("n_jobs", n_jobs, minimum=-1) == 0:
         raise ValueError("n_jobs must be a number of workers, or -1 for all")
-    seeds = np.random.SeedSequence(int(make_generator(seed).integers(2**63))).spawn(runs)
+    seeds = np.random.SeedSequence(fixed_seed(seed)).spawn(runs)
     size = -(-runs // 24)
     tasks = (delayed(_bundle)(work, seeds[start : start + size]) for start in range(0, runs, size))
     streaming = get_active_backend()[0].supports_return_generator

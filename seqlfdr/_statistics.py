@@ -105,7 +105,7 @@ def error_variance(groups: Sequence[Moments], statistic: str) -> tuple[Floats, F
     df = np.asarray(sum(group.n - 1 for group in groups))
     return sum(group.squares for group in groups) / (df * effective_size(groups)), df
 
-# %% ../nbs/04_statistics.ipynb #21332f37
+# %% ../nbs/04_statistics.ipynb #75813e63
 STATISTICS = ("t", "welch", "z")
 _NOISE_FLOOR = 4 * np.finfo(float).eps
 
@@ -113,14 +113,13 @@ _NOISE_FLOOR = 4 * np.finfo(float).eps
 def _moment_z(groups: Sequence[Moments], statistic: str) -> Floats:
     difference, counts = contrast(groups), [group.n for group in groups]
     variance, df = error_variance(groups, statistic)
-    error = np.sqrt(variance)
+    error, root_n = np.sqrt(variance), np.sqrt(effective_size(groups))
     # Variation no larger than the rounding of the values themselves is no variation.
     rounding = _NOISE_FLOOR * np.abs(groups[0].origin)
-    flat = error * np.sqrt(effective_size(groups)) <= rounding
-    if statistic == "z":  # a lone value is a fair test when the variance is known
-        flat &= df > 0
+    flat = error * root_n <= rounding
     if statistic == "z":
-        z = difference * np.sqrt(effective_size(groups))
+        flat &= df > 0  # a lone value is a fair test when the variance is known
+        z = difference * root_n
     else:
         z = t_to_z(difference / np.where(flat, np.nan, error), np.fmax(df, 1))
     if flat.any():

@@ -18,7 +18,7 @@ from ._diagnostics import warn
 from ._files import FilePath, replacing
 from ._result import Result
 
-# %% ../nbs/57_writing.ipynb #612238f7
+# %% ../nbs/57_writing.ipynb #a6ed043f
 _FORMULA = re.compile(r"\s*[=@]|\s*[+-](?![\d.]+$)|[\t\r]")
 _LIKE_A_DATE = re.compile(
     r"(jan|feb|mar|march|apr|may|jun|jul|aug|sep|sept|oct|nov|dec)-?\d\d?", re.I
@@ -32,7 +32,7 @@ def _flat_table(result: Result) -> pd.DataFrame:
 
 def _write_text(result: Result, file: IO[bytes], separator: str) -> None:
     table = _flat_table(result)
-    for position in range(table.shape[1] - result.table.shape[1]):
+    for position in range(len(result._index_names)):
         names = table.iloc[:, position].to_list()
         if dates := [x for x in names if isinstance(x, str) and _LIKE_A_DATE.fullmatch(x)]:
             warn([f"A spreadsheet will turn {name_some(dates)} into dates; write .xlsx for one."])
