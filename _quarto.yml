@@ -52,9 +52,11 @@ website:
           - 08_mixture.ipynb
           - 12_lfdr.ipynb
           - 20_guard.ipynb
+          - 17_dependence.ipynb
           - 10_factors.ipynb
           - 09_diagnostics.ipynb
           - 24_forecast.ipynb
+          - 16_tuning.ipynb
       - section: Evidence
         contents:
           - trust.ipynb

@@ -152,7 +152,10 @@ _FLAGS: dict[str, Given] = {
     "statistic": {"choices": STATISTICS, "help": "the test in each stream (t)"},
     "method": {"choices": METHODS, "help": "kernel is the paper's rule (mixture)"},
     "pilot": {"type": int, "help": "the fewest units at which to stop; kernel needs it"},
-    "factors": {"type": _word_or_count, "help": "shared factors to remove: a number, or auto"},
+    "factors": {
+        "type": _word_or_count,
+        "help": "auto measures correlation; remove, or a count, takes shared factors out (auto)",
+    },
     "reference": {"metavar": "GROUP", "help": "the control group (the first in sorted order)"},
     "split": {"type": _word_or_count, "help": "nearest, fewest, most, proportional or a count"},
     "pi0_estimator": {"choices": PI0_ESTIMATORS, "help": "for kernel (jin-cai)"},

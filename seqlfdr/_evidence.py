@@ -7,7 +7,7 @@ __all__ = ['check_design', 'Evidence']
 
 # %% ../nbs/22_evidence.ipynb #ab9d0088
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
@@ -15,7 +15,8 @@ import numpy as np
 
 from ._checks import MAX_CELLS, Floats, name_some
 from ._custom import CustomStatistic, Totals
-from ._factors import adjust
+from ._dependence import measure_dependence
+from ._factors import remove_factors
 from ._inputs import in_order
 from ._models import LfdrSource, TwoGroupModel
 from ._options import Options
@@ -31,7 +32,7 @@ def check_design(labels: Sequence[Any], options: Options) -> None:
         needs_groups = {
             "statistic='welch'": options.statistic == "welch",
             "reference": options.reference is not None,
-            f"factors={options.factors}": options.factors not in (0, "auto"),
+            f"factors={options.factors!r}": options.removes_factors,
         }
         for option in (name for name, chosen in needs_groups.items() if chosen):
             raise ValueError(f"{option} needs two groups, but groups was not given")
@@ -72,7 +73,7 @@ class Evidence:
         check_design(list(dict.fromkeys([*self.summaries, *labels])), options)
         limit = _residual_limit(groups is not None, self.m) if options.keeps_residuals else 0
         if min(self.residuals.size + len(units), limit) * self.m > MAX_CELLS:
-            raise ValueError(f"finding factors would keep over {MAX_CELLS:,} cells; use factors=0")
+            raise ValueError(f"the residuals would fill over {MAX_CELLS:,} cells; use factors=0")
         summaries, residuals = dict(self.summaries), self.residuals
         for unit, label in zip(units, labels, strict=True):
             if label not in summaries:
@@ -111,7 +112,10 @@ class Evidence:
         if isinstance(options.statistic, CustomStatistic):
             return options.statistic._scores(groups[0])
         scores = moment_scores(groups, options.statistic)
-        return adjust(scores, groups, options.statistic, self.residuals, options.factors)
+        scores = replace(scores, dependence=measure_dependence(self.residuals, scores.z))
+        if not options.removes_factors:
+            return scores
+        return remove_factors(scores, groups, options.statistic, self.residuals, options.factors)
 
 
 def _source_lfdr(source: LfdrSource, groups: Sequence[Totals]) -> Floats:

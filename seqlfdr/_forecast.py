@@ -16,7 +16,6 @@ from ._checks import Floats
 from ._look import Look, stopping_look
 from seqlfdr._mixture import (
     BIN_WIDTH,
-    PLAUSIBLE_DROP,
     Histogram,
     MixtureFit,
     noncentrality_of,
@@ -25,6 +24,7 @@ from seqlfdr._mixture import (
 )
 from ._options import Options
 from ._statistics import Scores
+from ._tuning import PLAUSIBLE_DROP
 
 # %% ../nbs/24_forecast.ipynb #d6d7dc8e
 @dataclass(frozen=True)

@@ -13,14 +13,12 @@ from ._checks import SIGNS, Floats
 from ._decision import Levels
 from ._mixture import BIN_WIDTH, MixtureFit
 from ._statistics import Scores
+from ._tuning import GUARD_SLACK
 
 # %% ../nbs/20_guard.ipynb #5dd1a065
-_SLACK = 1.7
-
-
 def _relaxed(level: float) -> float:
     """The level with its odds multiplied by the slack."""
-    return _SLACK * level / (1 - level + _SLACK * level)
+    return GUARD_SLACK * level / (1 - level + GUARD_SLACK * level)
 
 
 def _running_nulls(fit: MixtureFit, weights: Floats) -> tuple[Floats, Floats]:

@@ -19,6 +19,7 @@ from ._lfdr import scatter_back
 from ._mixture import MixtureFit, shift_of
 from ._options import Options
 from ._statistics import Scores
+from ._tuning import MOST_SIGNALS
 
 # %% ../nbs/23_look.ipynb #9212a638
 STOPPING_REASONS = ("levels met", "few signals", "nothing to find")
@@ -95,9 +96,6 @@ def _estimate(measured: Scores | Floats, options: Options) -> tuple[Floats, Any]
     return fit.lfdr, fit
 
 # %% ../nbs/23_look.ipynb #98a6e861
-_MOST_SIGNALS = 0.8  # a stop that has found this share needs no advice about power
-
-
 def _no_signal(measured: Scores | Floats, ranking: Ranking, options: Options) -> bool:
     if options.power is None:
         return False
@@ -127,7 +125,7 @@ def _judge(n: int, measured: Scores | Floats, lfdr: Floats, fit: Any, options: O
     elif not decision.stop or (guarded and not fit.converged):
         reason = _obstacle(ranking, decision, options)
     elif options.power is None:
-        hollow = decision.max_accept == ranking.m and not decision.power >= _MOST_SIGNALS
+        hollow = decision.max_accept == ranking.m and not decision.power >= MOST_SIGNALS
         reason = "few signals" if hollow else "levels met"
     else:
         reason = "levels met" if found else "power"

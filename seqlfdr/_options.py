@@ -47,15 +47,16 @@ class Options(Levels):
                 "this method needs pilot, the number of units before the first possible stop: "
                 "without a long one it stops falsely. The default method needs none."
             )
-        if isinstance(self.factors, str):
-            if self.factors != "auto":
-                raise ValueError(f"factors must be 'auto' or a count, not {self.factors!r}")
-        elif check_count("factors", self.factors, minimum=0) and not self._removes_factors:
+        if not isinstance(self.factors, str):
+            check_count("factors", self.factors, minimum=0)
+        elif self.factors not in ("auto", "remove"):
+            raise ValueError(f"factors must be 'auto', 'remove' or a count, not {self.factors!r}")
+        if self.removes_factors and not (self.uses_moments and self.statistic != "z"):
             raise ValueError("factors can be removed only with statistic 't' or 'welch'")
 
     @property
-    def _removes_factors(self) -> bool:
-        return isinstance(self.method, str) and self.statistic in ("t", "welch")
+    def removes_factors(self) -> bool:
+        return self.factors not in (0, "auto")
 
     @property
     def uses_moments(self) -> bool:
@@ -63,7 +64,7 @@ class Options(Levels):
 
     @property
     def keeps_residuals(self) -> bool:
-        if self.factors == "auto":  # the paper's rule has no adjustment unless one is asked for
+        if self.factors == "auto":  # only the default rule has a guard to widen
             return self.uses_moments and self.method == "mixture"
         return self.factors != 0
 

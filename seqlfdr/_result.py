@@ -31,17 +31,18 @@ if TYPE_CHECKING:
 def _correlation_findings(scores: Scores, grouped: bool) -> dict[str, str]:
     findings = {}
     correlation = np.sqrt((scores.dependence - 1) / scores.z.size)
-    # The guard copes with what two groups leave behind, unless that is very strong.
+    # A control group cancels most of what streams share; one group has no such protection.
     if scores.df >= 10 and correlation > (0.25 if grouped else 0.05):
+        remedy = "Normalise the samples, if you have not." if grouped else "A control group helps."
         findings["correlation"] = (
-            f"The streams are correlated (root mean square {correlation:.2f}) in a way that "
-            "cannot be removed. The guard is wider, but a shared shift can still pass for signal. "
-            + ("Normalise the samples." if grouped else "A control group lets factors be removed.")
+            f"The streams are correlated (root mean square {correlation:.2f}). The guard is wider, "
+            f"but in any one study a shift that they share can pass for signal. {remedy}"
         )
     if scores.confounded:
         findings["confounded"] = (
             "The groups differ along the shared factors by more than chance, and that difference "
-            "was removed as a batch effect. If it is the biology you are after, use factors=0."
+            "was removed as a batch effect. If it is the biology you are after, the discoveries "
+            "are wrong: use factors='auto' or factors=0, which remove nothing."
         )
     return findings
 
@@ -90,7 +91,11 @@ class Result:
     @property
     def first_stop(self) -> int | None:
         """The n of the first look that stopped, if any has."""
-        return next((row["n"] for row in self._rows if row["stopped"]), None)
+        return next((row["n"] for row in self._rows if self._stands(row)), None)
+
+    def _stands(self, row: dict[str, Any]) -> bool:
+        # A saved history may hold looks at which "auto" removed factors. Their stops were wrong.
+        return row["stopped"] and (self._options.removes_factors or not row["factors"])
 
     @property
     def rejected(self) -> Bools:

@@ -131,9 +131,11 @@ class SequentialTest:
         which ignores `min_effect`, `alternative` and `statistic`.
     pilot : int, optional
         The fewest units at which the rule may stop. Required by "kernel".
-    factors : "auto" or int
-        Shared factors to remove from two-group data. "auto" chooses the number for the default
-        method, and removes none for "kernel". With 0 no data are kept, only running summaries.
+    factors : {"auto", "remove"} or int
+        What to do about streams that move together. "auto" measures their correlation, makes the
+        default rule more careful to match, and changes no score. A count removes that many shared
+        factors from two-group data, and "remove" chooses the count: either also removes any real
+        effect that lies along a factor. With 0 nothing is measured, and no data are kept.
     reference : optional
         The control group's label. By default, the first label in sorted order.
     split : {"nearest", "fewest", "most", "proportional"} or int

@@ -104,6 +104,11 @@ def _lines(result: "Result", outlook: bool = True) -> list[tuple[str, str]]:
         lines["Units"] = "are n_effective, which for two groups is not the sample count; pass n."
     if result.factors:
         lines["Adjusted"] = f"for {counted(result.factors, 'shared factor')}"
+    if not result._options.removes_factors and any(past["factors"] for past in result._rows):
+        lines["History"] = (
+            "Earlier looks of this saved study removed shared factors, which can remove real "
+            "effects. This look removes none, and does not count their stops."
+        )
     shown = [(label, text) for label, text in lines.items() if text]
     return shown + [("Warning", message) for message in result.warnings]
 

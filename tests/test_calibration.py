@@ -59,7 +59,7 @@ def test_independent_streams_are_left_alone(trial):
 
 
 @pytest.mark.filterwarnings("ignore:Much signal")
-def test_correlation_that_cannot_be_removed_widens_the_guard_and_warns():
+def test_correlation_widens_the_guard_and_warns():
     rng = np.random.default_rng(0)
     data = rng.normal(0.4 * (np.arange(1000) < 300), size=(60, 1000)) + rng.normal(0, 0.5, (60, 1))
     with pytest.warns(sq.SeqlfdrWarning, match="streams are correlated"):
@@ -67,11 +67,19 @@ def test_correlation_that_cannot_be_removed_widens_the_guard_and_warns():
     assert np.ptp(watched.pi0_range) > 2 * np.ptp(sq.estimate_lfdr(watched.z).pi0_range)
 
 
+@pytest.mark.filterwarnings("ignore:Much signal", "ignore:The z-scores")
+def test_auto_changes_no_score(correlated_trial):
+    with pytest.warns(sq.SeqlfdrWarning, match="streams are correlated"):
+        auto = sq.SequentialTest().update(*correlated_trial)
+    assert auto.factors == 0
+    assert auto.z == pytest.approx(sq.SequentialTest(factors=0).update(*correlated_trial).z)
+
+
 def test_a_factor_confounded_with_the_groups_is_removed_with_a_warning():
     rng, groups = np.random.default_rng(0), np.arange(40) % 2
     data = rng.normal(size=(40, 1000)) + np.outer(rng.normal(2 * groups), rng.normal(size=1000))
     with pytest.warns(sq.SeqlfdrWarning, match="factors=0"):
-        result = sq.SequentialTest(min_effect=0.8).update(data, groups)
+        result = sq.SequentialTest(min_effect=0.8, factors="remove").update(data, groups)
     assert (result.factors, result.rejected.sum()) == (1, 0)
 
 

@@ -42,29 +42,39 @@ def test_the_z_statistic_is_the_scaled_mean(trial):
 
 
 @settings(max_examples=10)
-@given(st.sets(st.integers(1, 59), max_size=6), st.sampled_from(["t", "welch"]))
-def test_any_batching_gives_the_same_look(correlated_trial, cuts, statistic):
+@given(st.sets(st.integers(1, 59), max_size=6), st.sampled_from(["t", "welch"]), st.booleans())
+def test_any_batching_gives_the_same_look(correlated_trial, cuts, statistic, remove):
     data, groups = correlated_trial
-    test, edges = sq.SequentialTest(statistic=statistic), [0, *sorted(cuts), 60]
+    options = {"statistic": statistic, "factors": "remove" if remove else "auto"}
+    test, edges = sq.SequentialTest(**options), [0, *sorted(cuts), 60]
     for start, end in zip(edges, edges[1:], strict=False):
         result = test.update(data[start:end], groups[start:end])
-    assert result.factors > 0
-    pd.testing.assert_frame_equal(result.table, look(data, groups, statistic=statistic).table)
+    assert (result.factors > 0) == remove
+    pd.testing.assert_frame_equal(result.table, look(data, groups, **options).table)
 
 
-def test_a_look_does_not_depend_on_the_order_of_units_or_features(correlated_trial):
+@pytest.mark.parametrize("factors", ["auto", "remove"])
+@pytest.mark.parametrize("copies", [1, 8])  # with 8, dependence is measured on a sample of streams
+def test_a_look_does_not_depend_on_the_order_of_units_or_features(
+    correlated_trial, factors, copies
+):
     data, groups = correlated_trial
+    data = pd.concat([data.add_suffix(f"_{copy}") for copy in range(copies)], axis=1)
+    data += np.random.default_rng(2).normal(size=data.shape)
     shuffled = data.sample(frac=1, random_state=0).sample(frac=1, axis=1, random_state=1)
-    table = look(shuffled, groups).table.loc[data.columns].rename_axis("feature")
-    pd.testing.assert_frame_equal(table, look(data, groups).table, atol=1e-4)
+    moved, plain = (look(x, groups, factors=factors) for x in (shuffled, data))
+    table = moved.table.loc[data.columns].rename_axis("feature")
+    pd.testing.assert_frame_equal(table, plain.table, atol=1e-4)
+    assert moved.pi0_range == pytest.approx(plain.pi0_range, abs=1e-4)
 
 
+@pytest.mark.parametrize("factors", ["auto", "remove"])
 @pytest.mark.parametrize(("scale", "offset"), [(1e-9, 0), (1e12, 0), (1, 1e8), ("each", 0)])
-def test_units_and_offsets_do_not_matter(correlated_trial, scale, offset):
+def test_units_and_offsets_do_not_matter(correlated_trial, scale, offset, factors):
     data, groups = correlated_trial
     scale = np.geomspace(1e-20, 1e20, data.shape[1]) if scale == "each" else scale
     plain, changed = (
-        sq.sequential_test(x, groups, batch_size=6, min_effect=0.8)
+        sq.sequential_test(x, groups, batch_size=6, min_effect=1.2, factors=factors)
         for x in (data, data * scale + offset)
     )
     assert (changed.n, changed.stopped, changed.factors) == (plain.n, True, plain.factors)
@@ -72,7 +82,9 @@ def test_units_and_offsets_do_not_matter(correlated_trial, scale, offset):
     assert np.array_equal(changed.rejected, plain.rejected)
 
 
-@pytest.mark.parametrize("options", [{}, {"factors": 0}, {"method": "kernel", "pilot": 10}])
+@pytest.mark.parametrize(
+    "options", [{}, {"factors": 0}, {"factors": "remove"}, {"method": "kernel", "pilot": 10}]
+)
 def test_untestable_streams_keep_their_place_and_disturb_nothing(correlated_trial, options):
     data, groups = correlated_trial
     dead = {"zero": 0.0, "tenth": 0.1, "empty": np.nan, "rounding": [0.3, 0.1 + 0.2] * 30}

@@ -29,7 +29,12 @@ def assert_same(first, second):
 @pytest.mark.parametrize("saved_at", [0, 1, 37])
 @pytest.mark.parametrize(
     "options",
-    [{}, {"factors": 0, "power": 0.8}, {"method": "kernel", "pilot": 9, "reference": "treated"}],
+    [
+        {},
+        {"factors": "remove"},
+        {"factors": 0, "power": 0.8},
+        {"method": "kernel", "pilot": 9, "reference": "treated"},
+    ],
 )
 def test_a_reloaded_study_continues_exactly(correlated_trial, path, saved_at, options):
     data, groups = correlated_trial
@@ -97,8 +102,21 @@ def test_version_1_still_opens_whole():
     result = test.update(frame[12:], "group")
     fresh = sq.SequentialTest(alpha=0.1, min_effect=0.8, reference="placebo").update(frame, "group")
     assert result.history["n"].to_list() == [6, 12, 16]
-    assert result.factors == fresh.factors > 0
     pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4)
+    assert result.pi0_range == pytest.approx(fresh.pi0_range, abs=1e-4)
+
+
+def test_a_saved_study_no_longer_removes_factors_unasked(path):
+    with zipfile.ZipFile(FIXTURES / "version1.seqlfdr") as old, zipfile.ZipFile(path, "w") as new:
+        header = json.loads(old.read("study.json"))
+        assert header["history"][0]["factors"] > 0
+        header["history"][0]["stopped"] = True
+        for name in old.namelist():
+            new.writestr(name, json.dumps(header) if name == "study.json" else old.read(name))
+    result = sq.SequentialTest.load(path).result
+    assert (result.factors, result.first_stop) == (0, None)
+    assert result.history["stopped"][0]
+    assert "removed shared factors" in str(result)
 
 
 def test_damage_is_never_read_as_data(path):
