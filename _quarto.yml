@@ -49,6 +49,7 @@ website:
           - 42_matching.ipynb
       - section: The default rule
         contents:
+          - 19_shifts.ipynb
           - 08_mixture.ipynb
           - 12_lfdr.ipynb
           - 20_guard.ipynb

@@ -11,17 +11,11 @@ from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
+from ._shifts import noncentrality_of, shift_of, spread_of
 
 from ._checks import Floats
 from ._look import Look, stopping_look
-from seqlfdr._mixture import (
-    BIN_WIDTH,
-    Histogram,
-    MixtureFit,
-    noncentrality_of,
-    shift_of,
-    spread_of,
-)
+from ._mixture import BIN_WIDTH, Histogram, MixtureFit
 from ._options import Options
 from ._statistics import Scores
 from ._tuning import PLAUSIBLE_DROP
@@ -73,12 +67,12 @@ def _draw_present(
     joint = histogram.likelihood * weights
     drawn = rng.multinomial(counts, joint / joint.sum(axis=1, keepdims=True))
     bins, components = np.divmod(np.repeat(np.arange(drawn.size), drawn.ravel()), weights.size)
-    scales = histogram.scales[histogram.stratum[bins]]
-    shifts = histogram.shifts[components] * scales
+    strata, stratum = histogram.strata, histogram.stratum[bins]
+    shifts = histogram.shifts[components] * strata.scales[stratum]
     # From here on the scores are treated as normal, with the noncentrality as their mean.
-    means = noncentrality_of(shifts, histogram.df)
+    means = noncentrality_of(shifts, strata.df[stratum])
     z = histogram.centres[bins] + BIN_WIDTH * (rng.random(bins.size) - 0.5) + means - shifts
-    return z, means, scales**2 if histogram.scales.size > 1 else np.ones(1)
+    return z, means, np.ones(1) if strata.of_stream is None else strata.information[stratum]
 
 
 def _future_stop(
@@ -86,7 +80,7 @@ def _future_stop(
 ) -> tuple[float, float]:
     """The first and last n at which one future may have stopped."""
     total, means, information = _draw_present(*truth, rng)
-    n, n_effective = look.n, float(scores.n_effective.max())
+    n, n_effective = look.n, scores.typical_size
     horizon = look.n * max((_HORIZON / max(options.min_effect, 0.01)) ** 2 / n_effective, 4)
     while n < horizon:
         before, n = n, max(int(n * _GROWTH), n + 1)

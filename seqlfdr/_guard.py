@@ -65,7 +65,7 @@ def safe_counts(fit: MixtureFit, levels: Levels) -> tuple[int, int]:
 # %% ../nbs/20_guard.ipynb #b9a3521c
 def nothing_to_find(scores: Scores, min_shift: float, alternative: str, power: float) -> bool:
     """Whether even one signal of the smallest size is ruled out."""
-    shift = min_shift * np.sqrt(scores.n_effective / scores.n_effective.max())
+    shift = min_shift * np.sqrt(scores.n_effective / scores.typical_size)
     signs = SIGNS[alternative]
     z = np.clip(scores.z, -1e6, 1e6)
     ratios = (np.exp(np.minimum(shift * (sign * z - shift / 2), 50)).mean() for sign in signs)

@@ -118,7 +118,7 @@ def estimate_lfdr(
     if not scores.z.size:
         raise ValueError("z has no score that is not NaN")
 
-    mixture = MixtureFit(scores, min_shift, alternative)
+    mixture = MixtureFit.of(scores, min_shift, alternative)
     warn(score_findings(scores, mixture, "min_shift" if method == "mixture" else None).values())
     fit = mixture if method == "mixture" else KernelFit(scores.z, alternative, pi0_estimator)
     lfdr = labelled_like(z, scatter_back(fit.lfdr, values, np.nan), "lfdr")

@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from ._shifts import min_shift, noncentrality_of
 
 from ._checks import Bools, Floats
 from ._diagnostics import score_findings
 from ._forecast import Forecast, forecast
 from ._lfdr import fitted_effects
-from ._look import Look, min_shift
-from ._mixture import MixtureFit, noncentrality_of
+from ._look import Look
+from ._mixture import MixtureFit
 from ._options import Options
 from ._statistics import Moments, Scores, contrast
 from ._verdict import as_html, as_text
@@ -56,7 +57,7 @@ def look_findings(look: Look, options: Options, grouped: bool) -> dict[str, str]
         return score_findings(scores, look.fit, "min_effect") | _correlation_findings(
             scores, grouped
         )
-    fit = MixtureFit(scores, min_shift(scores, options), options.alternative)
+    fit = MixtureFit.of(scores, min_shift(scores, options.min_effect), options.alternative)
     return score_findings(scores, fit, None)
 
 # %% ../nbs/25_result.ipynb #6ccb33d5
@@ -165,7 +166,7 @@ class Result:
             return None
         fitted = fitted_effects(fit)
         sizes = noncentrality_of(fitted["shift"].to_numpy(), scores.df)
-        root_n = np.sqrt(scores.testable().n_effective.max())
+        root_n = np.sqrt(scores.typical_size)
         return pd.DataFrame({"effect": sizes / root_n, "share": fitted["share"]})
 
     @property

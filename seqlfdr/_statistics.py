@@ -8,6 +8,7 @@ __all__ = ['STATISTICS', 'Moments', 'Scores', 'contrast', 'effective_size', 'err
 # %% ../nbs/04_statistics.ipynb #a3ec9ace
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -65,10 +66,15 @@ class Scores:
 
     z: Floats
     n_effective: Floats  # one value for all streams, or one for each
-    df: float = np.inf  # of a typical stream, if z came from a t statistic
+    df: float = np.inf  # of the median stream, if z came from a t statistic
     factors: int = 0  # shared factors removed
     dependence: float = 1.0  # how many streams carry the information of one independent stream
     confounded: bool = False  # the groups differ along the factors by more than chance
+
+    @cached_property
+    def typical_size(self) -> float:
+        """The median `n_effective` of the streams that have a score."""
+        return float(np.median(self.testable().n_effective))
 
     def testable(self) -> "Scores":
         """The scores of the streams that have one."""
@@ -142,5 +148,6 @@ def moment_scores(groups: Sequence[Moments], statistic: str) -> Scores:
         for part in chunks(z.size):
             pieces = [Moments(*(_part_of(field, part) for field in group)) for group in groups]
             z[part] = _moment_z(pieces, statistic)
-    df = float(np.max(sum(group.n - 1 for group in groups)))
+    dfs = _part_of(np.asarray(sum(group.n - 1 for group in groups)), ~np.isnan(z))
+    df = float(np.median(dfs)) if dfs.size else 1.0
     return Scores(z, effective_size(groups), np.inf if statistic == "z" else max(df, 1))

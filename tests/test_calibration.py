@@ -19,6 +19,22 @@ def test_the_levels_hold_without_a_pilot(m, pi1):
     assert outcome.fnr < 0.10 + 3 * outcome.fnr_se
 
 
+@pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+@pytest.mark.parametrize(
+    "counts",
+    [[300] * 3 + [24] * 2997, [24] * 1500 + [300] * 1500, np.geomspace(4, 400, 3000).round()],
+    ids=["three well seen", "half well seen", "a hundredfold range"],
+)
+def test_fdr_holds_with_unequal_information(counts):
+    rng, signal, fdp = np.random.default_rng(0), np.arange(3000) % 5 == 4, []
+    for _ in range(20):
+        data = rng.normal(signal * rng.choice([-1, 1], 3000), size=(int(max(counts)), 3000))
+        data[np.arange(len(data))[:, None] >= counts] = np.nan
+        result = sq.SequentialTest(min_effect=0.5, split="most").update(data)
+        fdp.append(np.mean(~signal[result.rejected]))
+    assert np.mean(fdp) == pytest.approx(0.05, abs=0.005 + 3 * stats.sem(fdp))
+
+
 def test_power_finds_rare_signals():
     rule = sq.DataDrivenRule(min_effect=0.4, power=0.8, batch_size=5)
     outcome = sq.simulate(model([0.5], 0.02), rule, m=1000, runs=50, seed=0)
