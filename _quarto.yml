@@ -51,12 +51,14 @@ website:
         contents:
           - 19_shifts.ipynb
           - 08_mixture.ipynb
+          - 18_small_effects.ipynb
           - 12_lfdr.ipynb
           - 20_guard.ipynb
           - 17_dependence.ipynb
           - 10_factors.ipynb
           - 09_diagnostics.ipynb
           - 24_forecast.ipynb
+          - 36_resolution.ipynb
           - 16_tuning.ipynb
       - section: Evidence
         contents:

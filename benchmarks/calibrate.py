@@ -2,8 +2,8 @@
 
 Usage: python benchmarks/calibrate.py [PART ...] [--data FOLDER] [--quick]
 
-The "planted" part needs FOLDER to hold NAME.csv.gz and NAME_samples.csv for the studies named in
-REAL_NOISE, and is skipped without it.
+The parts on real data are skipped without FOLDER. It must hold NAME.csv.gz (features in rows) and
+NAME_samples.csv for the studies named in STUDIES, and the files in populations.OTHER_FILES.
 """
 
 import argparse
@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import populations as real
 from joblib import Parallel, delayed
 from scipy import stats
 
@@ -30,6 +31,8 @@ EFFECTS = {
     "0.2 to 0.8, both signs": [sign * d for d in np.linspace(0.2, 0.8, 25) for sign in (1, -1)],
 }
 REAL_NOISE = ["prostate", "golub", "gravier_cgh", "alon_colon"]
+BREAST = ["breast_expression", "breast_methylation", "breast_mirna"]
+STUDIES = [*BREAST, *REAL_NOISE, "yeast_snf2", *real.OTHER_FILES]
 Row = dict[str, Any]
 
 
@@ -61,6 +64,19 @@ class Bench:
         table = pd.DataFrame(Parallel(self.n_jobs)(delayed(_quietly)(run, g) for g in generators))
         errors = table.sem().add_suffix("_se")
         return cell | table.mean().to_dict() | errors.to_dict() | {"runs": len(table)}
+
+    def population(self, name: str, nulls: bool) -> real.Population:
+        return real.Population.of(*real.read_groups(self.data, name), nulls)
+
+    def resample(self, name: str, nulls: bool, runs: int, **given: Any) -> Row:
+        """The rule on a real study as a population, beside fixed-sample BH."""
+        population, options = self.population(name, nulls), {"min_effect": 0.5} | given
+        cell = {"study": name, "nulls": nulls, "m": population.effects.size} | options
+        row = self.average(partial(real.run, population, options), runs, **cell)
+        row["large"] = np.mean(np.abs(population.effects) >= options["min_effect"])
+        return row | real.fixed_size(
+            population, options, self._runs(200), self._generator(cell | {"rule": "BH"})
+        )
 
 
 def _quietly(run: Callable[[np.random.Generator], Row], rng: np.random.Generator) -> Row:
@@ -130,23 +146,78 @@ def no_signal(bench: Bench) -> Iterator[Row]:
         yield bench.simulate(normal_model([0.5], 0), rule, m=m, target=target)
 
 
-def _planted_run(noise: np.ndarray, signs: list[int], factors: Any, rng: Any) -> Row:
+def clusters(bench: Bench) -> Iterator[Row]:
+    # The hardest case for FNR: every effect is exactly at min_effect.
+    for m, pi1, signs in product([100, 1000, 10_000], [0.12, 0.2, 0.5, 0.9], ["up", "both"]):
+        model = normal_model([0.4, -0.4][: 1 + (signs == "both")], pi1)
+        rule = sq.DataDrivenRule(min_effect=0.4)
+        yield bench.simulate(model, rule, m=m, pi1=pi1, signs=signs)
+
+
+def _unequal_run(counts: np.ndarray, rng: Any) -> Row:
+    """Scores of streams that gain units at their own rates, with a look at each tenth of growth."""
+    m, test = counts.size, sq.SequentialTest(min_effect=0.5)
+    effects = rng.normal(0, 0.6, m) * (rng.random(m) < 0.6)
+    effects[:3], sums, seen = 0, 0, 0
+    for growth in 0.2 * 1.1 ** np.arange(60):
+        new = growth * counts - seen
+        sums, seen = sums + rng.normal(new * effects, np.sqrt(new)), seen + new
+        if (result := test.update_scores(sums / np.sqrt(seen), seen)).stopped:
+            break
+    rates = real.Population((), effects).score(result.rejected, result.z, {"min_effect": 0.5})
+    return rates | {"asn": np.median(seen), "stopped": result.stopped}
+
+
+def unequal(bench: Bench) -> Iterator[Row]:
+    cases = {
+        "equal": np.full(3000, 24.0),
+        "three nulls have 12 times the rest": np.r_[[300.0] * 3, [24.0] * 2997],
+        "a third have 12 times the rest": np.r_[[300.0] * 1000, [24.0] * 2000],
+        "a third have a twelfth of the rest": np.r_[[2.0] * 1000, [24.0] * 2000],
+        "spread over a hundredfold range": np.geomspace(2.4, 240, 3000),
+    }
+    for case, counts in cases.items():
+        yield bench.average(partial(_unequal_run, counts), 100, information=case)
+
+
+def populations(bench: Bench) -> Iterator[Row]:
+    for name, nulls in product(STUDIES if bench.data else [], [False, True]):
+        # Most yeast genes differ, and many counts are 0: subtracting a mean would make artefacts.
+        if (name, nulls) != ("yeast_snf2", True):
+            yield bench.resample(name, nulls, 200)
+
+
+def options(bench: Bench) -> Iterator[Row]:
+    cases = [{"power": 0.8}, {"alternative": "greater"}, {"alternative": "less"}]
+    cases += [{"min_effect": 0.3}, {"min_effect": 0.8}]
+    for name, given in product(["breast_methylation", *REAL_NOISE] if bench.data else [], cases):
+        ((option, value),) = given.items()
+        yield {"option": f"{option}={value!r}"} | bench.resample(name, True, 100, **given)
+
+
+def removal(bench: Bench) -> Iterator[Row]:
+    for name, nulls in product([*BREAST[:2], "golub"] if bench.data else [], [False, True]):
+        population, given = bench.population(name, nulls), {"min_effect": 0.5, "factors": "remove"}
+        yield bench.average(partial(real.run, population, given), 100, study=name, nulls=nulls)
+
+
+def _planted_run(noise: np.ndarray, signs: list[int], options: Row, rng: Any) -> Row:
     units, m = noise.shape
     signal, groups = rng.random(m) < 0.2, rng.permutation(np.arange(units) % 2)
     data = noise[rng.permutation(units)] + np.outer(groups, signal * rng.choice(signs, m))
-    return outcome(sq.sequential_test(data, groups, min_effect=0.8, factors=factors), signal)
+    return outcome(sq.sequential_test(data, groups, **options), signal)
 
 
 def planted(bench: Bench) -> Iterator[Row]:
+    cases = [("both", "auto", 0.8), ("up", "auto", 0.8), ("both", "auto", 1.0)]
+    cases += [("both", "remove", 0.8), ("both", 0, 0.8)]
     for name in REAL_NOISE if bench.data else []:
-        study = sq.read_study(bench.data / f"{name}.csv.gz", bench.data / f"{name}_samples.csv")
-        data = np.log(study.data) if name == "alon_colon" else study.data
-        residuals = data - data.groupby(study.groups).transform("mean")
-        noise = np.ascontiguousarray(residuals / residuals.std())
-        for signs, factors in [([1, -1], "auto"), ([1], "auto"), ([1, -1], 0)]:
-            run = partial(_planted_run, noise, signs, factors)
-            kind = "both" if len(signs) == 2 else "up"
-            yield bench.average(run, 200, noise=name, signs=kind, option=factors)
+        residuals = np.vstack([x - x.mean(axis=0) for x in real.read_groups(bench.data, name)])
+        noise = residuals / residuals.std(axis=0, ddof=1)
+        for signs, factors, min_effect in cases:
+            given = {"factors": factors, "min_effect": min_effect}
+            run = partial(_planted_run, noise, [1, -1] if signs == "both" else [1], given)
+            yield bench.average(run, 200, noise=name, signs=signs, **given)
 
 
 def _accuracy_run(shifts: list[float], shares: list[float], m: int, rng: Any) -> Row:
@@ -187,12 +258,15 @@ def forecasts(bench: Bench) -> Iterator[Row]:
     for (name, (model, options)), at in product(cases.items(), [20, 60]):
         run = partial(_forecast_run, model, 1000, at, options)
         yield bench.average(run, 60, effects=name, made_at=at)
+    for name, at in product(["breast_expression", "golub"] if bench.data else [], [20, 60]):
+        run = partial(real.forecast_run, bench.population(name, False), {"min_effect": 0.5}, at)
+        yield bench.average(run, 60, effects=name, made_at=at)
 
 
 def _limit_run(case: str, rng: Any) -> Row:
     m, n = 1000, 600
     signal, noise = rng.random(m) < 0.3, rng.normal(size=(n, m))
-    effect = {"effects of 0.1": 0.1, "effects of exactly 0.2": 0.2}.get(case, 0.25)
+    effect = 0.1 if case == "effects of 0.1" else 0.25
     if case == "one group, correlation 0.1":
         noise = 0.9**0.5 * noise + 0.1**0.5 * rng.normal(size=(n, 1))
     elif case == "one group, exponential noise":
@@ -202,20 +276,34 @@ def _limit_run(case: str, rng: Any) -> Row:
     return outcome(sq.sequential_test(noise + effect * signal, batch_size=10), signal)
 
 
+def _module_run(effect: float, rng: Any) -> Row:
+    """Two groups; 40 modules of 100 streams with correlation 0.3, of which 30% change as one."""
+    effects = (effect * rng.choice([-1, 0, 1], 40, p=[0.15, 0.7, 0.15])).repeat(100)
+    groups, shared = np.arange(400) % 2, rng.normal(0, 0.3**0.5, (400, 40)).repeat(100, axis=1)
+    data = rng.normal(np.outer(groups, effects), 0.7**0.5) + shared
+    return outcome(sq.sequential_test(data, groups, batch_size=10, min_effect=0.5), effects != 0)
+
+
 def limits(bench: Bench) -> Iterator[Row]:
     for case in (
-        "effects of exactly 0.2",
         "effects of 0.1",
         "20 hypotheses",
         "one group, correlation 0.1",
         "one group, exponential noise",
     ):
         yield bench.average(partial(_limit_run, case), 200, case=case)
+    for effect in (0.5, 0.625):
+        case = f"whole modules change by {effect}, min_effect 0.5"
+        yield bench.average(partial(_module_run, effect), 200, case=case)
 
 
 PARTS = {
     part.__name__: part
-    for part in (grid, designs, efficiency, power, no_signal, planted, accuracy, forecasts, limits)
+    for part in (
+        *(populations, options, planted, removal),
+        *(grid, clusters, designs, unequal, efficiency, power, no_signal),
+        *(accuracy, forecasts, limits),
+    )
 }
 
 
@@ -223,14 +311,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"some of: {', '.join(PARTS)}")
     parser.add_argument("--data", type=Path, help="the folder of real studies")
-    parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=2000)
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--quick", action="store_true", help="a twentieth of the runs, not saved")
     arguments = parser.parse_args()
     bench = Bench(arguments.seed, arguments.quick, arguments.n_jobs, arguments.data)
     for name in arguments.parts or PARTS:
         table = pd.DataFrame(PARTS[name](bench))
-        print(f"\n{name}\n{table.round(4).to_string(index=False) if len(table) else 'skipped'}")
+        print(
+            f"\n{name}\n{table.round(4).to_string(index=False) if len(table) else 'skipped'}",
+            flush=True,
+        )
         if len(table) and not bench.quick:
             path = RESULTS / f"calibration_{name}.csv"
             table.assign(seed=bench.seed).to_csv(path, index=False, float_format="%.5g")

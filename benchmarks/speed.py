@@ -40,11 +40,13 @@ def race(ours: Callable[[], object], baseline: Callable[[], object], rounds: int
     return np.median([(seconds(ours), seconds(baseline)) for _ in range(rounds)], axis=0).tolist()
 
 
-def time_looks(m: int) -> tuple[float, float, float]:
+def time_looks(m: int, factors: int | str = 0, shared: float = 0.0) -> tuple[float, float, float]:
     """Seconds a look early and late in a two-group study of 60 units, and the peak memory in GB."""
-    rng, test = np.random.default_rng(0), sq.SequentialTest(factors=0)
-    effects = 0.5 * (rng.random(m) < 0.2)
-    times = [seconds(test.update, rng.normal(n % 2 * effects), n % 2) for n in range(60)]
+    warnings.simplefilter("ignore", sq.SeqlfdrWarning)  # most of these effects are small
+    rng, test = np.random.default_rng(0), sq.SequentialTest(factors=factors, min_effect=0.7)
+    effects, loadings = rng.normal(0, 0.5, m), rng.normal(0, shared, m) if shared else 0
+    units = (rng.normal(n % 2 * effects + rng.normal() * loadings) for n in range(60))
+    times = [seconds(test.update, unit, n % 2) for n, unit in enumerate(units)]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     gigabytes = peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
     return float(np.median(times[10:30])), float(np.median(times[40:])), gigabytes
@@ -54,10 +56,12 @@ def looks() -> Iterator[Row]:
     # A fresh process for each size, so that the peak memory is its own.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         (_, small, _), (early, late, peak) = pool.map(time_looks, [10**6, 10**7])
+        plain, correlated = pool.map(time_looks, [10**6] * 2, ["auto"] * 2, [0, 0.5])
     p = np.random.default_rng(0).random(10**6)
     baseline = float(np.median([seconds(stats.false_discovery_control, p) for _ in range(9)]))
-    yield "One look at m = 1,000,000, against SciPy's BH", small, baseline, "s", 1
-    yield "One look at m = 10,000,000, against 1,000,000", late, small, "s", 13
+    yield "One look at m = 1,000,000, against SciPy's BH", max(plain[:2]), baseline, "s", 1
+    yield "The same with correlated streams", max(correlated[:2]), baseline, "s", 1
+    yield "With factors=0, m = 10,000,000 against 1,000,000", late, small, "s", 13
     yield "The same at n = 50, against n = 20", late, early, "s", 1.1
     yield "Its peak memory, against 2 GB", peak, 2, "GB", 1
 

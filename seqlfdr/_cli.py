@@ -167,6 +167,7 @@ _FLAGS: dict[str, Given] = {
     "m": {"type": int, "required": True, "help": "the number of hypotheses"},
     "pi1": {"type": float, "required": True, "help": "the expected share of signals"},
     "effect": {"type": float, "required": True, "help": "their size, in SDs"},
+    "spread": {"type": float, "help": "the standard deviation of their sizes (0)"},
     "n_groups": {"type": int, "choices": (1, 2), "help": "one group, or two of equal size (1)"},
     "runs": {"type": int, "help": "the studies to simulate (100)"},
     "n_jobs": {"type": int, "help": "parallel workers; -1 uses all"},

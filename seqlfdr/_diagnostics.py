@@ -31,20 +31,23 @@ _FEWEST_HYPOTHESES = 100
 _CENTRE_EDGES = np.linspace(-2.5, 2.5, 11)
 
 
-def _centre_misfits(histogram: Histogram, weights: Floats, discount: float) -> bool:
+def _centre_misfits(histogram: Histogram, weights: Floats, fit: MixtureFit) -> bool:
     """A goodness-of-fit test on ten central bins and the remainder."""
     observed = np.histogram(histogram.centres, _CENTRE_EDGES, weights=histogram.counts)[0]
     heights = histogram.density(np.arange(-2.45, 2.5, 0.1), weights)
     expected = 0.1 * histogram.m * heights.reshape(10, 5).sum(axis=1)
     observed, expected = (np.append(x, histogram.m - x.sum()) for x in (observed, expected))
     deviance = 2 * xlogy(observed, observed / np.maximum(expected, 1e-9)).sum()
-    return bool(deviance > max(discount * chdtri(10, 1e-6), 0.005 * histogram.m))
+    chance, m = chdtri(10, 1e-6), histogram.m
+    # A t test on few skewed values is a little off, but never enough to excuse a gross misfit.
+    excused = min(chance * fit.null_doubt, 0.1 * m)
+    return bool(deviance > max(chance * fit.dependence + excused, 0.005 * m))
 
 
 def _fit_findings(fit: MixtureFit, option: str | None) -> dict[str, str]:
     relaxed = fit.histogram.with_gap(fit.histogram.min_shift / 3)
     weights, log_likelihood, _ = relaxed.maximise()
-    if _centre_misfits(relaxed, weights, fit.discount):
+    if _centre_misfits(relaxed, weights, fit):
         return {
             "null": "The z-scores do not fit a standard normal null, so the error rates may be "
             "wrong. Check that they are signed, not filtered, and from a test that suits the "
@@ -60,8 +63,13 @@ def _fit_findings(fit: MixtureFit, option: str | None) -> dict[str, str]:
     return {}
 
 
-def score_findings(scores: Scores, fit: MixtureFit, option: str | None) -> dict[str, str]:
-    """What is wrong with testable scores. `option` names the gap, if the rule has one."""
+def score_findings(
+    scores: Scores, fit: MixtureFit, option: str | None, early: bool = False
+) -> dict[str, str]:
+    """What is wrong with testable scores. `option` names the gap, if the rule has one.
+
+    The first few looks never fit well, so an `early` one that claims nothing is not tested for fit.
+    """
     z, findings = scores.z, {}
     if z.size < _FEWEST_HYPOTHESES:
         findings["few"] = (
@@ -73,8 +81,8 @@ def score_findings(scores: Scores, fit: MixtureFit, option: str | None) -> dict[
             "Every z-score lies between 0 and 1: they look like p-values. Convert two-sided "
             "p-values with sign(effect) * scipy.stats.norm.isf(p / 2)."
         )
-    elif scores.df >= 10:  # the first few looks never fit well, and the guard allows for that
-        findings |= _fit_findings(fit, option)
+    elif not early:
+        findings |= _fit_findings(fit.strict, option)
     if option and not fit.converged:
         findings["convergence"] = (
             "The mixture fit did not converge, so the rule will not stop at this look. "

@@ -16,7 +16,7 @@ import numpy as np
 from ._checks import MAX_CELLS, Floats, name_some
 from ._custom import CustomStatistic, Totals
 from ._dependence import measure_dependence
-from ._factors import remove_factors
+from ._factors import Steadier, remove_factors
 from ._inputs import in_order
 from ._models import LfdrSource, TwoGroupModel
 from ._options import Options
@@ -65,7 +65,7 @@ class Evidence:
 
     @classmethod
     def empty(cls, options: Options, m: int) -> "Evidence":
-        return cls(options, m, 0, {}, Residuals.empty(m))
+        return cls(options, m, 0, {}, Residuals(m))
 
     def add(self, units: Floats, groups: Sequence[Any] | None) -> "Evidence":
         """The evidence after a batch."""
@@ -113,9 +113,13 @@ class Evidence:
             return options.statistic._scores(groups[0])
         scores = moment_scores(groups, options.statistic)
         scores = replace(scores, dependence=measure_dependence(self.residuals, scores.z))
-        if not options.removes_factors:
-            return scores
-        return remove_factors(scores, groups, options.statistic, self.residuals, options.factors)
+        if options.removes_factors:
+            return remove_factors(
+                scores, groups, options.statistic, self.residuals, options.factors
+            )
+        if scores.dependence > 1:
+            return replace(scores, steadied=Steadier(scores, self.residuals))
+        return scores
 
 
 def _source_lfdr(source: LfdrSource, groups: Sequence[Totals]) -> Floats:

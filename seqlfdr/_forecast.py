@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
-from ._shifts import noncentrality_of, shift_of, spread_of
 
 from ._checks import Floats
 from ._look import Look, stopping_look
-from ._mixture import BIN_WIDTH, Histogram, MixtureFit
+from ._mixture import BIN_WIDTH, MixtureFit
 from ._options import Options
+from ._shifts import noncentrality_of, shift_of, spread_of
+from ._small_effects import LenientFit, Prior, free_prior, smooth_prior
 from ._statistics import Scores
 from ._tuning import PLAUSIBLE_DROP
 
@@ -40,27 +41,39 @@ _FUTURES, _GROWTH, _MOST_STREAMS = 30, 1.12, 20_000
 _HORIZON = 15.0  # a minimum shift at which any study has long since stopped
 
 
-def _plausible_truths(fit: MixtureFit) -> list[tuple[Histogram, Floats]]:
-    """Mixture weights for each future, with the components they belong to."""
+def _truths_with_gap(fit: MixtureFit, count: int) -> list[Prior]:
+    """Distributions with no effect below the minimum shift."""
     histogram, best = fit.histogram, fit.best
     truths = []
     for widening in (1.25, 1.5, 2, 2.5, 3):  # perhaps no effect is as small as min_effect
         wider = histogram.with_gap(widening * histogram.min_shift)
         weights, log_likelihood, _ = wider.maximise()
         if best.log_likelihood - log_likelihood < PLAUSIBLE_DROP * fit.discount:
-            truths += [(wider, weights)] * 2
+            truths += [Prior(wider, weights)] * 2
     # The rest follow a normal curve, with the ends of pi0's range two standard errors out.
-    rest = _FUTURES - len(truths)
+    rest = count - len(truths)
     for position in np.clip(ndtri((np.arange(rest) + 0.5) / rest) / 2, -1, 1):
         end = fit.most_signal if position < 0 else fit.least_signal
-        truths.append((histogram, best.weights + abs(position) * (end.weights - best.weights)))
+        truths.append(Prior(histogram, best.weights + abs(position) * (end.weights - best.weights)))
     return truths
 
 
-def _draw_present(
-    histogram: Histogram, weights: Floats, rng: np.random.Generator
-) -> tuple[Floats, Floats, Floats]:
+def _plausible_truths(fit: MixtureFit) -> list[Prior]:
+    """A distribution of effects for each future."""
+    strict, drop = fit.strict, PLAUSIBLE_DROP * fit.strict.discount
+    small = [free_prior(strict.histogram), smooth_prior(strict.histogram)]
+    with_gap = strict.histogram.log_likelihood(strict.best.weights)
+    peak = max(with_gap, *(prior.log_likelihood for prior in small))
+    small = [prior for prior in small if peak - prior.log_likelihood < drop]
+    if peak - with_gap >= drop or isinstance(fit, LenientFit):
+        return (small * _FUTURES)[:_FUTURES]
+    small *= _FUTURES // 6
+    return small + _truths_with_gap(strict, _FUTURES - len(small))
+
+
+def _draw_present(truth: Prior, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     """Streams like the study's: each one's score, true mean score, and relative information."""
+    histogram, weights = truth.histogram, truth.weights
     counts = histogram.counts.astype(int)
     if histogram.m > _MOST_STREAMS:
         counts = rng.binomial(counts, _MOST_STREAMS / histogram.m)
@@ -76,10 +89,10 @@ def _draw_present(
 
 
 def _future_stop(
-    look: Look, scores: Scores, truth: tuple[Histogram, Floats], options: Options, rng: Any
+    look: Look, scores: Scores, truth: Prior, options: Options, rng: Any
 ) -> tuple[float, float]:
     """The first and last n at which one future may have stopped."""
-    total, means, information = _draw_present(*truth, rng)
+    total, means, information = _draw_present(truth, rng)
     n, n_effective = look.n, scores.typical_size
     horizon = look.n * max((_HORIZON / max(options.min_effect, 0.01)) ** 2 / n_effective, 4)
     while n < horizon:
@@ -89,7 +102,11 @@ def _future_stop(
         z = shift_of(means * np.sqrt(growth), scores.df * growth)
         z += (total - growth * means) / np.sqrt(growth) * spread_of(z, scores.df * growth)
         future = replace(
-            scores, z=z, n_effective=n_effective * growth * information, df=scores.df * growth
+            scores,
+            z=z,
+            n_effective=n_effective * growth * information,
+            df=scores.df * growth,
+            steadied=None,
         )
         if stopping_look(n, future, options):
             return max(before + 1, options.pilot or 0), n

@@ -7,13 +7,13 @@ __all__ = ['safe_counts', 'nothing_to_find']
 
 # %% ../nbs/20_guard.ipynb #9eba4a42
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from ._checks import SIGNS, Floats
 from ._decision import Levels
-from ._mixture import BIN_WIDTH, MixtureFit
+from ._mixture import BIN_WIDTH, Histogram, MixtureFit
 from ._statistics import Scores
-from ._tuning import GUARD_SLACK
+from ._tuning import BH_HANDICAP, GUARD_SLACK
 
 # %% ../nbs/20_guard.ipynb #5dd1a065
 def _relaxed(level: float) -> float:
@@ -21,46 +21,50 @@ def _relaxed(level: float) -> float:
     return GUARD_SLACK * level / (1 - level + GUARD_SLACK * level)
 
 
-def _running_nulls(fit: MixtureFit, weights: Floats) -> tuple[Floats, Floats]:
-    """Counts of rejections, bin by bin from the strongest, and the nulls `weights` expects."""
-    histogram = fit.histogram
-    order = np.argsort(histogram.bin_lfdr(fit.best.weights), kind="stable")
-    counts = np.append(0, histogram.counts[order])
-    return np.cumsum(counts), np.cumsum(counts * np.append(0, histogram.bin_lfdr(weights)[order]))
-
-
-def _crossing(counts: Floats, excess: Floats) -> float:
+def _crossing(counts: Floats, excess: Floats) -> int:
     """The largest count at which `excess`, linear between the counts, is not above zero."""
     last = int(np.flatnonzero(excess <= 1e-9).max(initial=0))
     pair = slice(last, last + 2)
-    return float(np.interp(0, excess[pair], counts[pair]))
+    return int(np.interp(0, excess[pair], counts[pair]) + 1e-6)
 
 
-def _limits(fit: MixtureFit, weights: Floats, levels: Levels) -> tuple[int, int]:
-    """The fewest and the most rejections that keep the relaxed levels if `weights` is true."""
-    counts, nulls = _running_nulls(fit, weights)
-    m, signals = counts[-1], counts[-1] - nulls[-1]
-    allowed = _relaxed(levels.beta) * (m - counts)
+def _fewest(fit: MixtureFit, signal_chance: Floats, levels: Levels) -> int:
+    """The fewest rejections that keep the relaxed FNR and power, if these chances are true."""
+    found = fit.running(signal_chance)
+    missed, accepted = (found[-1] - found)[::-1], (fit.histogram.m - fit.running())[::-1]
+    allowed = _relaxed(levels.beta) * accepted
     if levels.power is not None:
-        allowed = np.minimum(allowed, _relaxed(1 - levels.power) * signals)
-    missed = signals - (counts - nulls)
-    accepted = _crossing(m - counts[::-1], (missed - allowed)[::-1])
-    rejected = _crossing(counts, nulls - _relaxed(levels.alpha) * counts)
-    return int(m) - int(accepted + 1e-6), int(rejected + 1e-6)
+        allowed = np.minimum(allowed, _relaxed(1 - levels.power) * found[-1])
+    return fit.histogram.m - _crossing(accepted, missed - allowed)
 
 
-def _beyond_doubt(fit: MixtureFit, alpha: float) -> int:
-    histogram = fit.histogram
-    evidence = np.outer(SIGNS[histogram.alternative], histogram.centres).max(axis=0)
-    bound = -ndtri(alpha / (20 * histogram.m)) + BIN_WIDTH / 2
-    return int(histogram.counts[evidence > bound].sum())
+def _most(fit: MixtureFit, weights: Floats, alpha: float) -> int:
+    """The most rejections that keep the relaxed FDR, if `weights` is true."""
+    counts, nulls = fit.running(), fit.running(fit.histogram.bin_lfdr(weights))
+    return _crossing(counts, nulls - _relaxed(alpha) * counts)
+
+# %% ../nbs/20_guard.ipynb #50b77bd7
+def _beyond_doubt(histogram: Histogram, z: Floats, alpha: float) -> int:
+    signs = SIGNS[histogram.alternative]
+    level, bound = alpha / len(signs), -np.inf
+    outer_edges = np.outer(signs, histogram.centres).max(axis=0) + BIN_WIDTH
+    for _ in range(6):  # each pass over the bins rules out more scores, which shortens the sort
+        bound = -ndtri(level * histogram.counts[outer_edges > bound].sum() / z.size)
+    strong = [-sign * z.compress(z > bound if sign > 0 else z < -bound) for sign in signs]
+    tails = ndtr(np.sort(np.concatenate(strong)))
+    ranks = np.arange(1, tails.size + 1)
+    return int(ranks[tails <= level * (ranks - BH_HANDICAP) / z.size].max(initial=0))
 
 
-def safe_counts(fit: MixtureFit, levels: Levels) -> tuple[int, int]:
-    """The fewest and the most rejections that the guard allows. They may cross."""
-    ends = [_limits(fit, end.weights, levels) for end in (fit.most_signal, fit.least_signal)]
-    fewest, most = max(end[0] for end in ends), min(end[1] for end in ends)
-    return fewest, max(most, _beyond_doubt(fit, levels.alpha))
+def safe_counts(
+    fit: MixtureFit, z: Floats, levels: Levels, wanted: float = np.inf
+) -> tuple[int, int]:
+    """The fewest and the most rejections that the guard allows, of `wanted`. They may cross."""
+    fewest = max(_fewest(fit, chance, levels) for chance in fit.plausible_signals())
+    most = min(_most(fit, end.weights, levels.alpha) for end in (fit.most_signal, fit.least_signal))
+    if most < wanted:  # otherwise the sort that BH needs can be spared
+        most = max(most, _beyond_doubt(fit.histogram, z, levels.alpha))
+    return fewest, most
 
 # %% ../nbs/20_guard.ipynb #b9a3521c
 def nothing_to_find(scores: Scores, min_shift: float, alternative: str, power: float) -> bool:

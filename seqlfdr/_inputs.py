@@ -14,6 +14,8 @@ import pandas as pd
 from scipy import sparse
 
 from seqlfdr._checks import (
+    LARGEST,
+    SMALLEST,
     Floats,
     as_floats,
     check_size,
@@ -171,16 +173,25 @@ def _matched(groups: pd.Series, units: pd.Index) -> pd.Series:
     )
 
 
+def _refuse_extremes(data: Any, values: Floats) -> None:
+    """Refuse any huge value, and a stream of tiny ones. A lone tiny value is as good as 0."""
+    # Two reductions are quicker than a mask.
+    if max(np.fmax.reduce(values, axis=None), -np.fmin.reduce(values, axis=None)) > LARGEST:
+        rule = f"infinite or larger than {LARGEST:g} cannot be tested; use NaN for a missing one"
+        refuse_cells("data", data, np.abs(values) > LARGEST, f"values that are {rule}")
+    if values.ndim == 2 and len(values) > 2 and (np.abs(values[0]) < SMALLEST).any():
+        tiny = ((np.abs(values) < SMALLEST) & (values != 0)).all(axis=0)
+        rule = f"a feature whose values are all below {SMALLEST:g} cannot be tested; rescale it"
+        refuse_cells("data", data, np.broadcast_to(tiny, values.shape), rule)
+
+
 def as_units(data: Any, groups: Any = None) -> Units:
     """Check one unit or a batch."""
     data, groups = _unwrap(data, groups)
     values = as_floats("data", data)
     if values.ndim > 2 or values.size == 0:
         raise ValueError(f"data must be units by hypotheses, but has shape {values.shape}")
-    # Squares of larger values would overflow. Two reductions are quicker than a mask.
-    if np.fmax.reduce(values, axis=None) > 1e150 or np.fmin.reduce(values, axis=None) < -1e150:
-        rule = "infinite or larger than 1e150 cannot be tested; use NaN for a missing one"
-        refuse_cells("data", data, np.abs(values) > 1e150, f"values that are {rule}")
+    _refuse_extremes(data, values)
     values = np.atleast_2d(values)
     features = ids = None
     if isinstance(data, pd.DataFrame):

@@ -81,8 +81,8 @@ def scatter_back(values: Any, z: Floats, fill: Any) -> Any:
 
 def fitted_effects(fit: MixtureFit) -> pd.DataFrame:
     """The signal components that have weight, in order of shift."""
-    effects = pd.DataFrame({"shift": fit.histogram.shifts[1:], "share": fit.best.weights[1:]})
-    present = effects["share"] * fit.histogram.m > 0.01
+    effects = pd.DataFrame({"shift": fit.histogram.shifts, "share": fit.best.weights})
+    present = ~fit.histogram.is_null & (effects["share"] * fit.histogram.m > 0.01)
     return effects[present].sort_values("shift", ignore_index=True)
 
 

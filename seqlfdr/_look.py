@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from ._shifts import min_shift
 
 from ._checks import Bools, Floats
 from ._decision import Decision, Ranking, decide_ranked, may_stop
@@ -19,6 +18,8 @@ from ._kernel import KernelFit
 from ._lfdr import scatter_back
 from ._mixture import MixtureFit
 from ._options import Options
+from ._shifts import min_shift
+from ._small_effects import LenientFit, fit_effects, ranking_of
 from ._statistics import Scores
 from ._tuning import MOST_SIGNALS
 
@@ -88,7 +89,7 @@ def _estimate(measured: Scores | Floats, options: Options) -> tuple[Floats, Any]
     if options.method == "kernel":
         fit = KernelFit(scores.z, options.alternative, options.pi0_estimator)
     else:
-        fit = MixtureFit.of(scores, min_shift(scores, options.min_effect), options.alternative)
+        fit = fit_effects(scores, min_shift(scores, options.min_effect), options.alternative)
     return fit.lfdr, fit
 
 # %% ../nbs/23_look.ipynb #98a6e861
@@ -113,8 +114,12 @@ def _obstacle(ranking: Ranking, decision: Decision, options: Options) -> str:
 
 
 def _judge(n: int, measured: Scores | Floats, lfdr: Floats, fit: Any, options: Options) -> Look:
-    ranking, guarded = Ranking(lfdr), isinstance(fit, MixtureFit)
-    safe = safe_counts(fit, options) if guarded else (0, ranking.m)
+    ranking, guarded = ranking_of(lfdr, fit, options.alpha), isinstance(fit, MixtureFit)
+    marks = measured.z if isinstance(measured, Scores) else measured
+    safe = 0, ranking.m
+    if guarded:
+        z = marks if marks.size == lfdr.size else marks[~np.isnan(marks)]
+        safe = safe_counts(fit, z, options, ranking.most_rejected(options.alpha))
     decision = decide_ranked(lfdr, ranking, options, safe)
     found = int(np.count_nonzero(decision.rejected))
     if not found and _no_signal(measured, ranking, options):
@@ -130,7 +135,6 @@ def _judge(n: int, measured: Scores | Floats, lfdr: Floats, fit: Any, options: O
     if reason not in STOPPING_REASONS:
         needed = max(ranking.fewest_rejected(options.beta, options.power), safe[0], found)
         first_accepted = ranking.cut_above(needed)
-    marks = measured.z if isinstance(measured, Scores) else measured
     return Look(
         n=n,
         measured=measured,
@@ -157,7 +161,7 @@ def take_look(n: int, measured: Scores | Floats, options: Options) -> Look:
 def stopping_look(n: int, measured: Scores | Floats, options: Options) -> Look | None:
     """`take_look` if it stops, and otherwise None, found with less work."""
     lfdr, fit = _estimate(measured, options)
-    if not lfdr.size or 0 not in may_stop(lfdr[None], options):
+    if not lfdr.size or not (isinstance(fit, LenientFit) or 0 in may_stop(lfdr[None], options)):
         return None
     look = _judge(n, measured, lfdr, fit, options)
     return look if look.stopped else None

@@ -59,12 +59,12 @@ def _error_curve(
     model: TwoGroupModel, m: int, rule: FixedSampleRule, sizes: Floats, rng: np.random.Generator
 ) -> list[tuple[float, float]]:
     """One study's share of wrong acceptances and of missed signals at each size."""
-    signal, blocks = draw_study(model, m, int(sizes[-1]), rng)
+    signal, major, blocks = draw_study(model, m, int(sizes[-1]), rng)
     watcher, curve = FixedWatcher(rule, model, m), []
     for stage in (stage for block in blocks for stage in block):
         watcher.watch(stage[None])
         if watcher.evidence.n in sizes:
-            score = score_run(signal, watcher.so_far())
+            score = score_run(signal, watcher.so_far(), major)
             curve.append((score["fnp"], 1 - score["power"]))
     return curve
 

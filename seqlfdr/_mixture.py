@@ -10,10 +10,10 @@ from copy import copy
 from functools import cached_property
 
 import numpy as np
-from ._shifts import as_gap, spread_of, stratify
 
-from ._checks import SIGNS, Bools, Floats, Ints
+from ._checks import SIGNS, Floats, Ints
 from ._grid import Grid
+from ._shifts import ScoreCurve, as_gap, stratify
 from ._solver import Solution, solve
 from ._statistics import Scores
 from ._tuning import NULL_PSEUDO_COUNT, NULL_VARIANCE_ERROR, PLAUSIBLE_DROP
@@ -49,9 +49,9 @@ class Histogram:
         self.strata, self.alternative = stratify(scores, min_shift), alternative
         self.grid = Grid(scores.z, BIN_WIDTH, _LIMIT, self.strata.of_stream)
         counts, self.m = self.grid.histogram(), scores.z.size
-        self.stratum, knot = np.nonzero(counts)
-        self.counts = counts[self.stratum, knot]
-        self.centres = self.grid.knots[knot] + BIN_WIDTH / 2
+        self.stratum, self._knot = np.nonzero(counts)
+        self.counts = counts[self.stratum, self._knot]
+        self.centres = self.grid.knots[self._knot] + BIN_WIDTH / 2
         self._open_gap(min_shift)
 
     def reach(self, sign: int) -> float:
@@ -74,56 +74,51 @@ class Histogram:
 
     def _open_gap(self, min_shift: float) -> None:
         self.min_shift = gap = float(as_gap(min_shift))
-        sides = [sign * shifts_from(gap, self.reach(sign)) for sign in SIGNS[self.alternative]]
-        self._place(np.concatenate(sides))
+        self._place(np.concatenate([sign * shifts_from(gap, self.reach(sign)) for sign in (1, -1)]))
 
     def _place(self, shifts: Floats) -> None:
         self.shifts = np.append(0.0, shifts)
+        size = np.outer(SIGNS[self.alternative], self.shifts).max(axis=0)
+        self.is_null, self.is_signal = size <= 0, size >= self.min_shift
         # Rounding to a bin's centre adds a twelfth of its squared width to the variance.
         self.likelihood = self._densities(self.centres, self.stratum, BIN_WIDTH**2 / 12)
 
     def _densities(self, z: Floats, stratum: Ints, blur: float = 0.0) -> Floats:
         """The density of each component at each z, in the stratum that goes with that z."""
-        means = np.outer(self.strata.scales, self.shifts).clip(-_LIMIT, _LIMIT)
-        variances = spread_of(means, self.strata.df[:, None]) ** 2 + blur
-        if len(means) > 1:
-            means, variances = means[stratum], variances[stratum]
-        exponent = (z[:, None] - means) ** 2 * (-0.5 / variances)
-        return np.exp(np.maximum(exponent, -300)) / np.sqrt(2 * np.pi * variances)
-
-    def _in_every_stratum(self, z: Floats) -> Floats:
-        """The same, as an array of strata by z by components."""
-        count = self.strata.scales.size
-        parts = self._densities(np.tile(z, count), np.arange(count).repeat(z.size))
-        return parts.reshape(count, z.size, -1)
+        shifts = np.outer(self.strata.scales, self.shifts).clip(-_LIMIT, _LIMIT)
+        curves = ScoreCurve.of(shifts, self.strata.df[:, None], blur)
+        if len(shifts) > 1:
+            curves = ScoreCurve(*(part[stratum] for part in curves))
+        return curves.density(z[:, None])
 
     def maximise(self) -> Solution:
         """The best fit."""
         return best_weights(self.likelihood, self.counts)
 
-    def maximise_at(self, pi0: float, effects: Floats, gap: float) -> tuple[Solution, float]:
-        """The best fit with this pi0, from a guess at the effects, and the profile's slope."""
-        null, others = self.likelihood[:, :1], self.likelihood[:, 1:]
-        likelihood = pi0 * null + (1 - pi0) * others
+    def maximise_at(self, pi0: float, start: Floats, gap: float) -> tuple[Solution, float]:
+        """The best fit with this share of nulls, begun at `start`, and the profile's slope."""
+        nulls, effects = start[self.is_null], start[~self.is_null] + 1e-12
+        nulls, effects = nulls / nulls.sum(), effects / effects.sum()
+        null, others = self.likelihood[:, self.is_null] @ nulls, self.likelihood[:, ~self.is_null]
+        likelihood = pi0 * null[:, None] + (1 - pi0) * others
         effects, value, converged = solve(likelihood, self.counts, effects, gap)
-        gain = null[:, 0] - others @ effects
-        slope = self.counts @ (gain / (null[:, 0] * pi0 + (1 - pi0) * (others @ effects)))
-        weights = np.append(pi0, (1 - pi0) * effects)
-        fit = Solution(weights, value + NULL_PSEUDO_COUNT * np.log(pi0), converged)
+        slope = self.counts @ ((null - others @ effects) / (likelihood @ effects))
+        weights = np.empty(start.size)
+        weights[self.is_null], weights[~self.is_null] = pi0 * nulls, (1 - pi0) * effects
+        fit = Solution(weights, value + NULL_PSEUDO_COUNT * np.log(weights[0]), converged)
         return fit, float(slope + NULL_PSEUDO_COUNT / pi0)
 
     def log_likelihood(self, weights: Floats) -> float:
         """That of the real scores alone."""
         return float(self.counts @ np.log(self.likelihood @ weights))
 
-    @property
-    def is_signal(self) -> Bools:
-        """Which components are large enough to count, and on a side that is tested."""
-        return np.outer(SIGNS[self.alternative], self.shifts).max(axis=0) >= self.min_shift
+    def null_share(self, weights: Floats) -> float:
+        """The share of hypotheses with no effect on a side that is tested."""
+        return min(float(weights @ self.is_null), 1.0)
 
     def bin_lfdr(self, weights: Floats) -> Floats:
         """The lfdr of each occupied bin."""
-        return weights[0] * self.likelihood[:, 0] / (self.likelihood @ weights)
+        return self.likelihood @ (weights * self.is_null) / (self.likelihood @ weights)
 
     def bin_signal(self, weights: Floats) -> Floats:
         """The chance that a score in each occupied bin is a signal."""
@@ -131,25 +126,29 @@ class Histogram:
 
     def score_lfdr(self, weights: Floats) -> Floats:
         """The lfdr of each score. The log-odds are nearly linear in z, so we interpolate those."""
-        parts = self._in_every_stratum(self.grid.knots)
-        odds = parts[..., 1:] @ weights[1:] / (weights[0] * parts[..., 0])
-        log_odds = np.log(np.maximum(odds, 1e-300))
+        needed = np.zeros(self.grid.shape, dtype=bool)  # the knots on both sides of each bin
+        needed[self.stratum, self._knot] = needed[self.stratum, self._knot + 1] = True
+        stratum, knot = np.nonzero(needed)
+        parts, log_odds = self._densities(self.grid.knots[knot], stratum), np.zeros(needed.shape)
+        odds = parts @ (weights * ~self.is_null) / (parts @ (weights * self.is_null))
+        log_odds[needed] = np.log(np.maximum(odds, 1e-300))
         return self.grid.interpolate(log_odds, then=lambda values: 1 / (1 + np.exp(values)))
 
     def density(self, z: Floats, weights: Floats) -> Floats:
         """The density of all the scores."""
         sizes = np.bincount(self.stratum, self.counts)
-        return np.average(self._in_every_stratum(z) @ weights, axis=0, weights=sizes)
+        parts = [self._densities(z, np.full(z.size, k)) @ weights for k in range(sizes.size)]
+        return np.average(parts, axis=0, weights=sizes)
 
 # %% ../nbs/08_mixture.ipynb #bc506c5d
 def _range_end(histogram: Histogram, best: Solution, drop: float, bound: float) -> Solution:
     """The fit whose log-likelihood is `drop` below the best, with pi0 towards `bound` (0 or 1)."""
-    size, m = histogram.shifts.size, histogram.m
-    inner, outer = float(best.weights[0]), bound
+    m, inner, outer = histogram.m, histogram.null_share(best.weights), bound
     if bound == 1:
-        all_null = float(histogram.counts @ np.log(histogram.likelihood[:, 0]))
+        nulls = best.weights * histogram.is_null / inner
+        all_null = histogram.log_likelihood(nulls) + NULL_PSEUDO_COUNT * np.log(nulls[0])
         if best.log_likelihood - all_null <= drop:
-            return Solution(np.eye(size)[0], all_null, True)
+            return Solution(nulls, all_null, True)
     fit = best
     # A first guess: the binomial error, plus that of telling the weakest signals from nulls.
     variance = inner * (1 - inner) + 1 / m + 0.25 / np.sinh(histogram.min_shift**2 / 2) ** 2
@@ -158,8 +157,7 @@ def _range_end(histogram: Histogram, best: Solution, drop: float, bound: float) 
     for _ in range(40):
         if not min(inner, outer) < pi0 < max(inner, outer):
             pi0 = (inner + outer) / 2
-        effects = fit.weights[1:] + 1e-12
-        fit, slope = histogram.maximise_at(pi0, effects / effects.sum(), drop / 20)
+        fit, slope = histogram.maximise_at(pi0, fit.weights, drop / 20)
         fallen = max(best.log_likelihood - fit.log_likelihood, 1e-9)
         if abs(fallen - drop) < drop / 20 or abs(outer - inner) < 1e-9:
             return fit
@@ -171,13 +169,14 @@ def _range_end(histogram: Histogram, best: Solution, drop: float, bound: float) 
 class MixtureFit:
     """The mixture estimate of each score's lfdr, with the fits at both ends of pi0's range."""
 
-    def __init__(self, scores: Scores, histogram: Histogram) -> None:
-        self.histogram, self.best = histogram, histogram.maximise()
-        self.pi0 = min(float(self.best.weights[0]), 1.0)
+    def __init__(self, scores: Scores, histogram: Histogram, caution: float = 1.0) -> None:
+        self.histogram, self.best, self._caution = histogram, histogram.maximise(), caution
+        self.pi0 = histogram.null_share(self.best.weights)
         null_error, square = NULL_VARIANCE_ERROR + 1 / scores.df, histogram.min_shift**2
         # How much of a gain in log-likelihood could be an error in the null's variance.
         self.null_doubt = histogram.m * (null_error * square / np.sinh(square / 2)) ** 2 / 8
-        self.discount = scores.dependence + self.null_doubt
+        self.dependence = scores.dependence
+        self.discount = self.dependence + self.null_doubt
 
     @classmethod
     def of(cls, scores: Scores, min_shift: float, alternative: str) -> "MixtureFit":
@@ -200,11 +199,30 @@ class MixtureFit:
 
     @property
     def pi0_range(self) -> tuple[float, float]:
-        return float(self.most_signal.weights[0]), float(self.least_signal.weights[0])
+        share = self.histogram.null_share
+        return share(self.most_signal.weights), share(self.least_signal.weights)
 
     @property
     def converged(self) -> bool:
         return self.best.converged and self.most_signal.converged and self.least_signal.converged
+
+    @property
+    def strict(self) -> "MixtureFit":
+        """The fit whose gap is the minimum shift. A fit with small effects overrides this."""
+        return self
+
+    def plausible_signals(self) -> list[Floats]:
+        """Each bin's chance of being a signal, the share `caution` of the way to each end."""
+        best, ends = self.best.weights, (self.most_signal.weights, self.least_signal.weights)
+        return [self.histogram.bin_signal(best + self._caution * (end - best)) for end in ends]
+
+    def running(self, chances: Floats | float = 1.0) -> Floats:
+        """From 0, the total of `chances` over the scores, bin by bin from the smallest lfdr."""
+        return np.append(0, np.cumsum((self.histogram.counts * chances)[self._order]))
+
+    @cached_property
+    def _order(self) -> Ints:
+        return np.argsort(self.histogram.bin_lfdr(self.best.weights), kind="stable")
 
     def density(self, z: Floats) -> Floats:
         """The fitted density of all the scores."""

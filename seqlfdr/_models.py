@@ -115,6 +115,8 @@ class TwoGroupModel:
         Which signs those rules count as signal.
     """
 
+    _minor_laws = 0  # how many of the first signal laws are too small to count as missed
+
     def __init__(
         self,
         null: Any,

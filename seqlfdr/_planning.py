@@ -7,12 +7,14 @@ __all__ = ['Plan', 'plan']
 
 # %% ../nbs/43_planning.ipynb #67ea5385
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from ._asymptotics import limiting_sample_size
-from ._checks import Seed, check_count, check_level, check_number, make_generator
+from ._checks import Floats, Seed, check_count, check_level, check_number, make_generator
 from ._driven import DataDrivenRule
 from ._matching import fixed_sample_size
 from ._models import TwoGroupModel
@@ -32,7 +34,7 @@ class Plan:
     fixed_n : int
         What fixed-sample BH needs for the same levels.
     limit : int
-        The oracle's n0 for `alpha` and `beta`, without `power`.
+        The oracle's n0 for `alpha` and `beta`, without `power` or effects below `min_effect`.
     simulation : Simulation
         The runs behind these figures.
     """
@@ -53,7 +55,7 @@ class Plan:
             f"{self.low:,} and {self.high:,}.",
             f"Fixed-sample BH needs {self.fixed_n:,}, if these guesses are exactly right.",
             f"In {s.runs} simulated studies of {s.m:,} hypotheses: FDR {s.fdr:.1%}, "
-            f"FNR {s.fnr:.1%}, power {s.power:.0%}.",
+            f"FNR {s.fnr:.1%}{'' if np.isnan(s.power) else f', power {s.power:.0%}'}.",
         ]
         return "\n  ".join([*lines, *self._notes])
 
@@ -61,11 +63,29 @@ class Plan:
 _MOST_HYPOTHESES = 20_000
 
 
+def _effect_sizes(size: float, spread: float) -> Floats:
+    """Equally likely sizes, in increasing order."""
+    if check_number("spread", spread) < 0:
+        raise ValueError(f"spread must be 0 or more, not {spread}")
+    if spread == 0:
+        return np.array([size])
+    return stats.gamma.ppf((np.arange(40) + 0.5) / 40, (size / spread) ** 2, scale=spread**2 / size)
+
+
+class _Expected(TwoGroupModel):
+    """Normal data with these effects, the first `minor` of which may be missed."""
+
+    def __init__(self, effects: Floats, minor: int, **model: Any) -> None:
+        super().__init__(stats.norm(), [stats.norm(effect) for effect in effects], **model)
+        self._minor_laws = minor
+
+
 def plan(
     *,
     m: int,
     pi1: float,
     effect: float,
+    spread: float = 0.0,
     n_groups: int = 1,
     alpha: float = 0.05,
     beta: float = 0.10,
@@ -86,6 +106,9 @@ def plan(
         The share of them expected to be signals.
     effect : float
         The signals' size, in standard deviations.
+    spread : float
+        The standard deviation of their sizes, which then follow a gamma distribution with mean
+        `effect`. Those below `min_effect` count as neither false nor missed.
     n_groups : {1, 2}
         One group tested against zero, or two groups of equal size.
     alpha, beta, power, alternative
@@ -112,28 +135,46 @@ def plan(
         factors=0,
     )
     design = (1, 1) if n_groups == 2 else None
-    model = TwoGroupModel(
-        stats.norm(), stats.norm(effect), pi1=pi1, allocation=design, alternative=alternative
-    )
+    effects = np.sign(effect) * _effect_sizes(size, spread)
+    minor = int(np.sum(np.abs(effects) < min_effect))
+    expected = partial(_Expected, allocation=design, alternative=alternative)
+    model = expected(effects, minor, pi1=pi1)
+    # If nothing must be found, the two sizes for comparison are those that find it all the same.
+    left_out = minor % effects.size
+    sought = expected(effects[left_out:], 0, pi1=pi1 * (1 - left_out / effects.size))
     simulated, rng = (
         min(check_count("m", m), max(_MOST_HYPOTHESES, int(50 / pi1))),
         make_generator(seed),
     )
     simulation = simulate(model, rule, m=simulated, runs=runs, seed=rng, n_jobs=n_jobs)
     fixed_n = fixed_sample_size(
-        model, m=simulated, fnr=beta, power=power, alpha=alpha, runs=runs, seed=rng, n_jobs=n_jobs
+        expected(effects, left_out, pi1=pi1),
+        m=simulated,
+        fnr=beta,
+        power=power,
+        alpha=alpha,
+        runs=runs,
+        seed=rng,
+        n_jobs=n_jobs,
     )
     counted = "both groups together" if design else "one group"
     notes = [f"Units count {counted}; min_effect = {min_effect:.3g}."]
-    if pi1 <= beta and power is None:
+    if sought.pi1 <= beta and power is None:
         notes.append(
             "With so few signals, accepting everything meets beta. Set power to find them."
         )
-    if min_effect > size:
-        notes.append("The effect is below min_effect, so the FNR promise does not cover it.")
+    if minor == effects.size:
+        notes.append(
+            "The effect is below min_effect, so the FNR promise does not cover it: the rule stops "
+            "without it, whereas the size for BH is that which finds it."
+        )
+    elif minor:
+        notes.append(
+            f"FNR and power count the {sought.pi1:.0%} of hypotheses that reach min_effect."
+        )
     if simulation.unfinished:
         notes.append(f"{simulation.unfinished} runs were cut off, so the true sizes are larger.")
-    sizes, limit = simulation.table["n"], limiting_sample_size(model, alpha=alpha, beta=beta)
+    sizes, limit = simulation.table["n"], limiting_sample_size(sought, alpha=alpha, beta=beta)
     low, high = (int(np.quantile(sizes, q, method="nearest")) for q in (0.1, 0.9))
     return Plan(
         simulation.asn, float(sizes.std()), low, high, fixed_n, limit, simulation, tuple(notes)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Floats
+from ._checks import Floats, Ints
 from ._grid import chunks
 
 # %% ../nbs/11_residuals.ipynb #bf788d71
@@ -20,28 +20,24 @@ from ._grid import chunks
 class Residuals:
     """Rows of recursive residuals, with the number of each row's group."""
 
-    _storage: Floats
-    groups: tuple[int, ...]
-
-    @classmethod
-    def empty(cls, m: int) -> "Residuals":
-        return cls(np.empty((0, m)), ())
+    m: int
+    rows: tuple[Floats, ...] = ()
+    groups: tuple[int, ...] = ()
 
     @property
     def size(self) -> int:
-        return len(self.groups)
-
-    @property
-    def rows(self) -> Floats:
-        return self._storage[: self.size]
+        return len(self.rows)
 
     def add(self, row: Floats, group: int = 0) -> "Residuals":
-        storage = self._storage
-        if self.size == len(storage):
-            storage = np.empty((self.size + self.size // 2 + 4, row.size))
-            storage[: self.size] = self.rows
-        storage[self.size] = row
-        return Residuals(storage, (*self.groups, group))
+        return Residuals(self.m, (*self.rows, row), (*self.groups, group))
+
+    def matrix(self, streams: slice | Ints = slice(None)) -> Floats:
+        """The rows as one new array, for all streams or some."""
+        return np.array([row[streams] for row in self.rows]) if self.rows else np.empty((0, self.m))
+
+    def take(self, streams: Ints) -> "Residuals":
+        """The residuals of some streams."""
+        return Residuals(streams.size, tuple(row[streams] for row in self.rows), self.groups)
 
     def gram(self, squares: Floats) -> tuple[Floats, int]:
         """Mean products of the rows, standardised by `squares`, and the streams that count."""
@@ -50,7 +46,7 @@ class Residuals:
         )
         total, varying = np.zeros((self.size, self.size)), max(int(np.count_nonzero(scale)), 1)
         for part in chunks(scale.size, 2048):
-            standard = (self.rows[:, part] * scale[part]).astype(np.float32)
+            standard = (self.matrix(part) * scale[part]).astype(np.float32)
             total += standard @ standard.T
         return total / varying, varying
 

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from ._shifts import min_shift, noncentrality_of
 
 from ._checks import Bools, Floats
 from ._diagnostics import score_findings
@@ -22,6 +21,8 @@ from ._lfdr import fitted_effects
 from ._look import Look
 from ._mixture import MixtureFit
 from ._options import Options
+from ._resolution import resolution
+from ._shifts import min_shift, noncentrality_of
 from ._statistics import Moments, Scores, contrast
 from ._verdict import as_html, as_text
 
@@ -29,11 +30,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # %% ../nbs/25_result.ipynb #a19f00de
-def _correlation_findings(scores: Scores, grouped: bool) -> dict[str, str]:
+def _correlation_findings(scores: Scores, grouped: bool, early: bool) -> dict[str, str]:
     findings = {}
     correlation = np.sqrt((scores.dependence - 1) / scores.z.size)
     # A control group cancels most of what streams share; one group has no such protection.
-    if scores.df >= 10 and correlation > (0.25 if grouped else 0.05):
+    if not early and correlation > (0.25 if grouped else 0.05):
         remedy = "Normalise the samples, if you have not." if grouped else "A control group helps."
         findings["correlation"] = (
             f"The streams are correlated (root mean square {correlation:.2f}). The guard is wider, "
@@ -53,12 +54,12 @@ def look_findings(look: Look, options: Options, grouped: bool) -> dict[str, str]
     if look.scores is None or look.fit is None:
         return {}
     scores = look.scores.testable()
+    early = scores.df < 10 and not (look.stopped or look.rejected.any())
     if isinstance(look.fit, MixtureFit):
-        return score_findings(scores, look.fit, "min_effect") | _correlation_findings(
-            scores, grouped
-        )
+        findings = score_findings(scores, look.fit, "min_effect", early)
+        return findings | _correlation_findings(scores, grouped, early)
     fit = MixtureFit.of(scores, min_shift(scores, options.min_effect), options.alternative)
-    return score_findings(scores, fit, None)
+    return score_findings(scores, fit, None, early)
 
 # %% ../nbs/25_result.ipynb #6ccb33d5
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,7 +132,10 @@ class Result:
 
     @property
     def fnr(self) -> float:
-        """The estimated FNR if everything else were accepted now."""
+        """The estimated FNR if everything else were accepted now.
+
+        With the default method, this and `power` count effects of `min_effect` or more.
+        """
         return self._look.decision.fnr
 
     @property
@@ -158,9 +162,18 @@ class Result:
         """How many more units are likely needed. Default method only; None once stopped."""
         return forecast(self._look, self._options)
 
+    @cached_property
+    def resolution(self) -> float | None:
+        """The smallest `min_effect`, to two digits, at which this look would stop; or None.
+
+        It describes the study. Choosing `min_effect` after seeing it is outside the promise on
+        FDR and FNR. Default method only.
+        """
+        return resolution(self._look, self._options)
+
     @property
     def effects(self) -> pd.DataFrame | None:
-        """The fitted signals: each standardised `effect`, and its `share` of all hypotheses."""
+        """The fitted non-nulls: each standardised `effect`, and its `share` of all hypotheses."""
         fit, scores = self._look.fit, self._look.scores
         if scores is None or not isinstance(fit, MixtureFit):
             return None

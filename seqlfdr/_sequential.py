@@ -14,7 +14,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, as_floats, as_vector, check_count, name_some, refuse_cells
+from seqlfdr._checks import (
+    SMALLEST,
+    Floats,
+    as_floats,
+    as_vector,
+    check_count,
+    name_some,
+    refuse_cells,
+)
 from ._custom import CustomStatistic
 from ._diagnostics import COUNTS_ADVICE, looks_like_counts, warn
 from ._evidence import Evidence
@@ -24,7 +32,7 @@ from ._look import take_look
 from ._models import LfdrSource
 from ._options import Options
 from ._result import Result
-from ._statistics import Scores
+from ._statistics import Scores, too_faint
 
 # %% ../nbs/28_sequential.ipynb #40c56470
 _PAST_CELLS = 10_000_000
@@ -76,11 +84,19 @@ class State:
         rows, past = (*self.rows, look.summary()), (*self.past, (n, measured))[-kept:]
         evidence = self.evidence
         labels, groups = (evidence.labels, evidence.groups) if evidence else ([], [])
-        notes = tuple(self.notes.items())
+        notes = tuple((self.notes | self._faint_streams()).items())
         result = Result(
             look, self.options, rows, self.features, tuple(labels), tuple(groups), notes, past
         )
         return replace(self, rows=rows, past=past), result
+
+    def _faint_streams(self) -> dict[str, str]:
+        if not (self.evidence and self.options.uses_moments and self.evidence.n > 2):
+            return {}
+        faint = np.flatnonzero(too_faint(self.evidence.groups))
+        names = name_some(faint if self.features is None else self.features[faint], 3)
+        advice = f"Every value is below {SMALLEST:g} in {names}, too small to test. Rescale them."
+        return {"faint": advice} if faint.size else {}
 
 
 def _data_notes(units: Units, evidence: Evidence) -> dict[str, str]:
@@ -121,7 +137,8 @@ class SequentialTest:
         when signals may be rarer than `beta`.
     min_effect : float
         The smallest effect worth finding, in standard deviations. The default method's FNR
-        promise covers effects at least this large.
+        and `power` count effects at least this large. Missing a smaller one is no error, and nor
+        is finding it with the right sign.
     alternative : {"two-sided", "greater", "less"}
         Which signs count as signal. With groups, "greater" means above the reference.
     statistic : {"t", "welch", "z"} or CustomStatistic

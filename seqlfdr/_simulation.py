@@ -26,23 +26,26 @@ _BLOCK_CELLS = 16_000  # a block and its temporaries then fit in the processor's
 
 def draw_study(
     model: TwoGroupModel, m: int, max_n: int, rng: np.random.Generator
-) -> tuple[Bools, Iterator[Floats]]:
-    """One study's truth, and its data in blocks of stages."""
+) -> tuple[Bools, Bools, Iterator[Floats]]:
+    """One study's non-nulls, those of them that must be found, and its data in blocks of stages."""
     kinds, width = model._draw_kinds(m, rng), model._stage.size
     draw, total = model._drawer(kinds, rng), -(-max_n // width)
     # Shifted normals need few temporaries, and are so cheap that each block's overhead shows.
     cells = 2 * _BLOCK_CELLS if model._shifted else _BLOCK_CELLS
     size = min(max(cells // (m * width), 1), 64)
-    return kinds > 0, (draw(size)[: total - start] for start in range(0, total, size))
+    blocks = (draw(size)[: total - start] for start in range(0, total, size))
+    return kinds > 0, kinds > model._minor_laws, blocks
 
 
-def score_run(signal: Bools, rejected: Bools) -> dict[str, Any]:
-    """The mistakes of one decision."""
-    signals, found, true = (int(np.count_nonzero(x)) for x in (signal, rejected, signal & rejected))
+def score_run(signal: Bools, rejected: Bools, major: Bools | None = None) -> dict[str, Any]:
+    """The mistakes of one decision. Of the signals, only the `major` ones can be missed."""
+    major = signal if major is None else major
+    marks = major, rejected, major & rejected, ~signal & rejected
+    signals, found, true, false = (int(np.count_nonzero(x)) for x in marks)
     return {
         "signals": signals,
         "discoveries": found,
-        "fdp": (found - true) / max(found, 1),
+        "fdp": false / max(found, 1),
         "fnp": (signals - true) / max(signal.size - found, 1),
         "power": true / signals if signals else np.nan,
     }
@@ -51,14 +54,14 @@ def score_run(signal: Bools, rejected: Bools) -> dict[str, Any]:
 def _run(
     model: TwoGroupModel, rule: Rule, m: int, max_n: int, rng: np.random.Generator
 ) -> dict[str, Any]:
-    signal, blocks = draw_study(model, m, max_n, rng)
+    signal, major, blocks = draw_study(model, m, max_n, rng)
     watcher, stages, width = rule._start(model, signal), 0, model._stage.size
     for block in blocks:
         if (stop := watcher.watch(block)) is not None:
             n = (stages + stop[0] + 1) * width
-            return {"n": n, "stopped": True, **score_run(signal, stop[1])}
+            return {"n": n, "stopped": True, **score_run(signal, stop[1], major)}
         stages += len(block)
-    return {"n": stages * width, "stopped": False, **score_run(signal, watcher.so_far())}
+    return {"n": stages * width, "stopped": False, **score_run(signal, watcher.so_far(), major)}
 
 # %% ../nbs/41_simulation.ipynb #e2421015
 Outcome = TypeVar("Outcome")
@@ -188,6 +191,10 @@ def simulate(
         The units at which a run is cut off and reported as unfinished.
     progress : bool, optional
         Whether to show a bar. By default one appears after five seconds of interactive use.
+
+    Notes
+    -----
+    FNR and power count every signal of the model, even one below a rule's `min_effect`.
     """
     check_study(model, m, runs)
     if not isinstance(rule, Rule):

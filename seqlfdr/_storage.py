@@ -55,7 +55,7 @@ def _decode(label: Any) -> Any:
 # %% ../nbs/58_storage.ipynb #9b20d7d0
 def _arrays(state: State) -> dict[str, Floats]:
     if state.evidence:
-        arrays = {"residuals": state.evidence.residuals.rows}
+        arrays = {"residuals": state.evidence.residuals.matrix()}
         for number, summary in enumerate(state.evidence.summaries.values()):
             arrays |= {f"group{number}_{key}": value for key, value in summary._asdict().items()}
         return arrays
@@ -128,7 +128,7 @@ def _evidence(header: dict[str, Any], arrays: dict[str, Floats], options: Option
         _decode(label): kind(*(arrays[f"group{number}_{key}"] for key in kind._fields))
         for number, label in enumerate(header["groups"])
     }
-    residuals = Residuals(arrays["residuals"], tuple(header["residual_groups"]))
+    residuals = Residuals(m, tuple(arrays["residuals"]), tuple(header["residual_groups"]))
     return Evidence(options, m, header["history"][-1]["n"], summaries, residuals)
 
 

@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ._small_effects import LenientFit
+
 if TYPE_CHECKING:
     from seqlfdr._result import Result
 
@@ -27,6 +29,18 @@ def counted(count: float, one: str, many: str | None = None) -> str:
     return f"{count:,.0f} {one if count == 1 else many or one + 's'}"
 
 
+def _held_back(result: "Result") -> str:
+    """Says so, if the guard keeps the decision from levels that the best estimate could meet."""
+    row, options = result._rows[-1], result._options
+    short = result.fnr > options.beta or result.power < (options.power or 0)
+    if not short or row["discoveries"] >= row["max_reject"]:
+        return ""
+    return (
+        f" That estimate would reject up to {row['max_reject']:,}. The guard allows "
+        f"{row['discoveries']:,}, and the rates below are for those."
+    )
+
+
 def _why(result: "Result") -> str:
     options, undecided = result._options, result._rows[-1]["undecided"]
     return {
@@ -38,10 +52,10 @@ def _why(result: "Result") -> str:
         "undecided": f"{counted(undecided, 'hypothesis', 'hypotheses')} can be neither rejected "
         "nor accepted yet.",
         "ties": "The levels could be met only by splitting hypotheses with equal evidence.",
-        "power": "FDR and FNR are met, but the discoveries do not yet hold the share of the "
-        "signals that power asks for.",
-        "guard": "The guard holds the stop back: the best estimate meets the levels, but other "
-        "plausible shares of nulls do not.",
+        "power": "On the best estimate FDR and FNR can be met, but not with the share of the "
+        f"signals that power asks for.{_held_back(result)}",
+        "guard": "The guard holds the stop back: the levels can be met on the best estimate, but "
+        f"not on other plausible shares of nulls.{_held_back(result)}",
         "pilot": f"The pilot of {options.pilot} units is not over.",
         "no test": f"Every unit so far is in the group {result._labels[0]!r}; a test needs two."
         if len(result._labels) == 1
@@ -72,6 +86,15 @@ def _outlook(result: "Result") -> str:
     return f"Likely {span}{counted(forecast.high, 'more unit')}."
 
 
+def _resolution(result: "Result") -> str:
+    if result.resolution is None:
+        return ""
+    return (
+        f"These data could stop now for effects of {result.resolution:g} SD or more. That "
+        "describes the study: choosing min_effect after seeing it is outside the promise."
+    )
+
+
 def _estimates(result: "Result") -> dict[str, str]:
     options = result._options
     rates = f"FDR {result.fdr:.1%} (level {percent(options.alpha)}), "
@@ -84,7 +107,12 @@ def _estimates(result: "Result") -> dict[str, str]:
         nulls += " (plausibly {:.1%} to {:.1%})".format(*result.pi0_range)
     scope = "" if result.stopped else "Until a stop, only FDR is controlled. "
     if result.pi0_range:
-        scope += f"FNR covers effects of min_effect = {options.min_effect:g} SD or more."
+        scope += f"FNR covers effects of min_effect = {options.min_effect:g} SD or more"
+    if isinstance(fit := result._look.fit, LenientFit):
+        nulls += ", with effects too faint to tell from none"
+        scope += f", which about {fit.signal_share:.0%} of the hypotheses have"
+    if result.pi0_range:
+        scope += ". A smaller effect may be missed, or found with its right sign."
     return {"Estimated": rates, "Nulls": nulls, "Scope": scope.strip()}
 
 
@@ -97,6 +125,7 @@ def _lines(result: "Result", outlook: bool = True) -> list[tuple[str, str]]:
     lines["Hypotheses"] = ", ".join([f"{row['discoveries']:,} rejected", *kinds])
     if result.reason != "no test":
         lines |= _estimates(result)
+    lines["Resolution"] = _resolution(result) if outlook else ""
     if len(labels) == 2:
         lines["Direction"] = f"{labels[1]} minus {labels[0]}: z > 0 means higher in {labels[1]}"
     scores = result._look.scores

@@ -16,8 +16,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from seqlfdr._checks import Floats
 from seqlfdr._files import FilePath, replacing
+from seqlfdr._mixture import MixtureFit
 from seqlfdr._result import Result
+from seqlfdr._small_effects import LenientFit, ranking_of
 from seqlfdr._verdict import headline
 
 # %% ../nbs/60_plots.ipynb #7efd6283
@@ -115,8 +118,24 @@ def counts(result: Result, *, ax: Axes | None = None) -> Axes:
     return _over_n(ax, result, legend, ylabel="hypotheses")
 
 # %% ../nbs/60_plots.ipynb #40af7d29
+def _null_density(result: Result, z: Floats) -> Floats:
+    if isinstance(fit := result._look.fit, MixtureFit):
+        return fit.histogram.density(z, fit.best.weights * fit.histogram.is_null)
+    return result.pi0 * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+
+
+def _signal_chance(fit: LenientFit, z: Floats) -> Floats:
+    """The share of the scores near each z that have an effect of min_effect or more."""
+    centres, place = np.unique(fit.histogram.centres, return_inverse=True)
+    signals, scores = (np.bincount(place, fit.histogram.counts * x) for x in (fit.signal_chance, 1))
+    return np.interp(z, centres, signals / scores)
+
+
 def z_histogram(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The z-scores, with the fitted null and the fitted density of all."""
+    """The z-scores, with the fitted null and the fitted density of all.
+
+    If the fit allows for effects below `min_effect`, a third curve shows the larger ones.
+    """
     ax, fit, z = _axes(ax), result._look.fit, result.z
     if fit is None:
         return _nothing_to_show(
@@ -132,9 +151,12 @@ def z_histogram(result: Result, *, ax: Axes | None = None) -> Axes:
         heights, edges = np.histogram(values.clip(*span), bins, span)
         ax.stairs(heights, edges, fill=True, color=colour, label=label)
     grid, area = np.linspace(*span, 300), known.size * (span[1] - span[0]) / bins
-    null = result.pi0 * np.exp(-(grid**2) / 2) / np.sqrt(2 * np.pi)
-    ax.plot(grid, area * fit.density(grid), color="black", linewidth=1.2, label="fitted mixture")
-    ax.plot(grid, area * null, "--", color=_ACCEPT, label="fitted null")
+    fitted = area * fit.density(grid)
+    ax.plot(grid, fitted, color="black", linewidth=1.2, label="fitted mixture")
+    ax.plot(grid, area * _null_density(result, grid), "--", color=_ACCEPT, label="fitted null")
+    if isinstance(fit, LenientFit):
+        large = fitted * _signal_chance(fit, grid)
+        ax.plot(grid, large, ":", color="black", label="effects ≥ min_effect")
     clipped = " (ends hold all beyond)" if np.abs(known).max() > 12 else ""
     return _finish(ax, xlabel=f"z-score{clipped}", ylabel="hypotheses")
 
@@ -146,16 +168,17 @@ def sorted_lfdr(result: Result, *, ax: Axes | None = None) -> Axes:
         result._options,
         {"xlabel": "hypotheses rejected", "ylabel": "lfdr, or error rate"},
     )
-    lfdr = np.sort(result._look.lfdr[~np.isnan(result._look.lfdr)])
+    lfdr = result._look.lfdr[~np.isnan(result._look.lfdr)]
     if not lfdr.size:
         return _nothing_to_show(ax, "nothing can be tested yet", **labels)
-    rank = np.arange(1, lfdr.size + 1)
-    fdr, fnr = np.cumsum(lfdr) / rank, (np.cumsum(1 - lfdr[::-1]) / rank)[::-1]
-    spots = np.concatenate([np.linspace(1, lfdr.size, 1000), np.geomspace(1, lfdr.size, 200)])
-    shown = np.unique(spots.round().astype(int)) - 1
-    ax.plot(rank[shown], lfdr[shown], color="0.45", label="sorted lfdr")
-    ax.plot(rank[shown], fdr[shown], "--", color=_REJECT, label="FDR of those to the left")
-    ax.plot(shown, fnr[shown], color=_ACCEPT, label="FNR of those to the right")
+    ranking, m = ranking_of(lfdr, result._look.fit, options.alpha), lfdr.size
+    spots = np.concatenate([np.linspace(1, m, 1000), np.geomspace(1, m, 200)])
+    shown = np.unique(spots.round().astype(int))
+    fdr = [ranking.false(s) / s for s in shown]
+    fnr = [ranking.missed(s) / (m - s) for s in shown - 1]
+    ax.plot(shown, ranking.values[shown - 1], color="0.45", label="sorted lfdr")
+    ax.plot(shown, fdr, "--", color=_REJECT, label="FDR of those to the left")
+    ax.plot(shown - 1, fnr, color=_ACCEPT, label="FNR of those to the right")
     for name, level, colour in (("α", options.alpha, _REJECT), ("β", options.beta, _ACCEPT)):
         ax.axhline(level, color=colour, linewidth=0.8, linestyle=":")
         ax.text(1.01, level, name, color=colour, va="center", transform=ax.get_yaxis_transform())

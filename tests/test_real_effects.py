@@ -1,0 +1,161 @@
+"""The default rule when effects come in all sizes, in real studies and in simulated ones."""
+
+import numpy as np
+import pandas as pd
+import populations
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import seqlfdr as sq
+from seqlfdr._verdict import _why
+
+pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+
+
+def resampled(population, runs, **options):
+    generators = np.random.default_rng(0).spawn(runs)
+    options = {"min_effect": 0.5} | options
+    return pd.DataFrame(populations.run(population, options, rng) for rng in generators)
+
+
+def real(shared, name, nulls):
+    return populations.Population.of(*populations.read_groups(shared / "data", name), nulls)
+
+
+def assert_levels_hold(runs):
+    assert runs["stopped"].all()
+    for rate, level in {"fdr": 0.05, "fnr": 0.10}.items():
+        assert runs[rate].mean() < level + 3 * runs[rate].sem(), rate
+
+
+@pytest.mark.parametrize(
+    ("name", "nulls", "most_units"),
+    [("breast_expression", False, 150), ("breast_methylation", True, 150), ("golub", True, 110)],
+)
+def test_the_levels_hold_on_a_real_population(shared, name, nulls, most_units):
+    runs = resampled(real(shared, name, nulls), 20)
+    assert_levels_hold(runs)
+    assert runs["asn"].mean() < most_units + 2 * runs["asn"].sem()
+    assert runs["early"].sum() > 0.9 * runs["early_bh"].sum()
+
+
+def test_removing_factors_breaks_the_levels_there(shared):
+    runs = resampled(real(shared, "breast_methylation", True), 6, factors="remove")
+    assert runs["fdr"].mean() > 0.05 + 3 * runs["fdr"].sem()
+
+
+def test_power_counts_only_large_effects(shared):
+    runs = resampled(real(shared, "gravier_cgh", False), 12, power=0.8)
+    assert_levels_hold(runs)
+    assert runs["power"].mean() > 0.8 - 3 * runs["power"].sem()
+    assert runs["found"].mean() < 2905 / 2
+
+
+def test_effects_on_the_untested_side_hide_no_signal():
+    rng = np.random.default_rng(0)
+    effects = np.repeat([0.6, 0, -1], [300, 500, 700])
+    population = populations.Population.of(
+        *rng.normal([0 * effects, effects], size=(500, 2, 1500)).swapaxes(0, 1)
+    )
+    assert_levels_hold(resampled(population, 12, alternative="greater"))
+
+
+@pytest.mark.parametrize(("m", "pi1", "runs"), [(100, 0.2, 100), (1000, 0.5, 25)])
+def test_fnr_holds_with_every_effect_at_min_effect(m, pi1, runs):
+    model = sq.TwoGroupModel(stats.norm(), [stats.norm(0.5), stats.norm(-0.5)], pi1=pi1)
+    outcome = sq.simulate(model, sq.DataDrivenRule(min_effect=0.5), m=m, runs=runs, seed=0)
+    assert outcome.fnr < 0.10 + 3 * outcome.fnr_se
+
+
+def test_a_chance_imbalance_of_factors_is_not_taken_for_small_effects():
+    rng, groups, missed = np.random.default_rng(0), np.arange(240) % 2, []
+    for _ in range(12):
+        effects = rng.choice([-0.5, 0, 0.5], 3000, p=[0.15, 0.7, 0.15])
+        shared = rng.normal(0, 0.4**0.5, (240, 10)).repeat(300, axis=1)
+        data = rng.normal(np.outer(groups, effects), 0.6**0.5) + shared
+        result = sq.sequential_test(data, groups, batch_size=10, min_effect=0.5)
+        missed.append(np.mean(effects[~result.rejected] != 0))
+    assert np.mean(missed) < 0.10 + 3 * stats.sem(missed)
+
+
+@pytest.mark.parametrize("min_effect", [0.2, 0.5])
+def test_correlation_does_not_hold_back_plain_discoveries(shared, min_effect):
+    study = sq.read_study(shared / "data/alon_colon.csv.gz", shared / "data/alon_colon_samples.csv")
+    assert sq.SequentialTest(min_effect=min_effect).update(study).rejected.sum() >= 50
+
+
+@pytest.mark.parametrize("name", ["golub", "prostate"])
+def test_a_real_study_stops_at_the_resolution_that_it_prints(shared, name):
+    study = sq.read_study(shared / f"data/{name}.csv.gz", shared / f"data/{name}_samples.csv")
+    result = sq.SequentialTest().update(study)
+    printed = float(str(result).split("could stop now for effects of ")[1].split()[0])
+    assert (result.stopped, printed) == (False, result.resolution)
+    below, at = (sq.SequentialTest(min_effect=x).update(study) for x in (printed - 0.01, printed))
+    assert (below.stopped, at.stopped) == (False, True)
+
+
+@pytest.mark.parametrize("options", [{"method": "kernel", "pilot": 1}, {"method": sq.example(5)}])
+def test_other_rules_have_no_resolution(trial, options):
+    assert sq.SequentialTest(**options).update(*trial).resolution is None
+
+
+@settings(max_examples=150)
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([30, 200, 1500]),
+    st.floats(0, 1),
+    st.floats(0.3, 4),
+    st.sampled_from([None, 0.8]),
+    st.sampled_from(["two-sided", "greater"]),
+    st.booleans(),
+)
+def test_the_reason_agrees_with_the_estimates(seed, m, share, shift, power, alternative, uneven):
+    rng = np.random.default_rng(seed)
+    sizes = rng.choice([0.1, 1, 10] if uneven else [1], m)
+    z = rng.normal(rng.normal(2, rng.random() * 2, m) * (rng.random(m) < share) * np.sqrt(sizes))
+    test = sq.SequentialTest(min_effect=shift, power=power, alternative=alternative)
+    result = test.update_scores(z, sizes)
+    within = result.fnr <= 0.10 + 1e-6 and not result.power < (power or 0) - 1e-6
+    assert result.fdr <= 0.05 + 1e-6
+    if result.stopped and result.reason != "nothing to find":
+        assert within
+    if result.reason == "guard" and not within:
+        assert "the rates below are for those" in _why(result)
+
+
+def test_filtered_scores_warn_at_any_size():
+    rng = np.random.default_rng(0)
+    for each in (3, 4, 10):
+        data = rng.normal(size=(2 * each, 4000))
+        filtered = data[:, stats.ttest_ind(data[::2], data[1::2]).pvalue < 0.05]
+        with pytest.warns(sq.SeqlfdrWarning, match="do not fit a standard normal null"):
+            sq.SequentialTest().update(filtered, [0, 1] * each)
+
+
+def test_skewed_small_studies_do_not_warn():
+    rng, groups = np.random.default_rng(0), np.arange(8) % 2
+    data = rng.exponential(size=(8, 5000)) + np.outer(groups, 6 * (np.arange(5000) < 1000))
+    result = sq.SequentialTest().update(data, groups)
+    assert result.rejected.any()
+    assert not result.warnings
+
+
+def test_tiny_values_are_refused_or_set_aside_by_name(trial):
+    data, groups = trial
+    tiny = data.assign(g7=data["g7"] * 1e-200)
+    with pytest.raises(ValueError, match="column 'g7'.*rescale"):
+        sq.SequentialTest().update(tiny, groups)
+    test = sq.SequentialTest()
+    for start in range(0, 12, 2):
+        result = test.update(tiny[start : start + 2], groups)
+    assert result.table.query("status == 'untestable'").index.to_list() == ["g7"]
+    assert any("'g7'" in warning for warning in result.warnings)
+
+
+def test_a_lone_tiny_value_is_as_good_as_zero(trial):
+    data, groups = trial
+    tiny, zero = (data.mask(data.abs() < 0.2, value) for value in (1e-200, 0))
+    results = [sq.SequentialTest().update(x, groups) for x in (tiny, zero)]
+    assert results[0].z == pytest.approx(results[1].z)
