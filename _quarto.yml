@@ -50,6 +50,7 @@ website:
       - section: The default rule
         contents:
           - 19_shifts.ipynb
+          - 08_histogram.ipynb
           - 08_mixture.ipynb
           - 18_small_effects.ipynb
           - 12_lfdr.ipynb

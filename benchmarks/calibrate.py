@@ -154,10 +154,34 @@ def clusters(bench: Bench) -> Iterator[Row]:
         yield bench.simulate(model, rule, m=m, pi1=pi1, signs=signs)
 
 
-def _unequal_run(counts: np.ndarray, rng: Any) -> Row:
+def _mixed_run(sizes: list[float], shares: list[float], options: Row, rng: Any) -> Row:
+    effects, test = rng.choice(sizes, 2000, p=shares), sq.SequentialTest(min_effect=0.5, **options)
+    groups = np.arange(8) % 2
+    while not (result := test.update(rng.normal(np.outer(groups, effects)), groups)).stopped:
+        pass
+    truth = real.Population((), effects)
+    return truth.score(result.rejected, result.z, {"min_effect": 0.5} | options) | {"asn": result.n}
+
+
+def mixtures(bench: Bench) -> Iterator[Row]:
+    sizes = [0, 0.2, -0.2, 0.5, -0.5]
+    cases = {
+        "30% at 0.5, 40% at 0.2": (sizes, [0.3, 0.2, 0.2, 0.15, 0.15], {}),
+        "5% at 0.5, 45% at 0.2, power 0.8": (
+            sizes,
+            [0.5, 0.225, 0.225, 0.025, 0.025],
+            {"power": 0.8},
+        ),
+        "30% at 0.6, 70% at -0.2, one-sided": ([0.6, -0.2], [0.3, 0.7], {"alternative": "greater"}),
+    }
+    for case, design in cases.items():
+        yield bench.average(partial(_mixed_run, *design), 100, effects=case)
+
+
+def _unequal_run(counts: np.ndarray, shares: Any, rng: Any) -> Row:
     """Scores of streams that gain units at their own rates, with a look at each tenth of growth."""
     m, test = counts.size, sq.SequentialTest(min_effect=0.5)
-    effects = rng.normal(0, 0.6, m) * (rng.random(m) < 0.6)
+    effects = rng.normal(0, 0.6, m) * (rng.random(m) < shares)
     effects[:3], sums, seen = 0, 0, 0
     for growth in 0.2 * 1.1 ** np.arange(60):
         new = growth * counts - seen
@@ -169,15 +193,18 @@ def _unequal_run(counts: np.ndarray, rng: Any) -> Row:
 
 
 def unequal(bench: Bench) -> Iterator[Row]:
+    third = np.repeat([300.0, 24.0], [1000, 2000])
     cases = {
-        "equal": np.full(3000, 24.0),
-        "three nulls have 12 times the rest": np.r_[[300.0] * 3, [24.0] * 2997],
-        "a third have 12 times the rest": np.r_[[300.0] * 1000, [24.0] * 2000],
-        "a third have a twelfth of the rest": np.r_[[2.0] * 1000, [24.0] * 2000],
-        "spread over a hundredfold range": np.geomspace(2.4, 240, 3000),
+        "equal": (np.full(3000, 24.0), 0.6),
+        "three nulls have 12 times the rest": (np.repeat([300.0, 24.0], [3, 2997]), 0.6),
+        "a third have 12 times the rest": (third, 0.6),
+        "the same, and only they have effects": (third, 0.6 * (third == 300)),
+        "the same, and only the rest have effects": (third, 0.6 * (third == 24)),
+        "a third have a twelfth of the rest": (np.repeat([2.0, 24.0], [1000, 2000]), 0.6),
+        "spread over a hundredfold range": (np.geomspace(2.4, 240, 3000), 0.6),
     }
-    for case, counts in cases.items():
-        yield bench.average(partial(_unequal_run, counts), 100, information=case)
+    for case, design in cases.items():
+        yield bench.average(partial(_unequal_run, *design), 100, information=case)
 
 
 def populations(bench: Bench) -> Iterator[Row]:
@@ -301,7 +328,7 @@ PARTS = {
     part.__name__: part
     for part in (
         *(populations, options, planted, removal),
-        *(grid, clusters, designs, unequal, efficiency, power, no_signal),
+        *(grid, clusters, mixtures, designs, unequal, efficiency, power, no_signal),
         *(accuracy, forecasts, limits),
     )
 }

@@ -98,6 +98,7 @@ def run(population: Population, options: Row, rng: np.random.Generator) -> Row:
         "asn": result.n,
         "found": result.rejected.sum(),
         "stopped": result.stopped,
+        "fdr_of_bh": population.score(_by_bh(result.z, options), result.z, options)["fdr"],
         "early": early,
         "early_bh": early_bh,
     }

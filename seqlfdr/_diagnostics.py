@@ -14,7 +14,8 @@ import numpy as np
 from scipy.special import chdtri, xlogy
 
 from ._checks import Floats, SeqlfdrWarning
-from ._mixture import Histogram, MixtureFit
+from ._histogram import Histogram
+from ._mixture import MixtureFit
 from ._statistics import Scores
 
 # %% ../nbs/09_diagnostics.ipynb #9cf71b28
@@ -39,15 +40,24 @@ def _centre_misfits(histogram: Histogram, weights: Floats, fit: MixtureFit) -> b
     observed, expected = (np.append(x, histogram.m - x.sum()) for x in (observed, expected))
     deviance = 2 * xlogy(observed, observed / np.maximum(expected, 1e-9)).sum()
     chance, m = chdtri(10, 1e-6), histogram.m
-    # A t test on few skewed values is a little off, but never enough to excuse a gross misfit.
-    excused = min(chance * fit.null_doubt, 0.1 * m)
-    return bool(deviance > max(chance * fit.dependence + excused, 0.005 * m))
+    # Correlation, or a t test on few skewed values, excuses some misfit but never a gross one.
+    excused = min(chance * (fit.dependence - 1), 0.3 * m) + min(chance * fit.null_doubt, 0.1 * m)
+    return bool(deviance > max(chance + excused, 0.005 * m))
 
 
-def _fit_findings(fit: MixtureFit, option: str | None) -> dict[str, str]:
+def _cut_off(z: Floats, histogram: Histogram) -> bool:
+    """Whether the scores start abruptly at some size, as they do after a filter on p-values."""
+    if np.abs(histogram.centres).min() < 0.2:
+        return False
+    sizes = np.abs(z)
+    # Noise gives any honest histogram a thin tail, with only a few scores this near its end.
+    return np.unique(sizes[sizes < sizes.min() + 0.25]).size >= 25
+
+
+def _fit_findings(z: Floats, fit: MixtureFit, option: str | None) -> dict[str, str]:
     relaxed = fit.histogram.with_gap(fit.histogram.min_shift / 3)
     weights, log_likelihood, _ = relaxed.maximise()
-    if _centre_misfits(relaxed, weights, fit):
+    if _cut_off(z, relaxed) or _centre_misfits(relaxed, weights, fit):
         return {
             "null": "The z-scores do not fit a standard normal null, so the error rates may be "
             "wrong. Check that they are signed, not filtered, and from a test that suits the "
@@ -82,7 +92,7 @@ def score_findings(
             "p-values with sign(effect) * scipy.stats.norm.isf(p / 2)."
         )
     elif not early:
-        findings |= _fit_findings(fit.strict, option)
+        findings |= _fit_findings(z, fit.strict, option)
     if option and not fit.converged:
         findings["convergence"] = (
             "The mixture fit did not converge, so the rule will not stop at this look. "

@@ -92,7 +92,7 @@ def _remove(scores: Scores, tests: _Tests, residuals: Residuals, factors: int | 
     squares, df = np.where(np.isnan(scores.z), 0, tests.squares), tests.df
     loadings, dependence = _find_factors(residuals, squares, factors)
     count, m = loadings.shape
-    if count == 0:
+    if count == 0 or count >= df.max():
         return scores
     left = squares - (loadings**2).sum(axis=0)
     usable = (left > 1e-9 * squares) & (df > count) & (squares > 0)
@@ -109,7 +109,7 @@ def _remove(scores: Scores, tests: _Tests, residuals: Residuals, factors: int | 
     return replace(
         scores,
         z=np.where(usable, z, scores.z),
-        df=scores.df * (1 - count / df.max()),
+        df=max(scores.df * (1 - count / df.max()), 1),
         factors=count,
         dependence=dependence,
         confounded=bool(confounded),

@@ -13,8 +13,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from ._checks import Floats
+from ._histogram import BIN_WIDTH
 from ._look import Look, stopping_look
-from ._mixture import BIN_WIDTH, MixtureFit
+from ._mixture import MixtureFit
 from ._options import Options
 from ._shifts import noncentrality_of, shift_of, spread_of
 from ._small_effects import LenientFit, Prior, free_prior, smooth_prior

@@ -11,7 +11,8 @@ from scipy.special import ndtr, ndtri
 
 from ._checks import SIGNS, Floats
 from ._decision import Levels
-from ._mixture import BIN_WIDTH, Histogram, MixtureFit
+from ._histogram import BIN_WIDTH, Histogram
+from ._mixture import MixtureFit
 from ._statistics import Scores
 from ._tuning import BH_HANDICAP, GUARD_SLACK
 

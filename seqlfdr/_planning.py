@@ -65,9 +65,9 @@ _MOST_HYPOTHESES = 20_000
 
 def _effect_sizes(size: float, spread: float) -> Floats:
     """Equally likely sizes, in increasing order."""
-    if check_number("spread", spread) < 0:
-        raise ValueError(f"spread must be 0 or more, not {spread}")
-    if spread == 0:
+    if not 0 <= check_number("spread", spread) <= 2 * size:
+        raise ValueError(f"spread must be from 0 to twice the size of effect, not {spread}")
+    if spread < 1e-6 * size:
         return np.array([size])
     return stats.gamma.ppf((np.arange(40) + 0.5) / 40, (size / spread) ** 2, scale=spread**2 / size)
 

@@ -16,7 +16,7 @@ import numpy as np
 from ._checks import Seed, check_choice, check_count, make_generator
 from ._diagnostics import warn
 from ._evidence import check_design
-from ._inputs import Study, Units, as_units
+from ._inputs import Study, Units, as_units, refuse_tiny
 from ._options import Options, options_from
 from ._result import Result
 from ._sequential import State
@@ -47,6 +47,8 @@ def replay(
     check_design(labels, options)  # now, since the rule may stop before a third group arrives
     if labels != [None] and len(labels) == 1:
         raise ValueError(f"groups holds only {labels[0]!r}; for a one-group test, leave it out")
+    if options.uses_moments:
+        refuse_tiny(units)
     arrival, rng = np.arange(count), make_generator(seed)
     if check_choice("order", order, ("given", "random")) == "random":
         arrival = rng.permutation(count)

@@ -74,6 +74,7 @@ class Result:
     _groups: tuple[Any, ...] = ()
     _notes: tuple[tuple[str, str], ...] = ()  # warnings about the data rather than the scores
     _past: tuple[tuple[int, Scores | Floats], ...] = ()  # recent looks, for the widget
+    _superseded: tuple[dict[str, Any], ...] = ()  # this look as it was saved, if reloaded
 
     @property
     def stopped(self) -> bool:

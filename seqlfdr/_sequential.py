@@ -26,7 +26,7 @@ from seqlfdr._checks import (
 from ._custom import CustomStatistic
 from ._diagnostics import COUNTS_ADVICE, looks_like_counts, warn
 from ._evidence import Evidence
-from ._inputs import Units, as_units, column_order, series_labels
+from ._inputs import Units, as_units, column_order, refuse_tiny, series_labels
 from ._lfdr import as_z_scores
 from ._look import take_look
 from ._models import LfdrSource
@@ -71,6 +71,8 @@ class State:
                 f"already in the study: {name_some(repeated, 3)}. Pass only new units; "
                 "if these are new, relabel them or pass a plain array."
             )
+        if self.options.uses_moments:
+            refuse_tiny(units)
         evidence = self.evidence or Evidence.empty(self.options, state.m)
         evidence = evidence.add(units.values[:, order], units.groups)
         notes = self.notes | _data_notes(units, evidence)

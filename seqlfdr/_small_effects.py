@@ -13,15 +13,19 @@ from scipy.linalg import block_diag
 
 from ._checks import Floats
 from ._decision import Ranking
-from ._mixture import Histogram, MixtureFit, best_weights, shifts_from
+from ._histogram import Histogram, best_weights, shifts_from
+from ._mixture import MixtureFit
+from ._solver import solve
 from ._statistics import Scores
 from seqlfdr._tuning import (
     BLIND_ZONE,
+    CAUTIOUS_DROP,
     EDGE_MARGIN,
     LENIENT_DELAY,
     LENIENT_EVIDENCE,
     LENIENT_SHIFTS,
     NULL_GAP,
+    NULL_PSEUDO_COUNT,
     RIPE_CAUTION,
 )
 
@@ -53,6 +57,21 @@ def free_prior(strict: Histogram) -> Prior:
     best = histogram.maximise()
     return Prior(histogram, best.weights, best.converged)
 
+# %% ../nbs/18_small_effects.ipynb #9db250e6
+def _cautious(free: Prior) -> Prior:
+    histogram, size = free.histogram, free.weights.size
+    likelihood = np.vstack([histogram.likelihood, np.eye(1, size), histogram.is_signal])
+    imaginary, prior = 0.1 * np.sqrt(histogram.m), free
+    for _ in range(8):
+        counts = np.append(histogram.counts, [NULL_PSEUDO_COUNT, imaginary])
+        weights, _, converged = solve(likelihood, counts, 0.99 * prior.weights + 0.01 / size)
+        prior = Prior(histogram, weights, converged)
+        fallen = max(free.log_likelihood - prior.log_likelihood, 1e-3) / CAUTIOUS_DROP
+        if abs(fallen - 1) < 0.1:
+            break
+        imaginary *= np.clip(fallen**-0.55, 0.2, 4)
+    return prior
+
 # %% ../nbs/18_small_effects.ipynb #smooth00
 def smooth_prior(strict: Histogram) -> Prior:
     """The best fit in which, on each side, a larger effect is never more common than a smaller."""
@@ -75,8 +94,10 @@ class LenientFit(MixtureFit):
         gap = strict.histogram.min_shift
         super().__init__(scores, strict.histogram.with_gap(gap + leniency * min(NULL_GAP - gap, 0)))
         self._strict, self.leniency = strict, leniency
-        self._priors = [free, smooth_prior(strict.histogram)] if scores.dependence > 1 else [free]
-        lumpy, smooth = free.signal_chance, self._priors[-1].signal_chance
+        self._priors = [_cautious(free)]
+        if scores.dependence > 1:
+            self._priors.append(smooth_prior(strict.histogram))
+        lumpy, smooth = self._priors[0].signal_chance, self._priors[-1].signal_chance
         self._lenient = smooth + (lumpy - smooth) / np.sqrt(scores.dependence)
         self.signal_chance = self._blend(strict.histogram.bin_signal(strict.best.weights))
 

@@ -153,7 +153,8 @@ def _restore(
     else:
         last = arrays["lfdr"] if "lfdr" in arrays else Scores(arrays["z"], arrays["n_effective"])
     state, result = state.with_look(rows[-1]["n"], last)
-    return replace(state, rows=rows), result  # the history stays as it was recorded
+    # The history stays as it was recorded.
+    return replace(state, rows=rows), replace(result, _superseded=rows[-1:])
 
 
 @contextmanager

@@ -43,16 +43,19 @@ def _held_back(result: "Result") -> str:
 
 def _why(result: "Result") -> str:
     options, undecided = result._options, result._rows[-1]["undecided"]
+    signals = "Effects of min_effect or more" if result.pi0_range else "Signals"
     return {
         "levels met": "Every hypothesis can be decided within the levels you chose.",
-        "few signals": "Signals are so rare that accepting everything would meet beta, so many "
+        "few signals": f"{signals} are so rare that accepting everything would meet beta, so many "
         "may still be unfound. To sample until most are found, set power (for example 0.8).",
         "nothing to find": "There is nothing to find: the data rule out even one signal, with "
         f"{percent(options.power or 0)} confidence.",
         "undecided": f"{counted(undecided, 'hypothesis', 'hypotheses')} can be neither rejected "
         "nor accepted yet.",
         "ties": "The levels could be met only by splitting hypotheses with equal evidence.",
-        "power": "On the best estimate FDR and FNR can be met, but not with the share of the "
+        "power": "No signal is in sight, but the data cannot yet rule one out."
+        if np.isnan(result.power)
+        else "On the best estimate FDR and FNR can be met, but not with the share of the "
         f"signals that power asks for.{_held_back(result)}",
         "guard": "The guard holds the stop back: the levels can be met on the best estimate, but "
         f"not on other plausible shares of nulls.{_held_back(result)}",
@@ -89,9 +92,12 @@ def _outlook(result: "Result") -> str:
 def _resolution(result: "Result") -> str:
     if result.resolution is None:
         return ""
+    reach = f"for effects of {result.resolution:g} SD or more"
+    if result.resolution < result._options.min_effect and not result.stopped:
+        reach = f"at min_effect = {result.resolution:g}, though not at every larger one"
     return (
-        f"These data could stop now for effects of {result.resolution:g} SD or more. That "
-        "describes the study: choosing min_effect after seeing it is outside the promise."
+        f"These data could stop now {reach}. That describes the study: choosing min_effect after "
+        "seeing it is outside the promise."
     )
 
 
@@ -133,10 +139,11 @@ def _lines(result: "Result", outlook: bool = True) -> list[tuple[str, str]]:
         lines["Units"] = "are n_effective, which for two groups is not the sample count; pass n."
     if result.factors:
         lines["Adjusted"] = f"for {counted(result.factors, 'shared factor')}"
-    if not result._options.removes_factors and any(past["factors"] for past in result._rows):
+    removed = any(past["factors"] for past in (*result._rows, *result._superseded))
+    if removed and not result._options.removes_factors:
         lines["History"] = (
-            "Earlier looks of this saved study removed shared factors, which can remove real "
-            "effects. This look removes none, and does not count their stops."
+            "Before it was saved, this study removed shared factors, which can remove real "
+            "effects. This look removes none, and no stop from then is counted."
         )
     shown = [(label, text) for label, text in lines.items() if text]
     return shown + [("Warning", message) for message in result.warnings]

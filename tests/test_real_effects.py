@@ -53,13 +53,24 @@ def test_power_counts_only_large_effects(shared):
     assert runs["found"].mean() < 2905 / 2
 
 
-def test_effects_on_the_untested_side_hide_no_signal():
-    rng = np.random.default_rng(0)
-    effects = np.repeat([0.6, 0, -1], [300, 500, 700])
-    population = populations.Population.of(
-        *rng.normal([0 * effects, effects], size=(500, 2, 1500)).swapaxes(0, 1)
-    )
+def simulated(sizes, shares):
+    """A population of independent normal features with exactly these effects."""
+    effects = np.repeat(sizes, np.rint(1500 * np.array(shares)).astype(int))
+    noise = stats.zscore(np.random.default_rng(0).normal(size=(2, 2000, effects.size)), axis=1)
+    return populations.Population((noise[0], noise[1] + effects), effects)
+
+
+@pytest.mark.parametrize("untested", [-0.2, -1])
+def test_effects_on_the_untested_side_hide_no_signal(untested):
+    population = simulated([0.6, 0, untested], [0.3, 0.1, 0.6])
     assert_levels_hold(resampled(population, 12, alternative="greater"))
+
+
+def test_a_cluster_at_min_effect_among_small_effects():
+    sizes = [0, 0.2, -0.2, 0.5, -0.5]
+    assert_levels_hold(resampled(simulated(sizes, [0.3, 0.2, 0.2, 0.15, 0.15]), 12))
+    runs = resampled(simulated(sizes, [0.5, 0.22, 0.22, 0.03, 0.03]), 12, power=0.8)
+    assert runs["power"].mean() > 0.8 - 3 * runs["power"].sem()
 
 
 @pytest.mark.parametrize(("m", "pi1", "runs"), [(100, 0.2, 100), (1000, 0.5, 25)])
@@ -125,10 +136,12 @@ def test_the_reason_agrees_with_the_estimates(seed, m, share, shift, power, alte
         assert "the rates below are for those" in _why(result)
 
 
-def test_filtered_scores_warn_at_any_size():
+@pytest.mark.parametrize("shared_sd", [0, 0.7])
+def test_filtered_scores_warn_at_any_size(shared_sd):
     rng = np.random.default_rng(0)
-    for each in (3, 4, 10):
-        data = rng.normal(size=(2 * each, 4000))
+    for each in (2, 3, 4, 10):
+        data = rng.normal(size=(2 * each, 8000))
+        data += np.outer(rng.normal(0, shared_sd, 2 * each), rng.normal(size=8000))
         filtered = data[:, stats.ttest_ind(data[::2], data[1::2]).pvalue < 0.05]
         with pytest.warns(sq.SeqlfdrWarning, match="do not fit a standard normal null"):
             sq.SequentialTest().update(filtered, [0, 1] * each)
@@ -152,6 +165,12 @@ def test_tiny_values_are_refused_or_set_aside_by_name(trial):
         result = test.update(tiny[start : start + 2], groups)
     assert result.table.query("status == 'untestable'").index.to_list() == ["g7"]
     assert any("'g7'" in warning for warning in result.warnings)
+
+
+def test_a_custom_statistic_may_take_tiny_values():
+    p = np.random.default_rng(0).random((4, 300)) * np.where(np.arange(300), 1, 1e-170)
+    fisher = sq.CustomStatistic(lambda p: -2 * np.log(p), null=lambda n: stats.chi2(2 * n))
+    assert sq.SequentialTest(statistic=fisher, alternative="greater").update(p).rejected[0]
 
 
 def test_a_lone_tiny_value_is_as_good_as_zero(trial):

@@ -115,6 +115,12 @@ def test_tiny_studies_end_with_the_right_answer(m, effect):
     assert result.rejected.tolist() == [effect > 0] * m
 
 
+def test_a_factor_is_not_removed_from_streams_with_no_room_for_it():
+    data = np.random.default_rng(0).normal(size=(4, 200))
+    data[2, :100] = data[3, 100:] = np.nan
+    assert look(data, [0, 1, 0, 1], factors=1).z == pytest.approx(look(data, [0, 1, 0, 1]).z)
+
+
 def test_the_reference_sets_the_direction(trial):
     data, groups = trial
     assert np.array_equal(look(data, groups, reference="treated").z, -look(data, groups).z)

@@ -116,7 +116,7 @@ def test_a_saved_study_no_longer_removes_factors_unasked(path):
     result = sq.SequentialTest.load(path).result
     assert (result.factors, result.first_stop) == (0, None)
     assert result.history["stopped"][0]
-    assert "removed shared factors" in str(result)
+    assert "removed shared factors" in " ".join(str(result).split())
 
 
 def test_damage_is_never_read_as_data(path):
