@@ -88,6 +88,7 @@ website:
               - 21_options.ipynb
               - 00_checks.ipynb
               - 02_grid.ipynb
+              - 02_ordering.ipynb
               - 07_solver.ipynb
           - section: Inside the files
             contents:

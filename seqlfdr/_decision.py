@@ -24,6 +24,7 @@ from seqlfdr._checks import (
     labelled_like,
     refuse_cells,
 )
+from ._ordering import in_rank_order
 
 # %% ../nbs/01_decision.ipynb #b92044eb
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,19 +71,12 @@ class Ranking:
     """Sorted lfdr values, and what follows from rejecting the s smallest."""
 
     def __init__(self, lfdr: Floats) -> None:
-        self.values = np.sort(lfdr)
-        self.m = lfdr.size
-        # For large m, totals of blocks spare a second long array.
-        self._block = 1 + self.m // 100_000
-        whole = self.values[: self.m - self.m % self._block]
-        self._totals = np.cumsum(whole.reshape(-1, self._block) @ np.ones(self._block))
+        self.values, self.m = in_rank_order(lfdr), lfdr.size
         self.signals = self.m - self.false(self.m)
 
     def false(self, s: int) -> float:
         """The expected number of nulls among the s smallest."""
-        blocks, rest = divmod(s, self._block)
-        total = float(self._totals[blocks - 1]) if blocks else 0.0
-        return total + float(self.values[s - rest : s].sum()) if rest else total
+        return self.values.total(s)
 
     def missed(self, s: int) -> float:
         """The expected number of signals among the rest."""
@@ -104,11 +98,11 @@ class Ranking:
 
     def cut_below(self, s: int) -> int:
         """The largest cut that is at most s."""
-        return s if s == self.m else int(np.searchsorted(self.values, self.values[s], "left"))
+        return s if s == self.m else self.values.count_below(self.values[s])
 
     def cut_above(self, s: int) -> int:
         """The smallest cut that is at least s."""
-        return s if s == 0 else int(np.searchsorted(self.values, self.values[s - 1], "right"))
+        return s if s == 0 else self.values.count_below(self.values[s - 1], inclusive=True)
 
 # %% ../nbs/01_decision.ipynb #88da3ced
 _SPLITS = ("nearest", "fewest", "most", "proportional")
@@ -148,7 +142,7 @@ def _wanted_count(ranking: Ranking, levels: Levels, fewest: int, most: int) -> i
         point = levels.balance_point(ranking.m, ranking.false(ranking.m))
         false, missed = levels.alpha * point, levels.beta * (ranking.m - point)
         return fewest + floor((most - fewest + 1) * false / (false + missed))
-    likely_signals = int(np.searchsorted(ranking.values, 0.5, "right"))
+    likely_signals = ranking.values.count_below(0.5, inclusive=True)
     return {"nearest": likely_signals, "fewest": fewest, "most": most}[levels.split]
 
 # %% ../nbs/01_decision.ipynb #4f002837
@@ -172,8 +166,8 @@ def decide_ranked(
         rejected=lfdr <= values[s - 1] if s else np.zeros(m, dtype=bool),
         max_reject=r,
         max_accept=a,
-        lower=float(values[r]) if r < m else 1.0,
-        upper=float(values[m - a - 1]) if a < m else 0.0,
+        lower=values[r] if r < m else 1.0,
+        upper=values[m - a - 1] if a < m else 0.0,
         fdr=ranking.false(s) / max(s, 1),
         fnr=ranking.missed(s) / max(m - s, 1),
         power=1 - ranking.missed(s) / ranking.signals if ranking.signals > 0 else np.nan,

@@ -116,7 +116,7 @@ def _estimates(result: "Result") -> dict[str, str]:
         scope += f"FNR covers effects of min_effect = {options.min_effect:g} SD or more"
     if isinstance(fit := result._look.fit, LenientFit):
         nulls += ", with effects too faint to tell from none"
-        scope += f", which about {fit.signal_share:.0%} of the hypotheses have"
+        scope += f", which up to about {fit.signal_share:.0%} of the hypotheses have"
     if result.pi0_range:
         scope += ". A smaller effect may be missed, or found with its right sign."
     return {"Estimated": rates, "Nulls": nulls, "Scope": scope.strip()}

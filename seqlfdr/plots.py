@@ -20,7 +20,7 @@ from seqlfdr._checks import Floats
 from seqlfdr._files import FilePath, replacing
 from seqlfdr._mixture import MixtureFit
 from seqlfdr._result import Result
-from seqlfdr._small_effects import LenientFit, ranking_of
+from seqlfdr._small_effects import LenientFit, LenientRanking
 from seqlfdr._verdict import headline
 
 # %% ../nbs/60_plots.ipynb #7efd6283
@@ -156,9 +156,14 @@ def z_histogram(result: Result, *, ax: Axes | None = None) -> Axes:
     ax.plot(grid, area * _null_density(result, grid), "--", color=_ACCEPT, label="fitted null")
     if isinstance(fit, LenientFit):
         large = fitted * _signal_chance(fit, grid)
-        ax.plot(grid, large, ":", color="black", label="effects ≥ min_effect")
+        ax.plot(grid, large, ":", color="black", label="counted as signals")
+        ax.set_ylim(top=1.3 * ax.get_ylim()[1])  # room for a longer legend
+        ax.legend(
+            loc="upper center", ncols=3, fontsize="small", edgecolor="none", columnspacing=0.8
+        )
     clipped = " (ends hold all beyond)" if np.abs(known).max() > 12 else ""
-    return _finish(ax, xlabel=f"z-score{clipped}", ylabel="hypotheses")
+    legend = None if ax.get_legend() else "best"
+    return _finish(ax, legend, xlabel=f"z-score{clipped}", ylabel="hypotheses")
 
 
 def sorted_lfdr(result: Result, *, ax: Axes | None = None) -> Axes:
@@ -171,12 +176,16 @@ def sorted_lfdr(result: Result, *, ax: Axes | None = None) -> Axes:
     lfdr = result._look.lfdr[~np.isnan(result._look.lfdr)]
     if not lfdr.size:
         return _nothing_to_show(ax, "nothing can be tested yet", **labels)
-    ranking, m = ranking_of(lfdr, result._look.fit, options.alpha), lfdr.size
+    m = lfdr.size
     spots = np.concatenate([np.linspace(1, m, 1000), np.geomspace(1, m, 200)])
     shown = np.unique(spots.round().astype(int))
-    fdr = [ranking.false(s) / s for s in shown]
-    fnr = [ranking.missed(s) / (m - s) for s in shown - 1]
-    ax.plot(shown, ranking.values[shown - 1], color="0.45", label="sorted lfdr")
+    ordered = np.sort(lfdr)
+    fdr = np.cumsum(ordered)[shown - 1] / shown
+    missed = np.cumsum(1 - ordered[::-1])[::-1][shown - 1]
+    if isinstance(fit := result._look.fit, LenientFit):
+        missed = np.array(list(map(LenientRanking(fit, options.alpha).missed, shown - 1)))
+    fnr = missed / (m - shown + 1)
+    ax.plot(shown, ordered[shown - 1], color="0.45", label="sorted lfdr")
     ax.plot(shown, fdr, "--", color=_REJECT, label="FDR of those to the left")
     ax.plot(shown - 1, fnr, color=_ACCEPT, label="FNR of those to the right")
     for name, level, colour in (("α", options.alpha, _REJECT), ("β", options.beta, _ACCEPT)):

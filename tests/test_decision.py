@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import seqlfdr as sq
 from seqlfdr._decision import Levels, Ranking, may_stop
+from seqlfdr._ordering import Sorted
 
 hundredths = st.integers(0, 100).map(lambda k: Fraction(k, 100))
 tied = st.sampled_from([Fraction(k, 20) for k in (0, 0, 1, 4, 10, 18, 20, 20)])
@@ -91,11 +92,21 @@ def test_the_sort_free_check_is_exact(rows, alpha, beta):
         assert list(quick) == expected
 
 
-def test_block_totals_match_a_plain_cumulative_sum():
+def test_totals_of_a_long_array_match_a_plain_cumulative_sum():
     lfdr = np.random.default_rng(0).random(350_001)
     ranking, totals = Ranking(lfdr), np.cumsum(np.sort(lfdr))
     for s in (1, 3, 4, 5, 200_002, lfdr.size):
         assert ranking.false(s) == pytest.approx(totals[s - 1], rel=1e-12)
+
+
+def test_a_long_array_gives_the_decision_of_a_plain_sort(monkeypatch):
+    lfdr = np.random.default_rng(0).beta(0.05, 0.08, 200_000).round(4)
+    quick = sq.decide(lfdr)
+    monkeypatch.setattr("seqlfdr._decision.in_rank_order", Sorted)
+    plain = sq.decide(lfdr)
+    assert quick.stop
+    assert (repr(quick), quick.fnr) == (repr(plain), pytest.approx(plain.fnr))
+    assert np.array_equal(quick.rejected, plain.rejected)
 
 
 def test_labels_are_kept():
