@@ -95,7 +95,7 @@ def outcome(result: sq.Result, signal: np.ndarray) -> Row:
         "fdr": (rejected & ~signal).sum() / max(rejected.sum(), 1),
         "fnr": (~rejected & signal).sum() / max((~rejected).sum(), 1),
         "stopped": result.stopped,
-        "factors": result.factors,
+        "removed": result.factors,
         "warned": bool(result.warnings),
     }
 
@@ -143,7 +143,8 @@ def no_signal(bench: Bench) -> Iterator[Row]:
     # With no signal, FDR is the share of runs that make any discovery.
     for m, target in product([100, 1000, 10_000], [None, 0.8]):
         rule = sq.DataDrivenRule(power=target, min_effect=0.4 if target else 0.2)
-        yield bench.simulate(normal_model([0.5], 0), rule, m=m, target=target)
+        runs = 800 if m == 10_000 else 200  # a rate near 5% needs all 200 runs at every m
+        yield bench.simulate(normal_model([0.5], 0), rule, runs, m=m, target=target)
 
 
 def clusters(bench: Bench) -> Iterator[Row]:
