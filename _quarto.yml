@@ -24,6 +24,12 @@ website:
     contents:
       - text: Overview
         href: index.ipynb
+      - section: The four chapters
+        contents:
+          - 01_oracle_rule.ipynb
+          - 02_lfdr_estimators.ipynb
+          - 03_gap_rule.ipynb
+          - 04_data_driven_rule.ipynb
       - section: Tutorials
         contents:
           - tutorials/01_first_study.ipynb
@@ -31,81 +37,92 @@ website:
           - tutorials/03_budget.ipynb
           - tutorials/04_real_studies.ipynb
           - tutorials/05_own_files.ipynb
-      - section: The paper
-        contents:
-          - paper.ipynb
-          - 01_decision.ipynb
-          - 32_lis.ipynb
-          - 14_models.ipynb
-          - 31_oracle.ipynb
-          - 03_scores.ipynb
-          - 06_kernel.ipynb
-          - 33_driven.ipynb
-          - 40_asymptotics.ipynb
-          - 34_gap.ipynb
-          - 15_examples.ipynb
-          - 27_discrete.ipynb
-          - 35_fixed.ipynb
-          - 42_matching.ipynb
       - section: The default rule
         contents:
-          - 19_shifts.ipynb
-          - 08_histogram.ipynb
-          - 08_mixture.ipynb
-          - 18_small_effects.ipynb
-          - 12_lfdr.ipynb
-          - 20_guard.ipynb
-          - 17_dependence.ipynb
-          - 10_factors.ipynb
-          - 09_diagnostics.ipynb
-          - 24_forecast.ipynb
-          - 36_resolution.ipynb
-          - 16_tuning.ipynb
+          - default_rule/01_shifts.ipynb
+          - default_rule/02_solver.ipynb
+          - default_rule/03_histogram.ipynb
+          - default_rule/04_mixture.ipynb
+          - default_rule/05_small_effects.ipynb
+          - default_rule/06_guard.ipynb
+          - default_rule/07_diagnostics.ipynb
+          - default_rule/08_constants.ipynb
+          - correlation/01_residuals.ipynb
+          - correlation/02_dependence.ipynb
+          - correlation/03_factors.ipynb
       - section: Evidence
         contents:
-          - trust.ipynb
-          - reproduction.ipynb
-          - speed.ipynb
+          - evidence/trust.ipynb
+          - evidence/reproduction.ipynb
+          - evidence/speed.ipynb
       - section: Reference
         contents:
-          - reference.ipynb
-          - 60_plots.ipynb
-          - 61_widgets.ipynb
-          - 05_custom.ipynb
-          - 41_simulation.ipynb
-          - 59_datasets.ipynb
-          - section: Inside a study
+          - reference/api.ipynb
+          - reference/paper.ipynb
+          - interface/04_plots.ipynb
+          - interface/07_widgets.ipynb
+          - files/08_datasets.ipynb
+      - section: Inside the package
+        contents:
+          - section: Models
             contents:
-              - 28_sequential.ipynb
-              - 29_replay.ipynb
-              - 13_inputs.ipynb
-              - 04_statistics.ipynb
-              - 11_residuals.ipynb
-              - 22_evidence.ipynb
-              - 23_look.ipynb
-              - 25_result.ipynb
-              - 26_verdict.ipynb
-              - 21_options.ipynb
-              - 00_checks.ipynb
-              - 02_grid.ipynb
-              - 02_ordering.ipynb
-              - 07_solver.ipynb
-          - section: Inside the files
+              - models/01_two_group.ipynb
+              - models/02_examples.ipynb
+              - models/03_hidden_markov.ipynb
+              - models/04_discrete.ipynb
+              - models/05_lfdr_distribution.ipynb
+          - section: Scores
             contents:
-              - 56_reading.ipynb
-              - 50_files.ipynb
-              - 51_numbers.ipynb
-              - 52_tables.ipynb
-              - 53_sheets.ipynb
-              - 54_formats.ipynb
-              - 55_layout.ipynb
-              - 57_writing.ipynb
-              - 58_storage.ipynb
-          - section: Inside the tools
+              - scores/01_z_scores.ipynb
+              - scores/02_running_statistics.ipynb
+              - scores/03_custom_statistic.ipynb
+          - section: A study
             contents:
-              - 30_rules.ipynb
-              - 43_planning.ipynb
-              - 44_experiments.ipynb
-              - 62_reproduce.ipynb
-              - 63_cli.ipynb
-              - 64_explorer.ipynb
+              - study/01_options.ipynb
+              - study/02_evidence.ipynb
+              - study/03_forecast.ipynb
+              - study/04_resolution.ipynb
+              - study/05_snapshot.ipynb
+              - study/06_state.ipynb
+              - study/07_verdict.ipynb
+          - section: Simulation
+            contents:
+              - simulation/01_watchers.ipynb
+              - simulation/02_simulate.ipynb
+              - simulation/03_sequential_rules.ipynb
+              - simulation/04_fixed_sample.ipynb
+              - simulation/05_fair_comparison.ipynb
+              - simulation/06_planning.ipynb
+              - simulation/07_experiments.ipynb
+              - simulation/08_reproduce.ipynb
+          - section: Files
+            contents:
+              - files/01_opening.ipynb
+              - files/02_numbers.ipynb
+              - files/03_tables.ipynb
+              - files/04_sample_sheets.ipynb
+              - files/05_formats.ipynb
+              - files/06_layout.ipynb
+              - files/07_reading.ipynb
+              - files/09_writing.ipynb
+              - files/10_storage.ipynb
+          - section: Drawing
+            contents:
+              - drawing/01_canvas.ipynb
+              - drawing/02_study_plots.ipynb
+              - drawing/03_simulation_plots.ipynb
+          - section: The interface
+            contents:
+              - interface/01_result.ipynb
+              - interface/02_sequential_test.ipynb
+              - interface/03_replay.ipynb
+              - interface/05_widget_frame.ipynb
+              - interface/06_widget_contents.ipynb
+              - interface/08_commands.ipynb
+              - interface/09_command_line.ipynb
+          - section: The base
+            contents:
+              - base/01_checks.ipynb
+              - base/02_inputs.ipynb
+              - base/03_binning.ipynb
+              - base/04_ordering.ipynb

@@ -7,27 +7,25 @@ from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
 from seqlfdr import datasets
-from seqlfdr._asymptotics import limiting_cutoffs, limiting_sample_size
-from seqlfdr._checks import SeqlfdrWarning
-from seqlfdr._custom import CustomStatistic
-from seqlfdr._decision import Decision, decide
-from seqlfdr._discrete import DiscreteLfdr
-from seqlfdr._driven import DataDrivenRule
-from seqlfdr._examples import example
-from seqlfdr._fixed import FixedSampleRule, fixed_sample_test
-from seqlfdr._gap import GapRule
-from seqlfdr._inputs import Study, log_cpm
-from seqlfdr._lfdr import LfdrFit, estimate_lfdr
-from seqlfdr._lis import HiddenMarkovModel
-from seqlfdr._matching import calibrate_gap_rule, fixed_sample_size
-from seqlfdr._models import LfdrSource, TwoGroupModel
-from seqlfdr._oracle import OracleRule
-from seqlfdr._planning import Plan, plan
-from seqlfdr._reading import read_study
-from seqlfdr._replay import sequential_test
-from seqlfdr._result import Result
-from seqlfdr._sequential import SequentialTest
-from seqlfdr._simulation import Simulation, simulate
+from seqlfdr._base.checks import SeqlfdrWarning
+from seqlfdr._base.inputs import Study, log_cpm
+from seqlfdr._files.reading import read_study
+from seqlfdr._gap_rule import limiting_cutoffs, limiting_sample_size
+from seqlfdr._interface.replay import sequential_test
+from seqlfdr._interface.result import Result
+from seqlfdr._interface.sequential_test import SequentialTest
+from seqlfdr._lfdr_estimators import LfdrFit, estimate_lfdr
+from seqlfdr._models.discrete import DiscreteLfdr
+from seqlfdr._models.examples import example
+from seqlfdr._models.hidden_markov import HiddenMarkovModel
+from seqlfdr._models.two_group import TwoGroupModel
+from seqlfdr._oracle_rule import Decision, LfdrSource, decide
+from seqlfdr._scores.custom_statistic import CustomStatistic
+from seqlfdr._simulation.fair_comparison import calibrate_gap_rule, fixed_sample_size
+from seqlfdr._simulation.fixed_sample import FixedSampleRule, fixed_sample_test
+from seqlfdr._simulation.planning import Plan, plan
+from seqlfdr._simulation.sequential_rules import DataDrivenRule, GapRule, OracleRule
+from seqlfdr._simulation.simulate import Simulation, simulate
 
 __all__ = [
     "CustomStatistic",

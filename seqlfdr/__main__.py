@@ -1,6 +1,6 @@
 """`python -m seqlfdr` runs the command line."""
 
-from seqlfdr._cli import main
+from seqlfdr._interface.command_line import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

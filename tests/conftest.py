@@ -1,3 +1,5 @@
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,25 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def root():
     return Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture
+def copy(root, tmp_path):
+    """The project, in a folder where it may be changed."""
+    ignored = shutil.ignore_patterns(".*", "_docs", "_proc", "build", "*.egg-info", "__pycache__")
+    return Path(shutil.copytree(root, tmp_path / "project", symlinks=True, ignore=ignored))
+
+
+@pytest.fixture(scope="session")
+def run():
+    """Runs a command that must succeed, and returns what it printed."""
+
+    def printed(*command, **options):
+        done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return printed
 
 
 @pytest.fixture(scope="session")

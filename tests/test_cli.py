@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import seqlfdr as sq
-from seqlfdr._cli import main
+from seqlfdr._interface.command_line import main
 
 
 @pytest.fixture

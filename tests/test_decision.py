@@ -10,8 +10,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import seqlfdr as sq
-from seqlfdr._decision import Levels, Ranking, may_stop
-from seqlfdr._ordering import Sorted
+from seqlfdr._base.ordering import Sorted
+from seqlfdr._oracle_rule import Levels, Ranking, may_stop
 
 hundredths = st.integers(0, 100).map(lambda k: Fraction(k, 100))
 tied = st.sampled_from([Fraction(k, 20) for k in (0, 0, 1, 4, 10, 18, 20, 20)])
@@ -102,7 +102,7 @@ def test_totals_of_a_long_array_match_a_plain_cumulative_sum():
 def test_a_long_array_gives_the_decision_of_a_plain_sort(monkeypatch):
     lfdr = np.random.default_rng(0).beta(0.05, 0.08, 200_000).round(4)
     quick = sq.decide(lfdr)
-    monkeypatch.setattr("seqlfdr._decision.in_rank_order", Sorted)
+    monkeypatch.setattr("seqlfdr._oracle_rule.in_rank_order", Sorted)
     plain = sq.decide(lfdr)
     assert quick.stop
     assert (repr(quick), quick.fnr) == (repr(plain), pytest.approx(plain.fnr))

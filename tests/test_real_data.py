@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import seqlfdr as sq
-from seqlfdr._cli import main
+from seqlfdr._interface.command_line import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import seqlfdr as sq
-from seqlfdr._verdict import _why
+from seqlfdr._interface.result import snapshot_of
+from seqlfdr._study.verdict import _why
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 
@@ -133,7 +134,7 @@ def test_the_reason_agrees_with_the_estimates(seed, m, share, shift, power, alte
     if result.stopped and result.reason != "nothing to find":
         assert within
     if result.reason == "guard" and not within:
-        assert "the rates below are for those" in _why(result)
+        assert "the rates below are for those" in _why(snapshot_of(result))
 
 
 @pytest.mark.parametrize("shared_sd", [0, 0.7])

@@ -16,7 +16,7 @@ from nbformat import NotebookNode
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS, STAGE, SITE = ROOT / "nbs", ROOT / "_proc", ROOT / "_docs"
 KATEX = "katex@0.16.11"
-NBDEV_DIRECTIVE = re.compile(r"^#\| *(exporti?|hide|default_exp .*) *\n?", re.MULTILINE)
+NBDEV_DIRECTIVE = re.compile(r"^#\| *(export[is]?|hide|default_exp .*) *\n?", re.MULTILINE)
 IMPORTS = re.compile(
     r"^(from \S+ import \([^)]*\)|(from|import) .*|if TYPE_CHECKING:\n( .*\n?)+)", re.MULTILINE
 )
@@ -27,12 +27,12 @@ def without_numbers(text: str) -> str:
     return re.sub(r"\b\d\d_(\w+\.ipynb)", r"\1", text)
 
 
-def front_matter(heading: str) -> list[NotebookNode]:
-    """The first cell's title and question as metadata, and the rest as it is."""
-    title, question, rest = re.match(r"# (.*)\n\n> (.*)\n*((?s:.*))", heading).groups()
+def front_matter(heading: str) -> NotebookNode:
+    """The first cell's title and question, as metadata."""
+    title, question = re.fullmatch(r"# (.*)\n\n> (.*)", heading).groups()
     question = question.replace("`", "")  # a subtitle is plain text
     fields = f"---\ntitle: {json.dumps(title)}\nsubtitle: {json.dumps(question)}\n---"
-    return [nbformat.v4.new_raw_cell(fields), nbformat.v4.new_markdown_cell(rest)]
+    return nbformat.v4.new_raw_cell(fields)
 
 
 def _is_mostly_checking(code: str) -> bool:
@@ -42,12 +42,15 @@ def _is_mostly_checking(code: str) -> bool:
 
 
 def for_readers(cell: NotebookNode, tutorial: bool) -> NotebookNode | None:
-    """A code cell as the site shows it: library code, checks and drawing code are folded."""
+    """A code cell as the site shows it. Long checks, drawing code and library code are folded.
+
+    A chapter's library code is marked `exports`, and stays open.
+    """
     directives, code = NBDEV_DIRECTIVE.findall(cell.source), NBDEV_DIRECTIVE.sub("", cell.source)
     if "hide" in directives or not (code if tutorial else IMPORTS.sub("", code)).strip():
         return None
     summary = None
-    if directives:
+    if {"export", "exporti"} & set(directives):
         names = re.findall(r"^(?:def|class) (\w+)", code, re.MULTILINE)
         summary = "Code: " + (", ".join(names[:4]) + ", ..." * (len(names) > 4) or "constants")
     elif "#| code-fold" in code:
@@ -66,14 +69,12 @@ def stage() -> None:
     shutil.rmtree(STAGE, ignore_errors=True)
     shutil.copytree(NOTEBOOKS, STAGE, ignore=shutil.ignore_patterns(".*", "*.ipynb", "*.py", "__*"))
     (STAGE / "_quarto.yml").write_text(without_numbers((ROOT / "_quarto.yml").read_text("utf-8")))
-    for path in [*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("tutorials/*.ipynb")]:
-        notebook, tutorial = (
-            nbformat.read(path, 4),
-            path.parent != NOTEBOOKS or path.stem == "index",
-        )
+    for path in [*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("[!.]*/*.ipynb")]:
+        notebook = nbformat.read(path, 4)
+        tutorial = path.parent.name == "tutorials" or path.stem == "index"
         first, *rest = notebook.cells
         shown = (for_readers(cell, tutorial) if cell.cell_type == "code" else cell for cell in rest)
-        notebook.cells = [*front_matter(first.source), *filter(None, shown)]
+        notebook.cells = [front_matter(first.source), *filter(None, shown)]
         target = STAGE / without_numbers(path.relative_to(NOTEBOOKS).as_posix())
         if target.exists():
             sys.exit(f"two notebooks would share the page {target.name}")

@@ -1,0 +1,107 @@
+"""The notebooks are clean, in step with the export, and laid out to be read."""
+
+import json
+import re
+import statistics
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import seqlfdr as sq
+
+HAND_WRITTEN = {"__init__.py", "__main__.py"}
+NOTEBOOKS = "nbs/**/[!.]*.ipynb"
+CHAPTERS = ["01_oracle_rule", "02_lfdr_estimators", "03_gap_rule", "04_data_driven_rule"]
+
+
+def contents(folder, pattern):
+    paths = (path for path in folder.glob(pattern) if "checkpoint" not in path.name)
+    return {path.relative_to(folder).as_posix(): path.read_text("utf-8") for path in paths}
+
+
+def cells_of(text):
+    return [cell | {"source": "".join(cell["source"])} for cell in json.loads(text)["cells"]]
+
+
+def defines_something(cell):
+    exported = cell["source"].startswith("#| export")
+    return exported and re.search(r"^(def|class) ", cell["source"], re.MULTILINE)
+
+
+@pytest.fixture(scope="module")
+def notebooks(root):
+    return {name: cells_of(text) for name, text in contents(root, NOTEBOOKS).items()}
+
+
+def test_the_notebooks_are_clean_and_the_export_is_in_step(root, copy, run):
+    for module in (copy / "seqlfdr").rglob("*.py"):
+        if module.name not in HAND_WRITTEN:
+            module.unlink()  # so that a module whose notebook is gone shows up
+    for command in ("nbdev-clean", "nbdev-export"):
+        run(Path(sys.executable).with_name(command), cwd=copy)
+    for pattern in ("seqlfdr/**/*.py", NOTEBOOKS):
+        rebuilt, kept = contents(copy, pattern), contents(root, pattern)
+        assert [name for name in {*rebuilt, *kept} if rebuilt.get(name) != kept.get(name)] == []
+
+
+def test_the_readme_is_in_step(root, run):
+    assert run(sys.executable, root / "tools" / "build_readme.py", "--check").strip() == "in step"
+
+
+def test_no_saved_output_shows_a_warning_or_an_error(notebooks):
+    for name, cells in notebooks.items():
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        assert not [o for o in outputs if o.get("name") == "stderr" or "ename" in o], name
+
+
+def test_the_reference_lists_every_public_name(root):
+    reference = (root / "nbs" / "reference" / "api.ipynb").read_text("utf-8")
+    modules = (sq.datasets, sq.plots, sq.widgets)
+    names = {*sq.__all__, *(name for module in modules for name in module.__all__)} - {"datasets"}
+    assert [name for name in names if not re.search(rf"### [\w.]*\b{name}\b", reference)] == []
+
+
+def test_the_chapters_come_first_and_no_folder_is_crowded(root, notebooks):
+    assert [path.stem for path in sorted((root / "nbs").glob("*.ipynb"))] == [*CHAPTERS, "index"]
+    assert max(Counter(name.rpartition("/")[0] for name in notebooks).values()) <= 12
+
+
+def test_the_site_lists_every_notebook_once(root, notebooks):
+    listed = re.findall(r"\S+\.ipynb", (root / "_quarto.yml").read_text("utf-8"))
+    assert sorted(f"nbs/{name}" for name in listed) == sorted(notebooks)
+    assert listed[:5] == [f"{name}.ipynb" for name in ["index", *CHAPTERS]]
+
+
+def test_each_definition_has_a_sentence_before_it_and_an_example_after_it(notebooks):
+    lengths = []
+    for name, cells in notebooks.items():
+        for position, cell in enumerate(cells):
+            if defines_something(cell):
+                place, before = f"{name}, cell {position + 1}", cells[position - 1]
+                assert before["cell_type"] == "markdown", place
+                assert not before["source"].splitlines()[-1].startswith("#"), place
+                later = [c["source"] for c in cells[position + 1 :] if c["cell_type"] == "code"]
+                assert later, place
+                assert not later[0].startswith("#| export"), place
+                lengths.append(cell["source"].count("\n"))
+    assert statistics.median(lengths) <= 20
+
+
+def test_nbdev_hands_all_the_prose_and_the_chapters_code_to_quarto(copy, run, notebooks):
+    """nbdev keeps only the title and the `>` line of a notebook's first cell."""
+    run(sys.executable, "-c", "from nbdev.serve import proc_nbs; proc_nbs(n_workers=2)", cwd=copy)
+
+    def words(text):  # nbdev turns names in backticks into links
+        return " ".join(re.sub(r"\[(`[^`]+`)\]\([^)]*\)", r"\1", text).split())
+
+    for name, (title, *cells) in notebooks.items():
+        assert re.fullmatch(r"# .+\n\n> .+", title["source"]), name
+        processed = cells_of((copy / "_proc" / name.removeprefix("nbs/")).read_text("utf-8"))
+        handed = words("\n".join(cell["source"] for cell in processed))
+        for cell in cells:
+            if cell["cell_type"] == "markdown":
+                assert words(cell["source"]) in handed, name
+            elif name.count("/") == 1 and defines_something(cell):
+                assert words(cell["source"].partition("\n")[2]) in handed, name
