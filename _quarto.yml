@@ -24,19 +24,21 @@ website:
     contents:
       - text: Overview
         href: index.ipynb
-      - section: The four chapters
-        contents:
-          - 01_oracle_rule.ipynb
-          - 02_lfdr_estimators.ipynb
-          - 03_gap_rule.ipynb
-          - 04_data_driven_rule.ipynb
       - section: Tutorials
         contents:
           - tutorials/01_first_study.ipynb
           - tutorials/02_live_study.ipynb
           - tutorials/03_budget.ipynb
           - tutorials/04_real_studies.ipynb
-          - tutorials/05_own_files.ipynb
+          - tutorials/05_counts.ipynb
+          - tutorials/06_pairs_and_batches.ipynb
+          - tutorials/07_own_files.ipynb
+      - section: The four chapters
+        contents:
+          - 01_oracle_rule.ipynb
+          - 02_lfdr_estimators.ipynb
+          - 03_gap_rule.ipynb
+          - 04_data_driven_rule.ipynb
       - section: The default rule
         contents:
           - default_rule/01_shifts.ipynb
@@ -50,6 +52,13 @@ website:
           - correlation/01_residuals.ipynb
           - correlation/02_dependence.ipynb
           - correlation/03_factors.ipynb
+      - section: Designs and counts
+        contents:
+          - scores/04_linear_model.ipynb
+          - scores/05_moderation.ipynb
+          - scores/06_counts.ipynb
+          - scores/07_scales.ipynb
+          - scores/08_results_tables.ipynb
       - section: Evidence
         contents:
           - evidence/trust.ipynb
@@ -59,9 +68,6 @@ website:
         contents:
           - reference/api.ipynb
           - reference/paper.ipynb
-          - interface/04_plots.ipynb
-          - interface/07_widgets.ipynb
-          - files/08_datasets.ipynb
       - section: Inside the package
         contents:
           - section: Models
@@ -79,12 +85,14 @@ website:
           - section: A study
             contents:
               - study/01_options.ipynb
-              - study/02_evidence.ipynb
-              - study/03_forecast.ipynb
-              - study/04_resolution.ipynb
-              - study/05_snapshot.ipynb
-              - study/06_state.ipynb
-              - study/07_verdict.ipynb
+              - study/02_kept_units.ipynb
+              - study/03_evidence.ipynb
+              - study/04_data_checks.ipynb
+              - study/05_forecast.ipynb
+              - study/06_resolution.ipynb
+              - study/07_snapshot.ipynb
+              - study/08_state.ipynb
+              - study/09_verdict.ipynb
           - section: Simulation
             contents:
               - simulation/01_watchers.ipynb
@@ -98,14 +106,24 @@ website:
           - section: Files
             contents:
               - files/01_opening.ipynb
-              - files/02_numbers.ipynb
-              - files/03_tables.ipynb
-              - files/04_sample_sheets.ipynb
-              - files/05_formats.ipynb
-              - files/06_layout.ipynb
-              - files/07_reading.ipynb
-              - files/09_writing.ipynb
-              - files/10_storage.ipynb
+              - files/02_workbooks.ipynb
+              - files/03_numbers.ipynb
+              - files/04_tables.ipynb
+              - files/05_cells.ipynb
+              - files/06_writing.ipynb
+              - files/07_storage.ipynb
+              - files/08_datasets.ipynb
+          - section: Reading
+            contents:
+              - reading/01_vocabulary.ipynb
+              - reading/02_sample_sheets.ipynb
+              - reading/03_formats.ipynb
+              - reading/04_long_tables.ipynb
+              - reading/05_folders.ipynb
+              - reading/06_orientation.ipynb
+              - reading/07_roles.ipynb
+              - reading/08_designs.ipynb
+              - reading/09_read_study.ipynb
           - section: Drawing
             contents:
               - drawing/01_canvas.ipynb
@@ -116,13 +134,17 @@ website:
               - interface/01_result.ipynb
               - interface/02_sequential_test.ipynb
               - interface/03_replay.ipynb
+              - interface/04_plots.ipynb
               - interface/05_widget_frame.ipynb
               - interface/06_widget_contents.ipynb
+              - interface/07_widgets.ipynb
               - interface/08_commands.ipynb
               - interface/09_command_line.ipynb
           - section: The base
             contents:
               - base/01_checks.ipynb
-              - base/02_inputs.ipynb
-              - base/03_binning.ipynb
-              - base/04_ordering.ipynb
+              - base/02_frames.ipynb
+              - base/03_traits.ipynb
+              - base/04_inputs.ipynb
+              - base/05_binning.ipynb
+              - base/06_ordering.ipynb

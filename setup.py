@@ -8,8 +8,9 @@ from setuptools import setup
 parser = ConfigParser()
 parser.read_string(Path(__file__).with_name("settings.ini").read_text(encoding="utf-8"))
 settings = parser["DEFAULT"]
-extras = {name: settings[f"{name}_requirements"].split() for name in ("dask", "anndata", "dev")}
-extras["dev"] += extras["dask"] + extras["anndata"]
+optional = ("dask", "anndata", "parquet")
+extras = {name: settings[f"{name}_requirements"].split() for name in (*optional, "dev")}
+extras["dev"] += [requirement for name in optional for requirement in extras[name]]
 
 setup(
     version=settings["version"],

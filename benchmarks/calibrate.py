@@ -16,6 +16,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+import experiments
 import numpy as np
 import pandas as pd
 import populations as real
@@ -248,6 +249,41 @@ def planted(bench: Bench) -> Iterator[Row]:
             yield bench.average(run, 200, noise=name, signs=signs, **given)
 
 
+def models(bench: Bench) -> Iterator[Row]:
+    counts, pairs = experiments.counts, experiments.pairs
+    cases = {
+        "Pairs": (pairs, 0.2, "t"),
+        "Pairs, with 5% of cells missing": (partial(pairs, missing=0.05), 0.2, "moderated"),
+        "Unbalanced batches, and age": (experiments.batches, 0.2, "t"),
+        "The same": (experiments.batches, 0.2, "moderated"),
+        "Counts, 20% up 1.6-fold": (counts, 0.2, "counts"),
+        "The same, one group twice as deep": (partial(counts, deeper=2), 0.2, "counts"),
+        "Counts, 40% up 1.6-fold": (counts, 0.4, "counts"),
+        "Counts, 15% up fourfold": (partial(counts, fold=4), 0.15, "counts"),
+    }
+    for case, (design, share, statistic) in cases.items():
+        run = partial(experiments.run, design, share, {"statistic": statistic})
+        yield bench.average(run, 200, design=case, statistic=statistic)
+
+
+def real_counts(bench: Bench) -> Iterator[Row]:
+    for min_effect in (2, 1, 0.5) if bench.data else ():
+        options = {"min_effect": min_effect, "statistic": "counts"}
+        run = partial(real.run, real.yeast_counts(bench.data), options)
+        yield bench.average(run, 100, min_effect=min_effect)
+
+
+def splits(bench: Bench) -> Iterator[Row]:
+    cases = [("yeast_snf2", x, "counts", k) for x in ("WT", "Snf2") for k in (3, 4, 6, 12, 24)]
+    cases += [("gravier_cgh", "good", "moderated", k) for k in (3, 6)]
+    for name, group, statistic, each in cases if bench.data else []:
+        study = sq.read_study(bench.data / f"{name}.csv.gz", bench.data / f"{name}_samples.csv")
+        run = partial(
+            experiments.split, study.data[study.groups == group].to_numpy(), each, statistic
+        )
+        yield bench.average(run, 400 if each < 12 else 200, study=name, group=group, each=each)
+
+
 def _accuracy_run(shifts: list[float], shares: list[float], m: int, rng: Any) -> Row:
     z = rng.normal(rng.choice(shifts, m, p=shares))
     parts = shares * stats.norm.pdf(z[:, None], shifts)
@@ -328,7 +364,7 @@ def limits(bench: Bench) -> Iterator[Row]:
 PARTS = {
     part.__name__: part
     for part in (
-        *(populations, options, planted, removal),
+        *(populations, options, planted, removal, models, real_counts, splits),
         *(grid, clusters, mixtures, designs, unequal, efficiency, power, no_signal),
         *(accuracy, forecasts, limits),
     )

@@ -66,6 +66,17 @@ def read_groups(folder: Path, name: str) -> tuple[np.ndarray, np.ndarray]:
     return first, second
 
 
+def yeast_counts(folder: Path) -> Population:
+    """The raw counts, with the effects that all 96 cultures show once they are normalised."""
+    study = sq.read_study(folder / "yeast_snf2.csv.gz", folder / "yeast_snf2_samples.csv")
+    z = sq.SequentialTest(statistic="counts").update(study).z
+    t = np.sign(z) * stats.t.isf(stats.norm.sf(np.abs(z)), len(study.data) - 2)
+    first, second = (
+        part.to_numpy()[:, ~np.isnan(z)] for _, part in study.data.groupby(study.groups)
+    )
+    return Population((first, second), t[~np.isnan(z)] * np.sqrt(1 / len(first) + 1 / len(second)))
+
+
 def _batches(min_effect: float) -> Iterator[int]:
     """Three pairs, and then a tenth of the study so far each time."""
     pairs, step = 0, 3

@@ -66,6 +66,21 @@ def looks() -> Iterator[Row]:
     yield "Its peak memory, against 2 GB", peak, 2, "GB", 1
 
 
+def counts() -> Iterator[Row]:
+    rng, groups = np.random.default_rng(0), np.arange(100) % 2
+    means = np.outer(rng.uniform(0.5, 2, 100), rng.lognormal(5, 1.5, 20_000))
+    means *= np.exp(np.outer(rng.normal(size=100), rng.normal(0, 0.1, 20_000)))
+    means *= 1.6 ** np.outer(groups, rng.random(20_000) < 0.2)
+    reads = rng.poisson(rng.gamma(10, means / 10))
+    covariates = {"batch": rng.choice(list("abcde"), 100), "age": rng.normal(50, 10, 100)}
+
+    def look() -> None:
+        sq.SequentialTest(statistic="counts").update(reads, groups, covariates=covariates)
+
+    mine = float(np.median([seconds(look) for _ in range(5)]))
+    yield "One look at counts with two covariates, against 1 s", mine, 1, "s", 1
+
+
 def simulation() -> Iterator[Row]:
     def ours() -> sq.Simulation:
         return sq.simulate(sq.example(1), sq.OracleRule(), m=1000, runs=200, seed=0)
@@ -126,10 +141,16 @@ def reading() -> Iterator[Row]:
             table = pd.DataFrame(rng.normal(size=(int(path.stem), 20)).round(4)).add_prefix("s")
             table.add_prefix("g", axis=0).to_csv(path, index_label="gene")
         large, small = race(lambda: sq.read_study(paths[0]), lambda: sq.read_study(paths[1]), 3)
-    yield "Reading 200,000 features, against 20,000", large, small, "s", 13
+        yield "Reading 200,000 features, against 20,000", large, small, "s", 13
+        table = pd.DataFrame(rng.normal(8, 2, (40_000, 100)).round(4)).add_prefix("s")
+        for name, share in {"Reading 40,000 by 100": 0, "The same with 5% missing": 0.05}.items():
+            gaps = table.mask(rng.random(table.shape) < share).add_prefix("g", axis=0)
+            gaps.to_csv(paths[0], index_label="gene", na_rep="NA")
+            mine, baseline = race(lambda: sq.read_study(paths[0]), lambda: pd.read_csv(paths[0]), 9)
+            yield f"{name}, against pandas.read_csv", mine, baseline, "s", 1.5
 
 
-LINES = {f.__name__: f for f in (looks, simulation, replay, parallel, start_up, reading)}
+LINES = {f.__name__: f for f in (looks, counts, simulation, replay, parallel, start_up, reading)}
 
 
 def main() -> None:

@@ -8,8 +8,8 @@ from types import ModuleType as _ModuleType
 
 from seqlfdr import datasets
 from seqlfdr._base.checks import SeqlfdrWarning
-from seqlfdr._base.inputs import Study, log_cpm
-from seqlfdr._files.reading import read_study
+from seqlfdr._base.inputs import Study
+from seqlfdr._reading.read_study import read_study
 from seqlfdr._gap_rule import limiting_cutoffs, limiting_sample_size
 from seqlfdr._interface.replay import sequential_test
 from seqlfdr._interface.result import Result
@@ -21,6 +21,7 @@ from seqlfdr._models.hidden_markov import HiddenMarkovModel
 from seqlfdr._models.two_group import TwoGroupModel
 from seqlfdr._oracle_rule import Decision, LfdrSource, decide
 from seqlfdr._scores.custom_statistic import CustomStatistic
+from seqlfdr._scores.scales import log_cpm
 from seqlfdr._simulation.fair_comparison import calibrate_gap_rule, fixed_sample_size
 from seqlfdr._simulation.fixed_sample import FixedSampleRule, fixed_sample_test
 from seqlfdr._simulation.planning import Plan, plan

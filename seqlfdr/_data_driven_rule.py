@@ -21,7 +21,7 @@ from seqlfdr._base.checks import (
     scatter_back,
 )
 from ._default_rule.constants import MOST_SIGNALS
-from ._default_rule.guard import nothing_to_find, safe_counts
+from ._default_rule.guard import convincing, nothing_to_find, safe_counts
 from ._default_rule.mixture import MixtureFit
 from ._default_rule.shifts import min_shift
 from ._default_rule.small_effects import LenientFit, fit_effects, ranking_of
@@ -86,8 +86,9 @@ def _allowed_counts(
 ) -> tuple[int, int]:
     if not (isinstance(measured, Scores) and isinstance(fit, MixtureFit)):
         return 0, ranking.m
-    z = measured.z if measured.z.size == ranking.m else measured.testable().z
-    return safe_counts(fit, z, options, ranking.most_rejected(options.alpha))
+    scores = measured if measured.z.size == ranking.m else measured.testable()
+    fewest, most = safe_counts(fit, scores.z, options, ranking.most_rejected(options.alpha))
+    return fewest, most if most and convincing(scores, options.alternative, options.alpha) else 0
 
 # %% ../nbs/04_data_driven_rule.ipynb #e9c91ce9
 def _obstacle(ranking: Ranking, decision: Decision, options: LookOptions) -> str:

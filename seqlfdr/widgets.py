@@ -16,7 +16,6 @@ from typing import Any
 import ipywidgets as w
 
 from seqlfdr._base.inputs import Study, as_units
-from seqlfdr._files.reading import read_study
 from seqlfdr._interface.replay import replay
 from seqlfdr._interface.result import Result, snapshot_of
 from seqlfdr._interface.widget_contents import (
@@ -28,6 +27,7 @@ from seqlfdr._interface.widget_contents import (
     study_content,
 )
 from seqlfdr._interface.widget_frame import CONTROL_STYLE, Explorer, Progress, ladder, slider
+from seqlfdr._reading.read_study import read_study
 from seqlfdr._study.options import Options
 from seqlfdr._study.snapshot import Snapshot
 

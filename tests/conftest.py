@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from hypothesis import settings
 
+import seqlfdr as sq
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -67,3 +69,18 @@ def trial_files(trial, tmp_path_factory):
     trial[0].T.to_csv(folder / "table.csv", index_label="gene")
     trial[1].rename("group").to_csv(folder / "sheet.csv", index_label="sample")
     return folder / "table.csv", folder / "sheet.csv"
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads a table and a sheet that are given as text or bytes."""
+
+    def read(table, sheet=None, **options):
+        paths = []
+        for name, content in {"table.csv": table, "sheet.csv": sheet}.items():
+            paths.append(content if content is None else tmp_path / name)
+            if content is not None:
+                paths[-1].write_bytes(content if isinstance(content, bytes) else content.encode())
+        return sq.read_study(*paths, **options)
+
+    return read

@@ -22,6 +22,7 @@ LAYERS = [
     "04_data_driven_rule",
     "study",
     "files",
+    "reading",
     "drawing",
     "simulation",
     "interface",

@@ -32,16 +32,8 @@ def with_column(text, position, column):
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(table=TABLE, sheet=SHEET, **options):
-        paths = []
-        for name, content in {"table.csv": table, "sheet.csv": sheet}.items():
-            paths.append(content if content is None else tmp_path / name)
-            if content is not None:
-                paths[-1].write_bytes(content if isinstance(content, bytes) else content.encode())
-        return sq.read_study(*paths, **options)
-
-    return read
+def read(read):
+    return lambda table=TABLE, sheet=SHEET, **options: read(table, sheet, **options)
 
 
 def assert_is_the_study(study):
@@ -173,7 +165,6 @@ def test_workbooks(tmp_path):
 @pytest.mark.parametrize(
     ("table", "sheet", "message"),
     [
-        (TABLE.replace("007", "SEPT2"), SHEET, "duplicate feature: 'SEPT2'"),
         (TABLE.replace("s2", "s1"), SHEET, "duplicate sample id: 's1'"),
         (TABLE, SHEET + "s1,drug\n", "duplicate sample id: 's1'"),
         (TABLE.replace("7.125", "high"), SHEET, "line 3: 'high' in row 'gène', column 's3'"),
@@ -182,7 +173,7 @@ def test_workbooks(tmp_path):
         (TABLE.replace("7.125", "Inf"), SHEET, "'Inf' in row 'gène'"),
         (TABLE.replace("7.125", "7,125"), SHEET, "line 3: the row 'gène' has 6 cells"),
         (TABLE[:-8], SHEET, "line 4: the row '007' has 3 cells"),
-        (TABLE.replace("007", ""), SHEET, "line 4: the feature has no name"),
+        (TABLE.replace(",8\n", "\n"), SHEET, "line 3: the row 'gène' has 4 cells"),
         (TABLE, SHEET.replace("s4,drug", "s4,durg"), "3 groups.*'durg', in 's4'"),
         (TABLE, SHEET.replace("s4,drug", "s4,"), "no group for the sample 's4'"),
         (TABLE, SHEET.replace("\ns", "\np"), "no id in sheet.csv"),

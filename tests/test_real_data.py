@@ -35,7 +35,9 @@ def test_checksums_and_look(shared, capsys, name, shape, checksum):
     assert (study.data.shape, bh_count(study)) == (shape, checksum)
     assert main(["look", str(table), "--samples", str(sheet)]) == 0
     printed = capsys.readouterr().out
-    assert ("log-cpm" in printed) == ("239 untestable" in printed) == (name == "yeast_snf2")
+    assert (
+        ("--statistic counts" in printed) == ("239 untestable" in printed) == (name == "yeast_snf2")
+    )
 
 
 @pytest.mark.parametrize("flags", [[], ["--method", "kernel", "--pilot", "50"]])
@@ -65,7 +67,11 @@ def test_the_golub_csv_agrees_with_the_clean_copy(shared):
     ("name", "flags", "expected"),
     [
         ("Leukemia_hgu95av2.trim.gct", ["--samples", "Leukemia.cls"], "48 samples, 9,020 features"),
-        ("GSE53384-GPL15829_series_matrix.txt.gz", [], "35 samples, 1,364 features"),
+        (
+            "GSE53384-GPL15829_series_matrix.txt.gz",
+            ["--group", "none"],
+            "35 samples, 1,364 features",
+        ),
         (
             "GSE53384-GPL15829_series_matrix.txt.gz",
             ["--group", "subject id", "--keep", "subject 1", "subject 2"],

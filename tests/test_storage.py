@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
 import seqlfdr as sq
@@ -71,19 +73,19 @@ def test_labels_and_other_feeds_survive(path, labels, feed):
 
 
 @pytest.mark.parametrize(
-    "given",
+    "objects",
     [
         {"statistic": sq.CustomStatistic(np.square, simulate_from=stats.norm(), draws=2000)},
         {"method": sq.example(3)},
     ],
 )
-def test_objects_must_be_passed_again(trial, path, given):
-    test = sq.SequentialTest(**given)
+def test_objects_must_be_passed_again(trial, path, objects):
+    test = sq.SequentialTest(**objects)
     test.update(trial[0][:30])
     test.save(path)
     with pytest.raises(ValueError, match="pass it again"):
         sq.SequentialTest.load(path)
-    reloaded = sq.SequentialTest.load(path, **given)
+    reloaded = sq.SequentialTest.load(path, **objects)
     assert_same(reloaded.update(trial[0][30:]), test.update(trial[0][30:]))
 
 
@@ -138,7 +140,7 @@ def test_damage_is_never_read_as_data(path):
 
 def test_a_newer_file_says_so(path):
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("study.json", json.dumps({"format": "seqlfdr study", "version": 2}))
+        archive.writestr("study.json", json.dumps({"format": "seqlfdr study", "version": 99}))
     with pytest.raises(ValueError, match="newer seqlfdr"):
         sq.SequentialTest.load(path)
 
@@ -164,3 +166,69 @@ def test_without_factors_no_data_are_kept(path):
         test.save(path)
         sizes.append(path.stat().st_size)
     assert sizes[1] - sizes[0] < 1000
+
+
+ATOMS = st.one_of(
+    st.text(max_size=3),
+    st.integers(),
+    st.floats(allow_nan=False),
+    st.booleans(),
+    st.dates(),
+    st.integers(0, 10**9).map(lambda x: pd.Timestamp(x, unit="s")),
+    st.integers(0, 10**9).map(lambda x: pd.Timestamp(x, unit="s", tz="Europe/Paris")),
+    st.integers(0, 999).map(lambda x: pd.Period(ordinal=x, freq="M")),
+    st.integers(0, 10**12).map(pd.Timedelta),
+    st.integers(0, 9).map(lambda x: pd.Interval(x, x + 1)),
+    st.binary(max_size=2),
+)
+LABELS = st.one_of(ATOMS, st.tuples(ATOMS), st.tuples(ATOMS, ATOMS), st.tuples(st.tuples(ATOMS)))
+
+
+@settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.lists(LABELS, min_size=2, max_size=2, unique=True), st.booleans(), st.none() | LABELS)
+def test_whatever_saves_loads(path, labels, flat, name):
+    features = pd.Index(labels, tupleize_cols=not flat)
+    features = features if features.nlevels > 1 else features.set_names([name])
+    test = sq.SequentialTest()
+    assume(features.is_unique)
+    test.update(pd.DataFrame([[1.0, 2], [3, 5]], columns=features))
+    try:
+        test.save(path)
+    except TypeError as error:
+        assert "cannot save the label b" in str(error)  # noqa: PT017
+        return
+    reloaded = sq.SequentialTest.load(path)
+    assert reloaded.features.names == features.names
+    assert reloaded.features.equals(features)
+    later = pd.DataFrame([[4.0, 9]], columns=features[::-1])
+    np.testing.assert_array_equal(reloaded.update(later).z, test.update(later).z)
+
+
+@pytest.mark.parametrize("statistic", ["t", "moderated", "counts"])
+def test_a_study_with_covariates_continues_exactly(correlated_trial, path, statistic):
+    data, groups = np.rint(100 * np.exp(correlated_trial[0] / 3)), correlated_trial[1]
+    traits = pd.DataFrame({"pair": np.arange(60) // 2, "age": np.sin(range(60))}, data.index)
+    traits, test = traits.astype({"pair": str}), sq.SequentialTest(statistic=statistic)
+    test.update(data[:21], groups, covariates=traits)
+    test.save(path)
+    reloaded = sq.SequentialTest.load(path)
+    assert_same(reloaded.result, test.result)
+    assert_same(*(x.update(data[21:], groups, covariates=traits) for x in (test, reloaded)))
+
+
+def test_a_study_of_results_tables_reopens(path):
+    table, test = Path(__file__).parent / "cases" / "results_limma.csv", sq.SequentialTest()
+    test.update_results(table, sizes=(6, 6))
+    test.save(path)
+    assert_same(sq.SequentialTest.load(path).result, test.result)
+
+
+def test_version_2_still_opens_whole():
+    """The file holds the first 12 rows of version1.csv, with covariates. Never regenerate it."""
+    frame = pd.read_csv(FIXTURES / "version1.csv", index_col=0)
+    frame = frame.assign(batch=list("xxyy") * 4, age=np.arange(16.0) % 5 * 1.5)
+    given = {"groups": "group", "covariates": ["batch", "age"]}
+    result = sq.SequentialTest.load(FIXTURES / "version2.seqlfdr").update(frame[12:], **given)
+    fresh = sq.SequentialTest(statistic="moderated", min_effect=0.8).update(frame, **given)
+    assert result.history["n"].to_list() == [12, 16]
+    pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4)

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Floats', 'Ints', 'Bools', 'Seed', 'SIGNS', 'ALTERNATIVES', 'MAX_HYPOTHESES', 'MAX_CELLS', 'SMALLEST', 'LARGEST',
            'SeqlfdrWarning', 'warn', 'plain', 'name_some', 'check_size', 'check_number', 'check_positive',
-           'check_level', 'check_count', 'check_choice', 'make_generator', 'fixed_seed', 'place_of', 'refuse_cells',
-           'as_floats', 'as_vector', 'as_z_scores', 'scatter_back', 'labelled_like']
+           'check_level', 'check_count', 'check_choice', 'check_frozen', 'make_generator', 'fixed_seed', 'place_of',
+           'refuse_cells', 'as_floats', 'as_vector', 'as_z_scores', 'scatter_back', 'labelled_like']
 
 # %% ../../nbs/base/01_checks.ipynb #37f44154
 import inspect
@@ -110,6 +110,17 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {name_some(choices, 10)}, not {value!r}")
     return value
+
+# %% ../../nbs/base/01_checks.ipynb #3c9e0196
+def check_frozen(name: str, law: Any, method: str) -> None:
+    """A frozen SciPy distribution, or anything else that has the `method` we need."""
+    if not hasattr(law, method):
+        newer = ". SciPy's newer objects, such as stats.Normal(), are not supported" * hasattr(
+            law, "ccdf"
+        )
+        raise TypeError(
+            f"{name} must be a frozen SciPy distribution, such as scipy.stats.norm(0, 1){newer}"
+        )
 
 # %% ../../nbs/base/01_checks.ipynb #00f91ac7
 def make_generator(seed: Seed) -> np.random.Generator:

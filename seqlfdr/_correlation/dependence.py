@@ -6,11 +6,14 @@
 __all__ = ['MOST_SAMPLED', 'sample_streams', 'beyond_chance', 'measure_dependence']
 
 # %% ../../nbs/correlation/02_dependence.ipynb #02a84eae
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.binning import chunks
 from .._base.checks import Floats, Ints
-from .residuals import Residuals
+from .residuals import ModelResiduals, Residuals
 from .._default_rule.constants import DEPENDENCE_ERRORS, DEPENDENCE_FLOOR
 
 # %% ../../nbs/correlation/02_dependence.ipynb #b39f8101
@@ -51,6 +54,16 @@ def _product_variance(groups: list[Floats], all_squares: float) -> float:
         pairs += 2 * (sizes[0] - 1) * (sizes[1] - 1)
     return all_squares / pairs if pairs else 0.0
 
+# %% ../../nbs/correlation/02_dependence.ipynb #e548bde4
+def _model_product_variance(basis: Floats, rows: NDArray[Any], all_squares: float) -> float:
+    """`_product_variance` for the residual `rows` of a model, whose residuals `basis` spans."""
+    values, vectors = np.linalg.eigh((basis @ basis.T) ** 2)
+    used, df = values > 1e-9, basis.shape[1]
+    own = ((basis @ rows) ** 2).sum(axis=1)
+    explained = np.sum((own @ vectors[:, used]) ** 2 / values[used])
+    pairs = df * (df + 1) - 2 * int(used.sum())
+    return float(all_squares - explained) / pairs if pairs > 0 else 0.0
+
 # %% ../../nbs/correlation/02_dependence.ipynb #2f4db3a4
 def measure_dependence(residuals: Residuals, z: Floats) -> float:
     """How many of the streams with a score in `z` carry the information of one."""
@@ -68,6 +81,11 @@ def measure_dependence(residuals: Residuals, z: Floats) -> float:
     own = np.einsum("ij,ij->i", standard, standard).astype(float)
     if not beyond_chance((all_squares - own @ own) / (k * df * (df - 1)), df):
         return 1.0
-    in_sample = _product_variance(residuals.by_unit(standard), all_squares) / k
+    if not isinstance(residuals, ModelResiduals):
+        in_sample = _product_variance(residuals.by_unit(standard), all_squares) / k
+    else:
+        in_sample = _model_product_variance(residuals.basis, standard, all_squares) / k
+        if not beyond_chance(in_sample, df):  # only the units' unequal variances were seen above
+            return 1.0
     mean_square = min(max((in_sample - 1) / (k - 1), 0), 1)
     return float(1 + (np.count_nonzero(~np.isnan(z)) - 1) * mean_square)

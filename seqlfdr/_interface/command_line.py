@@ -18,11 +18,11 @@ from io import TextIOWrapper
 from typing import Any, NoReturn
 
 from .._base.checks import ALTERNATIVES
-from .._files.layout import ORIENTATIONS
-from .._files.reading import TRANSFORMS, read_study
 from .commands import Given, run_analysis, run_demo, run_plan, run_reproduction
 from .sequential_test import SequentialTest
 from .._lfdr_estimators import METHODS, PI0_ESTIMATORS
+from .._reading.orientation import ORIENTATIONS
+from .._reading.read_study import TRANSFORMS, read_study
 from .._scores.running_statistics import STATISTICS
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
@@ -34,10 +34,35 @@ def _word_or_count(text: str) -> int | str:
 
 _FLAGS: dict[str, Given] = {
     "samples": {"metavar": "SHEET", "help": "a sample sheet with ids and groups, or a CLS file"},
-    "group": {"metavar": "COLUMN", "help": "the column, or GEO trait, that holds the groups"},
+    "group": {"metavar": "COLUMN", "help": "the column or trait that holds the groups, or none"},
     "keep": {"nargs": 2, "metavar": "GROUP", "help": "the two groups to compare, among more"},
     "orientation": {"choices": ORIENTATIONS, "help": "needed only when nothing else shows it"},
-    "transform": {"choices": TRANSFORMS, "help": "for sequencing counts"},
+    "covariates": {
+        "nargs": "+",
+        "metavar": "COLUMN",
+        "help": "batches, pairs or ages to adjust for",
+    },
+    "categorical": {
+        "nargs": "+",
+        "metavar": "COLUMN",
+        "help": "covariates whose numbers are codes",
+    },
+    "unit": {"metavar": "COLUMN", "help": "its repeats are technical replicates, to be combined"},
+    "transform": {
+        "choices": TRANSFORMS,
+        "help": "log2 is for intensities; for counts see --statistic",
+    },
+    "feature_column": {"metavar": "COLUMN", "help": "the column that names the features"},
+    "sample_column": {"metavar": "COLUMN", "help": "the column that names the samples"},
+    "value_column": {"metavar": "COLUMN", "help": "the column, or kind of column, with the values"},
+    "include": {"nargs": "+", "metavar": "NAME", "help": "rows or columns that are data after all"},
+    "exclude": {"nargs": "+", "metavar": "NAME", "help": "rows or columns to leave out"},
+    "sizes": {
+        "nargs": "+",
+        "type": int,
+        "metavar": "N",
+        "help": "for a results table: the samples in each group, or the pairs",
+    },
     "decimal": {"metavar": "MARK", "help": "the decimal mark, '.' or ',', if it is ambiguous"},
     "encoding": {"help": "the code page of an old text file"},
     "worksheet": {"help": "the sheet of a workbook that holds the data"},
@@ -49,7 +74,10 @@ _FLAGS: dict[str, Given] = {
         "help": "the smallest effect worth finding, in SDs (0.2; for plan, 80%% of the effect)",
     },
     "alternative": {"choices": ALTERNATIVES, "help": "which signs count as signal (two-sided)"},
-    "statistic": {"choices": STATISTICS, "help": "the test in each stream (t)"},
+    "statistic": {
+        "choices": STATISTICS,
+        "help": "the test in each stream; counts takes raw counts (t)",
+    },
     "method": {"choices": METHODS, "help": "kernel is the paper's rule (mixture)"},
     "pilot": {"type": int, "help": "the fewest units at which to stop; kernel needs it"},
     "factors": {
@@ -105,7 +133,11 @@ def build_parser() -> argparse.ArgumentParser:
         sub.set_defaults(run=run)
         for flag in flags:
             if flag == "path":
-                sub.add_argument("path", metavar="DATA", help="the table of measurements")
+                sub.add_argument(
+                    "path",
+                    metavar="DATA",
+                    help="the table of measurements, or a folder of count files",
+                )
             else:
                 sub.add_argument(f"--{flag.replace('_', '-')}", **_FLAGS[flag])
         return sub
@@ -120,7 +152,7 @@ def build_parser() -> argparse.ArgumentParser:
     command(
         "look",
         partial(run_analysis, replay=False),
-        study,
+        [*study, "sizes"],
         "take one look at all the data so far: stop or continue?",
     )
     command(

@@ -8,7 +8,7 @@ __all__ = ['Given', 'run_analysis', 'run_demo', 'run_plan', 'run_reproduction']
 # %% ../../nbs/interface/08_commands.ipynb #45639f38
 import inspect
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -17,12 +17,12 @@ import pandas as pd
 from scipy import stats
 
 from .._base.checks import SeqlfdrWarning
-from .._files.reading import read_study
 from .._files.writing import writer_for
 from .replay import sequential_test
 from .result import Result
 from .sequential_test import SequentialTest
 from .._models.two_group import TwoGroupModel
+from .._reading.read_study import read_results, read_study
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
@@ -68,20 +68,47 @@ def _report(result: Result, given: Given) -> None:
         print(f"\nWrote {' and '.join(written)}.")
 
 # %% ../../nbs/interface/08_commands.ipynb #ca8b22bc
+def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
+    print(f"Read {Path(path).name}: {first}")
+    for note in notes:
+        print(fill(note, 88, initial_indent="  ", subsequent_indent="    "))
+
+
+def _look_at_results(test: SequentialTest, given: Given) -> Result:
+    options = {name: x for name, x in _for(read_study, given).items() if name != "path"}
+    for name in [
+        *options.keys() - {"feature_column", "decimal", "encoding", "worksheet"},
+        *given.keys() & {"statistic", "reference"},
+    ]:
+        raise ValueError(f"--{name.replace('_', '-')} is for samples, and cannot go with --sizes")
+    table, notes = read_results(given["path"], **options)
+    result = test.update_results(table, sizes=given["sizes"])
+    _print_notes(given["path"], notes[0], notes[1:])
+    return result
+
+
+def _look_at_samples(test: SequentialTest, given: Given, replay: bool) -> Result:
+    study = read_study(**_for(read_study, given))
+    first, notes = repr(study).splitlines()[0], study.notes
+    # The verdict has the warnings, and knows whether the statistic suits the values.
+    plain = [x for x in notes if x not in study.warnings and not x.startswith("The values look")]
+    _print_notes(given["path"], first, plain)
+    if not replay:
+        return test.update(study)
+    order = {name: given[name] for name in ("batch_size", "order", "seed") if name in given}
+    return sequential_test(study, **order, **_for(Options, given))
+
+
 def run_analysis(given: Given, replay: bool) -> None:
     """`seqlfdr look`, or `seqlfdr replay`."""
     _check_outputs(given)
     test = SequentialTest(**_for(Options, given))
-    study = read_study(**_for(read_study, given))
-    first, *notes = repr(study).splitlines()
-    print(f"Read {Path(given['path']).name}: {first}")
-    for note in notes:
-        print(fill(note, 88, initial_indent="  ", subsequent_indent="    "))
     with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):  # the verdict has them
-        if replay:
-            result = sequential_test(study, **_for(sequential_test, given), **_for(Options, given))
-        else:
-            result = test.update(study)
+        result = (
+            _look_at_results(test, given)
+            if "sizes" in given
+            else _look_at_samples(test, given, replay)
+        )
     _report(result, given)
 
 # %% ../../nbs/interface/08_commands.ipynb #35b9adb6

@@ -13,10 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import Seed, check_choice, check_count, make_generator, warn
-from .._base.inputs import Study, Units, as_units, refuse_tiny
+from .._base.checks import Ints, Seed, check_choice, check_count, make_generator, warn
+from .._base.inputs import Study, Units, as_units
 from .result import Result
+from .._study.data_checks import confounding, refuse_values
 from .._study.evidence import check_design
+from .._study.kept_units import KeptUnits
 from .._study.options import Options, options_from
 from .._study.snapshot import Snapshot
 from .._study.state import State, after_units
@@ -36,26 +38,57 @@ def _sorted_by_group(groups: Sequence[Any]) -> bool:
         return False
     return runs == 2 or runs < 1 + pairs - 4 * np.sqrt(pairs * (pairs - 1) / (n - 1))
 
+# %% ../../nbs/interface/03_replay.ipynb #48f9df96
+def _matched_sets(units: Units) -> Ints:
+    """A number for each unit, which it shares with the rest of its set."""
+    count = len(units.values)
+    levels = [x for x in units.covariates.values() if isinstance(x[0], str)]
+    finest = max(levels, key=lambda x: len(set(x)), default=[])
+    if len(set(finest)) < max(count / 4, 2):
+        return np.arange(count)
+    return np.unique(finest, return_inverse=True)[1]
+
+
+def _batches(units: Units, batch_size: int, rng: np.random.Generator | None) -> Iterator[Ints]:
+    """The rows of each batch: in the given order, or with `rng` in a random one."""
+    sets = np.arange(len(units.values)) if rng is None else _matched_sets(units)
+    if rng is not None:
+        sets = rng.permutation(sets.max() + 1).argsort()[sets]
+    arrival, start = sets.argsort(kind="stable"), 0
+    for end in np.cumsum(np.bincount(sets)):
+        if end - start >= batch_size or end == sets.size:
+            yield arrival[start:end]
+            start = end
+
+# %% ../../nbs/interface/03_replay.ipynb #eb5edc6e
+def _check_whole(units: Units, options: Options) -> None:
+    labels = list(dict.fromkeys(units.groups or [None]))
+    check_design(labels, options, bool(units.covariates))
+    if labels != [None] and len(labels) == 1:
+        raise ValueError(f"groups holds only {labels[0]!r}; for a one-group test, leave it out")
+    refuse_values(units, options)
+    if units.groups and units.covariates:
+        kept = KeptUnits(tuple(units.values[:, :1]), tuple(units.groups), units.covariates)
+        if problem := confounding(kept):
+            raise ValueError(f"{problem}; leave it out, and take the result with that caution")
+
 # %% ../../nbs/interface/03_replay.ipynb #32714007
 def replay(
     units: Units, options: Options, batch_size: int, order: str, seed: Seed
 ) -> Iterator[Snapshot]:
     """The snapshot of every look, to the end of the data."""
     check_count("batch_size", batch_size)
-    count, state = len(units.values), State(options)
-    labels = list(dict.fromkeys(units.groups or [None]))
-    check_design(labels, options)  # now, since the rule may stop before a third group arrives
-    if labels != [None] and len(labels) == 1:
-        raise ValueError(f"groups holds only {labels[0]!r}; for a one-group test, leave it out")
-    if options.uses_moments:
-        refuse_tiny(units)
-    arrival, rng = np.arange(count), make_generator(seed)
-    if check_choice("order", order, ("given", "random")) == "random":
-        arrival = rng.permutation(count)
-    elif units.groups and batch_size < count and _sorted_by_group(units.groups):
+    _check_whole(units, options)
+    state, rng = State(options), make_generator(seed)
+    shuffled = check_choice("order", order, ("given", "random")) == "random"
+    if (
+        not shuffled
+        and batch_size < len(units.groups or ())
+        and _sorted_by_group(units.groups or ())
+    ):
         state = replace(state, notes={"sorted": _SORTED_ADVICE})
-    for start in range(0, count, batch_size):
-        state, snapshot = after_units(state, units.take(arrival[start : start + batch_size]))
+    for rows in _batches(units, batch_size, rng if shuffled else None):
+        state, snapshot = after_units(state, units.take(rows), sound=True)
         yield snapshot
 
 # %% ../../nbs/interface/03_replay.ipynb #63ef671e
@@ -63,6 +96,7 @@ def sequential_test(
     data: Any,
     groups: Any = None,
     *,
+    covariates: Any = None,
     batch_size: int = 1,
     order: str = "given",
     seed: Seed = None,
@@ -76,20 +110,22 @@ def sequential_test(
         A row a unit, a column a hypothesis.
     groups : optional
         A label for each unit, or the name of a column of `data`.
+    covariates : optional
+        What to adjust for, as in `SequentialTest.update`.
     batch_size : int
         The units between looks.
     order : {"given", "random"}
-        The order of arrival.
+        The order of arrival. A random one keeps each pair together.
     seed : int or Generator, optional
         Fixes the random order.
     **options
         Those of `SequentialTest`.
     """
-    checked, units = options_from(options), as_units(data, groups)
+    checked, units = options_from(options), as_units(data, groups, covariates)
     if len(units.values) == 1 and not isinstance(data, Study) and np.ndim(data) == 1:
         raise ValueError("data must have a row a unit and a column a hypothesis, not one dimension")
     for snapshot in replay(units, checked, batch_size, order, seed):
         if snapshot.look.stopped:
             break
-    warn(snapshot.findings.values())
+    warn(text for text in snapshot.findings.values() if text not in units.warnings)
     return Result(snapshot)

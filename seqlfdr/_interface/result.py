@@ -132,7 +132,8 @@ class Result:
 
         Columns: `z`, `lfdr`, `rejected`, and `status` ("discovery", "undecided", "accepted" or
         "untestable"). From raw data also `n`, the stream's own count, and `estimate`, its mean or
-        difference of means before any factor is removed.
+        difference of means: after any covariates, before any factor is removed, and for counts a
+        log2 fold change. If some features have values in one group only, `only_in` names it.
         """
         return results_table(self._snapshot)
 

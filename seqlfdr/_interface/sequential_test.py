@@ -6,6 +6,7 @@
 __all__ = ['SequentialTest']
 
 # %% ../../nbs/interface/02_sequential_test.ipynb #27034d77
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -23,11 +24,14 @@ from seqlfdr._base.checks import (
     refuse_cells,
     warn,
 )
+from .._base.frames import as_pandas
 from .._base.inputs import as_units, series_labels
 from .._files.storage import load_state, save_state
 from .result import Result
 from .._oracle_rule import LfdrSource
+from .._reading.read_study import read_results
 from .._scores.custom_statistic import CustomStatistic
+from .._scores.results_tables import check_sizes, table_scores
 from .._scores.running_statistics import Scores
 from .._study.options import Options
 from .._study.snapshot import Snapshot
@@ -56,6 +60,20 @@ def _later_count(state: State, n: int) -> int:
         )
     return n
 
+# %% ../../nbs/interface/02_sequential_test.ipynb #9c5ffdfb
+def _after_results(state: State, table: Any, sizes: list[int]) -> tuple[State, Snapshot]:
+    if not isinstance(table := as_pandas(table), pd.DataFrame):
+        raise TypeError(f"table must be a data frame or a path, not {type(table).__name__}")
+    if not isinstance(state.options.method, str):
+        raise ValueError("update_results needs method 'mixture' or 'kernel'")
+    first = table.iloc[:, :1].select_dtypes(exclude="number").columns
+    if first.size and table.index.dtype.kind == "i":
+        table = table.set_index(first[0])
+    scores = table_scores(table, sizes)
+    features, m = series_labels(table.iloc[:, 0]), len(table)
+    state, _ = admit(replace(state, m=m, features=features, past=()), "update_results", features, m)
+    return after_look(state, _later_count(state, sum(sizes)), scores)
+
 # %% ../../nbs/interface/02_sequential_test.ipynb #0117d062
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
@@ -73,8 +91,10 @@ class SequentialTest:
         is finding it with the right sign.
     alternative : {"two-sided", "greater", "less"}
         Which signs count as signal. With groups, "greater" means above the reference.
-    statistic : {"t", "welch", "z"} or CustomStatistic
+    statistic : {"t", "welch", "z", "moderated", "counts"} or CustomStatistic
         "t" is one-sample, or pooled with groups. "z" needs data with standard deviation 1.
+        "moderated" lets the features share what is known of their variances, as limma does.
+        "counts" takes raw sequencing counts in two groups, and filters and normalises them.
     method : {"mixture", "kernel"} or LfdrSource
         Where the lfdr comes from. "kernel" is the paper's rule. A model gives the oracle rule,
         which ignores `min_effect`, `alternative` and `statistic`.
@@ -84,7 +104,7 @@ class SequentialTest:
         What to do about streams that move together. "auto" measures their correlation, makes the
         default rule more careful to match, and changes no score. A count removes that many shared
         factors from two-group data, and "remove" chooses the count: either also removes any real
-        effect that lies along a factor. With 0 nothing is measured, and no data are kept.
+        effect that lies along a factor. With 0 nothing is measured, and a t test keeps no data.
     reference : optional
         The control group's label. By default, the first label in sorted order.
     split : {"nearest", "fewest", "most", "proportional"} or int
@@ -140,19 +160,37 @@ class SequentialTest:
         """The labels of the hypotheses, if the data had any."""
         return self._now[0].features
 
-    def update(self, data: Any, groups: Any = None) -> Result:
+    def update(self, data: Any, groups: Any = None, *, covariates: Any = None) -> Result:
         """Add new units and take a look. Updating after a stop is allowed.
 
         Parameters
         ----------
-        data : array, Series, DataFrame, AnnData or Study
+        data : array, Study, AnnData, or a pandas, polars, Arrow or xarray table
             One unit, or a batch with a row a unit. NaN marks a missing cell. Labelled columns are
             matched by name, and a labelled sample can be added only once.
         groups : optional
             A label for each unit, one label for all, or the name of a column of `data`
             (of `obs`, for AnnData).
+        covariates : DataFrame, dict or list of str, optional
+            What to adjust for, with a row a unit; or names of columns, as for `groups`. Numbers are
+            fitted as slopes. Text is categorical, as a batch or a pair is, and may gain new levels
+            at any time. `min_effect` is then in units of the spread that the covariates leave.
         """
-        return self._commit(*after_units(self._now[0], as_units(data, groups)))
+        return self._commit(*after_units(self._now[0], as_units(data, groups, covariates)))
+
+    def update_results(self, table: Any, *, sizes: int | Sequence[int]) -> Result:
+        """Take a look at a results table that limma, edgeR or DESeq2 made from all the data so far.
+
+        Parameters
+        ----------
+        table : DataFrame or path
+            A row for every feature that was tested, with its log fold change and its p-value. The
+            features may change from look to look, as they do when low counts are filtered.
+        sizes : (int, int) or int
+            The samples in each of the two groups, or the number of pairs.
+        """
+        table = read_results(table)[0] if isinstance(table, str | PathLike) else table
+        return self._commit(*_after_results(self._now[0], table, check_sizes(sizes)))
 
     def update_scores(
         self, z: ArrayLike, n_effective: ArrayLike, *, n: int | None = None
@@ -174,7 +212,7 @@ class SequentialTest:
         -----
         Correlation cannot be seen in scores. Adjust for batches in the tool that makes them.
         """
-        values = as_z_scores(z)
+        values = as_z_scores(z := as_pandas(z))
         state, order = admit(self._now[0], "update_scores", series_labels(z), values.size)
         if not isinstance(state.options.method, str):
             raise ValueError("update_scores needs method 'mixture' or 'kernel'")

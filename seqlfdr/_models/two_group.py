@@ -22,6 +22,7 @@ from seqlfdr._base.checks import (
     Seed,
     check_choice,
     check_count,
+    check_frozen,
     check_number,
     check_positive,
     check_size,
@@ -36,9 +37,7 @@ class Law:
     """A frozen SciPy distribution, with quick paths for drawing and for its log-density."""
 
     def __init__(self, name: str, frozen: Any) -> None:
-        if not (hasattr(frozen, "dist") and hasattr(frozen, "rvs")):
-            example = "such as scipy.stats.norm(0, 1)"
-            raise TypeError(f"{name} must be a frozen SciPy distribution, {example}")
+        check_frozen(name, frozen, "dist")
         if np.shape(frozen.median()) or np.isnan(frozen.median()):
             raise ValueError(f"{name} must have valid parameters, one value each")
         self.frozen, self.discrete = frozen, hasattr(frozen.dist, "pmf")

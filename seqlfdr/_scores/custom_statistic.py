@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.checks import Bools, Floats, Seed, check_count, fixed_seed
+from .._base.checks import Bools, Floats, Seed, check_count, check_frozen, fixed_seed
 from .running_statistics import Scores
 from .z_scores import null_to_z, quantile_table, table_to_z
 
@@ -137,8 +137,8 @@ class CustomStatistic:
             raise ValueError("give exactly one of null and simulate_from")
         if null is not None and (not callable(null) or hasattr(null, "cdf")):
             raise TypeError("null must be a function of n, such as lambda n: stats.chi2(n)")
-        if null is None and not hasattr(simulate_from, "rvs"):
-            raise TypeError("simulate_from must be a SciPy distribution, such as stats.norm()")
+        if null is None:
+            check_frozen("simulate_from", simulate_from, "rvs")
         self._terms, self._combine, self._null = terms, combine, null
         self._simulated = _SimulatedNull(simulate_from, check_count("draws", draws, 1000), seed)
 
@@ -153,8 +153,7 @@ def _z_after(statistic: CustomStatistic, sums: Floats, n: int) -> Floats:
     values = np.clip(_combined(combine, sums, n), -1e150, 1e150)
     if statistic._null is None:
         return table_to_z(values, statistic._simulated.table(terms, combine, n))
-    if not hasattr(null := statistic._null(n), "cdf"):
-        raise TypeError(f"null({n}) must be a frozen SciPy distribution, not {null!r}")
+    check_frozen(f"null({n})", null := statistic._null(n), "sf")
     return null_to_z(values, null)
 
 # %% ../../nbs/scores/03_custom_statistic.ipynb #e5df3099

@@ -100,6 +100,8 @@ class Scores:
     confounded: bool = False  # the groups differ along the factors by more than chance
     # If the streams are correlated: gives a sample of the scores, with shared factors taken out.
     steadied: Callable[[], "Scores"] | None = None
+    borrowed_df: float = 0.0  # the part of df that other streams lent
+    estimate: Floats | None = None  # each effect in the data's units, if a model gave them
 
     @cached_property
     def typical_size(self) -> float:
@@ -113,7 +115,8 @@ class Scores:
 
     def take(self, streams: Bools | Ints) -> "Scores":
         """The scores of some streams."""
-        return replace(self, z=self.z[streams], n_effective=_part_of(self.n_effective, streams))
+        sizes = _part_of(self.n_effective, streams)
+        return replace(self, z=self.z[streams], n_effective=sizes, estimate=None)
 
 # %% ../../nbs/scores/02_running_statistics.ipynb #535e5030
 def too_faint(groups: Sequence[Moments]) -> Bools:
@@ -154,7 +157,7 @@ def _moment_z(groups: Sequence[Moments], statistic: str) -> Floats:
     return z
 
 # %% ../../nbs/scores/02_running_statistics.ipynb #50eda879
-STATISTICS = ("t", "welch", "z")
+STATISTICS = ("t", "welch", "z", "moderated", "counts")
 
 
 def moment_scores(groups: Sequence[Moments], statistic: str) -> Scores:

@@ -31,7 +31,7 @@ class Options(LookOptions):
             check_count("factors", self.factors, minimum=0)
         elif self.factors not in ("auto", "remove"):
             raise ValueError(f"factors must be 'auto', 'remove' or a count, not {self.factors!r}")
-        if self.removes_factors and not (self.uses_moments and self.statistic != "z"):
+        if self.removes_factors and not (self.uses_moments and self.statistic in ("t", "welch")):
             raise ValueError("factors can be removed only with statistic 't' or 'welch'")
 
     @property
@@ -41,6 +41,10 @@ class Options(LookOptions):
     @property
     def uses_moments(self) -> bool:
         return isinstance(self.method, str) and isinstance(self.statistic, str)
+
+    @property
+    def is_moderated(self) -> bool:
+        return self.uses_moments and self.statistic in ("moderated", "counts")
 
     @property
     def keeps_residuals(self) -> bool:

@@ -1,0 +1,315 @@
+"""One study, written in each tool's layout, must always read the same."""
+
+import zipfile
+from io import BytesIO
+
+import numpy as np
+import pandas as pd
+import pytest
+import xlsxwriter
+from anndata import AnnData
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import sparse
+
+import seqlfdr as sq
+from seqlfdr._files import cells
+from seqlfdr._files.numbers import NumberStyle
+from seqlfdr._files.tables import table_of_text
+
+IDS, GENES = ["c1", "c2", "c10", "c11", "t1", "t2", "t10", "t11"], ["A", "B", "C", "D", "E"]
+ARMS = ["ctrl"] * 4 + ["drug"] * 4
+WIDE = pd.DataFrame(np.random.default_rng(0).integers(10, 99, (5, 8)) + 0.5, GENES, IDS)
+SHEET = pd.DataFrame({"sample": IDS, "group": ARMS}).to_csv(index=False)
+LONG = WIDE.T.stack().rename_axis(["s", "f"]).rename("v").reset_index()
+
+
+def csv(frame, corner="gene", **options):
+    return frame.to_csv(index_label=corner, **options)
+
+
+def long(sample, feature, value, **more):
+    return LONG.set_axis([sample, feature, value], axis=1).assign(**more)
+
+
+def assert_is_the_study(study, groups=ARMS):
+    assert study.data.columns.to_list() == GENES
+    np.testing.assert_array_equal(study.data, WIDE.T)
+    assert (None if study.groups is None else study.groups.to_list()) == groups
+
+
+def titled(*patterns):
+    """Several columns for each sample, of which only the last kind holds the values."""
+    kinds = [(WIDE + len(patterns) - i).rename(columns=x.format) for i, x in enumerate(patterns, 1)]
+    return pd.concat(kinds, axis=1)
+
+
+MAXQUANT = titled("Peptides {}", "Intensity {}", "iBAQ {}", "LFQ intensity {}")
+FRAGPIPE = titled("{} Spectral Count", "{} Unique Intensity", "{} Intensity")
+WITH_TALLIES = pd.concat([WIDE[:2], WIDE[:2].set_axis(["Total", "N_ambiguous"]), WIDE[2:]])
+TABLES = {
+    "MaxQuant": csv(
+        pd.concat([MAXQUANT, MAXQUANT[:2].set_axis(["P9", "CON__P1"]).assign(Reverse=["+", ""])]),
+        "Protein IDs",
+        sep="\t",
+    ),
+    "FragPipe": csv(FRAGPIPE.assign(**{"Protein ID": list("vwxyz"), "Length": 300}), "Protein"),
+    "DIA-NN": csv(
+        titled(r"D:\raw\2024_{}.mzML").assign(Genes="x", **{"N.Sequences": 3}), "Protein.Group"
+    ),
+    "Spectronaut": csv(titled("[1] run_{}.raw.PG.Quantity"), "PG.ProteinGroups"),
+    "STAR's names": csv(titled("out/{}Aligned.sortedByCoord.out.bam")),
+    "tallies in the middle": csv(WITH_TALLIES),
+    "a counter": csv(WIDE.reset_index(names="gene").set_axis(range(1, 6)), "No."),
+    "tidy": long("Sample", "Gene", "log count", length=LONG["f"].map(ord)).to_csv(),
+    "Olink": pd.concat(
+        [
+            long("SampleID", "Assay", "NPX", LOD=0.3, PlateID="p1"),
+            long("SampleID", "Assay", "NPX", LOD=0.3, PlateID="p1").assign(
+                SampleID="CONTROL_SAMPLE_AS"
+            ),
+        ]
+    ).to_csv(index=False, sep=";"),
+    "Spectronaut, a row a precursor": pd.concat(
+        [long("R.FileName", "PG.ProteinGroups", "PG.Quantity", **{"FG.Charge": x}) for x in (2, 3)]
+    ).to_csv(index=False, sep="\t"),
+}
+
+
+@pytest.mark.parametrize("layout", TABLES)
+def test_layouts_with_a_sheet_and_without(read, layout):
+    assert_is_the_study(read(TABLES[layout], SHEET))
+    assert_is_the_study(read(TABLES[layout]), groups=None)
+
+
+@pytest.mark.parametrize("sheet", [SHEET, None])
+def test_the_kind_of_column_can_be_chosen(read, sheet):
+    study = read(TABLES["MaxQuant"], sheet, value_column="Intensity")
+    np.testing.assert_array_equal(study.data, WIDE.T + 2)
+
+
+def test_unknown_kinds_of_column_are_asked_about(read):
+    table = csv(titled("Height {}", "Area {}"))
+    with pytest.raises(ValueError, match="'height', 'area'.*value_column"):
+        read(table, SHEET)
+    assert_is_the_study(read(table, SHEET, value_column="Area"))
+
+
+def test_guesses_can_be_overruled(read):
+    study = read(csv(WITH_TALLIES), SHEET, include=["Total"], exclude=["E", "t11"])
+    assert (study.data.columns.to_list(), len(study.data)) == (["A", "B", "Total", "C", "D"], 7)
+    named = read(csv(WIDE.assign(symbol=list("vwxyz"))), SHEET, feature_column="symbol")
+    assert named.data.columns.to_list() == list("vwxyz")
+    odd = long("who", "what", "a", b=LONG["v"] + 1).to_csv(index=False)
+    assert_is_the_study(
+        read(odd, sample_column="who", feature_column="what", value_column="a"), None
+    )
+    with pytest.raises(ValueError, match="value_column"):
+        read(odd, SHEET)
+    with pytest.raises(ValueError, match="no row or column 'F'"):
+        read(csv(WIDE), exclude=["F"])
+
+
+def test_long_tables_bring_their_groups_and_name_their_faults(read):
+    table = long("sample", "gene", "value", diet=np.repeat(ARMS, 5))
+    assert_is_the_study(read(table.to_csv(index=False)))
+    with pytest.raises(ValueError, match="sample 'c1', feature 'A'.*two values"):
+        read(pd.concat([table, table[:1].assign(value=1)]).to_csv(index=False))
+    plates = long("SampleID", "Assay", "NPX", PlateID=np.repeat(ARMS, 5))
+    with pytest.raises(ValueError, match="give group as one of: 'PlateID'"):
+        sq.sequential_test(read(plates.to_csv(index=False)))
+
+
+def test_awkward_names_and_short_rows_are_read_with_a_note(read):
+    study = read("gene,a,b,c\nx,1,2\nx,3,4,5\n,6,7\ny,1,2,3\nz,1,2,3\n")
+    assert study.data.columns.to_list() == ["x", "x.1", "row 3", "y", "z"]
+    assert study.data.isna().sum().to_list() == [1, 0, 1, 0, 0]
+    assert all(word in repr(study) for word in ("suffix", "no name", "Short rows"))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        csv(WIDE.T.assign(diet=ARMS), "sample"),
+        csv(WIDE.T.assign(tumour=[0] * 4 + [1] * 4), "sample"),
+        csv(WIDE.T.assign(stage=list("aaabbbcc")), "sample"),
+        csv(pd.concat([pd.DataFrame([ARMS], ["diet"], IDS), WIDE])),
+    ],
+    ids=["words", "zeros and ones", "three levels", "a row"],
+)
+def test_unclear_groups_are_asked_about(read, table):
+    with pytest.raises(ValueError, match="give group as one of"):
+        sq.sequential_test(read(table))
+    assert read(table, group="none").groups is None
+
+
+def series_matrix(*rows):
+    lines = ["\t".join(["!Sample_characteristics_ch1", *row]) + "\n" for row in rows]
+    table = csv(WIDE, "ID_REF", sep="\t")
+    return f"{''.join(lines)}!series_matrix_table_begin\n{table}!series_matrix_table_end\n"
+
+
+@pytest.mark.parametrize("key", ["", "trait: ", "accession: "])
+def test_no_geo_trait_overwrites_another(read, key):
+    table = series_matrix([key + x for x in ARMS], [key + x for x in "fmfmfmfm"])
+    with pytest.raises(ValueError, match="2 values.*2 values"):
+        sq.sequential_test(read(table))
+    assert_is_the_study(read(table), groups=None)  # the numbers can still be had
+    title = {"": "characteristics", "trait: ": "trait", "accession: ": "accession 2"}[key]
+    study = read(table, group=title)
+    assert_is_the_study(study)
+    assert study.data.index.to_list() == IDS
+
+
+def test_cls_numbers_take_names_in_order_of_appearance(read):
+    assert_is_the_study(read(csv(WIDE), "8 2 1\n# ctrl drug\n1 1 1 1 0 0 0 0\n"))
+
+
+def test_minus_666_is_no_group_in_gct(read):
+    arms = pd.DataFrame([[*ARMS[:7], "-666"]], ["arm"], IDS)
+    table = "#1.3\n5\t8\t0\t1\n" + csv(pd.concat([arms, WIDE]), "id", sep="\t")
+    with pytest.raises(ValueError, match="no group for the sample 't11'"):
+        read(table)
+    assert len(read(table, keep=["ctrl", "drug"]).data) == 7
+
+
+FILES = {
+    "{}.htseq.counts": lambda x: x.to_csv(sep="\t", header=False) + "__no_feature\t9\n",
+    "{}_ReadsPerGene.out.tab": lambda x: (
+        "N_unmapped\t9\t9\t9\n"
+        + pd.concat([x + 1, x * 0 + 1, x], axis=1).to_csv(sep="\t", header=False)
+    ),
+    "run_{}.featureCounts.txt": lambda x: (
+        "# Program:featureCounts\n"
+        + csv(
+            pd.DataFrame(
+                {"Chr": "1", "Start": 5, "End": 9, "Strand": "+", "Length": 4, "x.bam": x}
+            ),
+            "Geneid",
+            sep="\t",
+        )
+    ),
+    "{}/quant.sf": lambda x: csv(
+        pd.DataFrame({"Length": 9, "NumReads": x, "TPM": 1}), "Name", sep="\t"
+    ),
+}
+
+
+@pytest.mark.parametrize("pattern", FILES)
+def test_folders(tmp_path, pattern):
+    for number, name in enumerate(IDS):
+        (file := tmp_path / pattern.format(name)).parent.mkdir(exist_ok=True)
+        file.write_text(FILES[pattern](WIDE[name][:: -1 if number else 1]))
+    (tmp_path / "sheet.csv").write_text(SHEET)
+    (tmp_path / "c1.txt.summary").write_text("Status\tx.bam\nAssigned\t5\n")
+    study = sq.read_study(tmp_path, tmp_path / "sheet.csv")
+    assert_is_the_study(sq.Study(study.data.loc[IDS, GENES], study.groups[IDS]))
+
+
+def test_h5ad_and_parquet(read, tmp_path):
+    obs = pd.DataFrame({"diet": pd.Categorical(ARMS), "age": range(8)}, IDS)
+    AnnData(sparse.csr_matrix(WIDE.T), obs, pd.DataFrame(index=GENES)).write_h5ad(
+        tmp_path / "a.h5ad"
+    )
+    study = sq.read_study(tmp_path / "a.h5ad", covariates=["age"])
+    assert_is_the_study(study)
+    assert study.covariates["age"].to_list() == list(range(8))
+    for frame in (WIDE, WIDE.T.reset_index(names="id"), long("sample", "gene", "value")):
+        assert_is_the_study(read(frame.to_parquet(), SHEET))
+
+
+def workbook(finish=lambda book, sheet: None):
+    with xlsxwriter.Workbook(saved := BytesIO()) as book:
+        sheet = book.add_worksheet("samples and values")
+        for row, line in enumerate([["gene", *IDS], *WIDE.itertuples()]):
+            sheet.write_row(row, 0, line)
+        finish(book, sheet)
+    return saved.getvalue()
+
+
+def test_formulas_count_only_with_a_saved_value(read):
+    with pytest.raises(ValueError, match="line 2: a formula has no saved value"):
+        read(workbook(lambda _, sheet: sheet.write_formula("B2", "=C2")))
+    marked = workbook(lambda _, sheet: sheet.write_formula("B2", '=""', None, "blank"))
+    with zipfile.ZipFile(BytesIO(marked)) as old, zipfile.ZipFile(blank := BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"<v>blank</v>", b"<v></v>"))
+    assert read(blank.getvalue()).data.isna().sum().to_list() == [1, 0, 0, 0, 0]
+
+
+def test_hidden_sheets_and_far_cells_are_ignored(read):
+    def clutter(book, sheet):
+        sheet.write_blank("XFD1", None, book.add_format({"bold": True}))
+        sheet.write_blank("XFD1048576", None, book.add_format({"bold": True}))
+        (hidden := book.add_worksheet("old")).hide()
+        for row in range(3):
+            hidden.write_row(row, 0, ["gene", "c1", "t1"] if row == 0 else [f"g{row}", 1, 2])
+
+    assert_is_the_study(read(workbook(clutter), SHEET))
+    assert read(workbook(clutter), worksheet="old").data.shape == (2, 2)
+
+
+def test_a_file_with_too_many_columns_is_refused(read):
+    with pytest.raises(ValueError, match="limit of 10,000,000 columns"):
+        read(b"a," * 50_000_001 + b"\n")
+
+
+ODD_CELLS = [
+    "",
+    "NA",
+    "-",
+    "nUll",
+    " 7 ",
+    "1e-30",
+    "inf",
+    "high",
+    '"1,5"',
+    '"x\ny"',
+    "1,2",
+    "1_0",
+    "True",
+]
+ODD_LINES = [
+    "",
+    ",,,",
+    "# remark",
+    "# remark,,,",
+    "alone",
+    "g,1",
+    "NA,1,2,3",
+    "007,1,2,3",
+    '"g, h",1,2,3',
+]
+
+
+@settings(max_examples=200)
+@given(
+    st.lists(
+        st.tuples(
+            st.integers(0, 99), st.sampled_from([f"g,1,{x},3" for x in ODD_CELLS] + ODD_LINES)
+        ),
+        max_size=2,
+    )
+)
+def test_the_quick_reader_agrees_with_the_careful_one(changes):
+    lines = [f"g{i},{i / 7},{-i},{i}e3" for i in range(100)]
+    for position, line in changes:
+        lines[position] = line
+    table = table_of_text("a.csv", "\n".join(["gene,a,b,c", *lines, ""]).encode())
+    try:
+        values, text, columns = cells._read_quickly(table, NumberStyle())
+    except ValueError:
+        assert changes
+        return
+    slow_values, slow_text = cells._read_carefully(table.body(), NumberStyle(), 4)
+    np.testing.assert_array_equal(values, slow_values)
+    np.testing.assert_array_equal(text, slow_text)
+    assert columns[0] == table.column(0)
+
+
+def test_large_files_keep_twelve_figures(read):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(20_000, 10)) * 10.0 ** rng.integers(-12, 3, 10))
+    frame = frame.add_prefix("s").add_prefix("g", axis=0)
+    for style in (None, "%.30f"):
+        np.testing.assert_allclose(read(csv(frame, float_format=style)).data.T, frame, rtol=1e-12)
