@@ -20,7 +20,7 @@ website:
     search: true
   sidebar:
     style: docked
-    collapse-level: 2
+    collapse-level: 1
     contents:
       - text: Overview
         href: index.ipynb
@@ -66,8 +66,16 @@ website:
           - evidence/speed.ipynb
       - section: Reference
         contents:
-          - reference/api.ipynb
-          - reference/paper.ipynb
+          - reference/00_overview.ipynb
+          - reference/01_studies.ipynb
+          - reference/02_data.ipynb
+          - reference/03_one_look.ipynb
+          - reference/04_models.ipynb
+          - reference/05_simulation.ipynb
+          - reference/06_plots.ipynb
+          - reference/07_commands.ipynb
+          - reference/08_paper.ipynb
+          - reference/09_bibliography.ipynb
       - section: Inside the package
         contents:
           - section: Models

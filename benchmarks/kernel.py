@@ -39,9 +39,9 @@ def variants(z: np.ndarray, example: int) -> dict[str, tuple[np.ndarray, float]]
         "integral done exactly": (z, jin_cai(z, 0.5)),
         "true share of nulls": (z, PI0),
     }
-    for draws in (100_000, 10_000) if example == 7 else ():
-        capped = np.minimum(z, stats.norm.isf(1 / draws))
-        found[f"scores capped at 1 in {draws:,}"] = capped, jin_cai(capped, 1)
+    if example == 7:  # the paper draws 100,000 nulls, and may give no score beyond the last
+        capped = np.minimum(z, stats.norm.isf(1 / 100_000))
+        found["as published, scores capped"] = capped, jin_cai(capped, 1)
     return found
 
 

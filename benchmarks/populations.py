@@ -69,7 +69,7 @@ def read_groups(folder: Path, name: str) -> tuple[np.ndarray, np.ndarray]:
 def yeast_counts(folder: Path) -> Population:
     """The raw counts, with the effects that all 96 cultures show once they are normalised."""
     study = sq.read_study(folder / "yeast_snf2.csv.gz", folder / "yeast_snf2_samples.csv")
-    z = sq.SequentialTest(statistic="counts").update(study).z
+    z = sq.SequentialTest(statistic="counts", factors=0).update(study).z
     t = np.sign(z) * stats.t.isf(stats.norm.sf(np.abs(z)), len(study.data) - 2)
     first, second = (
         part.to_numpy()[:, ~np.isnan(z)] for _, part in study.data.groupby(study.groups)

@@ -63,6 +63,11 @@ def limiting_cutoffs(
         Units in all groups, rounded up to whole stages of the design.
     alpha, beta : float
         The levels.
+
+    Returns
+    -------
+    DataFrame
+        A row for each n.
     """
     levels, after = Levels(alpha, beta), lfdr_distribution(model)
     sizes = [check_count("n", size) for size in np.atleast_1d(np.asarray(n))]
@@ -97,6 +102,11 @@ def limiting_sample_size(model: TwoGroupModel, *, alpha: float = 0.05, beta: flo
         The truth.
     alpha, beta : float
         The levels.
+
+    Returns
+    -------
+    int
+        The number of units.
 
     Notes
     -----

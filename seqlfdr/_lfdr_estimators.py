@@ -145,7 +145,13 @@ class LfdrFit:
     _fit: KernelFit | MixtureFit = field(repr=False)
 
     def density(self, z: ArrayLike) -> Floats:
-        """The fitted density of all the scores, at each `z`."""
+        """The fitted density of all the scores, at each `z`.
+
+        Returns
+        -------
+        array
+            A value for each `z`.
+        """
         return self._fit.density(as_vector("z", np.atleast_1d(np.asarray(z))))
 
 # %% ../nbs/02_lfdr_estimators.ipynb #a5e791c5
@@ -171,6 +177,11 @@ def estimate_lfdr(
         Which signs of z count as signal.
     pi0_estimator : {"jin-cai", "cai-jin", "storey"}
         How "kernel" estimates the share of nulls.
+
+    Returns
+    -------
+    LfdrFit
+        The lfdr values, and the fit behind them.
     """
     check_choice("method", method, METHODS)
     check_positive("min_shift", min_shift)

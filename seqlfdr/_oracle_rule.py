@@ -211,6 +211,11 @@ def decide(
     split : {"nearest", "fewest", "most", "proportional"} or int
         How many to reject when several counts meet the levels.
 
+    Returns
+    -------
+    Decision
+        Whether to stop, the discoveries, and the two cutoffs.
+
     Notes
     -----
     The levels hold exactly when `lfdr` holds true posterior probabilities. They are averages

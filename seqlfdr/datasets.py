@@ -82,6 +82,11 @@ def prostate(folder: FilePath | None = None) -> Study:
     ----------
     folder : path, optional
         Where singh2002.rda is, or is to be kept. By default SEQLFDR_DATA, or the user's cache.
+
+    Returns
+    -------
+    Study
+        The data and their groups.
     """
     return _load("singh2002.rda", folder, "From Singh et al. (2002), as prepared by Efron.")
 
@@ -93,5 +98,10 @@ def golub(folder: FilePath | None = None) -> Study:
     ----------
     folder : path, optional
         Where golub.RData is, or is to be kept. By default SEQLFDR_DATA, or the user's cache.
+
+    Returns
+    -------
+    Study
+        The data and their groups.
     """
     return _load("golub.RData", folder, "From Golub et al. (1999).")

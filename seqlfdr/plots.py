@@ -33,12 +33,24 @@ def _axes(ax: Any, columns: int = 1) -> Any:
 
 # %% ../nbs/interface/04_plots.ipynb #141de129
 def cutoffs(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The two adaptive cutoffs closing over n."""
+    """The two adaptive cutoffs closing over n.
+
+    Returns
+    -------
+    Axes
+        The panel that was drawn on: `ax`, or a new one.
+    """
     return draw_cutoffs(snapshot_of(result), _axes(ax))
 
 
 def counts(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The numbers rejected, undecided and accepted over n."""
+    """The numbers rejected, undecided and accepted over n.
+
+    Returns
+    -------
+    Axes
+        The panel that was drawn on: `ax`, or a new one.
+    """
     return draw_counts(snapshot_of(result), _axes(ax))
 
 # %% ../nbs/interface/04_plots.ipynb #f0f9b5f6
@@ -46,12 +58,23 @@ def z_histogram(result: Result, *, ax: Axes | None = None) -> Axes:
     """The z-scores, with the fitted null and the fitted density of all.
 
     If the fit allows for effects below `min_effect`, a third curve shows the larger ones.
+
+    Returns
+    -------
+    Axes
+        The panel that was drawn on: `ax`, or a new one.
     """
     return draw_z_histogram(snapshot_of(result), _axes(ax))
 
 
 def sorted_lfdr(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The sorted lfdr values, with the running means that are held to alpha and beta."""
+    """The sorted lfdr values, with the running means that are held to alpha and beta.
+
+    Returns
+    -------
+    Axes
+        The panel that was drawn on: `ax`, or a new one.
+    """
     return draw_sorted_lfdr(snapshot_of(result), _axes(ax))
 
 # %% ../nbs/interface/04_plots.ipynb #68f5fd37
@@ -72,6 +95,11 @@ def against_m(
         Levels to mark.
     ax : three Axes, optional
         Where to draw.
+
+    Returns
+    -------
+    three Axes
+        The panels for sample size, FDR and FNR.
     """
     axes = _axes(ax, columns=3)
     if np.shape(axes) != (3,):

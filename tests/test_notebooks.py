@@ -1,10 +1,12 @@
 """The notebooks are clean, in step with the export, and laid out to be read."""
 
+import inspect
 import json
 import re
 import statistics
 import sys
 from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -56,11 +58,22 @@ def test_no_saved_output_shows_a_warning_or_an_error(notebooks):
         assert not [o for o in outputs if o.get("name") == "stderr" or "ename" in o], name
 
 
-def test_the_reference_lists_every_public_name(root):
-    reference = (root / "nbs" / "reference" / "api.ipynb").read_text("utf-8")
-    modules = (sq.datasets, sq.plots, sq.widgets)
-    names = {*sq.__all__, *(name for module in modules for name in module.__all__)} - {"datasets"}
-    assert [name for name in names if not re.search(rf"### [\w.]*\b{name}\b", reference)] == []
+def test_the_reference_describes_every_public_name_with_an_example(notebooks):
+    entries = {}
+    for cells in (cells for name, cells in notebooks.items() if "reference/" in name):
+        for cell, following in pairwise(cells):
+            if described := re.search(r'describe\("([\w.]+)"', cell["source"]):
+                assert following["cell_type"] == "code"
+                assert "describe(" not in following["source"]
+                entries[described[1]] = "".join(cell["outputs"][0]["data"]["text/markdown"])
+    public = {name: getattr(sq, name) for name in sq.__all__ if name != "datasets"}
+    for module in ("datasets", "plots", "widgets"):
+        public |= {
+            f"{module}.{x}": getattr(getattr(sq, module), x) for x in getattr(sq, module).__all__
+        }
+    assert public.keys() - entries.keys() == set()
+    functions = [name for name, item in public.items() if inspect.isfunction(item)]
+    assert [name for name in functions if "**Returns**" not in entries[name]] == []
 
 
 def test_the_chapters_come_first_and_no_folder_is_crowded(root, notebooks):

@@ -5,7 +5,6 @@ Set SEQLFDR_SCREENSHOTS to a folder to keep a picture of each.
 
 import os
 import secrets
-import shutil
 import socket
 import subprocess
 import sys
@@ -22,14 +21,6 @@ from seqlfdr import widgets
 result = sq.sequential_test(sq.example(6).sample(m=500, n=300, seed=0).data, batch_size=10)
 """
 WIDGETS = ["algorithm()", "estimators()", "gap_rule()", "data_driven()", "study(result)", "study()"]
-
-
-@pytest.fixture
-def chromium():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium on PATH")
-    return path
 
 
 @pytest.fixture
@@ -122,6 +113,15 @@ def test_every_widget_answers_in_jupyterlab(page, trial_files, tmp_path):
     outputs[0].locator(".widget-play button").first.click()
     expect(message).not_to_have_text(before)
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+
+
+def test_the_texts_agree_with_the_pictures(trial):
+    explorer = sq.widgets.algorithm()
+    explorer.controls["n"].value = 246
+    stop = explorer.figure.axes[0].get_legend_handles_labels()[1][-1].removeprefix("stop at ")
+    assert f"The rule stopped at {stop} units" in explorer._message.value
+    one_group = sq.SequentialTest().update(trial[0])
+    assert "n_effective" not in sq.widgets.study(one_group)._message.value
 
 
 @pytest.mark.parametrize("name", ["algorithm", "estimators", "data_driven", "study"])

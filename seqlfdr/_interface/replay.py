@@ -120,6 +120,11 @@ def sequential_test(
         Fixes the random order.
     **options
         Those of `SequentialTest`.
+
+    Returns
+    -------
+    Result
+        The first look that stops, or else the last one.
     """
     checked, units = options_from(options), as_units(data, groups, covariates)
     if len(units.values) == 1 and not isinstance(data, Study) and np.ndim(data) == 1:

@@ -153,7 +153,13 @@ class Result:
         return pd.DataFrame(self._snapshot.rows)
 
     def plot(self) -> "Figure":
-        """Draw the overview: the cutoffs and counts over n, and this look's scores and lfdr."""
+        """Draw the overview: the cutoffs and counts over n, and this look's scores and lfdr.
+
+        Returns
+        -------
+        Figure
+            Four panels, or two if there has been only one look.
+        """
         from seqlfdr._drawing.study_plots import overview  # loads matplotlib
 
         return overview(self._snapshot)

@@ -175,6 +175,11 @@ class SequentialTest:
             What to adjust for, with a row a unit; or names of columns, as for `groups`. Numbers are
             fitted as slopes. Text is categorical, as a batch or a pair is, and may gain new levels
             at any time. `min_effect` is then in units of the spread that the covariates leave.
+
+        Returns
+        -------
+        Result
+            The verdict of this look.
         """
         return self._commit(*after_units(self._now[0], as_units(data, groups, covariates)))
 
@@ -188,6 +193,11 @@ class SequentialTest:
             features may change from look to look, as they do when low counts are filtered.
         sizes : (int, int) or int
             The samples in each of the two groups, or the number of pairs.
+
+        Returns
+        -------
+        Result
+            The verdict of this look.
         """
         table = read_results(table)[0] if isinstance(table, str | PathLike) else table
         return self._commit(*_after_results(self._now[0], table, check_sizes(sizes)))
@@ -207,6 +217,11 @@ class SequentialTest:
         n : int, optional
             The number of units in all groups, for the history, the pilot and the forecast.
             By default `n_effective`, rounded.
+
+        Returns
+        -------
+        Result
+            The verdict of this look.
 
         Notes
         -----
@@ -230,6 +245,11 @@ class SequentialTest:
             Each hypothesis's probability of being null, given all the data so far.
         n : int, optional
             The number of units so far. By default, one more than at the last look.
+
+        Returns
+        -------
+        Result
+            The verdict of this look.
         """
         values = as_vector("lfdr", lfdr).copy()
         refuse_cells("lfdr", lfdr, (values < 0) | (values > 1), "each value must be in [0, 1]")
@@ -264,6 +284,11 @@ class SequentialTest:
             A file written by `save`.
         statistic, method : optional
             The same objects as before, if the study used any. Code is never stored in the file.
+
+        Returns
+        -------
+        SequentialTest
+            The study, ready for its next update.
         """
         test, (state, snapshot) = cls(), load_state(path, statistic, method)
         test._now = state, None if snapshot is None else Result(snapshot)

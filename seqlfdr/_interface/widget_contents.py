@@ -28,7 +28,7 @@ from .._scores.running_statistics import Scores
 from .._simulation.sequential_rules import GapRule, OracleRule
 from .._simulation.simulate import score_run, simulate
 from .._study.options import Options
-from .._study.snapshot import Snapshot
+from .._study.snapshot import Snapshot, first_stop
 from .._study.state import State, after_look
 from .._study.verdict import as_html, headline
 
@@ -50,8 +50,12 @@ def _looks(options: Options, measured: Iterable[tuple[int, Scores | Floats]]) ->
 
 def _with_truth(snapshot: Snapshot, signal: Bools) -> str:
     truth = score_run(signal, snapshot.look.rejected)
+    verdict, stop = headline(snapshot), first_stop(snapshot)
+    if stop not in (None, snapshot.look.n):
+        found = f"{snapshot.rows[-1]['discoveries']:,} discoveries"
+        verdict = f"The rule stopped at {stop} units. Going on to {snapshot.look.n} gives {found}."
     return (
-        f"<b>{headline(snapshot)}</b> In truth, {truth['fdp']:.1%} of them are false, and "
+        f"<b>{verdict}</b> In truth, {truth['fdp']:.1%} of them are false, and "
         f"{truth['fnp']:.1%} of the rest are signals."
     )
 
@@ -170,7 +174,9 @@ def study_content(snapshot: Snapshot, n: int, **levels: Any) -> Content:
     options = replace(snapshot.options, **levels)
     state = State(options, m=snapshot.look.lfdr.size, features=snapshot.features)
     _, again = after_look(state, n, dict(snapshot.past)[n])
-    again = replace(again, labels=snapshot.labels, notes=snapshot.notes)
+    again = replace(
+        again, labels=snapshot.labels, notes=snapshot.notes, covariates=snapshot.covariates
+    )
     figure, (left, right) = panels(1, 2, _SIZE)
     draw_z_histogram(again, left).set_title(f"The scores at n = {n}")
     draw_sorted_lfdr(again, right).set_title("The decision")

@@ -40,6 +40,11 @@ def example(number: int, *, pi1: float = 0.2) -> TwoGroupModel:
         Which example.
     pi1 : float
         The share of signals. The paper uses 0.2 and 0.8.
+
+    Returns
+    -------
+    TwoGroupModel
+        The model, with the paper's statistic and design.
     """
     model, noise = partial(TwoGroupModel, pi1=pi1), stats.norm(0, 1)
     match check_count("number", number):

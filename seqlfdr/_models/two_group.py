@@ -225,7 +225,13 @@ class TwoGroupModel:
         return f"{type(self).__name__}({laws}, pi1={self.pi1}{design})"
 
     def sample(self, *, m: int, n: int, seed: Seed = None) -> Sample:
-        """Draw a study of `n` units and `m` hypotheses, with its truth."""
+        """Draw a study of `n` units and `m` hypotheses, with its truth.
+
+        Returns
+        -------
+        Sample
+            The data, and the truth behind them.
+        """
         rng, laws = make_generator(seed), self._laws
         check_size("the sample", check_count("n", n), check_count("m", m))
         kinds, stages = self._draw_kinds(m, rng), -(-n // laws.stage.size)

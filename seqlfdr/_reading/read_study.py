@@ -514,6 +514,11 @@ def read_study(
         For text in an old code page.
     worksheet : str, optional
         Which sheet of a workbook holds the data.
+
+    Returns
+    -------
+    Study
+        The data with a row a sample, the groups, the covariates and the notes.
     """
     options = {name: x for name, x in locals().items() if name not in ("path", "samples")}
     choices, sheet = _checked(**options), None if samples is None else _path("samples", samples)

@@ -59,17 +59,13 @@ def log_cpm(counts: Any) -> Any:
 
     Returns
     -------
-    logs
-        In the same form.
+    array, Series, DataFrame, Study or AnnData
+        The logs, in the form of `counts`.
 
     Notes
     -----
     To test counts, pass them raw with ``statistic="counts"``. Totals do not normalise them: when
     some genes rise, all the others seem to fall, and become false discoveries.
-
-    Examples
-    --------
-    >>> sq.log_cpm([[0, 10, 30], [0, 100, 300]]).round(1)
     """
     if isinstance(counts, Study):
         return replace(counts, data=log_cpm(counts.data))

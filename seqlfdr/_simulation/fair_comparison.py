@@ -39,6 +39,11 @@ def calibrate_gap_rule(
         The levels.
     step : float
         The spacing of the cutoffs tried.
+
+    Returns
+    -------
+    GapRule
+        The rule with that cutoff.
     """
     check_positive("step", step)
     shared_seed = fixed_seed(seed)
@@ -93,6 +98,11 @@ def fixed_sample_size(
         A share of the signals that must be found as well.
     method, alpha
         As for `FixedSampleRule`.
+
+    Returns
+    -------
+    int
+        The number of units, in all groups.
     """
     check_study(model, m, runs)
     targets = [check_level("fnr", fnr), 1 if power is None else 1 - check_level("power", power)]

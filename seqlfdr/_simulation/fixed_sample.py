@@ -51,6 +51,11 @@ def fixed_sample_test(
         The level for FDR.
     alternative : {"two-sided", "greater", "less"}
         Which signs count as signal.
+
+    Returns
+    -------
+    array of bool
+        The discoveries, in input order.
     """
     check_level("alpha", alpha)
     check_choice("alternative", alternative, ALTERNATIVES)

@@ -137,6 +137,11 @@ def plan(
         What the study will use. By default, 80% of the size of `effect`.
     runs, seed, n_jobs
         As for `simulate`.
+
+    Returns
+    -------
+    Plan
+        The expected sample size, its range and the error rates. Print it for a summary.
     """
     check_level("pi1", pi1)
     size = abs(check_number("effect", effect))

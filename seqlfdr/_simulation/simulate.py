@@ -200,6 +200,11 @@ def simulate(
     progress : bool, optional
         Whether to show a bar. By default one appears after five seconds of interactive use.
 
+    Returns
+    -------
+    Simulation
+        The averages over the runs, and a table of them.
+
     Notes
     -----
     FNR and power count every signal of the model, even one below a rule's `min_effect`.

@@ -105,7 +105,8 @@ class Forecast:
     Attributes
     ----------
     low, median, high : float
-        The likely range and its middle, in whole units. Infinite if out of sight.
+        The likely range and its middle, in whole units. A value is infinite if the study is
+        unlikely to stop even with many times the units that it has.
     """
 
     low: float

@@ -98,6 +98,7 @@ class Snapshot:
     notes: tuple[tuple[str, str], ...] = ()  # warnings about the data rather than the scores
     past: tuple[tuple[int, Scores | Floats], ...] = ()  # recent looks, for the widget
     covariates: tuple[str, ...] = ()  # the names of those in the model
+    feed: str | None = None  # the name of the update method in use
     superseded: tuple[dict[str, Any], ...] = ()  # this look as it was saved, if reloaded
 
     @cached_property

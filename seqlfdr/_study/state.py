@@ -62,7 +62,9 @@ def after_look(state: State, n: int, measured: Scores | Floats) -> tuple[State, 
     units = evidence.kept if evidence else None
     notes = tuple((state.notes | design_findings(units)).items())
     adjusted = tuple(units.covariates) if units else ()
-    snapshot = Snapshot(look, options, rows, state.features, labels, groups, notes, past, adjusted)
+    snapshot = Snapshot(
+        look, options, rows, state.features, labels, groups, notes, past, adjusted, state.feed
+    )
     return replace(state, rows=rows, past=past), snapshot
 
 # %% ../../nbs/study/08_state.ipynb #b81c3469

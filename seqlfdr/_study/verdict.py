@@ -61,7 +61,7 @@ def _why(snapshot: Snapshot) -> str:
         "undecided": f"{counted(undecided, 'hypothesis', 'hypotheses')} can be neither rejected "
         "nor accepted yet.",
         "ties": "The levels could be met only by splitting hypotheses with equal evidence.",
-        "power": "No signal is in sight, but the data cannot yet rule one out."
+        "power": "The data show no signal, but cannot yet rule one out."
         if np.isnan(snapshot.look.decision.power)
         else "On the best estimate FDR and FNR can be met, but not with the share of the "
         f"signals that power asks for.{_held_back(snapshot)}",
@@ -83,7 +83,7 @@ def _outlook(snapshot: Snapshot) -> str:
     if forecast is None:
         return ""
     if np.isinf(forecast.low):
-        return "No stop is in sight."
+        return "At this rate the study is unlikely to stop, even with many times more units."
     if np.isinf(forecast.high):
         return f"Likely {forecast.low:,.0f} more units at least, and perhaps far more."
     span = "" if forecast.low == forecast.high else f"{forecast.low:,.0f} to "
@@ -131,9 +131,8 @@ _CONTROL = re.compile(
 
 
 def _direction(snapshot: Snapshot) -> str:
-    scores = snapshot.look.scores
     if len(snapshot.labels) != 2:
-        from_table = scores and scores.estimate is not None and not snapshot.groups
+        from_table = snapshot.feed == "update_results"
         return "as in the table: z > 0 means a positive log fold change" if from_table else ""
     first, second = snapshot.labels
     text = f"{second} minus {first}: z > 0 means higher in {second}"
@@ -180,9 +179,9 @@ def _lines(snapshot: Snapshot, outlook: bool = True) -> list[tuple[str, str]]:
     lines["Resolution"] = _resolution(snapshot) if outlook else ""
     lines |= {"Direction": _direction(snapshot)} | _method_lines(snapshot)
     scores = snapshot.look.scores
-    given = scores and scores.estimate is None and not snapshot.groups
+    given = snapshot.feed == "update_scores"
     if scores and given and snapshot.look.n == round(float(scores.n_effective.max())):
-        lines["Units"] = "are n_effective, which for two groups is not the sample count; pass n."
+        lines["Units"] = "are counted as n_effective. To count samples, pass n to update_scores."
     removed = any(past["factors"] for past in (*snapshot.rows, *snapshot.superseded))
     if removed and not snapshot.options.removes_factors:
         lines["History"] = (
@@ -228,6 +227,7 @@ def as_html(snapshot: Snapshot, top: int = 5, outlook: bool = True) -> str:
         f'<div class="tex2jax_ignore mathjax_ignore" style="border-left:5px solid {colour};'
         'padding:.2em 1em;margin:.4em 0;line-height:1.45;max-width:52em">'
         f'<div style="font-size:1.15em;margin-bottom:.3em"><b>{headline(snapshot)}</b></div>'
-        f'<div style="display:grid;grid-template-columns:7em 1fr;gap:.1em .6em">{lines}</div>'
+        '<div class="seqlfdr-lines" '
+        f'style="display:grid;grid-template-columns:7em 1fr;gap:.1em .6em">{lines}</div>'
         f"{caption}{table}</div>"
     )
