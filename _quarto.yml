@@ -33,6 +33,7 @@ website:
           - tutorials/05_counts.ipynb
           - tutorials/06_pairs_and_batches.ipynb
           - tutorials/07_own_files.ipynb
+          - tutorials/08_screen.ipynb
       - section: The four chapters
         contents:
           - 01_oracle_rule.ipynb
@@ -52,6 +53,7 @@ website:
           - correlation/01_residuals.ipynb
           - correlation/02_dependence.ipynb
           - correlation/03_factors.ipynb
+          - study/10_retiring.ipynb
       - section: Designs and counts
         contents:
           - scores/04_linear_model.ipynb

@@ -57,7 +57,8 @@ class Bench:
         seed = self._generator(cell)
         s = sq.simulate(model, rule, m=cell["m"], runs=runs, seed=seed, n_jobs=self.n_jobs)
         names = [name + end for name in ("asn", "fdr", "fnr", "power") for end in ("", "_se")]
-        return cell | {name: getattr(s, name) for name in [*names, "unfinished", "runs"]}
+        each = {"each": s.measurements / s.m} if "case" in cell else {}
+        return cell | each | {name: getattr(s, name) for name in [*names, "unfinished", "runs"]}
 
     def average(self, run: Callable[[np.random.Generator], Row], runs: int, **cell: Any) -> Row:
         """The mean and standard error of each number that `run` returns."""
@@ -284,6 +285,33 @@ def splits(bench: Bench) -> Iterator[Row]:
         yield bench.average(run, 400 if each < 12 else 200, study=name, group=group, each=each)
 
 
+def retiring(bench: Bench) -> Iterator[Row]:
+    cases = {
+        "Example 1, 20% signals": (sq.example(1), {}),
+        "Example 1, 80% signals": (sq.example(1, pi1=0.8), {}),
+        "Example 1, 20%, by a t test": (sq.example(6), {}),
+        "Example 1, 20%, by the oracle": (sq.example(1), {"method": sq.example(1)}),
+        "0.25 and -0.5 in 20%": (normal_model(EFFECTS["0.25 and -0.5"], 0.2), {}),
+        "0.2 to 0.8, both signs, in 50%": (
+            normal_model(EFFECTS["0.2 to 0.8, both signs"], 0.5),
+            {},
+        ),
+        "Exactly min_effect, both signs, in 13%": (normal_model([0.2, -0.2], 0.13), {}),
+        "0.5 in 5%, min_effect 0.4, power 0.8": (
+            normal_model([0.5], 0.05),
+            {"min_effect": 0.4, "power": 0.8},
+        ),
+    }
+    for (case, (model, options)), retire in product(cases.items(), [False, True]):
+        rule = sq.DataDrivenRule(batch_size=2, retire=retire, **options)
+        yield {"retire": retire} | bench.simulate(model, rule, 100, m=1000, case=case)
+    for name, retire in product(
+        ["breast_expression", "alon_colon"] if bench.data else [], [False, True]
+    ):
+        run = partial(real.retiring_run, bench.population(name, True), retire)
+        yield {"retire": retire} | bench.average(run, 100, case=name)
+
+
 def _accuracy_run(shifts: list[float], shares: list[float], m: int, rng: Any) -> Row:
     z = rng.normal(rng.choice(shifts, m, p=shares))
     parts = shares * stats.norm.pdf(z[:, None], shifts)
@@ -364,7 +392,7 @@ def limits(bench: Bench) -> Iterator[Row]:
 PARTS = {
     part.__name__: part
     for part in (
-        *(populations, options, planted, removal, models, real_counts, splits),
+        *(populations, options, planted, removal, models, real_counts, splits, retiring),
         *(grid, clusters, mixtures, designs, unequal, efficiency, power, no_signal),
         *(accuracy, forecasts, limits),
     )

@@ -115,6 +115,18 @@ def run(population: Population, options: Row, rng: np.random.Generator) -> Row:
     }
 
 
+def retiring_run(population: Population, retire: bool, rng: np.random.Generator) -> Row:
+    """One study that may leave streams unmeasured, with a look every eight units."""
+    options, active = {"min_effect": 0.5}, np.ones(population.effects.size, dtype=bool)
+    test = sq.SequentialTest(retire=retire, **options)
+    while test.result is None or not (test.result.stopped or test.result.n >= 1000):
+        values, groups = population.draw(4, rng)
+        active = test.update(np.where(active, values, np.nan), groups).active
+    result = test.result
+    costs = {"asn": result.n, "each": result.table["n"].mean(), "stopped": result.stopped}
+    return population.score(result.rejected, result.z, options) | costs
+
+
 def forecast_run(population: Population, options: Row, at: int, rng: np.random.Generator) -> Row:
     """The forecast at the first look with `at` units, beside the stop that followed."""
     study = looks(population, options, rng)

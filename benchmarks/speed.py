@@ -1,6 +1,8 @@
 """Time seqlfdr beside a baseline, line by line, and write results/speed.csv.
 
 Usage: python benchmarks/speed.py [LINE ...]
+
+The comparison with PyDESeq2 is left out unless it is installed.
 """
 
 import argparse
@@ -13,6 +15,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from importlib.util import find_spec
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -66,6 +69,17 @@ def looks() -> Iterator[Row]:
     yield "Its peak memory, against 2 GB", peak, 2, "GB", 1
 
 
+def _pydeseq2(reads: np.ndarray, traits: dict[str, np.ndarray]) -> None:
+    from pydeseq2.dds import DeseqDataSet
+    from pydeseq2.ds import DeseqStats
+
+    frames = {"counts": pd.DataFrame(reads).rename(str, axis=1), "metadata": pd.DataFrame(traits)}
+    named = {key: frame.rename(str) for key, frame in frames.items()}
+    fitted = DeseqDataSet(**named, design="~ batch + age + group", quiet=True)
+    fitted.deseq2()
+    DeseqStats(fitted, contrast=["group", "1", "0"], quiet=True).summary()
+
+
 def counts() -> Iterator[Row]:
     rng, groups = np.random.default_rng(0), np.arange(100) % 2
     means = np.outer(rng.uniform(0.5, 2, 100), rng.lognormal(5, 1.5, 20_000))
@@ -79,6 +93,9 @@ def counts() -> Iterator[Row]:
 
     mine = float(np.median([seconds(look) for _ in range(5)]))
     yield "One look at counts with two covariates, against 1 s", mine, 1, "s", 1
+    if find_spec("pydeseq2"):
+        baseline = seconds(_pydeseq2, reads, covariates | {"group": groups.astype(str)})
+        yield "The same, against PyDESeq2's fit and test", mine, baseline, "s", 1
 
 
 def simulation() -> Iterator[Row]:

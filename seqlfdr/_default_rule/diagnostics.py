@@ -80,7 +80,7 @@ def score_findings(
             "Every z-score lies between 0 and 1: they look like p-values. Convert two-sided "
             "p-values with sign(effect) * scipy.stats.norm.isf(p / 2)."
         )
-    elif not early:
+    elif not (early or scores.adaptive):  # retiring streams reshapes the histogram
         findings |= _fit_findings(z, fit.strict, option)
     if option and not fit.converged:
         findings["convergence"] = (

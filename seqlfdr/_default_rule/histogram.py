@@ -63,7 +63,8 @@ class Histogram:
         self.centres = self.grid.knots[self.knot] + BIN_WIDTH / 2
         self._affinity: Floats | None = None  # each stratum's factor for non-nulls, and for nulls
         self._open_gap(min_shift)
-        self._separate_tiers()
+        if not scores.adaptive:
+            self._separate_tiers()
 
     def _separate_tiers(self) -> None:
         _, tiers = np.unique(np.rint(np.log2(self.strata.information)), return_inverse=True)

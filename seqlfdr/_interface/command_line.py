@@ -87,6 +87,7 @@ _FLAGS: dict[str, Given] = {
     "reference": {"metavar": "GROUP", "help": "the control group (the first in sorted order)"},
     "split": {"type": _word_or_count, "help": "nearest, fewest, most, proportional or a count"},
     "pi0_estimator": {"choices": PI0_ESTIMATORS, "help": "for kernel (jin-cai)"},
+    "retire": {"action": "store_true", "help": "measure only the streams that are still undecided"},
     "batch_size": {"type": int, "help": "the units between looks (1)"},
     "order": {"choices": ("given", "random"), "help": "the order of arrival (given)"},
     "seed": {"type": int, "help": "fixes the random numbers"},

@@ -88,7 +88,10 @@ def replay(
     ):
         state = replace(state, notes={"sorted": _SORTED_ADVICE})
     for rows in _batches(units, batch_size, rng if shuffled else None):
-        state, snapshot = after_units(state, units.take(rows), sound=True)
+        batch = units.take(rows)
+        if state.active is not None and state.active.any():
+            batch = replace(batch, values=np.where(state.active, batch.values, np.nan))
+        state, snapshot = after_units(state, batch, sound=True)
         yield snapshot
 
 # %% ../../nbs/interface/03_replay.ipynb #63ef671e
@@ -119,7 +122,8 @@ def sequential_test(
     seed : int or Generator, optional
         Fixes the random order.
     **options
-        Those of `SequentialTest`.
+        Those of `SequentialTest`. With `retire`, only the active streams' values are used, which
+        shows what the study could have saved.
 
     Returns
     -------

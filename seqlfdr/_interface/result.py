@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from .._base.checks import Bools, Floats
@@ -58,6 +59,14 @@ class Result:
     def rejected(self) -> Bools:
         """Which hypotheses are discoveries. Before a stop these control FDR only."""
         return self._snapshot.look.rejected.copy()
+
+    @property
+    def active(self) -> Bools:
+        """Which streams to measure next. With `retire`, none once stopped; without it, all."""
+        active = self._snapshot.active
+        return (
+            np.ones(self._snapshot.look.lfdr.size, dtype=bool) if active is None else active.copy()
+        )
 
     @property
     def lfdr(self) -> Floats:
@@ -109,7 +118,7 @@ class Result:
 
     @property
     def forecast(self) -> Forecast | None:
-        """How many more units are likely needed. Default method only; None once stopped."""
+        """The default method's likely need for more units; None once stopped, or with `retire`."""
         return self._snapshot.forecast
 
     @property
@@ -133,7 +142,8 @@ class Result:
         Columns: `z`, `lfdr`, `rejected`, and `status` ("discovery", "undecided", "accepted" or
         "untestable"). From raw data also `n`, the stream's own count, and `estimate`, its mean or
         difference of means: after any covariates, before any factor is removed, and for counts a
-        log2 fold change. If some features have values in one group only, `only_in` names it.
+        log2 fold change. If some features have values in one group only, `only_in` names it. With
+        `retire`, `active` marks the streams to measure next.
         """
         return results_table(self._snapshot)
 
@@ -148,7 +158,8 @@ class Result:
 
         Columns: `n`, `stopped` and `reason`; the counts `discoveries`, `undecided`, `accepted` and
         `untestable`; Algorithm 1's `max_reject`, `max_accept`, `lower` and `upper`; the estimated
-        `fdr`, `fnr` and `power`; `pi0`, `pi0_low` and `pi0_high`; and `factors`.
+        `fdr`, `fnr` and `power`; `pi0`, `pi0_low` and `pi0_high`; and `factors`. With `retire`,
+        also the count of `active` streams and the `measurements` so far.
         """
         return pd.DataFrame(self._snapshot.rows)
 

@@ -111,6 +111,10 @@ class SequentialTest:
         How many to reject when several counts meet the levels; see `decide`.
     pi0_estimator : {"jin-cai", "cai-jin", "storey"}
         How "kernel" estimates the share of nulls.
+    retire : bool
+        Stop measuring streams that are decided. `Result.active` names those to measure next; pass
+        NaN for the others, or leave their columns out of a frame. For the default method with a
+        plain statistic, or an oracle.
 
     Notes
     -----
@@ -133,21 +137,9 @@ class SequentialTest:
         reference: Any = None,
         split: str | int = "nearest",
         pi0_estimator: str = "jin-cai",
+        retire: bool = False,
     ) -> None:
-        options = Options(
-            alpha=alpha,
-            beta=beta,
-            power=power,
-            min_effect=min_effect,
-            alternative=alternative,
-            statistic=statistic,
-            method=method,
-            pilot=pilot,
-            factors=factors,
-            reference=reference,
-            split=split,
-            pi0_estimator=pi0_estimator,
-        )
+        options = Options(**{name: x for name, x in locals().items() if name != "self"})
         self._now: tuple[State, Result | None] = (State(options), None)
 
     @property

@@ -101,12 +101,22 @@ class Scores:
     # If the streams are correlated: gives a sample of the scores, with shared factors taken out.
     steadied: Callable[[], "Scores"] | None = None
     borrowed_df: float = 0.0  # the part of df that other streams lent
+    adaptive: bool = False  # how often each stream was measured depended on its own values
     estimate: Floats | None = None  # each effect in the data's units, if a model gave them
 
     @cached_property
     def typical_size(self) -> float:
         """The median `n_effective` of the streams that have a score."""
-        return float(np.median(self.testable().n_effective))
+        sizes = self.testable().n_effective
+        if self.adaptive:  # the stream of the median measurement, since most streams have few
+            ordered = np.sort(sizes)
+            return float(ordered[np.cumsum(ordered).searchsorted(ordered.sum() / 2)])
+        return float(np.median(sizes))
+
+    def as_adaptive(self) -> "Scores":
+        """The same scores, marked as `adaptive`, with the df of their new typical stream."""
+        marked = replace(self, adaptive=True)
+        return replace(marked, df=(self.df + 2) * marked.typical_size / self.typical_size - 2)
 
     def testable(self) -> "Scores":
         """The scores of the streams that have one."""

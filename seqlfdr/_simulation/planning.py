@@ -112,6 +112,7 @@ def plan(
     power: float | None = None,
     min_effect: float | None = None,
     alternative: str = "two-sided",
+    retire: bool = False,
     runs: int = 100,
     seed: Seed = 0,
     n_jobs: int = 1,
@@ -131,7 +132,7 @@ def plan(
         `effect`. Those below `min_effect` count as neither false nor missed.
     n_groups : {1, 2}
         One group tested against zero, or two groups of equal size.
-    alpha, beta, power, alternative
+    alpha, beta, power, alternative, retire
         As for `SequentialTest`.
     min_effect : float, optional
         What the study will use. By default, 80% of the size of `effect`.
@@ -152,7 +153,13 @@ def plan(
     min_effect = 0.8 * size if min_effect is None else min_effect
     batch = max(int(0.02 * (n_groups * 2.5 / size) ** 2), 1)  # studies stop near a shift of 2.5
     rule = DataDrivenRule(
-        batch_size=batch, alpha=alpha, beta=beta, power=power, min_effect=min_effect, factors=0
+        batch_size=batch,
+        alpha=alpha,
+        beta=beta,
+        power=power,
+        min_effect=min_effect,
+        factors=0,
+        retire=retire,
     )
     design = (1, 1) if n_groups == 2 else None
     effects = np.sign(effect) * _effect_sizes(size, spread)
@@ -168,6 +175,11 @@ def plan(
     fixed_n = fixed_sample_size(for_bh, fnr=beta, power=power, alpha=alpha, **effort)
     counted = "both groups together" if design else "one group"
     notes = [f"Units count {counted}; min_effect = {min_effect:.3g}."]
+    if retire:
+        each = simulation.measurements / simulated
+        notes.append(
+            f"Those rounds take {each:,.0f} measurements a stream, {each * m:,.0f} in all."
+        )
     notes += _caveats(model, sought, beta, power)
     if simulation.unfinished:
         notes.append(f"{simulation.unfinished} runs were cut off, so the true sizes are larger.")

@@ -26,6 +26,7 @@ from seqlfdr._oracle_rule import (
 )
 from .watchers import EvidenceWatcher, Rule, RunningSums, Watcher
 from .._study.options import Options, options_from
+from .._study.retiring import active_streams
 
 # %% ../../nbs/simulation/03_sequential_rules.ipynb #8177f9f6
 class _OracleWatcher(Watcher):
@@ -131,11 +132,15 @@ class _DataDrivenWatcher(EvidenceWatcher):
 
     def stop(self) -> Bools | None:
         evidence = self.evidence
+        self.measurements = evidence.measurements if evidence.options.retire else None
         if evidence.n < self.due:
             return None
         self.due = evidence.n + self.batch_size
-        look = stopping_look(evidence.n, evidence.measure(), evidence.options)
-        return None if look is None else look.rejected
+        look_at = take_look if evidence.options.retire else stopping_look
+        look = look_at(evidence.n, evidence.measure(), evidence.options)
+        if look and evidence.options.retire:
+            self.active = active_streams(look, evidence.options)
+        return look.rejected if look and look.stopped else None
 
     def so_far(self) -> Bools:
         return take_look(self.evidence.n, self.evidence.measure(), self.evidence.options).rejected

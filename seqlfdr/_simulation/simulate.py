@@ -67,9 +67,16 @@ def _run(
     for block in blocks:
         if (stop := watcher.watch(block)) is not None:
             n = (stages + stop[0] + 1) * width
-            return {"n": n, "stopped": True, **score_run(signal, stop[1], major)}
+            outcome = {"n": n, "stopped": True, **score_run(signal, stop[1], major)}
+            break
         stages += len(block)
-    return {"n": stages * width, "stopped": False, **score_run(signal, watcher.so_far(), major)}
+    else:
+        outcome = {
+            "n": stages * width,
+            "stopped": False,
+            **score_run(signal, watcher.so_far(), major),
+        }
+    return outcome | ({"measurements": watcher.measurements} if watcher.measurements else {})
 
 # %% ../../nbs/simulation/02_simulate.ipynb #d5a17cc6
 Outcome = TypeVar("Outcome")
@@ -127,7 +134,8 @@ class Simulation:
     unfinished : int
         Runs that reached `max_n`. They count at that size, with their discoveries so far.
     table : DataFrame
-        A row a run: `n`, `stopped`, `signals`, `discoveries`, `fdp`, `fnp` and `power`.
+        A row a run: `n`, `stopped`, `signals`, `discoveries`, `fdp`, `fnp` and `power`; and
+        `measurements`, if streams were retired.
     """
 
     m: int
@@ -143,13 +151,21 @@ class Simulation:
     unfinished: int
     table: pd.DataFrame
 
+    @property
+    def measurements(self) -> float:
+        """The mean number of measurements in a study: `m` times `asn`, unless streams retire."""
+        return float(self.table.get("measurements", self.table["n"] * self.m).mean())
+
     def __repr__(self) -> str:
+        each = (
+            f"\n  {self.measurements / self.m:.1f} measurements a stream, in {self.asn:.1f} rounds"
+        )
         late = f", {self.unfinished} unfinished" if self.unfinished else ""
         return (
             f"{self.runs} runs of {self.m:,} hypotheses{late} (± one standard error)\n"
             f"  ASN {self.asn:.1f} ± {self.asn_se:.1f}   FDR {self.fdr:.2%} ± {self.fdr_se:.2%}   "
             f"FNR {self.fnr:.2%} ± {self.fnr_se:.2%}   power {self.power:.1%}"
-        )
+        ) + each * ("measurements" in self.table)
 
 
 def summarise(m: int, runs: list[dict[str, Any]]) -> Simulation:

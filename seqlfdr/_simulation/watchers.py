@@ -22,6 +22,8 @@ from .._study.options import Options
 class Watcher(ABC):
     """One run of a rule."""
 
+    measurements: int | None = None  # counted only by a rule that leaves streams unmeasured
+
     @abstractmethod
     def watch(self, block: Floats) -> tuple[int, Bools] | None:
         """The stage of this block at which the rule stops, and what it rejects."""
@@ -77,6 +79,7 @@ class EvidenceWatcher(Watcher):
 
     def __init__(self, options: Options, model: TwoGroupModel, m: int) -> None:
         self.evidence = Evidence.empty(options, m)
+        self.active: Bools | None = None
         # A t or z test is of a mean of 0, so the null's own mean is taken off first.
         centre = laws_of(model).null.mean
         self.centre = centre if options.uses_moments and np.isfinite(centre) else 0.0
@@ -84,7 +87,8 @@ class EvidenceWatcher(Watcher):
 
     def watch(self, block: Floats) -> tuple[int, Bools] | None:
         for stage, units in enumerate(block - self.centre if self.centre else block):
-            self.evidence = self.evidence.add(units, self.groups)
+            measured = units if self.active is None else np.where(self.active, units, np.nan)
+            self.evidence = self.evidence.add(measured, self.groups)
             if (rejected := self.stop()) is not None:
                 return stage, rejected
         return None

@@ -139,12 +139,23 @@ class Evidence:
         return [] if None in self.summaries else in_order(self.summaries, self.options.reference)
 
     @property
+    def measurements(self) -> int:
+        """The cells that were not missing."""
+        return int(sum(group.n.mean() * self.m for group in self.groups) + 0.5)
+
+    @property
     def groups(self) -> list[Any]:
         """The summaries, the reference first."""
         return [self.summaries[label] for label in self.labels or [None]]
 
     def measure(self) -> Scores | Floats:
         """The z-scores, or the lfdr values if the method is a source of them."""
+        measured = self._measure()
+        if isinstance(measured, Scores) and self.options.retire and measured.n_effective.size > 1:
+            return measured if np.isnan(measured.z).all() else measured.as_adaptive()
+        return measured
+
+    def _measure(self) -> Scores | Floats:
         options, groups, waiting = self.options, self.groups, len(self.labels) == 1
         if not isinstance(options.method, str):
             return np.full(self.m, np.nan) if waiting else _source_lfdr(options.method, groups)

@@ -9,8 +9,11 @@ __all__ = ['Options', 'options_from']
 from dataclasses import dataclass, fields
 from typing import Any
 
+import numpy as np
+
 from .._base.checks import check_choice, check_count
 from .._data_driven_rule import LookOptions
+from .._models.discrete import DiscreteLfdr
 from .._scores.custom_statistic import CustomStatistic
 from .._scores.running_statistics import STATISTICS
 
@@ -22,6 +25,7 @@ class Options(LookOptions):
     statistic: str | CustomStatistic = "t"
     factors: int | str = "auto"
     reference: Any = None
+    retire: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -31,8 +35,23 @@ class Options(LookOptions):
             check_count("factors", self.factors, minimum=0)
         elif self.factors not in ("auto", "remove"):
             raise ValueError(f"factors must be 'auto', 'remove' or a count, not {self.factors!r}")
+        if not isinstance(self.retire, bool | np.bool_):
+            raise TypeError(f"retire must be True or False, not {self.retire!r}")
+        for option in self._against_retiring() if self.retire else ():
+            raise ValueError(
+                f"retire cannot go with {option}, which needs every stream in every unit"
+            )
         if self.removes_factors and not (self.uses_moments and self.statistic in ("t", "welch")):
             raise ValueError("factors can be removed only with statistic 't' or 'welch'")
+
+    def _against_retiring(self) -> list[str]:
+        clashes = {
+            "method='kernel'": self.method == "kernel",
+            "a DiscreteLfdr": isinstance(self.method, DiscreteLfdr),
+            f"statistic={self.statistic!r}": self.is_moderated,
+            f"factors={self.factors!r}": self.removes_factors,
+        }
+        return [option for option, chosen in clashes.items() if chosen]
 
     @property
     def removes_factors(self) -> bool:

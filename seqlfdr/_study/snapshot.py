@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.checks import Floats
+from .._base.checks import Bools, Floats
 from .._data_driven_rule import Look
 from .._default_rule.diagnostics import score_findings
 from .._default_rule.mixture import MixtureFit, fitted_effects
@@ -99,6 +99,7 @@ class Snapshot:
     past: tuple[tuple[int, Scores | Floats], ...] = ()  # recent looks, for the widget
     covariates: tuple[str, ...] = ()  # the names of those in the model
     feed: str | None = None  # the name of the update method in use
+    active: Bools | None = None  # the streams to measure next, if any can retire
     superseded: tuple[dict[str, Any], ...] = ()  # this look as it was saved, if reloaded
 
     @cached_property
@@ -110,7 +111,7 @@ class Snapshot:
 
     @cached_property
     def forecast(self) -> Forecast | None:
-        return forecast(self.look, self.options)
+        return None if self.options.retire else forecast(self.look, self.options)
 
     @cached_property
     def resolution(self) -> float | None:
@@ -140,6 +141,8 @@ def results_table(snapshot: Snapshot) -> pd.DataFrame:
         columns["n"] = np.broadcast_to(sum(group.n for group in groups), look.lfdr.shape).astype(
             int
         )
+    if snapshot.active is not None:
+        columns["active"] = snapshot.active
     if marks := only_in(groups):
         columns["only_in"] = pd.Categorical.from_codes(
             np.select(marks, [0, 1], -1), snapshot.labels
@@ -155,7 +158,7 @@ def discoveries_table(snapshot: Snapshot) -> pd.DataFrame:
     return (
         results_table(snapshot)
         .iloc[rows[order]]
-        .drop(columns=["rejected", "status", "only_in"], errors="ignore")
+        .drop(columns=["rejected", "status", "only_in", "active"], errors="ignore")
     )
 
 # %% ../../nbs/study/07_snapshot.ipynb #2e98811e

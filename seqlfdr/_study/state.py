@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.checks import Floats, name_some
+from .._base.checks import Bools, Floats, name_some
 from .._base.inputs import Units, column_order
 from .._data_driven_rule import take_look
 from .._scores.running_statistics import Scores
 from .data_checks import batch_findings, confounding, design_findings, refuse_values
 from .evidence import Evidence
 from .options import Options
+from .retiring import active_streams
 from .snapshot import Snapshot, history_row
 
 # %% ../../nbs/study/08_state.ipynb #7995f1ed
@@ -36,10 +37,13 @@ class State:
     notes: dict[str, str] = field(default_factory=dict)
     past: tuple[tuple[int, Scores | Floats], ...] = ()
     warned: frozenset[str] = frozenset()
+    active: Bools | None = None  # the streams to measure next, if any can retire
 
 # %% ../../nbs/study/08_state.ipynb #3d02fcb4
 def admit(state: State, feed: str, features: pd.Index | None, m: int) -> tuple[State, Any]:
     """The state ready for this update, and the order in which to take its columns."""
+    if state.options.retire and feed != "update":
+        raise ValueError(f"retire needs the raw data, and cannot go with {feed}")
     if state.feed is None:
         return replace(state, feed=feed, m=m, features=features), slice(None)
     if feed != state.feed:
@@ -54,18 +58,28 @@ _PAST_CELLS = 10_000_000
 
 def after_look(state: State, n: int, measured: Scores | Floats) -> tuple[State, Snapshot]:
     """The state after a look at scores or lfdr values, and the look's snapshot."""
-    options, evidence = state.options, state.evidence
-    look = take_look(n, measured, options)
-    kept = 1 if options.factors == 0 else max(_PAST_CELLS // state.m, 1)
-    rows, past = (*state.rows, history_row(look)), (*state.past, (n, measured))[-kept:]
-    labels, groups = (tuple(evidence.labels), tuple(evidence.groups)) if evidence else ((), ())
-    units = evidence.kept if evidence else None
-    notes = tuple((state.notes | design_findings(units)).items())
-    adjusted = tuple(units.covariates) if units else ()
+    options, evidence, active = state.options, state.evidence, None
+    row = history_row(look := take_look(n, measured, options))
+    if options.retire and evidence:
+        active = active_streams(look, options)
+        row |= {"active": int(active.sum()), "measurements": evidence.measurements}
+    remembered = 1 if options.factors == 0 else max(_PAST_CELLS // state.m, 1)
+    rows, past = (*state.rows, row), (*state.past, (n, measured))[-remembered:]
+    kept = evidence.kept if evidence else None
     snapshot = Snapshot(
-        look, options, rows, state.features, labels, groups, notes, past, adjusted, state.feed
+        look,
+        options,
+        rows,
+        state.features,
+        labels=tuple(evidence.labels if evidence else ()),
+        groups=tuple(evidence.groups if evidence else ()),
+        notes=tuple((state.notes | design_findings(kept)).items()),
+        past=past,
+        covariates=tuple(kept.covariates if kept else ()),
+        feed=state.feed,
+        active=active,
     )
-    return replace(state, rows=rows, past=past), snapshot
+    return replace(state, rows=rows, past=past, active=active), snapshot
 
 # %% ../../nbs/study/08_state.ipynb #b81c3469
 def _refuse_batch(state: State, units: Units) -> None:
@@ -81,9 +95,37 @@ def _refuse_batch(state: State, units: Units) -> None:
         )
     refuse_values(units, state.options)
 
+# %% ../../nbs/study/08_state.ipynb #15afd625
+def _with_retired(state: State, units: Units) -> Units:
+    """The batch with a column of NaN for each retired stream that it lacks."""
+    size = units.values.shape[1]
+    if (
+        state.active is None
+        or size >= state.m
+        or (units.features is None and not state.active[:size].all())
+    ):
+        return units
+    known, given = (
+        pd.RangeIndex(m) if x is None else x
+        for x, m in ((state.features, state.m), (units.features, size))
+    )
+    places = known.get_indexer(given)
+    if (places < 0).any():
+        raise ValueError(
+            f"this update adds features that the study lacks: {name_some(given[places < 0])}"
+        )
+    if len(absent := known[state.active].difference(given, sort=False)):
+        raise ValueError(
+            f"this update lacks active streams: {name_some(absent)}. Pass NaN for any not measured."
+        )
+    values = np.full((len(units.values), state.m), np.nan)
+    values[:, places] = units.values
+    return replace(units, values=values, features=state.features)
+
 # %% ../../nbs/study/08_state.ipynb #c59c68c1
 def after_units(state: State, units: Units, sound: bool = False) -> tuple[State, Snapshot]:
     """The state after adding a batch and looking at it, and the look's snapshot."""
+    units = _with_retired(state, units)
     state, order = admit(state, "update", units.features, units.values.shape[1])
     _refuse_batch(state, units)
     evidence = state.evidence or Evidence.empty(state.options, state.m)

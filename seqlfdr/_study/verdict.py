@@ -150,6 +150,13 @@ def _method_lines(snapshot: Snapshot) -> dict[str, str]:
             "were normalised by TMM, and centred on the largest crowd of genes, which is taken to "
             "be unchanged. Estimates are log2 fold changes."
         )
+    if snapshot.active is not None:
+        row, m = snapshot.rows[-1], snapshot.active.size
+        spent = (
+            f"{row['measurements']:,} measurements so far, {row['measurements'] / m:.3g} a stream."
+        )
+        asked = f"Measure {row['active']:,} of the {m:,} streams next. " if row["active"] else ""
+        lines["Active" if asked else "Cost"] = asked + spent
     if factors := snapshot.rows[-1]["factors"]:
         adjusted.append(counted(factors, "shared factor"))
     lines["Adjusted"] = f"for {', '.join(adjusted)}" if adjusted else ""
