@@ -780,6 +780,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                         'seqlfdr/_reading/long_tables.py'),
                                               'seqlfdr._reading.long_tables._value_column': ( 'reading/long_tables.html#_value_column',
                                                                                               'seqlfdr/_reading/long_tables.py'),
+                                              'seqlfdr._reading.long_tables._with_paired_samples': ( 'reading/long_tables.html#_with_paired_samples',
+                                                                                                     'seqlfdr/_reading/long_tables.py'),
                                               'seqlfdr._reading.long_tables.flagged_rows': ( 'reading/long_tables.html#flagged_rows',
                                                                                              'seqlfdr/_reading/long_tables.py'),
                                               'seqlfdr._reading.long_tables.widened': ( 'reading/long_tables.html#widened',

@@ -53,6 +53,22 @@ TABLES = {
         "Protein IDs",
         sep="\t",
     ),
+    "MaxQuant, TMT": csv(
+        pd.concat(
+            [
+                WIDE.set_axis(range(8), axis=1).add_prefix("Reporter intensity corrected ") * 2,
+                WIDE.set_axis(
+                    [f"Reporter intensity corrected {i} {x}" for i, x in enumerate(IDS)], axis=1
+                ),
+            ],
+            axis=1,
+        ),
+        "Protein IDs",
+    ),
+    "MaxQuant, sites": csv(
+        titled("Intensity {}___1", "Intensity {}").assign(Score=0.5), "Leading proteins"
+    ),
+    "TMT-Integrator": csv(WIDE.assign(NumberPSM=3, MaxPepProb=1, ReferenceIntensity=20), "Index"),
     "FragPipe": csv(FRAGPIPE.assign(**{"Protein ID": list("vwxyz"), "Length": 300}), "Protein"),
     "DIA-NN": csv(
         titled(r"D:\raw\2024_{}.mzML").assign(Genes="x", **{"N.Sequences": 3}), "Protein.Group"
@@ -62,6 +78,9 @@ TABLES = {
     "tallies in the middle": csv(WITH_TALLIES),
     "a counter": csv(WIDE.reset_index(names="gene").set_axis(range(1, 6)), "No."),
     "tidy": long("Sample", "Gene", "log count", length=LONG["f"].map(ord)).to_csv(),
+    "tidy, with decimal commas": long("sample", "gene", "x").to_csv(
+        index=False, sep=";", decimal=","
+    ),
     "Olink": pd.concat(
         [
             long("SampleID", "Assay", "NPX", LOD=0.3, PlateID="p1"),
@@ -115,6 +134,13 @@ def test_long_tables_bring_their_groups_and_name_their_faults(read):
     assert_is_the_study(read(table.to_csv(index=False)))
     with pytest.raises(ValueError, match="sample 'c1', feature 'A'.*two values"):
         read(pd.concat([table, table[:1].assign(value=1)]).to_csv(index=False))
+    with pytest.raises(ValueError, match="line 42: the row names no sample"):
+        read(pd.concat([table, table[:1].assign(sample="")]).to_csv(index=False))
+    pairs = table.assign(sample=table["sample"].str[1:]).set_axis(
+        ["subject", "gene", "x", "arm"], axis=1
+    )
+    assert_is_the_study(study := read(pairs.to_csv(index=False), covariates=["subject"]))
+    assert study.covariates["subject"].to_list() == ["1", "2", "10", "11"] * 2
     plates = long("SampleID", "Assay", "NPX", PlateID=np.repeat(ARMS, 5))
     with pytest.raises(ValueError, match="give group as one of: 'PlateID'"):
         sq.sequential_test(read(plates.to_csv(index=False)))

@@ -104,7 +104,10 @@ def _read_piece(
 ) -> pd.DataFrame:
     """Raises ValueError unless every row is whole, and every other cell is a number or a gap."""
     long_fraction = rf"\{decimal}0000\d{{13}}".encode()
-    exact = exact or (b"0000" in piece and bool(re.search(long_fraction, piece)))
+    # Five zeros in a row fill a four-byte word at one of two offsets, which is quick to look for.
+    fours = (np.frombuffer(piece, np.uint32, (len(piece) - k) // 4, k) for k in (0, 2))
+    if not exact and any((four == int.from_bytes(b"0000")).any() for four in fours):
+        exact = bool(re.search(long_fraction, piece))
     words = np.flatnonzero(worded).tolist()
     frame = pd.read_csv(
         BytesIO(piece),
@@ -129,14 +132,13 @@ def _read_piece(
     return frame
 
 # %% ../../nbs/files/05_cells.ipynb #ec112b73
-_PIECE_BYTES = 4_000_000
+_SMALL_FILE, _LARGEST_PIECE = 4_000_000, 16_000_000
 
 
 def _read_bulk(table: Table, decimal: str, worded: Bools) -> list[pd.DataFrame]:
     (start, end), text = _bulk(table), table.text
-    cuts = sorted(
-        {start, end, *(text.find(b"\n", x) + 1 for x in range(start, end, _PIECE_BYTES)[1:])}
-    )
+    size = max(min((end - start) // 2 + 1, _LARGEST_PIECE), _SMALL_FILE)
+    cuts = sorted({start, end, *(text.find(b"\n", x) + 1 for x in range(start + size, end, size))})
 
     def read(first: int, last: int) -> pd.DataFrame:
         return _read_piece(text[first:last], table.delimiter, decimal, worded, len(cuts) == 2)

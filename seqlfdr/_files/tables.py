@@ -77,6 +77,8 @@ def _delimiter(name: str, text: bytes, numeric: bool) -> str:
         if (width := _usual_width(head)) > 1:
             if delimiter == "\t":
                 return delimiter
+            if ";" in scores and all(";" in "".join(row) for row in head):
+                continue  # every line has a semicolon, so commas are decimal marks
             cells = [cell for row in head[-20:] for cell in row[:200]]
             regular = np.mean([len(row) == width for row in head])
             by_numbers = np.mean([could_be_number(cell) for cell in cells])

@@ -77,7 +77,8 @@ def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
 def _look_at_results(test: SequentialTest, given: Given) -> Result:
     options = {name: x for name, x in _for(read_study, given).items() if name != "path"}
     for name in [
-        *options.keys() - {"feature_column", "decimal", "encoding", "worksheet"},
+        *options.keys()
+        - {"feature_column", "include", "exclude", "decimal", "encoding", "worksheet"},
         *given.keys() & {"statistic", "reference"},
     ]:
         raise ValueError(f"--{name.replace('_', '-')} is for samples, and cannot go with --sizes")

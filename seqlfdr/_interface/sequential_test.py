@@ -30,6 +30,7 @@ from .._files.storage import load_state, save_state
 from .result import Result
 from .._oracle_rule import LfdrSource
 from .._reading.read_study import read_results
+from .._reading.sample_sheets import made_unique
 from .._scores.custom_statistic import CustomStatistic
 from .._scores.results_tables import check_sizes, table_scores
 from .._scores.running_statistics import Scores
@@ -66,10 +67,9 @@ def _after_results(state: State, table: Any, sizes: list[int]) -> tuple[State, S
         raise TypeError(f"table must be a data frame or a path, not {type(table).__name__}")
     if not isinstance(state.options.method, str):
         raise ValueError("update_results needs method 'mixture' or 'kernel'")
-    first = table.iloc[:, :1].select_dtypes(exclude="number").columns
-    if first.size and table.index.dtype.kind == "i":
-        table = table.set_index(first[0])
-    scores = table_scores(table, sizes)
+    scores, first = table_scores(table, sizes), table.iloc[:, 0]
+    if table.index.dtype.kind == "i" and first.dtype.kind != "f":
+        table = table.set_axis(first if first.is_unique else made_unique(list(map(str, first))))
     features, m = series_labels(table.iloc[:, 0]), len(table)
     state, _ = admit(replace(state, m=m, features=features, past=()), "update_results", features, m)
     return after_look(state, _later_count(state, sum(sizes)), scores)
@@ -118,8 +118,8 @@ class SequentialTest:
 
     Notes
     -----
-    The levels are proved for the oracle, hold as m grows for "kernel" with a long enough pilot,
-    and are shown by simulation for the default.
+    The levels are proved for the oracle, and measured on simulated and real studies for the
+    default. "kernel" needs a long pilot, and can miss its FNR when most hypotheses are signals.
     """
 
     def __init__(

@@ -15,6 +15,7 @@ import pandas as pd
 from .._base.checks import Bools, Floats, Ints, check_size, name_some
 from .._files.cells import Cells
 from .formats import Source, Traits, source_of_matrix
+from .orientation import named_group
 from .sample_sheets import Sheet
 from .vocabulary import TIDY, Choices, Tool, matching, position_of, tidy
 
@@ -115,6 +116,23 @@ def _faults(
         )
     return faults
 
+# %% ../../nbs/reading/04_long_tables.ipynb #041e4536
+def _with_paired_samples(cells: Cells, sample: int, choices: Choices) -> tuple[Cells, int]:
+    """The cells, and the column that names the samples, which may be a new one."""
+    group = named_group(cells.header, choices)
+    if group is None or _follows(cells, group, sample):
+        return cells, sample
+    pairs, last = zip(cells.column(sample), cells.column(group), strict=True), len(cells.header)
+    names = [f"{subject} ({label})" for subject, label in pairs]
+    longer = replace(
+        cells,
+        header=[*cells.header, f"{cells.header[sample]} and {cells.header[group]}"],
+        values=np.column_stack([cells.values, np.full(len(names), np.nan)]),
+        text=np.column_stack([cells.text, np.ones(len(names), dtype=bool)]),
+        column=lambda position: names if position == last else cells.column(position),
+    )
+    return longer, last
+
 # %% ../../nbs/reading/04_long_tables.ipynb #af2e5d10
 def _sample_traits(cells: Cells, sample: int, firsts: Ints, used: set[int]) -> Traits:
     others = [i for i in range(len(cells.header)) if i not in used]
@@ -135,7 +153,12 @@ def widened(source: Source, sheet: Sheet | None, choices: Choices) -> Source:
     cells, value = source.cells, _value_column(source, keys, choices)
     if source.table:
         choices.notes.extend(source.table.judge_short_rows(needed=max(*keys, value) + 1))
-    rows = np.flatnonzero(~flagged_rows(cells, source.tool))
+    if "" in (ids := cells.column(keys[0])):
+        raise ValueError(
+            f"{cells.name}, line {cells.row(ids.index(''))[0]}: the row names no sample"
+        )
+    cells, named = _with_paired_samples(cells, keys[0], choices)
+    keys, rows = (named, keys[1]), np.flatnonzero(~flagged_rows(cells, source.tool))
     (down, samples), (across, features) = (
         pd.factorize(np.array(cells.column(i), dtype=object)[rows]) for i in keys
     )

@@ -93,7 +93,8 @@ def _measured(
     cells = source.cells
     written = ~np.isnan(cells.values) | cells.text
     written = written if placement.across else written.T
-    measured = np.count_nonzero(written[features.data], axis=0)
+    written[np.concatenate(list(features.others.values()))] = False
+    measured = np.asarray(written.any(axis=0))
     names = {int(at): samples.titles[at] or str(at + 1) for at in samples.data if measured[at]}
     if not names:
         raise ValueError(f"{cells.name} has no sample with numbers in it")
@@ -535,21 +536,13 @@ def read_results(path: FilePath, **options: Any) -> tuple[pd.DataFrame, list[str
     if (columns := result_columns(cells.header)) is None:
         return pd.DataFrame(columns=cells.header), []
     titles = [columns.effect, columns.p_value, *columns.statistics]
-    positions, rows = (
-        np.array([cells.header.index(x) for x in titles]),
-        np.arange(len(cells.values)),
-    )
+    positions = np.array([cells.header.index(title) for title in titles])
     if source.table:
         choices.notes.extend(source.table.judge_short_rows(needed=positions.max() + 1))
-    naming = name_column(
-        source,
-        [i for i in range(positions.min(), len(cells.header)) if not cells.wordy[i]],
-        choices,
-    )
-    names = [str(row + 1) for row in rows] if naming is None else cells.column(naming)
-    values = _numbers(source, rows, positions, names).T
-    table = pd.DataFrame(values, _feature_names(Axis(names, rows, {}), True, choices.notes), titles)
-    return table, [
-        f"A results table from {columns.tool}, with {len(table):,} features.",
-        *choices.notes,
-    ]
+    numbers = [i for i in range(positions.min(), len(cells.header)) if not cells.wordy[i]]
+    naming = name_column(source, numbers, choices)
+    features = feature_axis(source, Placement(True, cells.header), positions, naming, choices)
+    values = _numbers(source, features.data, positions, features.titles).T
+    table = pd.DataFrame(values, _feature_names(features, True, choices.notes), titles)
+    summary = f"A results table from {columns.tool}, with {len(table):,} features."
+    return table, [summary, *left_out(features, "rows", [], overrulable=True), *choices.notes]

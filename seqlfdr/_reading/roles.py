@@ -42,7 +42,7 @@ class Axis:
     others: dict[str, Ints]
 
     def named(self, positions: Ints) -> list[str]:
-        return [self.titles[position] for position in positions]
+        return [self.titles[position] for position in positions.tolist()]
 
 
 def classify(titles: list[str], rules: dict[str, Bools], choices: Choices) -> Axis:
@@ -101,6 +101,8 @@ def _of_one_kind(source: Source, choices: Choices) -> Bools:
                 for x in titles
             ]
         )
+        if kind.startswith("reporter"):  # with experiments, a bare channel is their total
+            marks &= [not any(other.startswith(f"{x} ") for other in titles) for x in titles]
         if marks.sum() > 1:
             choices.notes.append(
                 f"The samples are the {kind!r} columns; to choose others, give value_column."

@@ -20,7 +20,9 @@ def refuse_repeats(file: str, what: str, names: Sequence[str]) -> None:
     """Raise if a name occurs twice."""
     if len(set(names)) < len(names):
         repeated = [name for name, count in Counter(names).items() if count > 1]
-        raise ValueError(f"{file} has a duplicate {what}: {name_some(repeated)}")
+        many = 2 * len(set(names)) <= len(names) > 10
+        advice = ". If it is a long table, give sample_column and feature_column" * many
+        raise ValueError(f"{file} has a duplicate {what}: {name_some(repeated)}{advice}")
 
 
 def made_unique(names: Sequence[str]) -> list[str]:

@@ -24,6 +24,8 @@ def tidy(name: str) -> str:
 
 def matching(pattern: str, names: Sequence[str]) -> Bools:
     """Which names match a pattern from end to end, in either case."""
+    if len(names) > 1000 and not re.search(f"(?i)\n(?:{pattern})\n", "\n".join(["", *names, ""])):
+        return np.zeros(len(names), dtype=bool)  # one search is quicker than many
     found = map(re.compile(pattern, re.IGNORECASE).fullmatch, names)
     return np.fromiter(map(bool, found), bool, len(names))
 
@@ -75,8 +77,12 @@ _WIDE_TOOLS = (
     Tool("featureCounts", ("geneid", "chr", "start", "end", "strand", "length"), ("geneid",)),
     Tool(
         "MaxQuant",
-        ("(majority )?protein ids|leading razor protein", "(lfq |reporter )?intensity .+"),
+        (
+            "(majority )?protein ids|leading (razor protein|proteins)",
+            "(lfq |reporter )?intensity .+",
+        ),
         features=("protein ids", "majority protein ids", "sequence"),
+        annotation=r".*___\d",
         values=("lfq intensity", "reporter intensity corrected", "intensity", "ibaq"),
         flags=dict.fromkeys(
             ["reverse", "potential contaminant", "contaminant", "only identified by site"], r"\+"
@@ -87,6 +93,12 @@ _WIDE_TOOLS = (
         ("protein", "protein id", ".+ (intensity|spectral count)"),
         features=("modified sequence", "peptide sequence", "protein"),
         values=("maxlfq intensity", "razor intensity", "intensity", "spectral count"),
+    ),
+    Tool(
+        "FragPipe",
+        ("index", "maxpepprob", "referenceintensity"),
+        features=("index",),
+        annotation="numberpsm|maxpepprob|referenceintensity|start|end",
     ),
     Tool(
         "DIA-NN",
@@ -112,8 +124,8 @@ _LONG_TOOLS = (
         values=("npx",),
         samples=("sampleid",),
         flags={
-            "sampletype": ".*control.*",
-            "assaytype": ".*ctrl.*",
+            "sample_?type": ".*control.*",
+            "assay_?type": ".*ctrl.*",
             "sampleid": "(control_sample|neg_ctrl|plate_ctrl).*",
         },
     ),

@@ -15,7 +15,6 @@ import pandas as pd
 from .._base.checks import SMALLEST, Bools, name_some
 from .._base.inputs import Units, refuse_tiny
 from .._base.traits import looks_like_codes
-from .._correlation.dependence import sample_streams
 from .._data_driven_rule import Look
 from .._default_rule.shifts import noncentrality_of
 from .._scores.counts import crowd_size, largest_crowd
@@ -102,7 +101,7 @@ def design_findings(kept: KeptUnits | None) -> dict[str, str]:
         return {}
     findings = {
         f"codes {name}": f"The covariate {name!r} looks like numbered batches or pairs, but was "
-        "fitted as a slope. If it is a code, pass it as text or as a category (--categorical)."
+        "fitted as a slope. If it is a code, pass it as text, or for a file use categorical."
         for name, values in kept.covariates.items()
         if looks_like_codes(name, values)
     }
@@ -120,6 +119,8 @@ def only_in(groups: Sequence[Any]) -> list[Bools]:
 
 # %% ../../nbs/study/04_data_checks.ipynb #b01e2b54
 def _zero_findings(groups: Sequence[Moments]) -> dict[str, str]:
+    if not any((group.origin[:100_000] == 0).any() for group in groups):
+        return {}
     first, second = ((g.n > 1) & (g.squares == 0) & (g.origin == 0) for g in groups)
     if (count := int(np.count_nonzero(first != second))) < max(5, 0.01 * first.size):
         return {}
@@ -130,7 +131,8 @@ def _zero_findings(groups: Sequence[Moments]) -> dict[str, str]:
 
 # %% ../../nbs/study/04_data_checks.ipynb #e76aeca4
 def _shift_findings(look: Look, groups: Sequence[Moments]) -> dict[str, str]:
-    scores, streams = look.scores, sample_streams(look.z)
+    scores, step = look.scores, max(look.lfdr.size // 2000, 1)
+    streams = step * np.flatnonzero(~np.isnan(look.z[::step]))
     if scores is None or streams.size < 50 or abs(np.median(look.z[streams])) < 0.3:
         return {}
     estimates = (contrast(groups) if scores.estimate is None else scores.estimate)[streams]
