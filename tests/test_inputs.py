@@ -56,7 +56,8 @@ def test_a_default_index_is_never_matched_by_guess(trial):
 
 def test_a_name_alone_neither_drops_a_column_nor_makes_a_group(trial):
     data, groups = trial
-    assert "g0" in z_of(data, groups.rename("g0")).index
+    for rows in (2, 60):
+        assert "g0" in z_of(data[:rows], groups.rename("g0")).index
     with pytest.raises(ValueError, match="has its groups already"):
         z_of(sq.Study(data, groups), "arm")
     pd.testing.assert_series_equal(z_of(sq.Study(data.assign(arm=groups)), "arm"), z_of(*trial))

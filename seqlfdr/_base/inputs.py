@@ -150,11 +150,13 @@ def _without_traits(data: pd.DataFrame, traits: list[Any]) -> pd.DataFrame:
 
 
 def _same(column: pd.Series, trait: pd.Series) -> bool:
-    """Whether one was made from the other: they divide the units in the same way."""
+    """Whether one was made from the other: the same values, or codes for the same parts."""
     if column.ndim > 1:
         return False
     if trait.index.is_unique and column.index.isin(trait.index).all():
         trait = trait.loc[column.index]
+    if column.dtype.kind == "f" and (column % 1 > 0).any():  # measurements, and no codes
+        return column.to_list() == trait.to_list()
     return np.array_equal(pd.factorize(column)[0], pd.factorize(trait)[0])
 
 # %% ../../nbs/base/04_inputs.ipynb #4106858d
