@@ -116,7 +116,7 @@ def _reference_line(
     links = [
         f"[`{name}`]({posixpath.relpath(target, posixpath.dirname(page) or '.')})"
         for name, target in anchors.items()
-        if re.search(rf"(`|\bsq\.|\b(?=\w+\.)){re.escape(name)}\b", text)
+        if re.search(rf"(`|\bsq\.|\b(?=\w+\.\w)){re.escape(name)}\b", text)
     ]
     line = f"***\n\n**In the reference:** {', '.join(links)}."
     return (
