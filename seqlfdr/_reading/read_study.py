@@ -18,8 +18,8 @@ import pandas as pd
 from .._base.checks import Floats, Ints, check_choice, name_some, warn
 from .._base.inputs import Study
 from .._files.opening import FilePath, as_utf8, read_bytes
-from .._files.tables import table_of_rows, table_of_text
-from .._files.workbooks import read_worksheet
+from .._files.tables import Table, table_of_rows, table_of_text
+from .._files.workbooks import Worksheet, read_worksheet
 from seqlfdr._reading.designs import (
     combined,
     combined_covariate,
@@ -51,6 +51,12 @@ from .._scores.scales import kind_of_values, log2_intensities, log_cpm
 _ZIP = b"PK\x03\x04"
 
 
+def _table_of_worksheet(file: str, worksheet: Worksheet, notes: list[str]) -> Table:
+    if not worksheet.alone:
+        notes.append(f"Read the worksheet {worksheet.title!r} of {file}.")
+    return table_of_rows(file, worksheet.rows)
+
+
 def _open_source(path: Path, sheet: Path | None, choices: Choices) -> tuple[Source, str | None]:
     """The data, and the title of their worksheet if they are in one."""
     if path.is_dir():
@@ -58,11 +64,8 @@ def _open_source(path: Path, sheet: Path | None, choices: Choices) -> tuple[Sour
     content = read_bytes(path)
     if content.startswith(_ZIP):
         worksheet = read_worksheet(path.name, content, choices.worksheet)
-        if not worksheet.alone:
-            choices.notes.append(f"Read the worksheet {worksheet.title!r} of {path.name}.")
-        return source_of_table(
-            table_of_rows(path.name, worksheet.rows), choices.decimal
-        ), worksheet.title
+        table = _table_of_worksheet(path.name, worksheet, choices.notes)
+        return source_of_table(table, choices.decimal), worksheet.title
     if source := source_of_binary(path.name, content):
         return source, None
     text = as_utf8(path.name, content, choices.encoding, choices.notes)
@@ -74,9 +77,7 @@ def _open_sheet(path: Path, taken: str | None, choices: Choices) -> Sheet | list
     content = read_bytes(path)
     if content.startswith(_ZIP):
         worksheet = read_worksheet(path.name, content, None, samples=True, taken=taken)
-        if not worksheet.alone:
-            choices.notes.append(f"Read the worksheet {worksheet.title!r} of {path.name}.")
-        return Sheet.of(table_of_rows(path.name, worksheet.rows))
+        return Sheet.of(_table_of_worksheet(path.name, worksheet, choices.notes))
     if source := source_of_binary(path.name, content):
         header = source.cells.header
         return Sheet(path.name, header, list(map(source.cells.column, range(len(header)))))
@@ -446,9 +447,10 @@ def _checked(**given: Any) -> Choices:
         if isinstance(keep, str) or len(keep := list(map(str, keep))) != 2:
             raise ValueError(f"keep must name two groups, not {keep!r}")
         given["keep"] = keep
-    if given.get("group") and tidy(given["group"]) in (choices := Choices(**given)).design_titles:
+    choices = Choices(**given)
+    if choices.group and tidy(choices.group) in choices.design_titles:
         raise ValueError(f"{choices.group!r} cannot be both the groups and a covariate or the unit")
-    return Choices(**given)
+    return choices
 
 
 def _path(name: str, file: Any) -> Path:

@@ -64,9 +64,13 @@ def normalised_logs(counts: Floats) -> Floats:
     return np.log2((counts + prior) * (1e6 / (sizes + 2 * prior)))
 
 # %% ../../nbs/scores/06_counts.ipynb #7af728f4
+def _closeness(distances: Floats, errors: Floats) -> Floats:
+    return np.exp(-0.5 * np.minimum((distances / errors) ** 2, 600))
+
+
 def crowd_size(estimates: Floats, errors: Floats, centre: float) -> float:
     """About how many estimates are consistent with `centre`."""
-    return float(np.exp(-0.5 * np.minimum(((estimates - centre) / errors) ** 2, 600)).sum())
+    return float(_closeness(estimates - centre, errors).sum())
 
 
 def largest_crowd(estimates: Floats, errors: Floats) -> float:
@@ -80,7 +84,7 @@ def largest_crowd(estimates: Floats, errors: Floats) -> float:
     precision, tolerance = (errors.min() / errors) ** 2, 1e-5 * np.median(errors)
     for _ in range(200):  # the mean shift algorithm, which climbs to the peak
         distances = estimates - centre
-        weights = precision * np.exp(-0.5 * np.minimum((distances / errors) ** 2, 600))
+        weights = precision * _closeness(distances, errors)
         centre += (step := weights @ distances / weights.sum())
         if abs(step) < tolerance:
             break
