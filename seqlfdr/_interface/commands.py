@@ -14,7 +14,7 @@ from textwrap import fill
 from typing import Any
 
 import pandas as pd
-from scipy import stats
+import scipy
 
 from .._base.checks import SeqlfdrWarning
 from .._files.writing import writer_for
@@ -116,8 +116,8 @@ def run_analysis(given: Given, replay: bool) -> None:
 def run_demo(given: Given) -> None:
     """`seqlfdr demo`."""
     _check_outputs(given)
-    m, effects = 2000, [stats.norm(0.6), stats.norm(-0.8)]
-    model = TwoGroupModel(stats.norm(), effects, pi1=0.25, allocation=(1, 1))
+    m, effects = 2000, [scipy.stats.norm(0.6), scipy.stats.norm(-0.8)]
+    model = TwoGroupModel(scipy.stats.norm(), effects, pi1=0.25, allocation=(1, 1))
     study = model.sample(m=m, n=400, seed=given.get("seed", 0))
     print(
         f"A simulated study of {m:,} genes in two groups. {study.signal.sum()} truly differ, by "

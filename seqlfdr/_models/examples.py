@@ -10,7 +10,7 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from .._base.checks import Floats, check_count
 from .two_group import TwoGroupModel
@@ -24,11 +24,11 @@ def _cauchy_log_ratio(x: Floats) -> Floats:
 @cache
 def _cauchy_statistic() -> CustomStatistic:
     """One object for all callers, so that its null is simulated only once."""
-    return CustomStatistic(_cauchy_log_ratio, simulate_from=stats.cauchy())
+    return CustomStatistic(_cauchy_log_ratio, simulate_from=scipy.stats.cauchy())
 
 
 def _binomial_sum(n: int) -> Any:
-    return stats.binom(7 * n, 0.1)
+    return scipy.stats.binom(7 * n, 0.1)
 
 # %% ../../nbs/models/02_examples.ipynb #66ce2867
 def example(number: int, *, pi1: float = 0.2) -> TwoGroupModel:
@@ -46,25 +46,25 @@ def example(number: int, *, pi1: float = 0.2) -> TwoGroupModel:
     TwoGroupModel
         The model, with the paper's statistic and design.
     """
-    model, noise = partial(TwoGroupModel, pi1=pi1), stats.norm(0, 1)
+    model, noise = partial(TwoGroupModel, pi1=pi1), scipy.stats.norm(0, 1)
     match check_count("number", number):
         case 1:
-            return model(noise, stats.norm(0.25, 1), statistic="z")
+            return model(noise, scipy.stats.norm(0.25, 1), statistic="z")
         case 2:
-            total = CustomStatistic(np.asarray, null=stats.gamma.freeze)
-            return model(stats.expon(), stats.expon(scale=1.2), statistic=total)
+            total = CustomStatistic(np.asarray, null=scipy.stats.gamma.freeze)
+            return model(scipy.stats.expon(), scipy.stats.expon(scale=1.2), statistic=total)
         case 3:
-            squares = CustomStatistic(np.square, null=stats.chi2.freeze)
-            return model(noise, stats.norm(0, 1.2), statistic=squares)
+            squares = CustomStatistic(np.square, null=scipy.stats.chi2.freeze)
+            return model(noise, scipy.stats.norm(0, 1.2), statistic=squares)
         case 4:
             total = CustomStatistic(np.asarray, null=_binomial_sum)
-            return model(stats.binom(7, 0.1), stats.binom(7, 0.15), statistic=total)
+            return model(scipy.stats.binom(7, 0.1), scipy.stats.binom(7, 0.15), statistic=total)
         case 5:
-            shifted = [stats.norm(0.25, 1), stats.norm(-0.5, 1)]
+            shifted = [scipy.stats.norm(0.25, 1), scipy.stats.norm(-0.5, 1)]
             return model(noise, shifted, weights=[3, 1], allocation=(1, 1), statistic="welch")
         case 6:
-            return model(noise, stats.norm(0.25, 1))
+            return model(noise, scipy.stats.norm(0.25, 1))
         case 7:
-            laws = stats.cauchy(0, 1), stats.cauchy(0.25, 1)
+            laws = scipy.stats.cauchy(0, 1), scipy.stats.cauchy(0.25, 1)
             return model(*laws, statistic=_cauchy_statistic(), alternative="greater")
     raise ValueError(f"number must be one of the paper's examples, 1 to 7, not {number}")

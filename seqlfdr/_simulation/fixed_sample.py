@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
-from scipy.stats import false_discovery_control
 
 from seqlfdr._base.checks import (
     ALTERNATIVES,
@@ -64,7 +64,7 @@ def fixed_sample_test(
     if check_choice("method", method, FIXED_METHODS) == "bh" or not known.size:
         signs = SIGNS[alternative]
         p = np.nan_to_num(len(signs) * ndtr(-np.outer(signs, values).max(axis=0)), nan=1.0)
-        rejected = np.atleast_1d(false_discovery_control(p)) <= alpha
+        rejected = np.atleast_1d(scipy.stats.false_discovery_control(p)) <= alpha
     else:
         lfdr = KernelFit(known, alternative, "jin-cai").lfdr
         rejected = scatter_back(decide(lfdr, alpha=alpha, split="most").rejected, values, False)

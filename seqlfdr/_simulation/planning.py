@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from seqlfdr._base.checks import (
     Floats,
@@ -34,7 +34,9 @@ def _effect_sizes(size: float, spread: float) -> Floats:
         raise ValueError(f"spread must be from 0 to twice the size of effect, not {spread}")
     if spread < 1e-6 * size:
         return np.array([size])
-    return stats.gamma.ppf((np.arange(40) + 0.5) / 40, (size / spread) ** 2, scale=spread**2 / size)
+    return scipy.stats.gamma.ppf(
+        (np.arange(40) + 0.5) / 40, (size / spread) ** 2, scale=spread**2 / size
+    )
 
 # %% ../../nbs/simulation/06_planning.ipynb #512a6234
 def _caveats(

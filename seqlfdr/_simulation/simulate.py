@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from .._base.checks import Bools, Floats, Seed, check_count, check_size, fixed_seed, warn
 from .._models.two_group import TwoGroupModel, draw_kinds, laws_of, stage_drawer
@@ -25,7 +25,9 @@ class SpreadModel(TwoGroupModel):
     """Normal data with these effects, the first `minor` of which may be missed."""
 
     def __init__(self, effects: Floats, minor: int, **model: Any) -> None:
-        super().__init__(stats.norm(), [stats.norm(effect) for effect in effects], **model)
+        super().__init__(
+            scipy.stats.norm(), [scipy.stats.norm(effect) for effect in effects], **model
+        )
         self.minor = minor
 
 # %% ../../nbs/simulation/02_simulate.ipynb #17684ed3
