@@ -15,8 +15,8 @@ def expressed(counts: Floats, smaller_group: int) -> Bools:
     """Which genes have enough reads to test."""
     depths = np.nansum(counts, axis=1, keepdims=True)
     needed = min(smaller_group, 10 + 0.7 * (smaller_group - 10))
-    present = (counts >= 10 * depths / np.median(depths)).sum(axis=0)
-    return (present >= needed - 1e-9) & (np.nansum(counts, axis=0) >= 15)
+    reads = np.nansum(counts * (np.median(depths) / depths), axis=0)
+    return (reads >= 10 * needed - 1e-9) & (np.nansum(counts, axis=0) >= 15)
 
 # %% ../../nbs/scores/06_counts.ipynb #4c5102b5
 def _middle(values: Floats, trim: float) -> Bools:

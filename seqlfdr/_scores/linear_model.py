@@ -158,11 +158,14 @@ def _shared(values: Floats, known: Any) -> Floats:
 
 def model_scores(fit: Fit, variance: Floats, df: Floats) -> Scores:
     """The scores of a fit, given each stream's variance and the degrees of freedom behind it."""
-    t = fit.estimate * np.sqrt(fit.n_effective / np.where(variance > 0, variance, np.nan))
+    error = np.sqrt(variance / np.where(fit.n_effective > 0, fit.n_effective, np.nan))
+    t = fit.estimate / np.where(error > 0, error, np.nan)
     known = ~np.isnan(fit.estimate * variance)
     z = t_to_z(t, np.fmax(_shared(df, known), 1))
     perfect = known & (variance == 0)
     z[perfect] = -np.sign(fit.estimate[perfect]) * ndtri_exp(-np.log(2) * (df[perfect] + 1))
     total, own = (float(np.median(x[known])) if known.any() else 1.0 for x in (df, fit.df))
     sizes = _shared(fit.n_effective, known)
-    return Scores(z, sizes, max(total, 1), borrowed_df=total - own, estimate=fit.estimate)
+    return Scores(
+        z, sizes, max(total, 1), borrowed_df=total - own, estimate=fit.estimate, error=error
+    )

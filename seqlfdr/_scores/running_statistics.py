@@ -102,7 +102,14 @@ class Scores:
     steadied: Callable[[], "Scores"] | None = None
     borrowed_df: float = 0.0  # the part of df that other streams lent
     adaptive: bool = False  # how often each stream was measured depended on its own values
-    estimate: Floats | None = None  # each effect in the data's units, if a model gave them
+    estimate: Floats | None = None  # each effect in the data's units, if it has any
+    error: Floats | None = None  # and its standard error
+
+    @classmethod
+    def none(cls, m: int) -> "Scores":
+        """The scores of `m` streams that cannot be tested yet."""
+        unknown = np.full(m, np.nan)
+        return cls(unknown, np.zeros(1), estimate=unknown, error=unknown)
 
     @cached_property
     def typical_size(self) -> float:
@@ -125,8 +132,9 @@ class Scores:
 
     def take(self, streams: Bools | Ints) -> "Scores":
         """The scores of some streams."""
+        estimate, error = (x if x is None else x[streams] for x in (self.estimate, self.error))
         sizes = _part_of(self.n_effective, streams)
-        return replace(self, z=self.z[streams], n_effective=sizes, estimate=None)
+        return replace(self, z=self.z[streams], n_effective=sizes, estimate=estimate, error=error)
 
 # %% ../../nbs/scores/02_running_statistics.ipynb #535e5030
 def too_faint(groups: Sequence[Moments]) -> Bools:
@@ -141,7 +149,8 @@ def too_faint(groups: Sequence[Moments]) -> Bools:
 _NOISE_FLOOR = 4 * np.finfo(float).eps
 
 
-def _moment_z(groups: Sequence[Moments], statistic: str) -> Floats:
+def _moment_test(groups: Sequence[Moments], statistic: str) -> tuple[Floats, Floats, Floats]:
+    """Each stream's z-score, estimate and standard error."""
     difference, counts = contrast(groups), [group.n for group in groups]
     variance, df = error_variance(groups, statistic)
     error, root_n = np.sqrt(variance), np.sqrt(effective_size(groups))
@@ -150,7 +159,7 @@ def _moment_z(groups: Sequence[Moments], statistic: str) -> Floats:
     flat = error * root_n <= rounding
     if statistic == "z":
         flat &= df > 0  # a lone value is a fair test when the variance is known
-        z = difference * root_n
+        z, error = difference * root_n, 1 / root_n
     else:
         z = t_to_z(difference / np.where(flat, np.nan, error), np.fmax(df, 1))
     if flat.any():
@@ -164,7 +173,8 @@ def _moment_z(groups: Sequence[Moments], statistic: str) -> Floats:
     for count in counts:
         if count.min() < fewest:
             z = np.where(count < fewest, np.nan, z)
-    return z
+            difference = np.where(count == 0, np.nan, difference)
+    return z, difference, error
 
 # %% ../../nbs/scores/02_running_statistics.ipynb #50eda879
 STATISTICS = ("t", "welch", "z", "moderated", "counts")
@@ -172,11 +182,12 @@ STATISTICS = ("t", "welch", "z", "moderated", "counts")
 
 def moment_scores(groups: Sequence[Moments], statistic: str) -> Scores:
     """Scores for `statistic` "t", "welch" or "z", with the reference group first."""
-    z = np.empty(groups[0].mean.size)
+    z, estimate, error = np.empty((3, groups[0].mean.size))
     with np.errstate(divide="ignore", invalid="ignore"):
         for part in chunks(z.size):
             pieces = [Moments(*(_part_of(field, part) for field in group)) for group in groups]
-            z[part] = _moment_z(pieces, statistic)
+            z[part], estimate[part], error[part] = _moment_test(pieces, statistic)
     dfs = _part_of(np.asarray(sum(group.n - 1 for group in groups)), ~np.isnan(z))
     df = float(np.median(dfs)) if dfs.size else 1.0
-    return Scores(z, effective_size(groups), np.inf if statistic == "z" else max(df, 1))
+    df = np.inf if statistic == "z" else max(df, 1)
+    return Scores(z, effective_size(groups), df, estimate=estimate, error=error)

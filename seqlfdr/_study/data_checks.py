@@ -16,9 +16,8 @@ from .._base.checks import SMALLEST, Bools, name_some
 from .._base.inputs import Units, refuse_tiny
 from .._base.traits import looks_like_codes
 from .._data_driven_rule import Look
-from .._default_rule.shifts import noncentrality_of
 from .._scores.counts import crowd_size, largest_crowd
-from .._scores.running_statistics import Moments, contrast, too_faint
+from .._scores.running_statistics import Moments, too_faint
 from .._scores.scales import kind_of_values
 from .evidence import Evidence
 from .kept_units import KeptUnits, confounders
@@ -133,14 +132,12 @@ def _zero_findings(groups: Sequence[Moments]) -> dict[str, str]:
 def _shift_findings(look: Look, groups: Sequence[Moments]) -> dict[str, str]:
     scores, step = look.scores, max(look.lfdr.size // 2000, 1)
     streams = step * np.flatnonzero(~np.isnan(look.z[::step]))
-    if scores is None or streams.size < 50 or abs(np.median(look.z[streams])) < 0.3:
+    if scores is None or scores.estimate is None or scores.error is None:
         return {}
-    estimates = (contrast(groups) if scores.estimate is None else scores.estimate)[streams]
-    t = noncentrality_of(look.z[streams], scores.df)
-    estimates, errors = (
-        estimates[estimates * t > 0],
-        (estimates / np.where(t, t, 1))[estimates * t > 0],
-    )
+    streams = streams[scores.error[streams] > 0]
+    if streams.size < 50 or abs(np.median(look.z[streams])) < 0.3:
+        return {}
+    estimates, errors = scores.estimate[streams], scores.error[streams]
     shift = largest_crowd(estimates, errors)
     abundances = (
         np.median(groups[0].origin[streams]) > 2 * np.median(errors) * scores.typical_size**0.5

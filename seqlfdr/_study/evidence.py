@@ -160,7 +160,7 @@ class Evidence:
         if not isinstance(options.method, str):
             return np.full(self.m, np.nan) if waiting else _source_lfdr(options.method, groups)
         if waiting:
-            return Scores(np.full(self.m, np.nan), np.zeros(1))
+            return Scores.none(self.m)
         if isinstance(options.statistic, CustomStatistic):
             return custom_scores(options.statistic, groups[0])
         if self.kept:

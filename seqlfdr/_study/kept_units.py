@@ -102,9 +102,7 @@ def kept_scores(kept: KeptUnits, options: Options) -> Scores:
     if options.statistic == "counts":
         tested &= expressed(values, min(map(kept.groups.count, set(kept.groups))))
     if not tested.any():
-        return Scores(
-            np.full(tested.size, np.nan), np.zeros(1), estimate=np.full(tested.size, np.nan)
-        )
+        return Scores.none(tested.size)
     fit, scores = _fitted(values if tested.all() else values[:, tested], design, options.statistic)
     scores = _with_correlation(scores, fit, design, options)
 
@@ -114,5 +112,5 @@ def kept_scores(kept: KeptUnits, options: Options) -> Scores:
         return whole
 
     sizes = scores.n_effective if scores.n_effective.size == 1 else among_all(scores.n_effective, 0)
-    z, estimate = (among_all(part, np.nan) for part in (scores.z, scores.estimate))
-    return replace(scores, z=z, n_effective=sizes, estimate=estimate)
+    z, estimate, error = (among_all(x, np.nan) for x in (scores.z, scores.estimate, scores.error))
+    return replace(scores, z=z, n_effective=sizes, estimate=estimate, error=error)

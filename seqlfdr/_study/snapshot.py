@@ -18,7 +18,7 @@ from .._data_driven_rule import Look
 from .._default_rule.diagnostics import score_findings
 from .._default_rule.mixture import MixtureFit, fitted_effects
 from .._default_rule.shifts import min_shift, noncentrality_of
-from .._scores.running_statistics import Moments, Scores, contrast
+from .._scores.running_statistics import Scores
 from .data_checks import only_in, standing_findings
 from .forecast import Forecast, forecast
 from .options import Options
@@ -134,9 +134,6 @@ def results_table(snapshot: Snapshot) -> pd.DataFrame:
     columns["status"] = pd.Categorical.from_codes(np.select(kinds, [0, 3, 2], 1), statuses)
     if look.scores and look.scores.estimate is not None:
         columns["estimate"] = look.scores.estimate
-    elif groups and isinstance(groups[0], Moments):
-        seen = np.all(np.broadcast_arrays(*(group.n for group in groups)), axis=0)
-        columns["estimate"] = np.where(len(snapshot.labels) != 1 and seen, contrast(groups), np.nan)
     if groups:
         columns["n"] = np.broadcast_to(sum(group.n for group in groups), look.lfdr.shape).astype(
             int
