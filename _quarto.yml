@@ -49,6 +49,7 @@ website:
           - default_rule/05_small_effects.ipynb
           - default_rule/06_guard.ipynb
           - default_rule/07_diagnostics.ipynb
+          - default_rule/09_effect_sizes.ipynb
           - default_rule/08_constants.ipynb
           - correlation/01_residuals.ipynb
           - correlation/02_dependence.ipynb
@@ -100,6 +101,7 @@ website:
               - study/04_data_checks.ipynb
               - study/05_forecast.ipynb
               - study/06_resolution.ipynb
+              - study/11_outlook.ipynb
               - study/07_snapshot.ipynb
               - study/08_state.ipynb
               - study/09_verdict.ipynb

@@ -104,6 +104,7 @@ class Scores:
     adaptive: bool = False  # how often each stream was measured depended on its own values
     estimate: Floats | None = None  # each effect in the data's units, if it has any
     error: Floats | None = None  # and its standard error
+    error_df: float | None = None  # the error's degrees of freedom, if they are not df
 
     @classmethod
     def none(cls, m: int) -> "Scores":
@@ -124,6 +125,14 @@ class Scores:
         """The same scores, marked as `adaptive`, with the df of their new typical stream."""
         marked = replace(self, adaptive=True)
         return replace(marked, df=(self.df + 2) * marked.typical_size / self.typical_size - 2)
+
+    def measured(self) -> tuple[Floats, Floats]:
+        """The estimates and errors of testable scores. No error is 0, and no ratio absurd."""
+        if self.estimate is None or self.error is None:
+            raise ValueError("these scores have no estimates")
+        usable = self.error[self.error > 0]
+        error = np.fmax(self.error, 1e-3 * np.quantile(usable, 0.02) if usable.size else SMALLEST)
+        return self.estimate, np.maximum(error, 1e-4 * np.abs(self.estimate))
 
     def testable(self) -> "Scores":
         """The scores of the streams that have one."""
