@@ -125,10 +125,13 @@ def _replayed(uploaded: Study, counts: bool, progress: Progress) -> Snapshot:
 # %% ../nbs/interface/07_widgets.ipynb #be5fc9de
 def _study_controls(options: Options) -> dict[str, Any]:
     def around(name: str, low: float, high: float, step: float) -> Any:
-        value = getattr(options, name)
+        value = getattr(options, name) or options.min_sd
         return slider(name, value, min(value, low), max(value, high), step)
 
     powers = [0, *sorted({0.5, 0.6, 0.7, 0.8, 0.9, 0.95, options.power or 0.5})]
+    threshold, size = options.threshold or "min_effect", options.min_difference or 1
+    ranges = {"min_effect": (0.05, 2.0, 0.05), "min_fold_change": (1.1, 4.0, 0.1)}
+    ranges["min_difference"] = (size / 4, size * 4, size / 4)
     typed = {"placeholder": "if unclear", "continuous_update": False}
     return {
         "table": w.FileUpload(description="Table", layout={"width": "11.8em"}),
@@ -138,7 +141,7 @@ def _study_controls(options: Options) -> dict[str, Any]:
         "n": ladder("look at n", 0, [0]),
         "alpha": around("alpha", 0.01, 0.3, 0.01),
         "beta": around("beta", 0.01, 0.3, 0.01),
-        "min_effect": around("min_effect", 0.05, 2, 0.05),
+        threshold: around(threshold, *ranges[threshold]),
         "power": ladder("power", options.power or 0, powers),
     }
 

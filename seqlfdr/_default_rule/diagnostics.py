@@ -82,9 +82,4 @@ def score_findings(
         )
     elif not (early or scores.adaptive):  # retiring streams reshapes the histogram
         findings |= _fit_findings(z, fit.strict, option)
-    if option and not fit.converged:
-        findings["convergence"] = (
-            "The mixture fit did not converge, so the rule will not stop at this look. "
-            "Add units and look again."
-        )
     return findings

@@ -95,8 +95,8 @@ def _arrays(state: State) -> dict[str, Floats]:
     for _, last in state.past[-1:]:
         if not isinstance(last, Scores):
             return {"lfdr": last}
-        estimate = {} if last.estimate is None else {"estimate": last.estimate}
-        return {"z": last.z, "n_effective": last.n_effective} | estimate
+        parts = {name: getattr(last, name) for name in ("z", "n_effective", "estimate", "error")}
+        return {name: values for name, values in parts.items() if values is not None}
     return {}
 
 # %% ../../nbs/files/07_storage.ipynb #24c92d8e
@@ -106,7 +106,7 @@ def _fingerprint(state: State) -> float:
     return float(np.nan_to_num(values).clip(0, 10).mean()) if values else 0.0
 
 # %% ../../nbs/files/07_storage.ipynb #14a027ed
-_FORMAT, _VERSION = "seqlfdr study", 2
+_FORMAT, _VERSION = "seqlfdr study", 3
 
 
 def save_state(state: State, path: FilePath) -> None:
@@ -114,7 +114,7 @@ def save_state(state: State, path: FilePath) -> None:
     options = {field.name: getattr(state.options, field.name) for field in fields(Options)}
     options |= {key: None for key in ("statistic", "method") if not isinstance(options[key], str)}
     kept = state.evidence.kept if state.evidence else None
-    dfs = [x.df for _, x in state.past[-1:] if isinstance(x, Scores) and np.isfinite(x.df)]
+    last = next((x for _, x in state.past[-1:] if isinstance(x, Scores)), None)
     header = {
         "format": _FORMAT,
         "version": _VERSION,
@@ -126,7 +126,8 @@ def save_state(state: State, path: FilePath) -> None:
         "groups": list(state.evidence.summaries) if state.evidence else [],
         "residual_groups": state.evidence.residuals.groups if state.evidence else [],
         "kept": kept and {"groups": kept.groups, "covariates": kept.covariates},
-        "df": dfs[0] if dfs else None,
+        "df": last.df if last and np.isfinite(last.df) else None,
+        "error_df": last and last.error_df,
         "history": state.rows,
         "fingerprint": _fingerprint(state),
         "notes": state.notes,
@@ -191,8 +192,13 @@ def _restore(
     elif "lfdr" in arrays:
         last = arrays["lfdr"]
     else:
-        df = header.get("df") or np.inf
-        last = Scores(arrays["z"], arrays["n_effective"], df, estimate=arrays.get("estimate"))
+        last = Scores(arrays["z"], arrays["n_effective"], header.get("df") or np.inf)
+        last = replace(
+            last,
+            estimate=arrays.get("estimate"),
+            error=arrays.get("error"),
+            error_df=header.get("error_df"),
+        )
     state, snapshot = after_look(state, rows[-1]["n"], last)
     # The history stays as it was recorded.
     return replace(state, rows=rows), replace(snapshot, superseded=rows[-1:])
@@ -219,6 +225,8 @@ def load_state(path: FilePath, statistic: Any, method: Any) -> tuple[State, Snap
         )
     with _blaming(path):
         saved = {field.name: field.default for field in fields(Options)} | header["options"]
+    if header["version"] < 3 and saved["min_effect"] == 0.2:
+        saved["min_effect"] = None
     for name, given in {"statistic": statistic, "method": method}.items():
         if saved[name] is None and (given is None or isinstance(given, str)):
             raise ValueError(f"{path} used an object as {name}; pass it again as {name}=...")

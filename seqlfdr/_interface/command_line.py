@@ -69,6 +69,16 @@ _FLAGS: dict[str, Given] = {
     "alpha": {"type": float, "help": "the FDR level (0.05)"},
     "beta": {"type": float, "help": "the FNR level (0.10)"},
     "power": {"type": float, "help": "sample until this share of the signals is found"},
+    "min_fold_change": {
+        "type": float,
+        "metavar": "FOLD",
+        "help": "the smallest change worth finding, such as 2; for counts or log2 values",
+    },
+    "min_difference": {
+        "type": float,
+        "metavar": "SIZE",
+        "help": "the same, in the data's own units",
+    },
     "min_effect": {
         "type": float,
         "help": "the smallest effect worth finding, in SDs (0.2; for plan, 80%% of the effect)",

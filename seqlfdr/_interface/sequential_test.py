@@ -84,11 +84,17 @@ class SequentialTest:
         The levels for FDR and FNR, as fractions.
     power : float, optional
         Also sample until this share of the signals is expected among the discoveries. Use it
-        when signals may be rarer than `beta`.
-    min_effect : float
-        The smallest effect worth finding, in standard deviations. The default method's FNR
-        and `power` count effects at least this large. Missing a smaller one is no error, and nor
-        is finding it with the right sign.
+        when signals may be rarer than `beta`. With `min_fold_change` or `min_difference` it is
+        0.9 unless given.
+    min_fold_change : float, optional
+        The smallest change worth finding, for counts or log2 values: 2 means doubled or halved.
+        FNR and `power` count effects at least this large. Discoveries are still tests against
+        no change, so a smaller effect may be one.
+    min_difference : float, optional
+        The same in the units of the estimate: the data's own, or log2 for counts.
+    min_effect : float, optional
+        The same in standard deviations, which all but fixes the sample size in advance. Give at
+        most one of the three; with none, `min_effect` is 0.2.
     alternative : {"two-sided", "greater", "less"}
         Which signs count as signal. With groups, "greater" means above the reference.
     statistic : {"t", "welch", "z", "moderated", "counts"} or CustomStatistic
@@ -128,7 +134,9 @@ class SequentialTest:
         alpha: float = 0.05,
         beta: float = 0.10,
         power: float | None = None,
-        min_effect: float = 0.2,
+        min_fold_change: float | None = None,
+        min_difference: float | None = None,
+        min_effect: float | None = None,
         alternative: str = "two-sided",
         statistic: str | CustomStatistic = "t",
         method: str | LfdrSource = "mixture",

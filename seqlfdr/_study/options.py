@@ -41,6 +41,11 @@ class Options(LookOptions):
             raise ValueError(
                 f"retire cannot go with {option}, which needs every stream in every unit"
             )
+        if self.min_size and not self.uses_moments:
+            raise ValueError(
+                f"{self.threshold} needs a standard error, which a CustomStatistic lacks; "
+                "use min_effect"
+            )
         if self.removes_factors and not (self.uses_moments and self.statistic in ("t", "welch")):
             raise ValueError("factors can be removed only with statistic 't' or 'welch'")
 
@@ -51,6 +56,8 @@ class Options(LookOptions):
             f"statistic={self.statistic!r}": self.is_moderated,
             f"factors={self.factors!r}": self.removes_factors,
         }
+        if self.min_size:
+            raise ValueError(f"retire cannot go with {self.threshold}; use min_effect")
         return [option for option, chosen in clashes.items() if chosen]
 
     @property
@@ -64,6 +71,10 @@ class Options(LookOptions):
     @property
     def is_moderated(self) -> bool:
         return self.uses_moments and self.statistic in ("moderated", "counts")
+
+    @property
+    def counts(self) -> bool:
+        return self.uses_moments and self.statistic == "counts"
 
     @property
     def keeps_residuals(self) -> bool:

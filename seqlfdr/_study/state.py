@@ -44,6 +44,11 @@ def admit(state: State, feed: str, features: pd.Index | None, m: int) -> tuple[S
     """The state ready for this update, and the order in which to take its columns."""
     if state.options.retire and feed != "update":
         raise ValueError(f"retire needs the raw data, and cannot go with {feed}")
+    if state.options.min_size and feed in ("update_scores", "update_lfdr"):
+        raise ValueError(
+            f"{state.options.threshold} needs estimates and their standard errors, which {feed} "
+            "does not have. Pass the data to update or a table to update_results, or use min_effect"
+        )
     if state.feed is None:
         return replace(state, feed=feed, m=m, features=features), slice(None)
     if feed != state.feed:
