@@ -6,7 +6,9 @@
 __all__ = ['Forecast', 'forecast']
 
 # %% ../../nbs/study/05_forecast.ipynb #c711ebb9
-from dataclasses import dataclass, replace
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,7 +24,7 @@ from .._default_rule.small_effects import LenientFit, Prior, free_prior, smooth_
 from .._scores.running_statistics import Scores
 
 # %% ../../nbs/study/05_forecast.ipynb #becff58b
-_FUTURES, _GROWTH, _MOST_STREAMS = 30, 1.12, 20_000
+_FUTURES, _GROWTH, _MOST_STREAMS = 9, 1.12, 20_000
 _HORIZON = 15.0  # a minimum shift at which any study has long since stopped
 
 
@@ -30,14 +32,14 @@ def _truths_with_gap(fit: MixtureFit, count: int) -> list[Prior]:
     """Distributions with no effect below the minimum shift."""
     histogram, best = fit.histogram, fit.best
     truths = []
-    for widening in (1.25, 1.5, 2, 2.5, 3):  # perhaps no effect is as small as min_effect
+    for widening in (1.4, 2, 3):  # perhaps no effect is as small as min_effect
         wider = histogram.with_gap(widening * histogram.min_shift)
         weights, log_likelihood, _ = wider.maximise()
         if best.log_likelihood - log_likelihood < PLAUSIBLE_DROP * fit.discount:
-            truths += [Prior(wider, weights)] * 2
+            truths.append(Prior(wider, weights))
     # The rest follow a normal curve, with the ends of pi0's range two standard errors out.
     rest = count - len(truths)
-    for position in np.clip(ndtri((np.arange(rest) + 0.5) / rest) / 2, -1, 1):
+    for position in ndtri((np.arange(rest) + 0.5) / rest) / 2:
         end = fit.most_signal if position < 0 else fit.least_signal
         truths.append(Prior(histogram, best.weights + abs(position) * (end.weights - best.weights)))
     return truths
@@ -52,7 +54,6 @@ def _plausible_truths(fit: MixtureFit) -> list[Prior]:
     small = [prior for prior in small if peak - prior.log_likelihood < drop]
     if peak - with_gap >= drop or isinstance(fit, LenientFit):
         return (small * _FUTURES)[:_FUTURES]
-    small *= _FUTURES // 6
     return small + _truths_with_gap(strict, _FUTURES - len(small))
 
 # %% ../../nbs/study/05_forecast.ipynb #1a75bdc6
@@ -70,34 +71,39 @@ def _draw_present(truth: Prior, rng: np.random.Generator) -> tuple[Floats, Float
     # From here on the scores are treated as normal, with the noncentrality as their mean.
     means = noncentrality_of(shifts, strata.df[stratum])
     z = histogram.centres[bins] + BIN_WIDTH * (rng.random(bins.size) - 0.5) + means - shifts
-    return z, means, np.ones(1) if strata.of_stream is None else strata.information[stratum]
+    information = 1.5 ** np.rint(
+        np.log(strata.information) / np.log(1.5)
+    )  # fewer strata are quicker
+    return z, means, information if strata.of_stream is None else information[stratum]
 
 # %% ../../nbs/study/05_forecast.ipynb #f1115c28
-def _future_stop(
-    look: Look, scores: Scores, truth: Prior, options: LookOptions, rng: Any
-) -> tuple[float, float]:
-    """The first and last n at which one future may have stopped."""
-    total, means, information = _draw_present(truth, rng)
-    n, n_effective = look.n, scores.typical_size
-    horizon = look.n * max((_HORIZON / max(options.min_effect, 0.01)) ** 2 / n_effective, 4)
-    while n < horizon:
-        before, n = n, max(int(n * _GROWTH), n + 1)
-        step, growth = (n - before) / look.n, n / look.n
-        total = total + step * means + np.sqrt(step) * rng.standard_normal(total.size)
-        z = shift_of(means * np.sqrt(growth), scores.df * growth)
-        z += (total - growth * means) / np.sqrt(growth) * spread_of(z, scores.df * growth)
-        future = replace(
-            scores,
-            z=z,
-            n_effective=n_effective * growth * information,
-            df=scores.df * growth,
-            steadied=None,
-        )
-        if stopping_look(n, future, options):
-            return max(before + 1, options.pilot or 0), n
-    return np.inf, np.inf
+def _future(look: Look, scores: Scores, truth: Prior, rng: Any) -> Callable[[int], Scores]:
+    present, means, information = _draw_present(truth, rng)
+    noise = rng.standard_normal(present.size)
+
+    def scores_at(n: int) -> Scores:
+        growth = n / look.n
+        df, luck = scores.df * growth, present - means + np.sqrt(growth - 1) * noise
+        z = shift_of(means * np.sqrt(growth), df)
+        z += luck / np.sqrt(growth) * spread_of(z, df)
+        sizes = scores.typical_size * growth * information
+        return Scores(z, sizes, df, dependence=scores.dependence, borrowed_df=scores.borrowed_df)
+
+    return scores_at
 
 # %% ../../nbs/study/05_forecast.ipynb #f08951f3
+def _first_true(holds: Callable[[int], bool], guess: int, size: int) -> int:
+    """The first of `range(size)` from which `holds` is true, or `size`. Quick if near `guess`."""
+    low, high, stride = 0, size, 1
+    while low <= guess < high:
+        if holds(guess):
+            high, guess = guess, guess - stride
+        else:
+            low, guess = guess + 1, guess + stride
+        stride *= 2
+    return bisect_left(range(size), True, low, high, key=holds)
+
+# %% ../../nbs/study/05_forecast.ipynb #1f86759a
 @dataclass(frozen=True)
 class Forecast:
     """How many more units a study is likely to need.
@@ -119,9 +125,24 @@ def forecast(look: Look, options: LookOptions) -> Forecast | None:
     if look.stopped or look.scores is None or not isinstance(look.fit, MixtureFit):
         return None
     rng = np.random.default_rng(0)  # the same study always gets the same forecast
-    truths = _plausible_truths(look.fit)
-    stops = [_future_stop(look, look.scores, truth, options, rng) for truth in truths]
-    first, last = np.sort(stops, axis=0).T - look.n
-    tail, middle = _FUTURES // 10, _FUTURES // 2
-    median = np.round((first[middle] + last[middle]) / 2)
-    return Forecast(float(first[tail - 1]), float(median), float(last[-tail]))
+    horizon = look.n * max(
+        (_HORIZON / max(options.min_sd, 0.01)) ** 2 / look.scores.typical_size, 4
+    )
+    sizes = [look.n]
+    while sizes[-1] < max(horizon, options.pilot or 0):
+        sizes.append(max(int(sizes[-1] * _GROWTH), sizes[-1] + 1))
+    ahead, steps = sizes[1:], [max(len(sizes) - 32, 0)]
+    for truth in _plausible_truths(look.fit):
+        future = _future(look, look.scores, truth, rng)
+
+        def stops(step: int, future: Callable[[int], Scores] = future) -> bool:
+            return stopping_look(ahead[step], future(ahead[step]), options) is not None
+
+        steps.append(_first_true(stops, min(steps[-1], len(ahead) - 1), len(ahead)))
+    low, middle, high = np.quantile(steps[1:], [0, 0.5, 1]).astype(int)
+    # Each future stopped after one look, and by the next.
+    first = np.maximum([*np.add(sizes[:-1], 1), np.inf], options.pilot or 0) - look.n
+    last = np.subtract([*ahead, np.inf], look.n)
+    return Forecast(
+        float(first[low]), float(np.round((first + last)[middle] / 2)), float(last[high])
+    )

@@ -6,6 +6,7 @@
 __all__ = ['resolution']
 
 # %% ../../nbs/study/06_resolution.ipynb #3553264e
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
@@ -31,11 +32,18 @@ def resolution(look: Look, options: LookOptions) -> float | None:
     scores = look.scores
     if scores is None or not isinstance(look.fit, MixtureFit) or look.reason == "pilot":
         return None
+    if options.min_size:
+        return None
 
     def stops(min_effect: float) -> bool:
         return stopping_look(look.n, scores, replace(options, min_effect=min_effect)) is not None
 
     error = scores.typical_size**-0.5  # the standard error of an effect
     lowest = 0.01 * error if stops(0.5 * error) else 0.5 * error
-    candidates = sorted({options.min_effect, *_two_digit_numbers(lowest, 30 * error)})
-    return next(filter(stops, candidates), None)
+    candidates = sorted({options.min_sd, *_two_digit_numbers(lowest, 30 * error)})
+    below = 0
+    for step in sorted({*range(0, len(candidates), 16), candidates.index(options.min_sd)}):
+        if stops(candidates[step]):
+            return candidates[bisect_left(candidates, True, below, step, key=stops)]
+        below = step + 1
+    return None
