@@ -45,6 +45,8 @@ class Study:
     question : str
         If the file holds groups but it is unclear which, what you must say. Until you do, or pass
         groups of your own, the study cannot be tested.
+    traits : DataFrame or None
+        Whatever else is known of each sample. It is not in the model.
     """
 
     data: pd.DataFrame
@@ -53,6 +55,7 @@ class Study:
     covariates: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
     question: str = ""
+    traits: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         samples, features = self.data.shape
