@@ -97,7 +97,7 @@ class Result:
     def fnr(self) -> float:
         """The estimated FNR if everything else were accepted now.
 
-        With the default method, this and `power` count effects of `min_effect` or more.
+        With the default method, this and `power` count only effects that reach the threshold.
         """
         return self._snapshot.look.decision.fnr
 
@@ -122,11 +122,23 @@ class Result:
         return self._snapshot.forecast
 
     @property
+    def outlook(self) -> pd.DataFrame | None:
+        """How many large effects there are, the share found, and the samples needed.
+
+        A row a threshold: 1.5-, 2- and 4-fold and your own, or half, once and twice
+        `min_difference`. Columns: the `expected` features that changed so much, which errs low
+        while `power`, the share found, is low; and the total `units` at which that threshold would
+        stop the study, with a range from `low` to `high` that holds four times in five. None unless
+        the study has such a threshold, counts or a results table.
+        """
+        return self._snapshot.outlook and self._snapshot.outlook.table()
+
+    @property
     def resolution(self) -> float | None:
         """The smallest `min_effect`, to two digits, at which this look would stop; or None.
 
         It describes the study. Choosing `min_effect` after seeing it is outside the promise on
-        FDR and FNR. Default method only.
+        FDR and FNR. Default method only; None with a threshold in the data's units.
         """
         return self._snapshot.resolution
 
@@ -169,7 +181,8 @@ class Result:
         Returns
         -------
         Figure
-            Four panels, or two if there has been only one look.
+            Four panels, or two if there has been only one look. With a threshold in the data's
+            units, the outlook takes the place of the sorted lfdr.
         """
         from seqlfdr._drawing.study_plots import overview  # loads matplotlib
 

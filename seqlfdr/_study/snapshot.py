@@ -16,12 +16,14 @@ import pandas as pd
 from .._base.checks import Bools, Floats
 from .._data_driven_rule import Look
 from .._default_rule.diagnostics import score_findings
+from .._default_rule.effect_sizes import EffectSizes, SizeRanking
 from .._default_rule.mixture import MixtureFit, fitted_effects
 from .._default_rule.shifts import min_shift, noncentrality_of
 from .._scores.running_statistics import Scores
 from .data_checks import only_in, standing_findings
 from .forecast import Forecast, forecast
 from .options import Options
+from .outlook import Outlook
 from .resolution import resolution
 
 # %% ../../nbs/study/07_snapshot.ipynb #e65b5605
@@ -54,11 +56,18 @@ def look_findings(look: Look, options: Options, grouped: bool) -> dict[str, str]
     scores = look.scores.testable()
     early = scores.df < 10 and not (look.stopped or look.rejected.any())
     if isinstance(look.fit, MixtureFit):
-        findings = score_findings(scores, look.fit, "min_effect", early)
+        findings = score_findings(
+            scores, look.fit, None if options.min_size else "min_effect", early
+        )
+        if not look.fit.converged:
+            findings["convergence"] = (
+                "The mixture fit did not converge, so the rule will not stop at this look. "
+                "Add units and look again."
+            )
         return findings | _correlation_findings(
             scores, grouped, early, options.statistic == "counts"
         )
-    fit = MixtureFit.of(scores, min_shift(scores, options.min_effect), options.alternative)
+    fit = MixtureFit.of(scores, min_shift(scores, options.min_sd), options.alternative)
     return score_findings(scores, fit, None, early)
 
 # %% ../../nbs/study/07_snapshot.ipynb #f31e6a60
@@ -111,7 +120,29 @@ class Snapshot:
 
     @cached_property
     def forecast(self) -> Forecast | None:
-        return None if self.options.retire else forecast(self.look, self.options)
+        if self.look.stopped or self.options.retire:
+            return None
+        if not self.options.min_size:
+            return forecast(self.look, self.options)
+        if self.outlook is None:
+            return None
+        own = self.outlook.table().loc[self.outlook.own, ["low", "units", "high"]]
+        least = max((self.options.pilot or 0) - self.look.n, 1)
+        return Forecast(*np.maximum(own - self.look.n, least))
+
+    @cached_property
+    def sizes(self) -> EffectSizes | None:
+        scores, ranking = self.look.scores, self.look.ranking
+        if isinstance(ranking, SizeRanking):
+            return ranking.large.sizes
+        measured = ranking and scores and scores.error is not None
+        return EffectSizes(scores.testable()) if measured and scores else None
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        known_units = self.options.min_size or self.options.counts or self.feed == "update_results"
+        sizes = self.sizes if known_units else None
+        return Outlook.of(self.look, sizes, self.options) if sizes else None
 
     @cached_property
     def resolution(self) -> float | None:

@@ -8,6 +8,7 @@ __all__ = ['percent', 'counted', 'headline', 'as_text', 'as_html']
 # %% ../../nbs/study/09_verdict.ipynb #345a51f6
 import re
 from html import escape
+from math import ceil
 from shlex import quote
 from textwrap import fill
 
@@ -16,7 +17,8 @@ import pandas as pd
 
 from .._base.checks import name_some
 from .._default_rule.small_effects import LenientFit
-from .data_checks import only_in
+from .data_checks import looks_changed, only_in
+from .outlook import Outlook
 from .snapshot import Snapshot, discoveries_table, first_stop
 
 # %% ../../nbs/study/09_verdict.ipynb #e75892b7
@@ -51,6 +53,10 @@ def _held_back(snapshot: Snapshot) -> str:
 # %% ../../nbs/study/09_verdict.ipynb #53a1e1ca
 def _why(snapshot: Snapshot) -> str:
     options, undecided = snapshot.options, snapshot.rows[-1]["undecided"]
+    if options.min_size and snapshot.look.reason in ("undecided", "power", "guard"):
+        return ""  # the outlook says it better
+    if options.min_size and snapshot.look.reason == "nothing to find":
+        return "Nothing was found, and effects as large as your threshold would have been."
     signals = "Effects of min_effect or more" if snapshot.look.pi0_range else "Signals"
     return {
         "levels met": "Every hypothesis can be decided within the levels you chose.",
@@ -75,10 +81,66 @@ def _why(snapshot: Snapshot) -> str:
     }[snapshot.look.reason]
 
 # %% ../../nbs/study/09_verdict.ipynb #9909dce3
-def _outlook(snapshot: Snapshot) -> str:
-    if (first := first_stop(snapshot)) not in (None, snapshot.look.n):
-        later = "still does" if snapshot.look.stopped else "does not with the later data"
-        return f"The rule first stopped at {first} units, and {later}."
+def _more(snapshot: Snapshot, extra: float) -> list[int]:
+    """How `extra` samples are shared between the groups, in their present ratio."""
+    sizes = [group.n.max() for group in snapshot.groups] or [1]
+    return [ceil(extra * size / sum(sizes) - 1e-9) for size in sizes]
+
+
+def _more_samples(snapshot: Snapshot, extra: float) -> str:
+    more = _more(snapshot, extra)
+    if len(set(more)) > 1:
+        return (
+            " and ".join(
+                f"{x:,} more {name}" for x, name in zip(more, snapshot.labels, strict=True)
+            )
+            + " samples"
+        )
+    return counted(more[0], "more sample") + " a group" * (len(more) > 1)
+
+# %% ../../nbs/study/09_verdict.ipynb #ad9f7bfb
+def _progress(snapshot: Snapshot, outlook: Outlook) -> str:
+    own, target = outlook.table().loc[outlook.own], percent(snapshot.options.power or 0.9)
+    large = f"changed {'by ' * (not outlook.folds)}{outlook.name(outlook.own)} or more"
+    text = f"You have found about {own['power']:.0%} of the features that {large}."
+    if own["expected"] < 1:
+        text = f"No feature seems to have {large}. "
+        text += f"Of any that had, you would have found about {own['power']:.0%}."
+    low, middle, high = own[["low", "units", "high"]] - snapshot.look.n
+    if np.isinf(middle):
+        return f"{text} Even many times more samples are unlikely to reach {target}."
+    if snapshot.look.stopped or not middle:
+        return text
+    fewest, most = (max(_more(snapshot, max(x, 1))) for x in (low, high))
+    span = f" (likely {fewest:,} to {most:,})" * (fewest < most)
+    return f"{text} About {_more_samples(snapshot, middle)}{span} will reach {target}."
+
+
+def _outlook_lines(snapshot: Snapshot, outlook: Outlook) -> dict[str, str]:
+    lines, target = (
+        {"Outlook": _progress(snapshot, outlook)},
+        percent(snapshot.options.power or 0.9),
+    )
+    for threshold, (expected, power, units, *_) in outlook.table().iterrows():
+        # While most large effects are hidden, the fit sees too few of them.
+        rounded = counted(float(f"{expected:.2g}"), "feature")
+        count = f"about {rounded}" if power > 0.5 else f"at least {rounded}"
+        seen = f"{count}, {power:.0%} found" if expected >= 1 else "none in sight"
+        needs = (
+            f"; {target} takes about {units:,.0f} samples in all"
+            if snapshot.look.n < units < np.inf
+            else ""
+        )
+        lines[f"  {outlook.name(threshold)}"] = seen + needs
+    if not snapshot.options.min_size:
+        lines["Threshold"] = (
+            "None was given, so the rule waits for changes as small as 0.2 SD. To stop on a fold "
+            "change, give min_fold_change=2 (--min-fold-change 2), or the one you care about."
+        )
+    return lines
+
+# %% ../../nbs/study/09_verdict.ipynb #044a6591
+def _forecast(snapshot: Snapshot) -> str:
     forecast = snapshot.forecast
     if forecast is None:
         return ""
@@ -94,7 +156,7 @@ def _resolution(snapshot: Snapshot) -> str:
     if snapshot.resolution is None:
         return ""
     reach = f"for effects of {snapshot.resolution:g} SD or more"
-    if snapshot.resolution < snapshot.options.min_effect and not snapshot.look.stopped:
+    if snapshot.resolution < snapshot.options.min_sd and not snapshot.look.stopped:
         reach = f"at min_effect = {snapshot.resolution:g}, though not at every larger one"
     return (
         f"These data could stop now {reach}. That describes the study: choosing min_effect after "
@@ -113,8 +175,13 @@ def _estimates(snapshot: Snapshot) -> dict[str, str]:
     if look.pi0_range:
         nulls += " (plausibly {:.1%} to {:.1%})".format(*look.pi0_range)
     scope = "" if look.stopped else "Until a stop, only FDR is controlled. "
+    if options.min_size:
+        scope += (
+            "Discoveries are tests against no change, so some are smaller than your threshold. "
+        )
+        return {"Estimated": rates, "Scope": scope + "FNR and power count only changes that large."}
     if look.pi0_range:
-        scope += f"FNR covers effects of min_effect = {options.min_effect:g} SD or more"
+        scope += f"FNR covers effects of min_effect = {options.min_sd:g} SD or more"
     if isinstance(fit := look.fit, LenientFit):
         nulls += ", with effects too faint to tell from none"
         scope += f", which up to about {fit.signal_share:.0%} of the hypotheses have"
@@ -145,11 +212,18 @@ def _direction(snapshot: Snapshot) -> str:
 # %% ../../nbs/study/09_verdict.ipynb #f0296423
 def _method_lines(snapshot: Snapshot) -> dict[str, str]:
     lines, adjusted = {}, list(snapshot.covariates)
-    if snapshot.options.is_moderated and snapshot.options.statistic == "counts":
+    if snapshot.options.counts:
         lines["Counts"] = (
             "were normalised by TMM, and centred on the largest crowd of genes, which is taken to "
             "be unchanged. Estimates are log2 fold changes."
         )
+        if snapshot.rows[-1]["untestable"] and snapshot.look.ranking:
+            size = snapshot.options.min_size or 1
+            changed = int(looks_changed(snapshot.look, snapshot.groups, size).sum())
+            lines["Untestable"] = (
+                f"genes are outside the promise. Of these, {changed:,} "
+                f"look{'s' * (changed == 1)} changed {2**size:.3g}-fold or more."
+            )
     if snapshot.active is not None:
         row, m = snapshot.rows[-1], snapshot.active.size
         spent = (
@@ -179,11 +253,19 @@ def _lines(snapshot: Snapshot, outlook: bool = True) -> list[tuple[str, str]]:
         counts = snapshot.options.statistic == "counts"
         cause = "too few reads" if counts else "constant, or too few values"
         kinds.append(f"{row['untestable']:,} untestable ({cause})")
-    lines = {"Why": _why(snapshot), "Outlook": _outlook(snapshot) if outlook else ""}
+    lines, options = {"Why": _why(snapshot)}, snapshot.options
+    in_own_units = options.min_size or (options.counts and not options.threshold)
+    if (first := first_stop(snapshot)) not in (None, snapshot.look.n):
+        later = "still does" if snapshot.look.stopped else "does not with the later data"
+        lines["Earlier"] = f"The rule first stopped at {first} units, and {later}."
+    if outlook and in_own_units and snapshot.outlook:
+        lines |= _outlook_lines(snapshot, snapshot.outlook)
+    elif outlook and first is None:
+        lines["Outlook"] = _forecast(snapshot)
     lines["Hypotheses"] = ", ".join([f"{row['discoveries']:,} rejected", *kinds])
     if snapshot.look.reason != "no test":
         lines |= _estimates(snapshot)
-    lines["Resolution"] = _resolution(snapshot) if outlook else ""
+    lines["Resolution"] = _resolution(snapshot) if outlook and not in_own_units else ""
     lines |= {"Direction": _direction(snapshot)} | _method_lines(snapshot)
     scores = snapshot.look.scores
     given = snapshot.feed == "update_scores"
