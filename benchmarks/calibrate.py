@@ -3,7 +3,8 @@
 Usage: python benchmarks/calibrate.py [PART ...] [--data FOLDER] [--quick]
 
 The parts on real data are skipped without FOLDER. It must hold NAME.csv.gz (features in rows) and
-NAME_samples.csv for the studies named in STUDIES, and the files in populations.OTHER_FILES.
+NAME_samples.csv for the studies named in STUDIES and COUNT_STUDIES, and the files in
+populations.OTHER_FILES.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import experiments
+import fold_changes as folds
 import numpy as np
 import pandas as pd
 import populations as real
@@ -34,6 +36,8 @@ EFFECTS = {
 REAL_NOISE = ["prostate", "golub", "gravier_cgh", "alon_colon"]
 BREAST = ["breast_expression", "breast_methylation", "breast_mirna"]
 STUDIES = [*BREAST, *REAL_NOISE, "yeast_snf2", *real.OTHER_FILES]
+COUNT_STUDIES = [(f"{name}_counts", False) for name in ("brain", "hapmap", "skin")]
+COUNT_STUDIES = [("yeast_snf2", False), *COUNT_STUDIES, ("skin_counts", True)]
 Row = dict[str, Any]
 
 
@@ -274,6 +278,24 @@ def real_counts(bench: Bench) -> Iterator[Row]:
         yield bench.average(run, 100, min_effect=min_effect)
 
 
+def _count_studies(bench: Bench) -> Iterator[tuple[Row, folds.Counts]]:
+    for name, paired in COUNT_STUDIES if bench.data else []:
+        yield {"study": name, "paired": paired}, folds.Counts.read(bench.data, name, paired)
+
+
+def fold_changes(bench: Bench) -> Iterator[Row]:
+    for (cell, population), fold in product(_count_studies(bench), [2, 1.5]):
+        yield bench.average(partial(folds.run, population, fold), 40, **cell, fold=fold)
+
+
+def fold_planted(bench: Bench) -> Iterator[Row]:
+    cases = [*product([2], folds.PLANTINGS), *product([1.5], list(folds.PLANTINGS)[:2])]
+    for (cell, population), (fold, effects) in product(_count_studies(bench), cases):
+        run = partial(folds.planted_run, population, folds.PLANTINGS[effects], fold)
+        runs = 40 if "%" in effects and "none" not in effects else 20
+        yield bench.average(run, runs, **cell, fold=fold, effects=effects)
+
+
 def splits(bench: Bench) -> Iterator[Row]:
     cases = [("yeast_snf2", x, "counts", k) for x in ("WT", "Snf2") for k in (3, 4, 6, 12, 24)]
     cases += [("gravier_cgh", "good", "moderated", k) for k in (3, 6)]
@@ -392,6 +414,7 @@ def limits(bench: Bench) -> Iterator[Row]:
 PARTS = {
     part.__name__: part
     for part in (
+        *(fold_changes, fold_planted),
         *(populations, options, planted, removal, models, real_counts, splits, retiring),
         *(grid, clusters, mixtures, designs, unequal, efficiency, power, no_signal),
         *(accuracy, forecasts, limits),

@@ -2,19 +2,21 @@
 
 Usage: python benchmarks/speed.py [LINE ...]
 
-The comparison with PyDESeq2 is left out unless it is installed.
+The comparisons with PyDESeq2 and with R's edgeR are left out unless those are installed.
 """
 
 import argparse
 import os
 import platform
 import resource
+import shutil
 import subprocess
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from importlib.util import find_spec
 from multiprocessing import get_context
 from pathlib import Path
@@ -98,6 +100,52 @@ def counts() -> Iterator[Row]:
         yield "The same, against PyDESeq2's fit and test", mine, baseline, "s", 1
 
 
+def printing() -> Iterator[Row]:
+    rng, groups = np.random.default_rng(0), np.arange(12) % 2
+    data = rng.normal(np.outer(groups, rng.normal(0, 0.6, 20_000) * (rng.random(20_000) < 0.3)))
+    cases = {
+        "Printing a result at m = 20,000, with a fold change": (data, {"min_fold_change": 2}),
+        "The same with min_effect": (data, {"min_effect": 0.5}),
+        "The same with a fifth of the cells missing": (
+            np.where(rng.random(data.shape) < 0.2, np.nan, data),
+            {"min_effect": 0.5},
+        ),
+    }
+    for name, (values, options) in cases.items():
+        results = [sq.SequentialTest(**options).update(values, groups) for _ in range(5)]
+        yield (
+            f"{name}, against 1 s",
+            float(np.median([seconds(repr, x) for x in results])),
+            1,
+            "s",
+            1,
+        )
+
+
+EDGER = """suppressMessages(library(edgeR))
+y <- DGEList(read.csv("counts.csv", row.names = 1), group = read.csv("sheet.csv")$group)
+y <- calcNormFactors(y[filterByExpr(y), , keep.lib.sizes = FALSE])
+fit <- eBayes(lmFit(cpm(y, log = TRUE), model.matrix(~ y$samples$group)), trend = TRUE)
+write.csv(topTable(fit, 2, Inf), "out.csv")"""
+
+
+def command() -> Iterator[Row]:
+    if not shutil.which("Rscript"):
+        return
+    yeast, names = (
+        sq.datasets.yeast(),
+        [f"{x}_rep0{i}" for x in ("WT", "Snf2") for i in range(1, 5)],
+    )
+    look = "-m seqlfdr look counts.csv --samples sheet.csv --statistic counts --min-fold-change 2"
+    with TemporaryDirectory() as folder:
+        yeast.data.loc[names].T.astype(int).to_csv(Path(folder, "counts.csv"))
+        yeast.groups[names].to_csv(Path(folder, "sheet.csv"))
+        run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+        ours = partial(run, [sys.executable, *look.split(), "--out", "out.csv"])
+        mine, baseline = race(ours, partial(run, ["Rscript", "-e", EDGER.replace("\n", ";")]), 9)
+    yield "The whole command on yeast 4 v 4, against edgeR and limma", mine, baseline, "s", 2
+
+
 def simulation() -> Iterator[Row]:
     def ours() -> sq.Simulation:
         return sq.simulate(sq.example(1), sq.OracleRule(), m=1000, runs=200, seed=0)
@@ -167,7 +215,10 @@ def reading() -> Iterator[Row]:
             yield f"{name}, against pandas.read_csv", mine, baseline, "s", 1.5
 
 
-LINES = {f.__name__: f for f in (looks, counts, simulation, replay, parallel, start_up, reading)}
+LINES = {
+    line.__name__: line
+    for line in (looks, counts, printing, command, simulation, replay, parallel, start_up, reading)
+}
 
 
 def main() -> None:

@@ -52,10 +52,13 @@ def test_moderated_scores_equal_limmas(shared):
 def test_counts_equal_edger_and_limma_before_centring(shared, monkeypatch):
     names = [f"{strain}_rep0{i}" for strain in ("WT", "Snf2") for i in range(1, 5)]
     study = read_shared(shared, "yeast_snf2")
-    monkeypatch.setattr(kept_units, "largest_crowd", lambda *_: 0)
-    test = sq.SequentialTest(statistic="counts", reference="WT")
-    table = test.update(study.data.loc[names], study.groups).table.query("status != 'untestable'")
     limma = pd.read_csv(shared / "reference/limma_yeast.csv.gz", index_col=0)
+    monkeypatch.setattr(kept_units, "largest_crowd", lambda *_: 0)
+    look = partial(sq.sequential_test, batch_size=8, statistic="counts", reference="WT")
+    whole = look(study.data.loc[names], study.groups).table.loc[limma.index]
+    assert (whole["z"] - limma["z"]).std() < 0.1  # our filter keeps more, which moves TMM a little
+    monkeypatch.setattr(kept_units, "expressed", lambda *_: study.data.columns.isin(limma.index))
+    table = look(study.data.loc[names], study.groups).table.query("status != 'untestable'")
     pd.testing.assert_frame_equal(table[["estimate", "z"]], limma, atol=1e-4)
     kept = study.data.loc[names, limma.index].to_numpy()
     edger = [0.83833, 0.97670, 0.97947, 0.89934, 1.13728, 1.04707, 1.03128, 1.12898]

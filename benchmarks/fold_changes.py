@@ -1,0 +1,152 @@
+"""Real counts as populations in which every gene's true fold change is known."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import seqlfdr as sq
+from seqlfdr._scores.counts import normalised_logs
+
+Row = dict[str, Any]
+Draws = Iterator[np.ndarray]  # each item has two rows: a library from each group
+LEAST_READS = 30  # power is counted over the genes that average this many in a group
+MOST_SAMPLES = 600
+
+
+def _libraries(counts: np.ndarray, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """Each one once, in a random order; then again and again, with fresh Poisson noise."""
+    again = (rng.poisson(counts[i]) for _ in count() for i in rng.permutation(len(counts)))
+    return chain(rng.permutation(counts), again)
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Two groups of libraries, and the log2 fold changes that all of them together show."""
+
+    groups: tuple[np.ndarray, np.ndarray]
+    effects: np.ndarray
+    paired: bool
+
+    @classmethod
+    def read(cls, folder: Path, name: str, paired: bool = False) -> "Counts":
+        """The rows of a paired study's two groups must be in the same order."""
+        study = sq.read_study(folder / f"{name}.csv.gz", folder / f"{name}_samples.csv")
+        effects = sq.SequentialTest(statistic="counts", factors=0).update(study).table["estimate"]
+        first, second = (x.to_numpy(int) for _, x in study.data.groupby(study.groups))
+        return cls((first, second), effects.fillna(0).to_numpy(), paired)
+
+    @property
+    def counted(self) -> np.ndarray:
+        return np.maximum(*(group.mean(axis=0) for group in self.groups)) >= LEAST_READS
+
+    def draws(self, rng: np.random.Generator) -> Draws:
+        if self.paired:
+            return _libraries(np.stack(self.groups, axis=1), rng)
+        return map(np.array, zip(*(_libraries(group, rng) for group in self.groups), strict=True))
+
+
+def _thinned(pair: np.ndarray, effects: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Drop reads at random from the first library to raise a gene, or the second to lower it."""
+    changed, thinned = effects != 0, pair.copy()
+    kept = 2.0 ** np.minimum(np.outer([-1, 1], effects[changed]), 0)
+    thinned[:, changed] = rng.binomial(pair[:, changed], kept)
+    return thinned
+
+
+@dataclass(frozen=True)
+class Planted(Counts):
+    """Both groups are drawn from one real group, so every gene is null but for `effects`."""
+
+    def draws(self, rng: np.random.Generator) -> Draws:
+        first = self.groups[0]
+        if self.paired:  # take the real difference out, and toss a coin for the sides
+            real = np.diff(
+                normalised_logs(np.vstack(self.groups)).reshape(2, len(first), -1), axis=0
+            )
+            pairs = (
+                rng.permutation(_thinned(x, -real.mean(axis=(0, 1)), rng))
+                for x in super().draws(rng)
+            )
+        else:
+            libraries = _libraries(first, rng)
+            pairs = map(np.array, zip(libraries, libraries, strict=True))
+        return (_thinned(pair, self.effects, rng) for pair in pairs)
+
+
+Sizes = Callable[[np.random.Generator, int], np.ndarray]
+
+
+def planted(real: Counts, sizes: Sizes, rng: np.random.Generator) -> Planted:
+    """Effects of either sign in random genes. `sizes` is given the number that could have one."""
+    base = real if real.paired else replace(real, groups=(real.groups[0],) * 2)
+    effects, genes = np.zeros(real.effects.size), np.flatnonzero(base.counted)
+    drawn = sizes(rng, genes.size)
+    effects[rng.choice(genes, drawn.size, replace=False)] = drawn * rng.choice([-1, 1], drawn.size)
+    return Planted(base.groups, effects, real.paired)
+
+
+def looks(population: Counts, options: Row, rng: np.random.Generator) -> Iterator[sq.Result]:
+    """One study: 3 against 3, and then a tenth more each time."""
+    test, draws = sq.SequentialTest(statistic="counts", **options), population.draws(rng)
+    pairs, step = 0, 3
+    while 2 * pairs < MOST_SAMPLES:
+        batch = np.vstack([next(draws) for _ in range(step)])
+        names = {"pair": [f"p{pairs + i // 2}" for i in range(2 * step)]}
+        yield test.update(batch, [0, 1] * step, covariates=names if population.paired else None)
+        pairs += step
+        step = max(round(pairs / 10), 1)
+
+
+def _rates(population: Counts, result: sq.Result, fold: float) -> Row:
+    rejected, effects = result.rejected, population.effects
+    large = (np.abs(effects) >= np.log2(fold) - 1e-9) & population.counted
+    false = effects == 0 if isinstance(population, Planted) else effects * result.z < 0
+    return {
+        "fdr": (rejected & false).sum() / max(rejected.sum(), 1),
+        "power": rejected[large].mean() if large.any() else np.nan,
+        "large": large.sum(),
+    }
+
+
+def run(population: Counts, fold: float, rng: np.random.Generator) -> Row:
+    """One study to its stop, and on to where one that knew the truth would have stopped."""
+    row: Row = {}
+    for result in looks(population, {"min_fold_change": fold}, rng):
+        rates = _rates(population, result, fold)
+        if result.n == 6:
+            pilot = result.forecast
+        if rates["power"] >= 0.9:
+            row.setdefault("known", result.n)
+        if result.stopped and "asn" not in row:
+            row |= rates | {"asn": result.n, "estimated": result.power}
+        if "asn" in row and ("known" in row or isinstance(population, Planted)):
+            break
+    if "asn" in row and pilot:
+        more, ratio = row["asn"] - 6, (6 + pilot.median) / row["asn"]
+        # Samples come in pairs, so a forecast is rounded up to one.
+        covered = pilot.low <= more <= pilot.high + pilot.high % 2
+        row |= {
+            "covered": float(covered),
+            "log_error": abs(np.log(ratio)),
+            "close": float(1 / 1.5 <= ratio <= 1.5),
+        }
+    return row | {"stopped": "asn" in row}
+
+
+def planted_run(real: Counts, sizes: Sizes, fold: float, rng: np.random.Generator) -> Row:
+    """`run` with effects planted afresh. `sizes` gives them as multiples of the threshold."""
+    return run(planted(real, lambda *given: np.log2(fold) * sizes(*given), rng), fold, rng)
+
+
+PLANTINGS: dict[str, Sizes] = {
+    "5% at the threshold": lambda rng, genes: np.ones(genes // 20),
+    "10% of all sizes": lambda rng, genes: rng.exponential(1, genes // 10),
+    "20 large": lambda rng, genes: rng.uniform(1, 2, 20),
+    "4 large": lambda rng, genes: rng.uniform(1, 2, 4),
+    "20% small, none large": lambda rng, genes: rng.uniform(0, 0.5, genes // 5),
+    "none": lambda rng, genes: np.zeros(0),
+}

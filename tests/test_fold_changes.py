@@ -1,0 +1,152 @@
+"""Thresholds in the data's own units, and the outlook."""
+
+import fold_changes as folds
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import seqlfdr as sq
+from seqlfdr.__main__ import main
+
+pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+GROUPS = np.arange(200) % 2
+
+
+def logs(rng, effects):
+    return rng.normal(np.outer(GROUPS, effects), rng.lognormal(-0.5, 0.3, effects.size))
+
+
+@pytest.fixture(scope="module")
+def study():
+    rng = np.random.default_rng(0)
+    effects = rng.normal(0, 1, 2000) * (rng.random(2000) < 0.2)
+    return logs(rng, effects), effects
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"statistic": "t"},
+        {"statistic": "welch"},
+        {"statistic": "moderated"},
+        {"alternative": "less"},
+    ],
+)
+def test_effects_at_the_threshold_are_found_despite_missing_cells(options):
+    runs = []
+    for rng in np.random.default_rng(0).spawn(12):
+        effects = rng.choice([0, 1, -1], 1500, p=[0.9, 0.05, 0.05])
+        data = np.where(rng.random((200, 1500)) < 0.05, np.nan, logs(rng, effects))
+        result = sq.sequential_test(data, GROUPS, batch_size=4, min_fold_change=2, **options)
+        signal = effects < 0 if "alternative" in options else effects != 0
+        runs.append([1 - result.rejected[signal].mean(), 1 - signal[result.rejected].mean()])
+        assert result.stopped
+    assert (np.mean(runs, axis=0) < [0.1, 0.05] + 3 * stats.sem(runs)).all()
+
+
+@pytest.mark.parametrize("effects", [None, "5% at the threshold"])
+def test_the_levels_hold_on_real_counts(shared, effects):
+    yeast = folds.Counts.read(shared / "data", "yeast_snf2")
+    runs = pd.DataFrame(
+        folds.planted_run(yeast, folds.PLANTINGS[effects], 2, rng)
+        if effects
+        else folds.run(yeast, 2, rng)
+        for rng in np.random.default_rng(0).spawn(15)
+    )
+    assert runs["stopped"].all()
+    assert runs["power"].mean() > 0.9 - 3 * runs["power"].sem()
+    assert runs["fdr"].mean() < 0.05 + 3 * runs["fdr"].sem()
+    assert runs["asn"].mean() < 1.5 * runs["known"].mean() + 2
+
+
+def test_a_study_with_nothing_to_find_stops_but_not_at_once():
+    data = logs(np.random.default_rng(0), np.zeros(2000))
+    result = sq.sequential_test(data, GROUPS, batch_size=2, min_fold_change=2)
+    assert (result.reason, result.rejected.sum()) == ("nothing to find", 0)
+    assert 20 < result.n < 100
+
+
+@settings(max_examples=8)
+@given(st.floats(-20, 20))
+def test_the_units_of_the_data_do_not_matter(study, log_scale):
+    scale = np.exp(log_scale)
+    plain, scaled = (
+        sq.SequentialTest(min_difference=x).update(x * study[0][:20], GROUPS[:20])
+        for x in (1, scale)
+    )
+    np.testing.assert_allclose(scaled.outlook, plain.outlook, rtol=0.03)
+
+
+def test_the_outlook_agrees_with_the_verdict_and_the_truth(study):
+    data, effects = study
+    result = sq.SequentialTest(statistic="moderated", min_fold_change=3).update(
+        data[:8], GROUPS[:8]
+    )
+    outlook = result.outlook
+    assert outlook.index.to_list() == [1.5, 2, 3, 4]
+    assert outlook.loc[3, "power"] == pytest.approx(result.power)
+    assert outlook.loc[3, "units"] == result.n + result.forecast.median
+    assert outlook.loc[2, "expected"] == pytest.approx((np.abs(effects) >= 1).sum(), rel=0.4)
+    plain = sq.SequentialTest(statistic="moderated").update(data[:8], GROUPS[:8])
+    assert (result.rejected == plain.rejected).all()
+    assert plain.outlook is None
+
+
+def test_a_results_table_gives_the_outlook_of_its_data(study, tmp_path):
+    data = study[0][:20]
+    t = stats.ttest_ind(data[1::2], data[::2])
+    change = data[1::2].mean(axis=0) - data[::2].mean(axis=0)
+    test = sq.SequentialTest(min_fold_change=2)
+    test.update_results(
+        pd.DataFrame({"logFC": change, "t": t.statistic, "P.Value": t.pvalue}), sizes=(10, 10)
+    )
+    from_data = sq.SequentialTest(min_fold_change=2, factors=0).update(data, GROUPS[:20])
+    np.testing.assert_allclose(test.result.outlook, from_data.outlook, rtol=0.05)
+    test.save(tmp_path / "saved")
+    assert repr(sq.SequentialTest.load(tmp_path / "saved").result) == repr(test.result)
+
+
+@pytest.mark.parametrize(
+    ("options", "way_out"),
+    [
+        ({"min_fold_change": 2, "min_effect": 0.2}, "give only one"),
+        ({"min_fold_change": 2, "min_difference": 1}, "give only one"),
+        ({"min_fold_change": 0.5}, "2 means doubled or halved"),
+        ({"min_difference": 1, "retire": True}, "use min_effect"),
+        ({"min_difference": 1, "method": "kernel", "pilot": 9}, "leave method out"),
+    ],
+)
+def test_options_that_cannot_work_name_the_way_out(options, way_out):
+    with pytest.raises(ValueError, match=way_out):
+        sq.SequentialTest(**options)
+
+
+def test_data_that_cannot_give_a_fold_change_are_refused(study):
+    test = sq.SequentialTest(min_fold_change=2)
+    with pytest.raises(ValueError, match="update_results, or use min_effect"):
+        test.update_scores(study[0][0], 10)
+    for unlogged in (2 ** (8 + study[0]), stats.norm.cdf(study[0])):
+        with pytest.raises(ValueError, match="look unlogged.*min_difference"):
+            test.update(unlogged, GROUPS)
+
+
+def test_counts_without_a_threshold_are_shown_the_outlook(root, capsys):
+    cases = root / "tests" / "cases"
+    look = ["look", str(cases / "htseq_old_tallies.tsv"), "--samples", str(cases / "sheet.csv")]
+    assert main([*look, "--statistic", "counts"]) == 0
+    printed = capsys.readouterr().out
+    assert "--min-fold-change" in printed
+    assert "4-fold" in printed
+    assert "more units" not in printed
+    assert main([*look, "--statistic", "counts", "--min-fold-change", "3"]) == 0
+    assert "changed 3-fold or more" in " ".join(capsys.readouterr().out.split())
+
+
+def test_the_yeast_archives_hold_the_published_table(shared):
+    yeast = sq.datasets.yeast(shared / "data")
+    table = pd.read_csv(shared / "data/yeast_snf2.csv.gz", index_col=0).T
+    np.testing.assert_array_equal(yeast.data, table.loc[yeast.data.index, yeast.data.columns])
+    assert yeast.traits["excluded"].groupby(yeast.groups).sum().to_dict() == {"Snf2": 4, "WT": 6}
