@@ -31,6 +31,13 @@ def _expected_cutoff(large: LargeEffects, alpha: float, growth: float) -> float:
             break
     return cutoff
 
+# %% ../../nbs/study/11_outlook.ipynb #d2906e6c
+def _missed_at(large: LargeEffects, alpha: float, growth: float, power_now: float) -> float:
+    fitted = large.missed(_expected_cutoff(large, alpha, growth), growth)
+    cutoff = large.cutoff_for(large.sizes.m / 20, alpha, growth)
+    typical = large.total * large.sizes.chance_below(cutoff, np.array([large.size]), growth).mean()
+    return float(np.interp(power_now, [0, 0.2], [typical, fitted]))
+
 # %% ../../nbs/study/11_outlook.ipynb #bbce7d74
 _GROWTHS = np.geomspace(1, 1000, 51)
 
@@ -51,7 +58,7 @@ def _curve(look: Look, large: LargeEffects, options: LookOptions) -> Curve:
     allowed = min(allowed, options.beta * max(m - max(found, large.expected), 1))
     missed: list[float] = []
     for growth in _GROWTHS:
-        missed.append(large.missed(_expected_cutoff(large, options.alpha, growth), growth))
+        missed.append(_missed_at(large, options.alpha, growth, 1 - now / large.total))
         if missed[-1] < allowed / 10 and growth > 3:
             break
     growths = _GROWTHS[: len(missed)]
