@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
-from anndata import AnnData
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
@@ -233,6 +232,7 @@ def test_folders(tmp_path, pattern):
 
 
 def test_h5ad_and_parquet(read, tmp_path):
+    AnnData = pytest.importorskip("anndata").AnnData
     obs = pd.DataFrame({"diet": pd.Categorical(ARMS), "age": range(8)}, IDS)
     AnnData(sparse.csr_matrix(WIDE.T), obs, pd.DataFrame(index=GENES)).write_h5ad(
         tmp_path / "a.h5ad"
@@ -339,3 +339,20 @@ def test_large_files_keep_twelve_figures(read):
     frame = frame.add_prefix("s").add_prefix("g", axis=0)
     for style in (None, "%.30f"):
         np.testing.assert_allclose(read(csv(frame, float_format=style)).data.T, frame, rtol=1e-12)
+
+
+@pytest.mark.parametrize("rows", [40, 3000])
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ('"1,234,567"', 1234567),
+        ("0" * 18 + "1.5", 1.5),
+        ("0.1234567890123456789", 0.12345678901234568),
+    ],
+)
+def test_a_cell_reads_the_same_in_a_large_file(read, rows, cell, value):
+    lines = [f"{i:05},{i % 7},{cell if i == rows // 2 else 2},NA" for i in range(rows)]
+    lines[rows // 2 + 1] = "NA,1,2,3"
+    data = read("\n".join(["gene,a,b,c", *lines])).data
+    assert data.loc["b", f"{rows // 2:05}"] == value
+    assert data["NA"].to_list() == [1, 2, 3]

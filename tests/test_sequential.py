@@ -1,6 +1,5 @@
 """A running study: its statistics, awkward data, and updates that must change nothing."""
 
-import anndata
 import numpy as np
 import pandas as pd
 import pytest
@@ -130,7 +129,9 @@ def test_the_reference_sets_the_direction(trial):
 @pytest.mark.parametrize("store", [np.asarray, sparse.csr_matrix])
 def test_anndata_is_data(trial, store):
     data, groups = trial
-    cells = anndata.AnnData(store(data.to_numpy()), groups.to_frame("arm"), data.T[[]])
+    cells = pytest.importorskip("anndata").AnnData(
+        store(data.to_numpy()), groups.to_frame("arm"), data.T[[]]
+    )
     pd.testing.assert_frame_equal(look(cells, "arm").table, look(data, groups).table)
 
 

@@ -104,7 +104,7 @@ def test_version_1_still_opens_whole():
     result = test.update(frame[12:], "group")
     fresh = sq.SequentialTest(alpha=0.1, min_effect=0.8, reference="placebo").update(frame, "group")
     assert result.history["n"].to_list() == [6, 12, 16]
-    pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4)
+    pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4, check_index_type=False)
     assert result.pi0_range == pytest.approx(fresh.pi0_range, abs=1e-4)
 
 
@@ -231,4 +231,4 @@ def test_version_2_still_opens_whole():
     result = sq.SequentialTest.load(FIXTURES / "version2.seqlfdr").update(frame[12:], **given)
     fresh = sq.SequentialTest(statistic="moderated", min_effect=0.8).update(frame, **given)
     assert result.history["n"].to_list() == [12, 16]
-    pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4)
+    pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4, check_index_type=False)

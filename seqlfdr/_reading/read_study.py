@@ -291,7 +291,7 @@ def _transformed(data: pd.DataFrame, units: pd.Series | None, choices: Choices) 
         notes.append(_ADVICE[kind])
     if missing := int(np.count_nonzero(np.isnan(data.to_numpy()))):
         notes.append(f"Missing cells: {missing:,}.")
-    return data.rename_axis(index="sample", columns="feature", copy=False)
+    return data.rename_axis(index="sample", columns="feature")
 
 # %% ../../nbs/reading/09_read_study.ipynb #18ea36fa
 def _study(
