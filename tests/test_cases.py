@@ -44,8 +44,8 @@ CASES = {
     "plain.csv --samples sheet_case.csv": ["control minus case", "--reference control"],
 }
 REFUSALS = {
-    "results_limma.csv": "results table from limma.*--sizes",
-    "results_deseq2.csv": "results table from DESeq2.*--sizes",
+    "results_limma.csv": "is a results table.*--sizes",
+    "results_deseq2.csv": "is a results table.*--sizes",
     f"results_deseq2.csv {SHEET}": "--sizes",
     "plain.csv --sizes 6 6": "a results table needs the columns",
     "results_limma.csv --sizes 6 6 --covariates batch": "cannot go with --sizes",

@@ -93,10 +93,7 @@ def _arrays(state: State) -> dict[str, Floats]:
             arrays |= {f"group{number}_{key}": value for key, value in summary._asdict().items()}
         return arrays | ({"units": np.array(evidence.kept.rows)} if evidence.kept else {})
     for _, last in state.past[-1:]:
-        if not isinstance(last, Scores):
-            return {"lfdr": last}
-        parts = {name: getattr(last, name) for name in ("z", "n_effective", "estimate", "error")}
-        return {name: values for name, values in parts.items() if values is not None}
+        return last.arrays if isinstance(last, Scores) else {"lfdr": last}
     return {}
 
 # %% ../../nbs/files/07_storage.ipynb #24c92d8e
@@ -192,13 +189,8 @@ def _restore(
     elif "lfdr" in arrays:
         last = arrays["lfdr"]
     else:
-        last = Scores(arrays["z"], arrays["n_effective"], header.get("df") or np.inf)
-        last = replace(
-            last,
-            estimate=arrays.get("estimate"),
-            error=arrays.get("error"),
-            error_df=header.get("error_df"),
-        )
+        dfs: dict[str, Any] = {"df": header.get("df") or np.inf, "error_df": header.get("error_df")}
+        last = Scores(**dfs | arrays)
     state, snapshot = after_look(state, rows[-1]["n"], last)
     # The history stays as it was recorded.
     return replace(state, rows=rows), replace(snapshot, superseded=rows[-1:])

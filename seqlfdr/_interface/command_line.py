@@ -61,8 +61,12 @@ _FLAGS: dict[str, Given] = {
         "nargs": "+",
         "type": int,
         "metavar": "N",
-        "help": "for a results table: the samples in each group, or the pairs",
+        "help": "for a results table: the samples in each group",
     },
+    "pairs": {"type": int, "metavar": "N", "help": "for a results table: the number of pairs"},
+    "estimate_column": {"metavar": "COLUMN", "help": "its estimates, if the title does not tell"},
+    "se_column": {"metavar": "COLUMN", "help": "its standard errors"},
+    "p_column": {"metavar": "COLUMN", "help": "its unadjusted p-values"},
     "decimal": {"metavar": "MARK", "help": "the decimal mark, '.' or ',', if it is ambiguous"},
     "encoding": {"help": "the code page of an old text file"},
     "worksheet": {"help": "the sheet of a workbook that holds the data"},
@@ -163,7 +167,7 @@ def build_parser() -> argparse.ArgumentParser:
     command(
         "look",
         partial(run_analysis, replay=False),
-        [*study, "sizes"],
+        [*study, "sizes", "pairs", "estimate_column", "se_column", "p_column"],
         "take one look at all the data so far: stop or continue?",
     )
     command(

@@ -82,8 +82,9 @@ def _look_at_results(test: SequentialTest, given: Given) -> Result:
         *given.keys() & {"statistic", "reference"},
     ]:
         raise ValueError(f"--{name.replace('_', '-')} is for samples, and cannot go with --sizes")
-    table, notes = read_results(given["path"], **options)
-    result = test.update_results(table, sizes=given["sizes"])
+    named = {role: given.get(f"{role}_column") for role in ("estimate", "se", "p")}
+    table, notes = read_results(given["path"], named, **options)
+    result = test.update_results(table, **_for(test.update_results, given))
     _print_notes(given["path"], notes[0], notes[1:])
     return result
 
@@ -107,7 +108,7 @@ def run_analysis(given: Given, replay: bool) -> None:
     with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):  # the verdict has them
         result = (
             _look_at_results(test, given)
-            if "sizes" in given
+            if _for(test.update_results, given)
             else _look_at_samples(test, given, replay)
         )
     _report(result, given)

@@ -32,7 +32,7 @@ from .._oracle_rule import LfdrSource
 from .._reading.read_study import read_results
 from .._reading.sample_sheets import made_unique
 from .._scores.custom_statistic import CustomStatistic
-from .._scores.results_tables import check_sizes, table_scores
+from .._scores.results_tables import check_sizes, table_scores, titles_by_role
 from .._scores.running_statistics import Scores
 from .._study.options import Options
 from .._study.snapshot import Snapshot
@@ -62,16 +62,31 @@ def _later_count(state: State, n: int) -> int:
     return n
 
 # %% ../../nbs/interface/02_sequential_test.ipynb #9c5ffdfb
-def _after_results(state: State, table: Any, sizes: list[int]) -> tuple[State, Snapshot]:
+_ONE_SIZE = (
+    "One size was given, and was taken as {0} pairs. For two groups give both sizes. If they are "
+    "pairs, say so with pairs={0} (--pairs {0})."
+)
+
+
+def _after_results(
+    state: State, table: Any, sizes: list[int], named: dict[str, Any]
+) -> tuple[State, Snapshot]:
     if not isinstance(table := as_pandas(table), pd.DataFrame):
         raise TypeError(f"table must be a data frame or a path, not {type(table).__name__}")
     if not isinstance(state.options.method, str):
         raise ValueError("update_results needs method 'mixture' or 'kernel'")
-    scores, first = table_scores(table, sizes), table.iloc[:, 0]
-    if table.index.dtype.kind == "i" and first.dtype.kind != "f":
+    (scores, findings), first = table_scores(table, sizes, named), table.iloc[:, 0]
+    if (
+        table.index.dtype.kind == "i"
+        and first.dtype.kind != "f"
+        and not titles_by_role([first.name])
+    ):
         table = table.set_axis(first if first.is_unique else made_unique(list(map(str, first))))
     features, m = series_labels(table.iloc[:, 0]), len(table)
-    state, _ = admit(replace(state, m=m, features=features, past=()), "update_results", features, m)
+    notes = state.notes | findings
+    state, _ = admit(
+        replace(state, m=m, features=features, past=(), notes=notes), "update_results", features, m
+    )
     return after_look(state, _later_count(state, sum(sizes)), scores)
 
 # %% ../../nbs/interface/02_sequential_test.ipynb #0117d062
@@ -183,24 +198,43 @@ class SequentialTest:
         """
         return self._commit(*after_units(self._now[0], as_units(data, groups, covariates)))
 
-    def update_results(self, table: Any, *, sizes: int | Sequence[int]) -> Result:
-        """Take a look at a results table that limma, edgeR or DESeq2 made from all the data so far.
+    def update_results(
+        self,
+        table: Any,
+        *,
+        sizes: int | Sequence[int] | None = None,
+        pairs: int | None = None,
+        estimate_column: str | None = None,
+        se_column: str | None = None,
+        p_column: str | None = None,
+    ) -> Result:
+        """Take a look at a results table that another tool made from all the data so far.
 
         Parameters
         ----------
         table : DataFrame or path
-            A row for every feature that was tested, with its log fold change and its p-value. The
-            features may change from look to look, as they do when low counts are filtered.
-        sizes : (int, int) or int
-            The samples in each of the two groups, or the number of pairs.
+            A row for every feature that was tested, with its estimate and its p-value or standard
+            error. The features may change from look to look, as when low counts are filtered.
+        sizes : (int, int)
+            The samples in each of the two groups, or in the four of an interaction.
+        pairs : int
+            In place of `sizes`: the number of pairs, or of samples in a one-group test.
+        estimate_column, se_column, p_column : str, optional
+            Those columns, where their titles do not tell.
 
         Returns
         -------
         Result
             The verdict of this look.
         """
-        table = read_results(table)[0] if isinstance(table, str | PathLike) else table
-        return self._commit(*_after_results(self._now[0], table, check_sizes(sizes)))
+        if (sizes is None) == (pairs is None):
+            raise TypeError("give either sizes, the samples in each group, or pairs")
+        counts = check_sizes(sizes) if pairs is None else [check_count("pairs", pairs)]
+        named = {"estimate": estimate_column, "se": se_column, "p": p_column}
+        table = read_results(table, named)[0] if isinstance(table, str | PathLike) else table
+        notes = {"pairs": _ONE_SIZE.format(*counts)} if len(counts) == 1 and not pairs else {}
+        state = replace(self._now[0], notes=notes)
+        return self._commit(*_after_results(state, table, counts, named))
 
     def update_scores(
         self, z: ArrayLike, n_effective: ArrayLike, *, n: int | None = None

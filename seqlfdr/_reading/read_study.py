@@ -6,7 +6,7 @@
 __all__ = ['TRANSFORMS', 'read_study', 'read_results']
 
 # %% ../../nbs/reading/09_read_study.ipynb #91422dd6
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -44,7 +44,7 @@ from .orientation import ORIENTATIONS, Placement, place
 from .roles import TRAITS, Axis, feature_axis, left_out, name_column, sample_axis
 from .sample_sheets import Sheet, made_unique, refuse_repeats
 from .vocabulary import ABOUT_SAMPLES, Choices, matching, tidy
-from .._scores.results_tables import result_columns
+from .._scores.results_tables import is_results, result_columns, titles_by_role
 from .._scores.scales import kind_of_values, log2_intensities, log_cpm
 
 # %% ../../nbs/reading/09_read_study.ipynb #d65ca161
@@ -65,11 +65,11 @@ def _open_source(path: Path, sheet: Path | None, choices: Choices) -> tuple[Sour
     if content.startswith(_ZIP):
         worksheet = read_worksheet(path.name, content, choices.worksheet)
         table = _table_of_worksheet(path.name, worksheet, choices.notes)
-        return source_of_table(table, choices.decimal), worksheet.title
-    if source := source_of_binary(path.name, content):
+        return source_of_table(table, choices), worksheet.title
+    if source := source_of_binary(path.name, content, choices.value_column):
         return source, None
     text = as_utf8(path.name, content, choices.encoding, choices.notes)
-    return source_of_text(path.name, text, choices.decimal), None
+    return source_of_text(path.name, text, choices), None
 
 
 def _open_sheet(path: Path, taken: str | None, choices: Choices) -> Sheet | list[str]:
@@ -105,7 +105,9 @@ def _measured(
     return names
 
 # %% ../../nbs/reading/09_read_study.ipynb #3a2c2082
-def _numbers(source: Source, rows: Ints, columns: Ints, row_names: Sequence[str]) -> Floats:
+def _numbers(
+    source: Source, rows: Ints, columns: Ints, row_names: Sequence[str], finite: bool = True
+) -> Floats:
     """A block of the table, transposed."""
     cells = source.cells
     values, words = cells.values.T[columns], cells.text.T[columns]
@@ -115,7 +117,7 @@ def _numbers(source: Source, rows: Ints, columns: Ints, row_names: Sequence[str]
         words[i] &= ~np.isin(
             np.char.lower(np.array(cells.column(columns[i]))[rows]), source.tool.missing
         )
-    if not (bad := words | np.isinf(values)).any():
+    if not (bad := words | (finite & np.isinf(values))).any():
         return values
     row, column = (axis[i] for axis, i in zip((rows, columns), np.argwhere(bad.T)[0], strict=True))
     if fault := cells.faults.get((row, column)):
@@ -327,7 +329,7 @@ def _study(
 def _axes(
     source: Source, sheet: Sheet | list[str] | None, choices: Choices
 ) -> tuple[Placement, Axis]:
-    cells, results = source.cells, result_columns(source.cells.header)
+    cells, results = source.cells, is_results(source.cells.header[:200])
     try:
         placement = place(
             source, sheet if isinstance(sheet, Sheet) else None, choices, bool(sheet or results)
@@ -337,12 +339,13 @@ def _axes(
         if not results:
             raise
     else:
-        if not results or len(samples.data) > 2:
+        several = {"aveexpr", "f"} <= set(map(tidy, cells.header[:200]))  # limma's F tests
+        if not results or (len(samples.data) > 3 and not several) or placement.listed:
             return placement, samples
+    result_columns(cells.header, {})  # some cannot be used at all
     raise ValueError(
-        f"{cells.name} is a results table from {results.tool}, and holds no samples. "
-        "Give the sizes of its two groups, as in seqlfdr look --sizes 6 6, or in Python "
-        "update_results(path, sizes=(6, 6))"
+        f"{cells.name} is a results table, and holds no samples. Give the sizes of its two "
+        "groups, as in seqlfdr look --sizes 6 6, or in Python update_results(path, sizes=(6, 6))"
     )
 
 # %% ../../nbs/reading/09_read_study.ipynb #d49f2dae
@@ -485,7 +488,7 @@ def read_study(
     ----------
     path : path
         A wide or a long table as text, xlsx or Parquet; GCT, a GEO series matrix or data set,
-        mwTab or .h5ad; or a folder with a count file for each sample. Files may be gzipped.
+        mwTab, SomaScan's ADAT or .h5ad; or a folder with a count file for each sample. Files may be gzipped.
     samples : path, optional
         A sample sheet with ids and groups, in any order, or a CLS file.
     group : str, optional
@@ -508,7 +511,7 @@ def read_study(
         The columns that name the features and the samples.
     value_column : str, optional
         The column of values in a long table or in each file of a folder; or the kind of column to
-        read for each sample, such as "iBAQ".
+        read for each sample, such as "iBAQ"; or the layer of an .h5ad file.
     include, exclude : list of str, optional
         Rows or columns to read as data though they look like something else, and to leave out.
     decimal : {".", ","}, optional
@@ -530,21 +533,30 @@ def read_study(
     return study
 
 # %% ../../nbs/reading/09_read_study.ipynb #94efacfd
-def read_results(path: FilePath, **options: Any) -> tuple[pd.DataFrame, list[str]]:
+def read_results(
+    path: FilePath, named: Mapping[str, Any], **options: Any
+) -> tuple[pd.DataFrame, list[str]]:
     """The columns of a results table that make its scores, and notes on how it was read."""
     choices = _checked(**options)
     source, _ = _open_source(_path("table", path), None, choices)
-    cells = source.cells
-    if (columns := result_columns(cells.header)) is None:
-        return pd.DataFrame(columns=cells.header), []
-    titles = [columns.effect, columns.p_value, *columns.statistics]
-    positions = np.array([cells.header.index(title) for title in titles])
+    cells, columns = source.cells, result_columns(source.cells.header, named)
     if source.table:
-        choices.notes.extend(source.table.judge_short_rows(needed=positions.max() + 1))
-    numbers = [i for i in range(positions.min(), len(cells.header)) if not cells.wordy[i]]
-    naming = name_column(source, numbers, choices)
+        needed = max(map(cells.header.index, columns.values())) + 1
+        choices.notes.extend(source.table.judge_short_rows(needed))
+    tests = {*columns.values(), *sum(titles_by_role(cells.header).values(), [])}
+    taken = [
+        i for i, x in enumerate(cells.header) if x in tests or (cells.values[:, i] % 1 > 0).any()
+    ]
+    naming = name_column(source, taken, choices)
+    numeric = [title for role, title in columns.items() if role != "contrast"]
+    positions = np.array([cells.header.index(title) for title in numeric])
     features = feature_axis(source, Placement(True, cells.header), positions, naming, choices)
-    values = _numbers(source, features.data, positions, features.titles).T
-    table = pd.DataFrame(values, _feature_names(features, True, choices.notes), titles)
-    summary = f"A results table from {columns.tool}, with {len(table):,} features."
+    values = _numbers(source, features.data, positions, features.titles, finite=False).T
+    table = pd.DataFrame(values, _feature_names(features, True, choices.notes), numeric)
+    if stack := columns.get("contrast"):
+        table[stack] = np.array(cells.column(cells.header.index(stack)))[features.data]
+    used = ", ".join(
+        f"{role} from {columns[role]!r}" for role in ("estimate", "se", "p") if role in columns
+    )
+    summary = f"A results table with {len(table):,} features: {used}."
     return table, [summary, *left_out(features, "rows", [], overrulable=True), *choices.notes]

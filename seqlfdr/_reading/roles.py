@@ -24,13 +24,12 @@ from seqlfdr._reading.vocabulary import (
     NAMES,
     OLD_TALLIES,
     TALLY,
-    TEST_RESULTS,
     Choices,
     matching,
     position_of,
     tidy,
 )
-from .._scores.results_tables import result_columns
+from .._scores.results_tables import is_results, titles_by_role
 
 # %% ../../nbs/reading/07_roles.ipynb #0ebc5d33
 @dataclass(frozen=True, eq=False)
@@ -124,7 +123,8 @@ def _annotation(source: Source, placement: Placement, choices: Choices) -> Bools
     marks[: source.first_sample] = True
     if not source.first_sample:
         marks |= matching(ABOUT_FEATURES, titles) | _counters(titles, cells.values.T)
-        marks |= matching(TEST_RESULTS, titles) & bool(result_columns(cells.header))
+        if is_results(titles):
+            marks |= np.isin(titles, sum(titles_by_role(titles).values(), []))
         marks[0] |= matching(NAMES, titles[:1])[0]
     if choices.feature_column and source.table:
         marks[position_of(choices.feature_column, cells.header, cells.name, "feature_column")] = (

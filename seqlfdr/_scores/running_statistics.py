@@ -9,7 +9,7 @@ __all__ = ['STATISTICS', 'Moments', 'contrast', 'effective_size', 'error_varianc
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import betaln, ndtri_exp
@@ -88,6 +88,9 @@ def error_variance(groups: Sequence[Moments], statistic: str) -> tuple[Floats, F
     return sum(group.squares for group in groups) / (df * effective_size(groups)), df
 
 # %% ../../nbs/scores/02_running_statistics.ipynb #05e71417
+_ARRAYS = ("z", "n_effective", "estimate", "error", "unshrunken")
+
+
 @dataclass(frozen=True, eq=False)
 class Scores:
     """The z-scores of one look, NaN where a stream cannot be tested."""
@@ -105,6 +108,7 @@ class Scores:
     estimate: Floats | None = None  # each effect in the data's units, if it has any
     error: Floats | None = None  # and its standard error
     error_df: float | None = None  # the error's degrees of freedom, if they are not df
+    unshrunken: Floats | None = None  # what the error belongs to, if the estimate was shrunk
 
     @classmethod
     def none(cls, m: int) -> "Scores":
@@ -132,7 +136,8 @@ class Scores:
             raise ValueError("these scores have no estimates")
         usable = self.error[self.error > 0]
         error = np.fmax(self.error, 1e-3 * np.quantile(usable, 0.02) if usable.size else SMALLEST)
-        return self.estimate, np.maximum(error, 1e-4 * np.abs(self.estimate))
+        estimate = self.estimate if self.unshrunken is None else self.unshrunken
+        return estimate, np.maximum(error, 1e-4 * np.abs(estimate))
 
     def testable(self) -> "Scores":
         """The scores of the streams that have one."""
@@ -141,9 +146,13 @@ class Scores:
 
     def take(self, streams: Bools | Ints) -> "Scores":
         """The scores of some streams."""
-        estimate, error = (x if x is None else x[streams] for x in (self.estimate, self.error))
-        sizes = _part_of(self.n_effective, streams)
-        return replace(self, z=self.z[streams], n_effective=sizes, estimate=estimate, error=error)
+        parts: dict[str, Any] = {name: _part_of(x, streams) for name, x in self.arrays.items()}
+        return replace(self, **parts | {"z": self.z[streams]})
+
+    @property
+    def arrays(self) -> dict[str, Floats]:
+        """The fields that have a value for each stream."""
+        return {name: x for name in _ARRAYS if (x := getattr(self, name)) is not None}
 
 # %% ../../nbs/scores/02_running_statistics.ipynb #535e5030
 def too_faint(groups: Sequence[Moments]) -> Bools:
