@@ -41,9 +41,14 @@ def _by_narwhals(data: Any) -> Any:
 def as_pandas(data: Any) -> Any:
     """A labelled table or vector as a DataFrame or Series, and anything else as it is."""
     if isinstance(data, list | tuple):
-        rows = [as_pandas(row) for row in data] if data and hasattr(data[0], "index") else []
-        labelled = rows and all(isinstance(row, pd.Series) for row in rows)
-        return _stacked(rows) if labelled else data
+        rows = [as_pandas(row) for row in data] if data and np.ndim(data[0]) else []
+        labelled = [row for row in rows if isinstance(row, pd.Series)]
+        if len(labelled) < len(rows) and any(
+            not x.index.equals(labelled[0].index) for x in labelled
+        ):
+            raise ValueError("data mixes arrays with Series in different orders; label every unit")
+        named = [pd.Series(x, labelled[0].index) if labelled else x for x in rows]
+        return _stacked(labelled if len(labelled) == len(rows) else named) if labelled else data
     if "xarray" in sys.modules and isinstance(data, sys.modules["xarray"].DataArray):
         return data.to_pandas() if data.ndim in (1, 2) else data
     if isinstance(data, pd.DataFrame) or not hasattr(data, "columns"):
@@ -56,10 +61,14 @@ def is_anndata(data: Any) -> bool:
     return hasattr(data, "obs") and hasattr(data, "to_df")
 
 
-def anndata_parts(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+def anndata_parts(data: Any, layer: str | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The values, and what is known of each sample."""
     check_size("data", *data.shape)
-    if (values := data.X) is None:
+    if layer not in (None, "X", *data.layers):
+        raise ValueError(
+            f"value_column={layer!r} is not among the layers: {name_some(['X', *data.layers])}"
+        )
+    if (values := data.X if layer in (None, "X") else data.layers[layer]) is None:
         raise ValueError("the AnnData has no X; copy the layer that you want to test there")
     values = values[:] if getattr(data, "isbacked", False) else values
     values = values.toarray() if sparse.issparse(values) else values

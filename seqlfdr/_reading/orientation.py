@@ -103,7 +103,10 @@ def _by_wrapping(
         [choices.value_column] if choices.value_column else source.tool.values,
     )
     distinct = [
-        i for i in sheet.id_columns() if len(set(sheet.columns[i])) == len(sheet.columns[i])
+        i
+        for i in sheet.id_columns()
+        if len(set(sheet.columns[i])) == len(sheet.columns[i])
+        or matching(f"({SAMPLE_WORDS})s?.?(id|name)?", [sheet.titles[i]])[0]
     ]
     for axis, names in axes.items():
         for column in distinct:
@@ -150,8 +153,13 @@ def _by_sheet(source: Source, sheet: Sheet, choices: Choices, orientation: str |
     else:
         sheet = sheet.with_header_as_row() if headless else sheet
         axis, names, matches, column = _by_wrapping(source, sheet, axes, choices)
+    groups = named_group(sheet.titles, choices)
+    used = choices.design_titles | {tidy(sheet.titles[column if groups is None else groups])}
+    sheet, merged = sheet.with_a_row_for_each(column, used)
+    matches = {position: merged[row] for position, row in matches.items()}
+    if len(merged) > len(sheet.columns[0]):
+        choices.notes.append(f"In {sheet.name}, the rows that share an id are one sample.")
     ids, matched = sheet.columns[column], set(matches.values())
-    refuse_repeats(sheet.name, "sample id", [name for name in ids if name])
     refuse_repeats(cells.name, "sample id", [ids[row] for row in matches.values()])
     if len(sheet.titles) > 2:
         choices.notes.append(f"In {sheet.name}, ids are from the column {sheet.titles[column]!r}.")
@@ -226,6 +234,7 @@ def place(
     """Find the samples' axis."""
     cells = source.cells
     orientation = FEATURES_IN_ROWS if source.format else choices.orientation
+    orientation = SAMPLES_IN_ROWS if source.samples_in_rows else orientation
     if sheet is not None:
         return _by_sheet(source, sheet, choices, orientation)
     if source.format:

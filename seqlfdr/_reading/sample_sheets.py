@@ -61,6 +61,27 @@ class Sheet:
         unique = any(len(set(self.columns[i])) == len(self.columns[i]) > 2 for i in rest)
         return rest if unique else list(range(len(self.titles)))
 
+    def with_a_row_for_each(self, column: int, used: set[str]) -> tuple["Sheet", list[int]]:
+        """The sheet with one row an id, and where each old row went.
+
+        A sheet may have a row a lane. Such rows must agree in the columns whose tidy titles are
+        `used`. Where they differ in another, the sample has no value.
+        """
+        rows = defaultdict(list)
+        for row, name in enumerate(self.columns[column]):
+            rows[name or row].append(row)
+        columns = []
+        for title, cells in zip(self.titles, self.columns, strict=True):
+            mixed = [name for name, x in rows.items() if len({tidy(cells[row]) for row in x}) > 1]
+            if mixed and tidy(title) in used:
+                raise ValueError(
+                    f"{self.name} has a duplicate sample id: {name_some(mixed)}, "
+                    f"whose rows differ in {title!r}"
+                )
+            columns.append(["" if name in mixed else cells[x[0]] for name, x in rows.items()])
+        moved = {row: new for new, x in enumerate(rows.values()) for row in x}
+        return Sheet(self.name, self.titles, columns), [moved[row] for row in sorted(moved)]
+
     def with_header_as_row(self) -> "Sheet":
         """The sheet as it reads if it has no header."""
         columns = [[title, *cells] for title, cells in zip(self.titles, self.columns, strict=True)]
