@@ -149,7 +149,13 @@ def test_replicates_are_summed_or_averaged_within_each_group(read):
     sheet = "id,group,mouse,age\na,x,m1,1\nb,x,m1,3\nc,y,m1,4\nd,x,m2,5\ne,y,m2,6\n"
     counts = "gene,a,b,c,d,e\ng,1,2,3,4,5\nh,2,2,2,2,2\ni,900,800,700,600,500\n"
     study = read(counts, sheet, unit="mouse", covariates=["mouse", "age"])
-    assert study.data["g"].to_dict() == {"m1 (x)": 3, "m1 (y)": 3, "m2 (x)": 4, "m2 (y)": 5}
+    assert study.data["g"].iloc[0] == 1.5
+    assert (study.data["g"] * study.runs).to_dict() == {
+        "m1 (x)": 3,
+        "m1 (y)": 3,
+        "m2 (x)": 4,
+        "m2 (y)": 5,
+    }
     assert study.covariates.iloc[0].to_list() == ["m1", 2]
     assert read(counts, sheet, unit="mouse", transform="log2").data["g"].iloc[0] == 0.5
     with pytest.warns(sq.SeqlfdrWarning, match="'mouse' repeats within groups"):

@@ -9,6 +9,7 @@ __all__ = ['as_pandas', 'is_anndata', 'anndata_parts']
 import sys
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from scipy import sparse
 

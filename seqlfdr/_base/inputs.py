@@ -23,7 +23,14 @@ from seqlfdr._base.checks import (
     refuse_cells,
 )
 from .frames import anndata_parts, as_pandas, is_anndata
-from .traits import Covariates, as_covariates, group_labels, in_order, is_default
+from seqlfdr._base.traits import (
+    Covariates,
+    as_covariates,
+    group_labels,
+    in_order,
+    is_default,
+    refuse_two_orders,
+)
 
 # %% ../../nbs/base/04_inputs.ipynb #80377a98
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +53,10 @@ class Study:
         If the file holds groups but it is unclear which, what you must say. Until you do, or pass
         groups of your own, the study cannot be tested.
     traits : DataFrame or None
-        Whatever else is known of each sample. It is not in the model.
+        Whatever else is known of each sample. It is not in the model, but the verdict names any
+        column that should be.
+    runs : Series or None
+        How many technical replicates each row is the mean of. A test of counts uses their sum.
     """
 
     data: pd.DataFrame
@@ -56,6 +66,7 @@ class Study:
     warnings: tuple[str, ...] = ()
     question: str = ""
     traits: pd.DataFrame | None = None
+    runs: pd.Series | None = None
 
     def __repr__(self) -> str:
         samples, features = self.data.shape
@@ -79,22 +90,27 @@ class Units:
     groups: list[Any] | None
     covariates: Covariates = field(default_factory=dict)
     warnings: tuple[str, ...] = ()  # from reading the file
+    traits: Covariates = field(default_factory=dict)  # as text; they are not in the model
+    runs: Floats | None = None
     took_first: bool = False  # unnamed rows were given the first traits of a longer list
 
     def take(self, rows: Any) -> "Units":
         def pick(items: Any) -> Any:
             return None if items is None else [items[row] for row in rows]
 
-        covariates = {name: pick(values) for name, values in self.covariates.items()}
-        picked = {"ids": pick(self.ids), "groups": pick(self.groups), "covariates": covariates}
-        return replace(self, values=self.values[rows], **picked, took_first=False)
+        picked = {name: pick(getattr(self, name)) for name in ("ids", "groups")}
+        for name in ("covariates", "traits"):
+            picked[name] = {title: pick(x) for title, x in getattr(self, name).items()}
+        runs = None if self.runs is None else self.runs[rows]
+        return replace(self, values=self.values[rows], **picked, runs=runs, took_first=False)
 
 # %% ../../nbs/base/04_inputs.ipynb #bbd1f21c
 def _parts(data: Any) -> tuple[Any, pd.DataFrame | None]:
     """An array or frame, and the traits that came in the same object."""
     if isinstance(data, Study):
-        known = [part for part in (data.groups, data.covariates) if part is not None]
-        return data.data, pd.concat(known, axis=1) if known else None
+        known = [x for x in (data.groups, data.covariates, data.traits) if x is not None]
+        table = pd.concat(known, axis=1) if known else None
+        return data.data, None if table is None else table.loc[:, ~table.columns.duplicated()]
     if is_anndata(data):
         return anndata_parts(data)
     if len(getattr(data, "shape", ())) in (1, 2):
@@ -188,6 +204,13 @@ def _values(data: Any) -> Floats:
     return np.atleast_2d(values)
 
 # %% ../../nbs/base/04_inputs.ipynb #32bbee1d
+def _as_text(traits: pd.DataFrame | None, units: pd.Index | None) -> Covariates:
+    table = pd.DataFrame() if traits is None else traits.reindex(units).iloc[:, :100]
+    return {
+        str(name): ["" if pd.isna(x) else str(x) for x in cells] for name, cells in table.items()
+    }
+
+
 def as_units(source: Any, groups: Any = None, covariates: Any = None) -> Units:
     """Check one unit or a batch."""
     data, known = _parts(source)
@@ -199,6 +222,15 @@ def as_units(source: Any, groups: Any = None, covariates: Any = None) -> Units:
         index, features = data.index, _labels(data.columns, "column")
         ids = None if _labels(index, "sample") is None else list(map(str, index))
     values, (groups, covariates) = _values(data), traits
+    if ids is None:
+        columns = covariates if isinstance(covariates, dict) else {"covariates": covariates}
+        refuse_two_orders({"groups": groups} | columns)
+    rest = source.traits if isinstance(source, Study) else known
+    runs = (
+        source.runs.reindex(index)
+        if isinstance(source, Study) and source.runs is not None
+        else None
+    )
     longer = any(np.ndim(x) and len(x) > len(values) for x in traits[: 1 + (len(values) > 1)])
     return Units(
         values,
@@ -207,6 +239,8 @@ def as_units(source: Any, groups: Any = None, covariates: Any = None) -> Units:
         None if groups is None else group_labels(groups, index, len(values)),
         {} if covariates is None else as_covariates(covariates, index, len(values)),
         source.warnings if isinstance(source, Study) else (),
+        traits=_as_text(rest, index),
+        runs=None if runs is None else runs.fillna(1).to_numpy(float),
         took_first=longer and index is not None and is_default(index),
     )
 

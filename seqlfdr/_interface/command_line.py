@@ -92,6 +92,8 @@ _FLAGS: dict[str, Given] = {
         "choices": STATISTICS,
         "help": "the test in each stream; counts takes raw counts (t)",
     },
+    "controls": {"nargs": "+", "metavar": "FEATURE", "help": "unchanged features to normalise on"},
+    "slopes": {"nargs": "+", "metavar": "COLUMN", "help": "covariates whose numbers are amounts"},
     "method": {"choices": METHODS, "help": "kernel is the paper's rule (mixture)"},
     "pilot": {"type": int, "help": "the fewest units at which to stop; kernel needs it"},
     "factors": {

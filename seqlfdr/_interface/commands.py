@@ -22,7 +22,7 @@ from .replay import sequential_test
 from .result import Result
 from .sequential_test import SequentialTest
 from .._models.two_group import TwoGroupModel
-from .._reading.read_study import read_results, read_study
+from .._reading.read_study import read_for, read_results, read_study
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
@@ -90,11 +90,9 @@ def _look_at_results(test: SequentialTest, given: Given) -> Result:
 
 
 def _look_at_samples(test: SequentialTest, given: Given, replay: bool) -> Result:
-    study = read_study(**_for(read_study, given))
-    first, notes = repr(study).splitlines()[0], study.notes
-    # The verdict has the warnings, and knows whether the statistic suits the values.
-    plain = [x for x in notes if x not in study.warnings and not x.startswith("The values look")]
-    _print_notes(given["path"], first, plain)
+    study = read_for(given.get("statistic", "t"), **_for(read_study, given))
+    notes = [note for note in study.notes if note not in study.warnings]  # the verdict has those
+    _print_notes(given["path"], repr(study).splitlines()[0], notes)
     if not replay:
         return test.update(study)
     order = {name: given[name] for name in ("batch_size", "order", "seed") if name in given}

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import name_some
-from .._base.traits import BATCH_NAME, SUBJECT_NAME
+from .._base.traits import BATCH_NAME, SUBJECT_NAME, looks_like_codes
 from .._files.numbers import MISSING, number_style
 from .formats import Traits
 from .orientation import named_group
@@ -120,7 +120,11 @@ def covariate_of(file: str, cells: pd.Series, choices: Choices) -> pd.Series:
             f"{file}: the covariate {title!r} holds numbers, but {words.iloc[0]!r} for the sample "
             f"{words.index[0]!r}; mend it, or list the covariate in categorical"
         )
-    return cells if len(words) else numbers
+    if len(words):
+        return cells
+    whole = [int(x) if x % 1 == 0 else x for x in numbers]
+    amount = tidy(title) in map(tidy, choices.slopes) or not looks_like_codes(title, whole)
+    return numbers if amount else cells
 
 # %% ../../nbs/reading/08_designs.ipynb #d279cbdf
 def unit_names(units: pd.Series, groups: pd.Series | None) -> pd.Series:

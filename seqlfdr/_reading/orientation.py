@@ -133,7 +133,21 @@ def _by_wrapping(
         f"{name_some(cells.column(0)[:3])}"
     )
 
-# %% ../../nbs/reading/06_orientation.ipynb #3bdf379f
+# %% ../../nbs/reading/06_orientation.ipynb #92d7bcff
+def named_group(titles: Sequence[str], choices: Choices, labels: bool = False) -> int | None:
+    """The position of the title that names the groups, if exactly one does."""
+    usual = [["group"], GROUP_TITLES, *([["label", "labels"]] if labels else [])]
+    free = [
+        (i, x)
+        for i, x in enumerate(map(tidy, titles))
+        if choices.group or x not in choices.design_titles
+    ]
+    for wanted in [] if choices.one_group else [[tidy(choices.group)]] if choices.group else usual:
+        if len(found := [position for position, title in free if title in wanted]) == 1:
+            return found[0]
+    return None
+
+# %% ../../nbs/reading/06_orientation.ipynb #c809cf90
 def _by_sheet(source: Source, sheet: Sheet, choices: Choices, orientation: str | None) -> Placement:
     if not sheet.columns[0]:
         raise ValueError(f"{sheet.name} has a header, but lists no samples")
@@ -170,20 +184,6 @@ def _by_sheet(source: Source, sheet: Sheet, choices: Choices, orientation: str |
     others = [i for i in sheet.id_columns() if i != column]
     rest = Sheet(sheet.name, [sheet.titles[i] for i in others], [sheet.columns[i] for i in others])
     return Placement(axis is None, names, axis, sheet=rest, listed=matches)
-
-# %% ../../nbs/reading/06_orientation.ipynb #92d7bcff
-def named_group(titles: Sequence[str], choices: Choices, labels: bool = False) -> int | None:
-    """The position of the title that names the groups, if exactly one does."""
-    usual = [["group"], GROUP_TITLES, *([["label", "labels"]] if labels else [])]
-    free = [
-        (i, x)
-        for i, x in enumerate(map(tidy, titles))
-        if choices.group or x not in choices.design_titles
-    ]
-    for wanted in [] if choices.one_group else [[tidy(choices.group)]] if choices.group else usual:
-        if len(found := [position for position, title in free if title in wanted]) == 1:
-            return found[0]
-    return None
 
 # %% ../../nbs/reading/06_orientation.ipynb #05287559
 def _rows_look_like_features(cells: Cells) -> bool:

@@ -206,6 +206,7 @@ class Choices:
     keep: Sequence[str] | None = None
     covariates: Sequence[str] = ()
     categorical: Sequence[str] = ()
+    slopes: Sequence[str] = ()
     unit: str | None = None
     transform: str | None = None
     orientation: str | None = None
@@ -217,12 +218,17 @@ class Choices:
     decimal: str | None = None
     encoding: str | None = None
     worksheet: str | None = None
+    statistic: str | None = None  # the one that the study will be tested with, if that is known
     notes: list[str] = field(default_factory=list)
 
     @property
     def design_titles(self) -> set[str]:
         """The tidy titles of the traits that have some other job than being the groups."""
         return {tidy(title) for title in (*self.covariates, self.unit) if title}
+
+    @property
+    def sums_runs(self) -> bool:
+        return self.statistic == "counts" or self.transform == "log-cpm"
 
     @property
     def one_group(self) -> bool:
