@@ -67,3 +67,15 @@ def split(values: np.ndarray, each: int, statistic: str, rng: np.random.Generato
     units, groups = values[rng.permutation(len(values))[: 2 * each]], np.arange(2 * each) % 2
     result = sq.SequentialTest(statistic=statistic).update(units, groups)
     return {"any": result.rejected.any(), "any_bh": sq.fixed_sample_test(result.z).any()}
+
+
+def unequal_depths(
+    deeper: float, sizes: tuple[int, int], rng: np.random.Generator
+) -> dict[str, Any]:
+    """One look at weakly expressed genes, a tenth of them twofold, with the second group deeper."""
+    groups, folds = np.repeat([0, 1], sizes), rng.choice([0, 1, -1], 8000, p=[0.9, 0.05, 0.05])
+    means = rng.lognormal(2, 1.5, 8000) * 2.0 ** np.outer(groups, folds) * deeper ** groups[:, None]
+    reads = rng.negative_binomial(10, 10 / (10 + means))
+    rejected = sq.SequentialTest(statistic="counts").update(reads, groups).rejected
+    false = (rejected & (folds == 0)).sum() / max(rejected.sum(), 1)
+    return {"fdr": false, "power": rejected[folds != 0].mean()}

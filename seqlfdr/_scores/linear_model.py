@@ -73,6 +73,10 @@ class Design:
             blocks, np.hstack([columns, left / max(size, 1e-12) ** 0.5]), size * (size > 1e-9)
         )
 
+    def trend(self, values: Floats) -> Floats:
+        """The part of a value for each unit that goes with the tested column."""
+        return self.columns[:, -1] * (self.columns[:, -1] @ values)
+
     @cached_property
     def residual_basis(self) -> Floats:
         """Orthonormal columns that span what the model leaves."""

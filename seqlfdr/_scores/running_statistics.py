@@ -147,7 +147,8 @@ class Scores:
     def take(self, streams: Bools | Ints) -> "Scores":
         """The scores of some streams."""
         parts: dict[str, Any] = {name: _part_of(x, streams) for name, x in self.arrays.items()}
-        return replace(self, **parts | {"z": self.z[streams]})
+        parts["z"] = self.z[streams]
+        return replace(self, **parts)
 
     @property
     def arrays(self) -> dict[str, Floats]:

@@ -103,7 +103,7 @@ def _one_order(values: Floats, second: Ints, options: Options, rng: np.random.Ge
     pilot = options.pilot or 0
     evidence = Evidence.empty(options, values.shape[1])
     for unit in _arrival_order(second, pilot // 2, rng):
-        evidence = evidence.add(values[[unit]], [int(second[unit])])
+        evidence = evidence.add(as_units(values[unit], int(second[unit])))
         if evidence.n >= pilot and stopping_look(evidence.n, evidence.measure(), options):
             break
     look = take_look(evidence.n, evidence.measure(), options)

@@ -7,18 +7,26 @@ __all__ = ['KeptUnits', 'confounders', 'kept_scores']
 
 # %% ../../nbs/study/02_kept_units.ipynb #e90d0822
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .._base.checks import Floats
-from .._base.traits import Covariates, in_order, joined
+from .._base.checks import Bools, Floats, Ints
+from .._base.inputs import Units
+from .._base.traits import Covariates, as_levels, in_order, joined, looks_like_codes
 from .._correlation.dependence import measure_dependence
 from .._correlation.factors import Steadier, remove_model_factors
 from .._correlation.residuals import ModelResiduals
-from .._scores.counts import expressed, largest_crowd, normalised_logs
+from seqlfdr._scores.counts import (
+    expressed,
+    extra_variance,
+    largest_crowd,
+    library_sizes,
+    normalised_logs,
+    thinning_shares,
+)
 from .._scores.linear_model import Design, Fit, fit_model, model_scores, residual_variance
 from .._scores.moderation import moderated_variance
 from .._scores.running_statistics import Scores
@@ -33,11 +41,25 @@ class KeptUnits:
     groups: tuple[Any, ...]
     covariates: Covariates
     reference: Any = None
+    names: tuple[Any, ...] = ()  # None for a unit that came with no label
+    traits: Covariates = field(default_factory=dict)  # what is known, and not in the model
 
-    def add(self, values: Floats, groups: Sequence[Any], covariates: Covariates) -> "KeptUnits":
-        covariates = joined(self.covariates, covariates) if self.rows else covariates
-        rows = (*self.rows, *np.array(values, order="C"))
-        return KeptUnits(rows, (*self.groups, *groups), covariates, self.reference)
+    def add(self, units: Units) -> "KeptUnits":
+        n, unknown = len(self.rows), (None,) * len(units.values)
+        return KeptUnits(
+            (*self.rows, *np.array(units.values, order="C")),
+            (*self.groups, *(units.groups or unknown)),
+            joined(self.covariates, units.covariates) if n else units.covariates,
+            self.reference,
+            (*(self.names or (None,) * n), *(units.ids or unknown)),
+            {x: self.traits.get(x, [""] * n) + cells for x, cells in units.traits.items()},
+        )
+
+    @cached_property
+    def terms(self) -> Covariates:
+        """The covariates as they are fitted, with codes as categories."""
+        given = self.covariates.items()
+        return {name: as_levels(x) if looks_like_codes(name, x) else x for name, x in given}
 
     @cached_property
     def order(self) -> list[int]:
@@ -50,7 +72,7 @@ class KeptUnits:
         """The model with some of the covariates."""
         first = in_order(self.groups, self.reference)[0]
         second = None if first is None else [self.groups[i] != first for i in self.order]
-        covariates = {name: [self.covariates[name][i] for i in self.order] for name in names}
+        covariates = {name: [self.terms[name][i] for i in self.order] for name in names}
         return Design.of(second, covariates, len(self.rows))
 
     @cached_property
@@ -66,21 +88,29 @@ def confounders(kept: KeptUnits) -> list[str]:
     return alone or list(kept.covariates)
 
 # %% ../../nbs/study/02_kept_units.ipynb #39ffab7d
-def _fitted(values: Floats, design: Design, statistic: Any) -> tuple[Fit, Scores]:
-    if statistic != "counts":
-        fit = fit_model(values, design)
-        spread = (
-            moderated_variance(fit)
-            if statistic == "moderated"
-            else (residual_variance(fit), fit.df)
-        )
-        return fit, model_scores(fit, *spread)
-    logs = normalised_logs(values)
+def _fitted_counts(counts: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
+    sizes = library_sizes(counts, controls)
+    shares = thinning_shares(np.exp(design.trend(np.log(sizes))))
+    logs = normalised_logs(counts, sizes, shares)
     fit = fit_model(logs, design)
     variance, df = moderated_variance(fit, np.nanmean(logs, axis=0))
-    errors = np.sqrt(variance / np.where(fit.n_effective > 0, fit.n_effective, np.nan))
-    fit = fit._replace(estimate=fit.estimate - largest_crowd(fit.estimate, errors))
+    if shares.min() < 1:
+        variance = variance + extra_variance(counts, shares, design.columns[:, -1] ** 2)
+    if controls is None:
+        errors = np.sqrt(variance / np.where(fit.n_effective > 0, fit.n_effective, np.nan))
+        fit = fit._replace(estimate=fit.estimate - largest_crowd(fit.estimate, errors))
     return fit, model_scores(fit, variance, df)
+
+
+def _fitted(
+    values: Floats, design: Design, statistic: Any, controls: Ints | None = None
+) -> tuple[Fit, Scores]:
+    if statistic == "counts":
+        return _fitted_counts(values, design, controls)
+    level = 0 if controls is None else values[:, controls].mean(axis=1, keepdims=True)
+    fit = fit_model(values - level, design)
+    spread = (residual_variance(fit), fit.df) if statistic == "t" else moderated_variance(fit)
+    return fit, model_scores(fit, *spread)
 
 # %% ../../nbs/study/02_kept_units.ipynb #55c5e28f
 def _with_correlation(scores: Scores, fit: Fit, design: Design, options: Options) -> Scores:
@@ -95,7 +125,7 @@ def _with_correlation(scores: Scores, fit: Fit, design: Design, options: Options
     return scores
 
 # %% ../../nbs/study/02_kept_units.ipynb #43421071
-def kept_scores(kept: KeptUnits, options: Options) -> Scores:
+def kept_scores(kept: KeptUnits, options: Options, controls: Bools | None = None) -> Scores:
     """The scores of all the units so far."""
     values, design = np.array([kept.rows[i] for i in kept.order]), kept.design
     tested = np.full(values.shape[1], design.n_effective > 0)
@@ -103,7 +133,11 @@ def kept_scores(kept: KeptUnits, options: Options) -> Scores:
         tested &= expressed(values, min(map(kept.groups.count, set(kept.groups))))
     if not tested.any():
         return Scores.none(tested.size)
-    fit, scores = _fitted(values if tested.all() else values[:, tested], design, options.statistic)
+    tested |= controls is not None and controls
+    among_tested = None if controls is None else np.flatnonzero(controls[tested])
+    fit, scores = _fitted(
+        values if tested.all() else values[:, tested], design, options.statistic, among_tested
+    )
     scores = _with_correlation(scores, fit, design, options)
 
     def among_all(part: Any, fill: float) -> Floats:
@@ -113,4 +147,5 @@ def kept_scores(kept: KeptUnits, options: Options) -> Scores:
 
     sizes = scores.n_effective if scores.n_effective.size == 1 else among_all(scores.n_effective, 0)
     z, estimate, error = (among_all(x, np.nan) for x in (scores.z, scores.estimate, scores.error))
+    z[controls if controls is not None else []] = np.nan
     return replace(scores, z=z, n_effective=sizes, estimate=estimate, error=error)

@@ -6,12 +6,13 @@
 __all__ = ['Options', 'options_from']
 
 # %% ../../nbs/study/01_options.ipynb #834dabac
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from .._base.checks import check_choice, check_count
+from .._base.checks import check_choice, check_count, plain
 from .._data_driven_rule import LookOptions
 from .._models.discrete import DiscreteLfdr
 from .._scores.custom_statistic import CustomStatistic
@@ -26,6 +27,7 @@ class Options(LookOptions):
     factors: int | str = "auto"
     reference: Any = None
     retire: bool = False
+    controls: Sequence[Any] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -41,6 +43,8 @@ class Options(LookOptions):
             raise ValueError(
                 f"retire cannot go with {option}, which needs every stream in every unit"
             )
+        if self.controls is not None:
+            self._check_controls()
         if self.min_size and not self.uses_moments:
             raise ValueError(
                 f"{self.threshold} needs a standard error, which a CustomStatistic lacks; "
@@ -49,12 +53,21 @@ class Options(LookOptions):
         if self.removes_factors and not (self.uses_moments and self.statistic in ("t", "welch")):
             raise ValueError("factors can be removed only with statistic 't' or 'welch'")
 
+    def _check_controls(self) -> None:
+        names = tuple(map(plain, np.atleast_1d(np.array(self.controls, dtype=object))))
+        if not names or any(isinstance(name, bool | set) for name in names):
+            raise ValueError("controls must be a list of the control features' names")
+        if not self.fits_models:
+            raise ValueError("controls need statistic 't', 'moderated' or 'counts'")
+        object.__setattr__(self, "controls", names)
+
     def _against_retiring(self) -> list[str]:
         clashes = {
             "method='kernel'": self.method == "kernel",
             "a DiscreteLfdr": isinstance(self.method, DiscreteLfdr),
             f"statistic={self.statistic!r}": self.is_moderated,
             f"factors={self.factors!r}": self.removes_factors,
+            "controls": self.controls is not None,
         }
         if self.min_size:
             raise ValueError(f"retire cannot go with {self.threshold}; use min_effect")
@@ -67,6 +80,10 @@ class Options(LookOptions):
     @property
     def uses_moments(self) -> bool:
         return isinstance(self.method, str) and isinstance(self.statistic, str)
+
+    @property
+    def fits_models(self) -> bool:
+        return self.uses_moments and self.statistic in ("t", "moderated", "counts")
 
     @property
     def is_moderated(self) -> bool:
