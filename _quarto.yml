@@ -99,6 +99,7 @@ website:
               - study/02_kept_units.ipynb
               - study/03_evidence.ipynb
               - study/04_data_checks.ipynb
+              - study/12_samples.ipynb
               - study/05_forecast.ipynb
               - study/06_resolution.ipynb
               - study/11_outlook.ipynb

@@ -4,16 +4,22 @@
 
 # %% auto #0
 __all__ = ['REJECT', 'ACCEPT', 'NEUTRAL', 'STYLES', 'as_png', 'panels', 'finish', 'nothing_to_show', 'picture_format',
-           'save_picture']
+           'save_picture', 'literal', 'name_points']
 
 # %% ../../nbs/drawing/01_canvas.ipynb #58dae302
+import re
+from collections.abc import Sequence
 from io import BytesIO
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
+from .._base.checks import Floats
 from .._files.opening import FilePath, replacing
 
 # %% ../../nbs/drawing/01_canvas.ipynb #86b3153e
@@ -66,3 +72,39 @@ def save_picture(figure: Figure, path: FilePath) -> None:
     """Write a figure, replacing any old file only when the new one is whole."""
     with replacing(path) as file:
         figure.savefig(file, format=picture_format(path), dpi=130)
+
+# %% ../../nbs/drawing/01_canvas.ipynb #2a64fb8a
+def literal(name: Any, most: int = 24) -> str:
+    """A name as matplotlib must be given it, cut to fit."""
+    text = str(name) if len(str(name)) <= most else f"{str(name)[: most - 1]}…"
+    return re.sub("^_", " _", text.replace("$", r"\$"))
+
+
+def name_points(ax: Axes, points: Floats, names: Sequence[Any]) -> Axes:
+    """Label points, in order of importance, so that no two labels overlap."""
+    ax.autoscale_view()
+    room = (
+        np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi * 0.85
+    )  # the layout may yet shrink it
+    spots = ax.transLimits.transform(ax.transScale.transform(points)) * room
+    taken = [Bbox([spot - 3, spot + 3]) for spot in spots]
+    for point, spot, name in zip(points, spots, map(literal, names), strict=True):
+        half = np.array([2.7 * len(name) + 1, 5.5])
+        for reach, angle in product(
+            (4, 14, 26, 40, 56), np.pi / 4 * np.array([0, 4, 2, 6, 1, 3, 5, 7])
+        ):
+            offset = (half + reach) * [np.cos(angle), np.sin(angle)]
+            box = Bbox([spot + offset - half, spot + offset + half])
+            inside = (half <= spot + offset).all() and (spot + offset + half <= room).all()
+            if inside and not box.count_overlaps(taken):
+                line = {"arrowstyle": "-", "linewidth": 0.4, "color": "0.4", "shrinkA": 0}
+                style: dict[str, Any] = {
+                    "ha": "center",
+                    "va": "center",
+                    "fontsize": 8,
+                    "arrowprops": line,
+                }
+                ax.annotate(name, tuple(point), tuple(offset), textcoords="offset points", **style)
+                taken.append(box)
+                break
+    return ax

@@ -91,7 +91,8 @@ def _arrays(state: State) -> dict[str, Floats]:
         arrays = {"residuals": evidence.residuals.matrix()}
         for number, summary in enumerate(evidence.summaries.values()):
             arrays |= {f"group{number}_{key}": value for key, value in summary._asdict().items()}
-        return arrays | ({"units": np.array(evidence.kept.rows)} if evidence.kept else {})
+        kept = {"units": evidence.kept, "sketch": evidence.sketch}
+        return arrays | {name: np.array(x.rows) for name, x in kept.items() if x}
     for _, last in state.past[-1:]:
         return last.arrays if isinstance(last, Scores) else {"lfdr": last}
     return {}
@@ -104,13 +105,14 @@ def _fingerprint(state: State) -> float:
 
 # %% ../../nbs/files/07_storage.ipynb #14a027ed
 _FORMAT, _VERSION = "seqlfdr study", 3
+_KEPT = ("groups", "covariates", "names", "traits")
 
 
 def save_state(state: State, path: FilePath) -> None:
     """Write a study, replacing the old file only when the new one is whole."""
     options = {field.name: getattr(state.options, field.name) for field in fields(Options)}
     options |= {key: None for key in ("statistic", "method") if not isinstance(options[key], str)}
-    kept = state.evidence.kept if state.evidence else None
+    kept = state.evidence and (state.evidence.kept or state.evidence.sketch)
     last = next((x for _, x in state.past[-1:] if isinstance(x, Scores)), None)
     header = {
         "format": _FORMAT,
@@ -122,7 +124,7 @@ def save_state(state: State, path: FilePath) -> None:
         "ids": sorted(state.ids),
         "groups": list(state.evidence.summaries) if state.evidence else [],
         "residual_groups": state.evidence.residuals.groups if state.evidence else [],
-        "kept": kept and {"groups": kept.groups, "covariates": kept.covariates},
+        "kept": kept and {name: getattr(kept, name) for name in _KEPT},
         "df": last.df if last and np.isfinite(last.df) else None,
         "error_df": last and last.error_df,
         "history": state.rows,
@@ -156,18 +158,25 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, Floats]]:
     return header, arrays
 
 # %% ../../nbs/files/07_storage.ipynb #0a9992bc
-def _evidence(header: dict[str, Any], arrays: dict[str, Floats], options: Options) -> Evidence:
+def _evidence(
+    header: dict[str, Any],
+    arrays: dict[str, Floats],
+    options: Options,
+    features: pd.Index | None = None,
+) -> Evidence:
     kind, m = Moments if options.uses_moments else Totals, header["m"]
     summaries = {
         _decode(label): kind(*(arrays[f"group{number}_{key}"] for key in kind._fields))
         for number, label in enumerate(header["groups"])
     }
     residuals = Residuals(m, tuple(arrays["residuals"]), tuple(header["residual_groups"]))
-    kept = None
-    if traits := header.get("kept"):
-        groups, rows = _decode(traits["groups"]), tuple(arrays["units"])
-        kept = KeptUnits(rows, groups, traits["covariates"], options.reference)
-    return Evidence(options, m, header["history"][-1]["n"], summaries, residuals, kept)
+    kept: dict[str, Any] = {}
+    for name, member in {"kept": "units", "sketch": "sketch"}.items():
+        if member in arrays:
+            known = {x: _decode(y) if isinstance(y, list) else y for x, y in header["kept"].items()}
+            kept[name] = KeptUnits(tuple(arrays[member]), reference=options.reference, **known)
+    empty, n = Evidence.empty(options, m, features), header["history"][-1]["n"]
+    return replace(empty, n=n, summaries=summaries, residuals=residuals, **kept)
 
 # %% ../../nbs/files/07_storage.ipynb #17c4f4d7
 def _restore(
@@ -176,7 +185,7 @@ def _restore(
     features, rows, m = header["features"], tuple(header["history"]), header["m"]
     for name, values in arrays.items():
         sizes = (1, m) if name.endswith(("_n", "n_effective")) else (m,)
-        if values.dtype.kind != "f" or values.shape[-1] not in sizes:
+        if values.dtype.kind != "f" or (values.shape[-1] not in sizes and name != "sketch"):
             raise ValueError(f"{name} has the wrong shape")
     features = None if features is None else _features(features)
     state = State(options, header["feed"], m, features, frozenset(header["ids"]), rows=rows[:-1])
@@ -184,13 +193,17 @@ def _restore(
     if state.feed is None:
         return state, None
     if state.feed == "update":
-        evidence = _evidence(header, arrays, options)
+        evidence = _evidence(header, arrays, options, features)
         state, last = replace(state, evidence=evidence), evidence.measure()
     elif "lfdr" in arrays:
         last = arrays["lfdr"]
     else:
-        dfs: dict[str, Any] = {"df": header.get("df") or np.inf, "error_df": header.get("error_df")}
-        last = Scores(**dfs | arrays)
+        given: dict[str, Any] = {
+            "df": header.get("df") or np.inf,
+            "error_df": header.get("error_df"),
+        }
+        given.update(arrays)
+        last = Scores(**given)
     state, snapshot = after_look(state, rows[-1]["n"], last)
     # The history stays as it was recorded.
     return replace(state, rows=rows), replace(snapshot, superseded=rows[-1:])

@@ -160,6 +160,17 @@ class Result:
         return results_table(self._snapshot)
 
     @property
+    def samples(self) -> pd.DataFrame | None:
+        """A row a sample, in order of arrival. None is ever left out of the test unasked.
+
+        Columns: `group`; `depth`, the reads, for counts; `distance` from its own group, where 1 is
+        typical; the group that it `resembles`; `flagged`; and its `problem`. None where no samples
+        are kept: for tables and scores, with `retire`, and for a plain test with one group, with
+        `factors=0` or with over 500 samples.
+        """
+        return self._snapshot.samples and self._snapshot.samples.table.copy()
+
+    @property
     def discoveries(self) -> pd.DataFrame:
         """The rows of `table` that are rejected, strongest first."""
         return discoveries_table(self._snapshot)

@@ -116,6 +116,9 @@ class SequentialTest:
         "t" is one-sample, or pooled with groups. "z" needs data with standard deviation 1.
         "moderated" lets the features share what is known of their variances, as limma does.
         "counts" takes raw sequencing counts in two groups, and filters and normalises them.
+    controls : list, optional
+        Features known not to change, such as housekeeping genes, or a pattern such as "ERCC-*".
+        Each sample is normalised on them. Use it for panels, in which most features may change.
     method : {"mixture", "kernel"} or LfdrSource
         Where the lfdr comes from. "kernel" is the paper's rule. A model gives the oracle rule,
         which ignores `min_effect`, `alternative` and `statistic`.
@@ -154,6 +157,7 @@ class SequentialTest:
         min_effect: float | None = None,
         alternative: str = "two-sided",
         statistic: str | CustomStatistic = "t",
+        controls: Sequence[Any] | None = None,
         method: str | LfdrSource = "mixture",
         pilot: int | None = None,
         factors: int | str = "auto",
@@ -188,7 +192,8 @@ class SequentialTest:
             (of `obs`, for AnnData).
         covariates : DataFrame, dict or list of str, optional
             What to adjust for, with a row a unit; or names of columns, as for `groups`. Numbers are
-            fitted as slopes. Text is categorical, as a batch or a pair is, and may gain new levels
+            fitted as slopes, unless they look like codes or dates; the verdict says which.
+            Text is categorical, as a batch or a pair is, and may gain new levels
             at any time. `min_effect` is then in units of the spread that the covariates leave.
 
         Returns

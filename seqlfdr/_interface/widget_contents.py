@@ -175,7 +175,10 @@ def study_content(snapshot: Snapshot, n: int, **levels: Any) -> Content:
     state = State(options, m=snapshot.look.lfdr.size, features=snapshot.features)
     _, again = after_look(state, n, dict(snapshot.past)[n])
     again = replace(
-        again, labels=snapshot.labels, notes=snapshot.notes, covariates=snapshot.covariates
+        again,
+        labels=snapshot.labels,
+        notes=snapshot.notes,
+        kept=snapshot.kept if n == snapshot.look.n else None,
     )
     figure, (left, right) = panels(1, 2, _SIZE)
     draw_z_histogram(again, left).set_title(f"The scores at n = {n}")

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import Bools, Floats
+from .._base.inputs import Units
 from .._models.two_group import TwoGroupModel, laws_of
 from .._study.evidence import Evidence
 from .._study.options import Options
@@ -88,7 +89,7 @@ class EvidenceWatcher(Watcher):
     def watch(self, block: Floats) -> tuple[int, Bools] | None:
         for stage, units in enumerate(block - self.centre if self.centre else block):
             measured = units if self.active is None else np.where(self.active, units, np.nan)
-            self.evidence = self.evidence.add(measured, self.groups)
+            self.evidence = self.evidence.add(Units(measured, None, None, self.groups))
             if (rejected := self.stop()) is not None:
                 return stage, rejected
         return None

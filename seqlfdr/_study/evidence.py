@@ -6,15 +6,18 @@
 __all__ = ['check_design', 'Evidence']
 
 # %% ../../nbs/study/03_evidence.ipynb #6227295d
+import fnmatch
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from .._base.checks import MAX_CELLS, Floats, check_size, name_some
-from .._base.traits import Covariates, in_order, joined
+from .._base.checks import MAX_CELLS, Bools, Floats, check_size, name_some
+from .._base.inputs import Units
+from .._base.traits import in_order, joined
 from .._correlation.dependence import measure_dependence
 from .._correlation.factors import Steadier, remove_factors
 from .._correlation.residuals import Residuals
@@ -24,11 +27,12 @@ from .._scores.custom_statistic import CustomStatistic, Totals, add_unit, custom
 from .._scores.running_statistics import Moments, Scores, moment_scores
 from .kept_units import KeptUnits, kept_scores
 from .options import Options
+from .samples import MOST_SKETCHED, spread_over
 
 # %% ../../nbs/study/03_evidence.ipynb #72a59b45
 def check_design(labels: Sequence[Any], options: Options, covariates: bool = False) -> None:
     """Refuse groups that do not go with each other, or with the options."""
-    if covariates and not (options.uses_moments and options.statistic not in ("welch", "z")):
+    if covariates and not options.fits_models:
         raise ValueError(
             "covariates need statistic 't', 'moderated' or 'counts', and no model as method"
         )
@@ -73,6 +77,18 @@ def _source_lfdr(source: LfdrSource, groups: Sequence[Totals]) -> Floats:
         dead = groups[0].constant & (groups[0].only_value == groups[-1].only_value)
     return np.where(empty | dead, np.nan, lfdr)
 
+# %% ../../nbs/study/03_evidence.ipynb #4fca96d0
+def _controls(options: Options, m: int, features: pd.Index | None) -> Bools | None:
+    if options.controls is None:
+        return None
+    names, marks = list(map(str, range(m) if features is None else features)), np.zeros(m, bool)
+    for control in map(str, options.controls):
+        found = [control] if control in names else fnmatch.filter(names, control)
+        if not found:
+            raise ValueError(f"controls names {control!r}, but the features are {name_some(names)}")
+        marks |= np.isin(names, found)
+    return marks
+
 # %% ../../nbs/study/03_evidence.ipynb #3a3fc815
 @dataclass(frozen=True, eq=False)
 class Evidence:
@@ -84,20 +100,23 @@ class Evidence:
     summaries: dict[Any, Any]
     residuals: Residuals
     kept: KeptUnits | None = None
+    sketch: KeptUnits | None = None  # some features of each unit, if no model keeps them all
+    controls: Bools | None = None
 
     @classmethod
-    def empty(cls, options: Options, m: int) -> "Evidence":
-        return cls(options, m, 0, {}, Residuals(m))
+    def empty(cls, options: Options, m: int, features: pd.Index | None = None) -> "Evidence":
+        return cls(options, m, 0, {}, Residuals(m), controls=_controls(options, m, features))
 
-    def add(
-        self, units: Floats, groups: Sequence[Any] | None, covariates: Covariates | None = None
-    ) -> "Evidence":
+    def add(self, batch: Units) -> "Evidence":
         """The evidence after a batch."""
-        options, labels = self.options, [None] * len(units) if groups is None else groups
+        options, units, covariates = self.options, batch.values, batch.covariates
+        labels = batch.groups or [None] * len(units)
+        if self.controls is not None and np.isnan(units[:, self.controls]).any():
+            raise ValueError("a control has a missing value; every sample needs all the controls")
         check_design(list(dict.fromkeys([*self.summaries, *labels])), options, bool(covariates))
-        kept = self._kept_with(units, labels, covariates or {})
+        kept = self._kept_with(batch)
         limit = (
-            _residual_limit(groups is not None, self.m)
+            _residual_limit(batch.groups is not None, self.m)
             if options.keeps_residuals and not kept
             else 0
         )
@@ -111,19 +130,27 @@ class Evidence:
                 row = summaries[label].residual(unit)
                 residuals = residuals.add(row, list(summaries).index(label))
             summaries[label] = self._with_unit(summaries[label], np.ascontiguousarray(unit))
-        return Evidence(options, self.m, self.n + len(units), summaries, residuals, kept)
+        sketch = self._sketch_with(batch) if batch.groups and limit else None
+        n = self.n + len(units)
+        return replace(
+            self, n=n, summaries=summaries, residuals=residuals, kept=kept, sketch=sketch
+        )
 
-    def _kept_with(
-        self, units: Floats, labels: Sequence[Any], covariates: Covariates
-    ) -> KeptUnits | None:
-        kept = self.kept
-        if not self.n and (covariates or self.options.is_moderated):
-            kept = KeptUnits((), (), {}, self.options.reference)
+    def _kept_with(self, batch: Units) -> KeptUnits | None:
+        kept, options = self.kept, self.options
+        if not self.n and (batch.covariates or options.is_moderated or options.controls):
+            kept = KeptUnits((), (), {}, options.reference)
         if kept is None:
-            joined({}, covariates)  # refuses ones that the earlier units lack
+            joined({}, batch.covariates)  # refuses ones that the earlier units lack
             return None
-        check_size("the study", self.n + len(units), self.m)
-        return kept.add(units, labels, covariates)
+        check_size("the study", self.n + len(batch.values), self.m)
+        return kept.add(batch)
+
+    def _sketch_with(self, batch: Units) -> KeptUnits | None:
+        sketch = self.sketch if self.n else KeptUnits((), (), {})
+        if sketch is None or self.n + len(batch.values) > MOST_SKETCHED:
+            return None
+        return sketch.add(replace(batch, values=batch.values[:, spread_over(self.m)]))
 
     def _with_unit(self, summary: Any, unit: Floats) -> Any:
         method, statistic = self.options.method, self.options.statistic
@@ -164,7 +191,7 @@ class Evidence:
         if isinstance(options.statistic, CustomStatistic):
             return custom_scores(options.statistic, groups[0])
         if self.kept:
-            return kept_scores(self.kept, options)
+            return kept_scores(self.kept, options, self.controls)
         scores = moment_scores(groups, options.statistic)
         scores = replace(scores, dependence=measure_dependence(self.residuals, scores.z))
         if options.removes_factors:

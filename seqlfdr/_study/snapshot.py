@@ -20,11 +20,13 @@ from .._default_rule.effect_sizes import EffectSizes, SizeRanking
 from .._default_rule.mixture import MixtureFit, fitted_effects
 from .._default_rule.shifts import min_shift, noncentrality_of
 from .._scores.running_statistics import Scores
-from .data_checks import only_in, standing_findings
+from .data_checks import centre_findings, only_in, standing_findings
 from .forecast import Forecast, forecast
+from .kept_units import KeptUnits
 from .options import Options
 from .outlook import Outlook
 from .resolution import resolution
+from .samples import Samples, sample_findings
 
 # %% ../../nbs/study/07_snapshot.ipynb #e65b5605
 def _correlation_findings(
@@ -33,7 +35,8 @@ def _correlation_findings(
     findings = {}
     correlation = np.sqrt((scores.dependence - 1) / scores.z.size)
     # A control group cancels most of what streams share; one group has no such protection.
-    if not early and correlation > (0.25 if grouped else 0.05):
+    # Sound counts are nearly always correlated by 0.25 or so.
+    if not early and correlation > (0.5 if normalised else 0.25 if grouped else 0.05):
         remedy = "Name any batches as covariates" + ", and normalise the samples" * (not normalised)
         remedy = f"{remedy}, if you have not." if grouped else "A control group helps."
         findings["correlation"] = (
@@ -106,7 +109,7 @@ class Snapshot:
     groups: tuple[Any, ...] = ()  # their running summaries
     notes: tuple[tuple[str, str], ...] = ()  # warnings about the data rather than the scores
     past: tuple[tuple[int, Scores | Floats], ...] = ()  # recent looks, for the widget
-    covariates: tuple[str, ...] = ()  # the names of those in the model
+    kept: KeptUnits | None = None  # the units or a sketch of them, with their covariates
     feed: str | None = None  # the name of the update method in use
     active: Bools | None = None  # the streams to measure next, if any can retire
     superseded: tuple[dict[str, Any], ...] = ()  # this look as it was saved, if reloaded
@@ -114,9 +117,21 @@ class Snapshot:
     @cached_property
     def findings(self) -> dict[str, str]:
         found = dict(self.notes)
-        if self.groups and self.options.uses_moments and self.options.statistic != "counts":
+        if self.samples:
+            found |= sample_findings(self.samples)
+        if self.options.counts:
+            found |= {} if self.options.controls else centre_findings(self.look)
+        elif self.groups and self.options.uses_moments:
             found |= standing_findings(self.look, self.groups, self.features, found)
         return found | look_findings(self.look, self.options, bool(self.labels))
+
+    @cached_property
+    def samples(self) -> Samples | None:
+        return (
+            Samples(self.kept, self.options.counts)
+            if self.kept and not self.options.retire
+            else None
+        )
 
     @cached_property
     def forecast(self) -> Forecast | None:
@@ -171,7 +186,7 @@ def results_table(snapshot: Snapshot) -> pd.DataFrame:
         )
     if snapshot.active is not None:
         columns["active"] = snapshot.active
-    if marks := only_in(groups):
+    if marks := only_in(groups, snapshot.options.counts):
         columns["only_in"] = pd.Categorical.from_codes(
             np.select(marks, [0, 1], -1), snapshot.labels
         )

@@ -71,6 +71,7 @@ def after_look(state: State, n: int, measured: Scores | Floats) -> tuple[State, 
     remembered = 1 if options.factors == 0 else max(_PAST_CELLS // state.m, 1)
     rows, past = (*state.rows, row), (*state.past, (n, measured))[-remembered:]
     kept = evidence.kept if evidence else None
+    seen = (kept or evidence.sketch) if evidence else None
     snapshot = Snapshot(
         look,
         options,
@@ -80,7 +81,7 @@ def after_look(state: State, n: int, measured: Scores | Floats) -> tuple[State, 
         groups=tuple(evidence.groups if evidence else ()),
         notes=tuple((state.notes | design_findings(kept)).items()),
         past=past,
-        covariates=tuple(kept.covariates if kept else ()),
+        kept=seen,
         feed=state.feed,
         active=active,
     )
@@ -133,8 +134,10 @@ def after_units(state: State, units: Units, sound: bool = False) -> tuple[State,
     units = _with_retired(state, units)
     state, order = admit(state, "update", units.features, units.values.shape[1])
     _refuse_batch(state, units)
-    evidence = state.evidence or Evidence.empty(state.options, state.m)
-    evidence = evidence.add(units.values[:, order], units.groups, units.covariates)
+    if state.options.counts and units.runs is not None:  # counts are summed, not averaged
+        units = replace(units, values=units.values * units.runs[:, None])
+    evidence = state.evidence or Evidence.empty(state.options, state.m, state.features)
+    evidence = evidence.add(replace(units, values=units.values[:, order]))
     settled = len(units.values) > 2 and min(group.n.max() for group in evidence.groups) >= 3
     if settled and not sound and (problem := confounding(evidence.kept)):
         raise ValueError(f"{problem}. Pass these with units that break the tie, or leave it out.")

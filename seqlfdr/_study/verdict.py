@@ -77,7 +77,11 @@ def _why(snapshot: Snapshot) -> str:
         "no test": f"Every unit so far is in the group {snapshot.labels[0]!r}; a test needs two."
         if len(snapshot.labels) == 1
         else "No hypothesis can be tested yet: each needs values that vary"
-        + (", and more units than the covariates use up." if snapshot.covariates else "."),
+        + (
+            ", and more units than the covariates use up."
+            if snapshot.kept and snapshot.kept.terms
+            else "."
+        ),
     }[snapshot.look.reason]
 
 # %% ../../nbs/study/09_verdict.ipynb #9909dce3
@@ -211,12 +215,18 @@ def _direction(snapshot: Snapshot) -> str:
 
 # %% ../../nbs/study/09_verdict.ipynb #f0296423
 def _method_lines(snapshot: Snapshot) -> dict[str, str]:
-    lines, adjusted = {}, list(snapshot.covariates)
+    lines, terms = {}, snapshot.kept.terms if snapshot.kept else {}
+    adjusted = [
+        f"{name} ({counted(len(set(x)), 'level') if isinstance(x[0], str) else 'a slope'})"
+        for name, x in terms.items()
+    ]
     if snapshot.options.counts:
         lines["Counts"] = (
             "were normalised by TMM, and centred on the largest crowd of genes, which is taken to "
             "be unchanged. Estimates are log2 fold changes."
         )
+        if snapshot.options.controls:
+            lines["Counts"] = "were normalised on the controls. Estimates are log2 fold changes."
         if snapshot.rows[-1]["untestable"] and snapshot.look.ranking:
             size = snapshot.options.min_size or 1
             changed = int(looks_changed(snapshot.look, snapshot.groups, size).sum())
@@ -237,10 +247,10 @@ def _method_lines(snapshot: Snapshot) -> dict[str, str]:
     features = (
         pd.RangeIndex(snapshot.look.lfdr.size) if snapshot.features is None else snapshot.features
     )
-    alone = zip(snapshot.labels, only_in(snapshot.groups), strict=False)
+    alone = zip(snapshot.labels, only_in(snapshot.groups, snapshot.options.counts), strict=False)
     named = [f"{name_some(features[mark])} in {label}" for label, mark in alone if mark.any()]
     if named:
-        lines["Untested"] = (
+        lines["One group"] = (
             f"Present in one group only: {'; '.join(named)}. The table's only_in column marks them."
         )
     return lines
@@ -252,6 +262,7 @@ def _lines(snapshot: Snapshot, outlook: bool = True) -> list[tuple[str, str]]:
     if row["untestable"]:
         counts = snapshot.options.statistic == "counts"
         cause = "too few reads" if counts else "constant, or too few values"
+        cause += ", or controls" * bool(snapshot.options.controls)
         kinds.append(f"{row['untestable']:,} untestable ({cause})")
     lines, options = {"Why": _why(snapshot)}, snapshot.options
     in_own_units = options.min_size or (options.counts and not options.threshold)
