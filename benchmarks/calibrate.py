@@ -17,6 +17,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+import alarms
 import experiments
 import fold_changes as folds
 import numpy as np
@@ -296,6 +297,27 @@ def fold_planted(bench: Bench) -> Iterator[Row]:
         yield bench.average(run, runs, **cell, fold=fold, effects=effects)
 
 
+def false_alarms(bench: Bench) -> Iterator[Row]:
+    counts = [name for name, paired in COUNT_STUDIES if not paired]
+    for name in [*counts, *BREAST, *REAL_NOISE] if bench.data else []:
+        groups = list(real.read_groups(bench.data, name))
+        if name in counts:
+            groups = list(folds.Counts.read(bench.data, name).groups)
+        if name == "yeast_snf2":
+            yeast = sq.datasets.yeast(bench.data)
+            sound = yeast.data[~yeast.traits["excluded"]]
+            groups = [part.to_numpy() for _, part in sound.groupby(yeast.groups)]
+        for each in (4, 12):
+            run = partial(alarms.run, groups, each, "counts" if name in counts else "moderated")
+            yield bench.average(run, 100, study=name, each=each)
+
+
+def depths(bench: Bench) -> Iterator[Row]:
+    for deeper, sizes in product([1, 8], [(6, 6), (60, 60), (10, 30), (30, 10)]):
+        run = partial(experiments.unequal_depths, deeper, sizes)
+        yield bench.average(run, 40, deeper=deeper, sizes=" v ".join(map(str, sizes)))
+
+
 def splits(bench: Bench) -> Iterator[Row]:
     cases = [("yeast_snf2", x, "counts", k) for x in ("WT", "Snf2") for k in (3, 4, 6, 12, 24)]
     cases += [("gravier_cgh", "good", "moderated", k) for k in (3, 6)]
@@ -414,7 +436,7 @@ def limits(bench: Bench) -> Iterator[Row]:
 PARTS = {
     part.__name__: part
     for part in (
-        *(fold_changes, fold_planted),
+        *(fold_changes, fold_planted, false_alarms, depths),
         *(populations, options, planted, removal, models, real_counts, splits, retiring),
         *(grid, clusters, mixtures, designs, unequal, efficiency, power, no_signal),
         *(accuracy, forecasts, limits),

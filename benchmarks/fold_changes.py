@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 import seqlfdr as sq
-from seqlfdr._scores.counts import normalised_logs
+from seqlfdr._scores.counts import library_sizes, normalised_logs
 
 Row = dict[str, Any]
 Draws = Iterator[np.ndarray]  # each item has two rows: a library from each group
 LEAST_READS = 30  # power is counted over the genes that average this many in a group
-MOST_SAMPLES = 600
+MOST_SAMPLES, MOST_GENES = 600, 8000
 
 
 def _libraries(counts: np.ndarray, rng: np.random.Generator) -> Iterator[np.ndarray]:
@@ -64,13 +64,10 @@ class Planted(Counts):
     def draws(self, rng: np.random.Generator) -> Draws:
         first = self.groups[0]
         if self.paired:  # take the real difference out, and toss a coin for the sides
-            real = np.diff(
-                normalised_logs(np.vstack(self.groups)).reshape(2, len(first), -1), axis=0
-            )
-            pairs = (
-                rng.permutation(_thinned(x, -real.mean(axis=(0, 1)), rng))
-                for x in super().draws(rng)
-            )
+            both = np.vstack(self.groups)
+            before, after = np.split(normalised_logs(both, library_sizes(both)), 2)
+            undone = (before - after).mean(axis=0)
+            pairs = (rng.permutation(_thinned(x, undone, rng)) for x in super().draws(rng))
         else:
             libraries = _libraries(first, rng)
             pairs = map(np.array, zip(libraries, libraries, strict=True))
@@ -82,6 +79,9 @@ Sizes = Callable[[np.random.Generator, int], np.ndarray]
 
 def planted(real: Counts, sizes: Sizes, rng: np.random.Generator) -> Planted:
     """Effects of either sign in random genes. `sizes` is given the number that could have one."""
+    # A random part of a long table keeps the runs quick, and the noise as it is.
+    part = rng.permutation(real.effects.size)[:MOST_GENES]
+    real = Counts(tuple(group[:, part] for group in real.groups), real.effects[part], real.paired)
     base = real if real.paired else replace(real, groups=(real.groups[0],) * 2)
     effects, genes = np.zeros(real.effects.size), np.flatnonzero(base.counted)
     drawn = sizes(rng, genes.size)

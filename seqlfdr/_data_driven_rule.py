@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from ._default_rule.effect_sizes import EffectSizes, LargeEffects, SizeRanking
 
 from seqlfdr._base.checks import (
     ALTERNATIVES,
@@ -22,6 +21,7 @@ from seqlfdr._base.checks import (
     scatter_back,
 )
 from ._default_rule.constants import MOST_SIGNALS
+from ._default_rule.effect_sizes import EffectSizes, LargeEffects, SizeRanking
 from ._default_rule.guard import convincing, nothing_to_find, safe_counts
 from ._default_rule.mixture import MixtureFit
 from ._default_rule.shifts import min_shift

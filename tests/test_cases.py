@@ -8,6 +8,7 @@ import pytest
 from seqlfdr.__main__ import main
 
 SHEET = "--samples sheet.csv"
+COUNTS, RUNS = f"{SHEET} --statistic counts", "--samples runs_sheet.csv --unit subject"
 TWELVE = "12 samples, 150 features. Groups: control (6) and treated (6)"
 CASES = {
     f"salmon_null_depth.tsv {SHEET}": ["raw counts, whole or fractional", "totals differ by group"],
@@ -41,6 +42,26 @@ CASES = {
     "workbook_targets.xlsx --samples workbook_targets.xlsx --worksheet data": [TWELVE],
     f"absent_in_one_group.csv {SHEET}": ["one group only: 'g101', 'g102'", "'g105' in treated"],
     f"why_contradicts.csv {SHEET}": ["The guard allows", "the rates below are for those"],
+    "results_lrt.csv --sizes 6 6": [": 0 discoveries", "do not test its fold change"],
+    "results_no_names.csv --sizes 6 6": ["600 features"],
+    "results_msstats.csv --sizes 6 6": ["se from 'SE'", " g0"],
+    "results_log2fc.csv --sizes 12": ["taken as 12 pairs"],
+    f"failed_library.csv {COUNTS}": ["'t3' has 380 reads"],
+    f"swapped_labels.csv {COUNTS}": ["'c2' is labelled control but looks like treated; 't5'"],
+    f"copied_columns_null.csv {COUNTS}": ["Identical samples: 'c1' and 'c2'"],
+    f"present_in_one_group.csv {COUNTS}": ["one group only: 'g001'", "and 25 more in treated"],
+    f"panel_mostly_up.csv {COUNTS}": ["Two crowds", "--controls"],
+    f"integer_intensities_null.csv {RUNS}": ["were averaged", ": 0 discoveries"],
+    f"small_counts_by_run.csv {RUNS} --statistic counts": ["were summed"],
+    "counts.csv --samples lanes_sheet.csv --statistic counts": [": 104 discoveries"],
+    "two_factors.csv --samples two_factors_sheet.csv --statistic counts": ["--covariates tissue"],
+    "paired.csv --samples paired_sheet.csv --covariates day": [
+        ": 97 discoveries",
+        "day (6 levels)",
+    ],
+    "cluster_weights.pcl.txt": ["12 samples, 150 features"],
+    f"somascan.adat {SHEET} --transform log2": [TWELVE, " 100"],
+    f"olink_wide.xlsx {SHEET}": [TWELVE, " g0"],
     "plain.csv --samples sheet_case.csv": ["control minus case", "--reference control"],
 }
 REFUSALS = {
@@ -51,6 +72,12 @@ REFUSALS = {
     "results_limma.csv --sizes 6 6 --covariates batch": "cannot go with --sizes",
     f"tiny_units.csv {SHEET}": "too small to test",
     "xena.tsv": "which way round",
+    "results_cut.csv --sizes 6 6": "about 600. Give the whole table",
+    "results_log2fc.csv": "--sizes",
+    "results_own_model.csv": "--sizes",
+    "results_seurat.csv": "cells are not units.*Sum the counts",
+    "results_f_test.csv": "no single signed effect",
+    f"plain.csv {COUNTS}": "look like logs",
     "batch_confounded.csv --samples batch_confounded_sheet.csv --covariates batch": "'batch' coin",
 }
 
@@ -99,3 +126,20 @@ def test_tallies_stay_out_of_the_library_sizes(look):
         look(f"{x} {SHEET} --transform log-cpm") for x in ("htseq_old_tallies.tsv", "per_sample")
     )
     assert table.partition("CONTINUE")[2] == folder.partition("CONTINUE")[2] != ""
+
+
+@pytest.mark.parametrize("kind", ["less_abs", "threshold", "no_names", "own_model"])
+def test_other_tables_of_one_study_give_its_discoveries(look, kind):
+    found, plain = (discoveries(look(f"results_{x}.csv --sizes 6 6")) for x in (kind, "log2fc"))
+    assert found == plain > 100
+
+
+def test_controls_find_the_doubled_genes_of_a_panel(look):
+    printed = look(f"panel_mostly_up.csv {COUNTS} --controls HK*")
+    assert 150 <= discoveries(printed) < 150 / 0.9
+    assert "Two crowds" not in printed
+
+
+def test_sound_counts_draw_no_warning_and_a_failed_library_can_be_left_out(look):
+    assert "Warning" not in look(f"counts.csv {COUNTS}")
+    assert "Warning" not in look(f"failed_library.csv {COUNTS} --exclude t3")

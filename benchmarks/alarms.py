@@ -1,0 +1,24 @@
+"""How often each warning fires on samples that have nothing wrong with them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import seqlfdr as sq
+from seqlfdr._interface.result import snapshot_of
+
+KINDS = ["samples far", "samples swapped", "samples copy", "samples few reads", "trait coin"]
+KINDS += ["depth", "centre", "shift", "zeros", "null", "correlation", "retired"]
+
+
+def run(
+    groups: list[np.ndarray], each: int, statistic: str, rng: np.random.Generator
+) -> dict[str, Any]:
+    """One study of `each` real samples a group, whose sheet also has a column of coin tosses."""
+    data = pd.DataFrame(np.vstack([rng.choice(group, each, replace=False) for group in groups]))
+    traits = pd.DataFrame({"coin": rng.choice(["heads", "tails"], 2 * each)})
+    study = sq.Study(data, pd.Series(np.repeat([0, 1], each)), traits=traits)
+    result = sq.SequentialTest(statistic=statistic).update(study)
+    fired = snapshot_of(result).findings
+    return {"flagged": result.samples["flagged"].mean()} | {x: float(x in fired) for x in KINDS}
