@@ -58,6 +58,7 @@ website:
       - section: Designs and counts
         contents:
           - scores/04_linear_model.ipynb
+          - scores/09_contrasts.ipynb
           - scores/05_moderation.ipynb
           - scores/06_counts.ipynb
           - scores/07_scales.ipynb
@@ -101,7 +102,7 @@ website:
               - study/04_data_checks.ipynb
               - study/12_samples.ipynb
               - study/05_forecast.ipynb
-              - study/06_resolution.ipynb
+              - study/06_tables.ipynb
               - study/11_outlook.ipynb
               - study/07_snapshot.ipynb
               - study/08_state.ipynb
@@ -136,7 +137,8 @@ website:
               - reading/06_orientation.ipynb
               - reading/07_roles.ipynb
               - reading/08_designs.ipynb
-              - reading/09_read_study.ipynb
+              - reading/09_layout.ipynb
+              - reading/10_read_study.ipynb
           - section: Drawing
             contents:
               - drawing/01_canvas.ipynb

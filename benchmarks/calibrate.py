@@ -23,6 +23,7 @@ import fold_changes as folds
 import numpy as np
 import pandas as pd
 import populations as real
+import several_groups as several
 from joblib import Parallel, delayed
 from scipy import stats
 
@@ -297,6 +298,27 @@ def fold_planted(bench: Bench) -> Iterator[Row]:
         yield bench.average(run, runs, **cell, fold=fold, effects=effects)
 
 
+def several_groups(bench: Bench) -> Iterator[Row]:
+    cases = [("breast_expression", {"min_effect": 1}), ("gravier_cgh", {"min_difference": 1})]
+    cases += [("hapmap_counts", {"min_fold_change": 2})]
+    for (name, options), design in product(cases if bench.data else [], several.DESIGNS):
+        counts = name.endswith("counts")
+        if not (counts and several.DESIGNS[design].spreads != 1):
+            noise = several.noise_of(real.read_groups(bench.data, name), counts)
+            run = partial(several.run, noise, several.DESIGNS[design], options)
+            yield bench.average(run, 100, design=design, noise=name, threshold=next(iter(options)))
+
+
+def shrinkage(bench: Bench) -> Iterator[Row]:
+    for cell, population in _count_studies(bench):
+        yield bench.average(partial(folds.shrinkage_run, population), 20, **cell)
+
+
+def small_studies(bench: Bench) -> Iterator[Row]:
+    for cell, population in _count_studies(bench):
+        yield bench.average(partial(folds.pilot_run, population), 200, **cell)
+
+
 def false_alarms(bench: Bench) -> Iterator[Row]:
     counts = [name for name, paired in COUNT_STUDIES if not paired]
     for name in [*counts, *BREAST, *REAL_NOISE] if bench.data else []:
@@ -436,7 +458,15 @@ def limits(bench: Bench) -> Iterator[Row]:
 PARTS = {
     part.__name__: part
     for part in (
-        *(fold_changes, fold_planted, false_alarms, depths),
+        *(
+            fold_changes,
+            fold_planted,
+            false_alarms,
+            depths,
+            several_groups,
+            shrinkage,
+            small_studies,
+        ),
         *(populations, options, planted, removal, models, real_counts, splits, retiring),
         *(grid, clusters, mixtures, designs, unequal, efficiency, power, no_signal),
         *(accuracy, forecasts, limits),

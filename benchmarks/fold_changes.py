@@ -1,5 +1,6 @@
 """Real counts as populations in which every gene's true fold change is known."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, count
@@ -35,7 +36,10 @@ class Counts:
     def read(cls, folder: Path, name: str, paired: bool = False) -> "Counts":
         """The rows of a paired study's two groups must be in the same order."""
         study = sq.read_study(folder / f"{name}.csv.gz", folder / f"{name}_samples.csv")
-        effects = sq.SequentialTest(statistic="counts", factors=0).update(study).table["estimate"]
+        with warnings.catch_warnings(action="ignore", category=sq.SeqlfdrWarning):
+            effects = (
+                sq.SequentialTest(statistic="counts", factors=0).update(study).table["estimate"]
+            )
         first, second = (x.to_numpy(int) for _, x in study.data.groupby(study.groups))
         return cls((first, second), effects.fillna(0).to_numpy(), paired)
 
@@ -140,6 +144,27 @@ def run(population: Counts, fold: float, rng: np.random.Generator) -> Row:
 def planted_run(real: Counts, sizes: Sizes, fold: float, rng: np.random.Generator) -> Row:
     """`run` with effects planted afresh. `sizes` gives them as multiples of the threshold."""
     return run(planted(real, lambda *given: np.log2(fold) * sizes(*given), rng), fold, rng)
+
+
+def shrinkage_run(population: Counts, rng: np.random.Generator) -> Row:
+    """The squared error of `shrunken` over that of `estimate`, at 3 against 3 and at the stop."""
+    row = {}
+    for result in looks(population, {"min_fold_change": 2}, rng):
+        table = result.table if result.n == 6 or result.stopped else None
+        for when in ["pilot"] * (result.n == 6) + ["stop"] * result.stopped:
+            errors = table[["shrunken", "estimate"]].sub(population.effects, axis=0) ** 2
+            for name, rows in {"all": errors.dropna(), "found": errors[result.rejected]}.items():
+                row[f"{name}_{when}"] = rows["shrunken"].mean() / rows["estimate"].mean()
+        if result.stopped:
+            break
+    return row
+
+
+def pilot_run(real: Counts, rng: np.random.Generator) -> Row:
+    """The share of false discoveries in one look at 3 against 3, with planted effects."""
+    population = planted(real, PLANTINGS["10% of all sizes"], rng)
+    fdr = _rates(population, next(looks(population, {}, rng)), 2)["fdr"]
+    return {"fdr": fdr, "over_quarter": float(fdr > 0.25)}
 
 
 PLANTINGS: dict[str, Sizes] = {

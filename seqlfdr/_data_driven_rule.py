@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['THRESHOLDS', 'STOPPING_REASONS', 'LookOptions', 'Look', 'take_look', 'stopping_look']
 
-# %% ../nbs/04_data_driven_rule.ipynb #3404879f
+# %% ../nbs/04_data_driven_rule.ipynb #9654f966
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,7 +22,7 @@ from seqlfdr._base.checks import (
 )
 from ._default_rule.constants import MOST_SIGNALS
 from ._default_rule.effect_sizes import EffectSizes, LargeEffects, SizeRanking
-from ._default_rule.guard import convincing, nothing_to_find, safe_counts
+from ._default_rule.guard import convincing_level, nothing_to_find, safe_counts
 from ._default_rule.mixture import MixtureFit
 from ._default_rule.shifts import min_shift
 from ._default_rule.small_effects import LenientFit, fit_effects, ranking_of
@@ -115,7 +115,7 @@ def _estimate(measured: Scores | Floats, options: LookOptions) -> tuple[Floats, 
         fit = fit_effects(scores, min_shift(scores, options.min_sd), options.alternative)
     return fit.lfdr, fit
 
-# %% ../nbs/04_data_driven_rule.ipynb #4c59aaec
+# %% ../nbs/04_data_driven_rule.ipynb #bd07777e
 def _allowed_counts(
     measured: Scores | Floats, ranking: Ranking, fit: Any, options: LookOptions
 ) -> tuple[int, int]:
@@ -123,7 +123,7 @@ def _allowed_counts(
         return 0, ranking.m
     scores = measured if measured.z.size == ranking.m else measured.testable()
     fewest, most = safe_counts(fit, scores.z, options, ranking.most_rejected(options.alpha))
-    most = most if most and convincing(scores, options.alternative, options.alpha) else 0
+    most = most if most and convincing_level(scores, options.alternative) <= options.alpha else 0
     return 0 if options.min_size else fewest, most
 
 # %% ../nbs/04_data_driven_rule.ipynb #9cc8dbe4

@@ -4,14 +4,14 @@
 
 # %% auto #0
 __all__ = ['Floats', 'Ints', 'Bools', 'Seed', 'SIGNS', 'ALTERNATIVES', 'MAX_HYPOTHESES', 'MAX_CELLS', 'SMALLEST', 'LARGEST',
-           'SeqlfdrWarning', 'warn', 'plain', 'name_some', 'check_size', 'check_number', 'check_positive',
+           'SeqlfdrWarning', 'warn', 'plain', 'listed', 'name_some', 'check_size', 'check_number', 'check_positive',
            'check_level', 'check_count', 'check_choice', 'check_frozen', 'make_generator', 'fixed_seed', 'place_of',
-           'refuse_cells', 'as_floats', 'as_vector', 'as_z_scores', 'scatter_back', 'labelled_like']
+           'refuse_cells', 'as_floats', 'as_vector', 'as_z_scores', 'scatter_back', 'labelled_like', 'ChoiceNeeded']
 
-# %% ../../nbs/base/01_checks.ipynb #37f44154
+# %% ../../nbs/base/01_checks.ipynb #e69d922c
 import inspect
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -41,17 +41,23 @@ def warn(messages: Iterable[str]) -> None:
     for message in messages:
         warnings.warn(message, SeqlfdrWarning, stacklevel=level)
 
-# %% ../../nbs/base/01_checks.ipynb #0f5dcb69
+# %% ../../nbs/base/01_checks.ipynb #161c05fe
 def plain(value: Any) -> Any:
     """A NumPy scalar as its Python equal, which prints and serialises cleanly."""
     return value.item() if isinstance(value, np.generic) else value
 
 
+def listed(words: Iterable[str]) -> str:
+    """Words as a list in a sentence."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def name_some(names: Iterable[Any], most: int = 5) -> str:
     """The first few names, for a message."""
-    listed = list(names)
-    shown = ", ".join(repr(plain(name)) for name in listed[:most])
-    return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
+    every = list(names)
+    shown = ", ".join(repr(plain(name)) for name in every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
 
 # %% ../../nbs/base/01_checks.ipynb #3d82d7bd
 MAX_HYPOTHESES = 50_000_000
@@ -206,3 +212,12 @@ def labelled_like(values: Any, output: NDArray[Any], name: str) -> Any:
     if isinstance(values, pd.Series):
         return pd.Series(output, index=values.index, name=name)
     return output
+
+# %% ../../nbs/base/01_checks.ipynb #f4c9fdec
+class ChoiceNeeded(ValueError):
+    """A `problem` that any of `ways`, each a set of options, would settle."""
+
+    def __init__(self, problem: str, ways: Sequence[dict[str, Any]] = ()) -> None:
+        self.problem, self.ways = problem, ways
+        written = [", ".join(f"{name}={x!r}" for name, x in way.items()) for way in ways]
+        super().__init__(f"{problem}. For example: {'; or '.join(written)}" if ways else problem)

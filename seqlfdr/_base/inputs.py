@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Study', 'Units', 'series_labels', 'as_units', 'refuse_tiny', 'column_order']
 
-# %% ../../nbs/base/04_inputs.ipynb #7e87244b
+# %% ../../nbs/base/04_inputs.ipynb #bd7748e6
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,6 +19,7 @@ from seqlfdr._base.checks import (
     Floats,
     as_floats,
     check_size,
+    listed,
     name_some,
     refuse_cells,
 )
@@ -26,13 +27,14 @@ from .frames import anndata_parts, as_pandas, is_anndata
 from seqlfdr._base.traits import (
     Covariates,
     as_covariates,
+    as_exposure,
     group_labels,
     in_order,
     is_default,
     refuse_two_orders,
 )
 
-# %% ../../nbs/base/04_inputs.ipynb #80377a98
+# %% ../../nbs/base/04_inputs.ipynb #678e3297
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """A table of measurements, and what is known of each sample.
@@ -57,6 +59,10 @@ class Study:
         column that should be.
     runs : Series or None
         How many technical replicates each row is the mean of. A test of counts uses their sum.
+    exposure : Series or None
+        In place of groups: a number for each sample, such as a dose, whose slope is tested.
+    annotations : DataFrame or None
+        What else the file says of each feature, such as its symbol. It reaches the results.
     """
 
     data: pd.DataFrame
@@ -67,19 +73,24 @@ class Study:
     question: str = ""
     traits: pd.DataFrame | None = None
     runs: pd.Series | None = None
+    exposure: pd.Series | None = None
+    annotations: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         samples, features = self.data.shape
-        if self.groups is None and self.question:
+        if self.exposure is not None:
+            span = f"{self.exposure.min():g} to {self.exposure.max():g}"
+            groups = f"Exposure: {self.exposure.name or 'given'}, from {span}."
+        elif self.groups is None and self.question:
             groups = f"No groups were read.\n{self.question}."
         elif self.groups is None:
             groups = "No groups: each feature's mean is tested against 0."
         else:
             labels, sizes = in_order(self.groups), self.groups.value_counts()
-            groups = "Groups: " + " and ".join(f"{x} ({sizes[x]})" for x in labels) + "."
+            groups = f"Groups: {listed(f'{x} ({sizes[x]})' for x in labels)}."
         return "\n".join([f"{samples:,} samples, {features:,} features. {groups}", *self.notes])
 
-# %% ../../nbs/base/04_inputs.ipynb #aecb1652
+# %% ../../nbs/base/04_inputs.ipynb #e6689dff
 @dataclass(frozen=True, eq=False)
 class Units:
     """A checked batch."""
@@ -93,6 +104,7 @@ class Units:
     traits: Covariates = field(default_factory=dict)  # as text; they are not in the model
     runs: Floats | None = None
     took_first: bool = False  # unnamed rows were given the first traits of a longer list
+    annotations: pd.DataFrame | None = None  # a row a feature
 
     def take(self, rows: Any) -> "Units":
         def pick(items: Any) -> Any:
@@ -104,11 +116,12 @@ class Units:
         runs = None if self.runs is None else self.runs[rows]
         return replace(self, values=self.values[rows], **picked, runs=runs, took_first=False)
 
-# %% ../../nbs/base/04_inputs.ipynb #bbd1f21c
+# %% ../../nbs/base/04_inputs.ipynb #3bd3b754
 def _parts(data: Any) -> tuple[Any, pd.DataFrame | None]:
     """An array or frame, and the traits that came in the same object."""
     if isinstance(data, Study):
-        known = [x for x in (data.groups, data.covariates, data.traits) if x is not None]
+        known = [data.groups, data.exposure, data.covariates, data.traits]
+        known = [x for x in known if x is not None]
         table = pd.concat(known, axis=1) if known else None
         return data.data, None if table is None else table.loc[:, ~table.columns.duplicated()]
     if is_anndata(data):
@@ -154,6 +167,24 @@ def _named_covariates(covariates: Any, source: Any, tables: list[pd.DataFrame]) 
     if absent := [name for name in names if name not in found]:
         raise ValueError(f"covariates names {name_some(absent)}, but data has no such column")
     return pd.DataFrame(found)
+
+# %% ../../nbs/base/04_inputs.ipynb #93c6f3ec
+def _groups_or_exposure(
+    groups: Any, exposure: Any, source: Any, tables: list[pd.DataFrame]
+) -> tuple[Any, Any]:
+    if groups is not None and exposure is not None:
+        raise ValueError(
+            "give groups or exposure; to adjust a slope for groups, make them a covariate"
+        )
+    if groups is None and exposure is None and isinstance(source, Study):
+        exposure = source.exposure
+    if exposure is None:
+        return _named_groups(groups, source, tables), None
+    if not isinstance(exposure, str):
+        return None, exposure
+    for table in (table for table in tables if exposure in table.columns):
+        return None, table[exposure]
+    raise ValueError(f"exposure names {exposure!r}, but data has no such column")
 
 # %% ../../nbs/base/04_inputs.ipynb #108d5e1e
 def _without_traits(data: pd.DataFrame, traits: list[Any]) -> pd.DataFrame:
@@ -203,7 +234,7 @@ def _values(data: Any) -> Floats:
         refuse_cells("data", data, np.abs(values) > LARGEST, f"values that are {rule}")
     return np.atleast_2d(values)
 
-# %% ../../nbs/base/04_inputs.ipynb #32bbee1d
+# %% ../../nbs/base/04_inputs.ipynb #07d76388
 def _as_text(traits: pd.DataFrame | None, units: pd.Index | None) -> Covariates:
     table = pd.DataFrame() if traits is None else traits.reindex(units).iloc[:, :100]
     return {
@@ -211,37 +242,37 @@ def _as_text(traits: pd.DataFrame | None, units: pd.Index | None) -> Covariates:
     }
 
 
-def as_units(source: Any, groups: Any = None, covariates: Any = None) -> Units:
+def as_units(
+    source: Any, groups: Any = None, covariates: Any = None, exposure: Any = None
+) -> Units:
     """Check one unit or a batch."""
     data, known = _parts(source)
     tables = [table for table in (data, known) if isinstance(table, pd.DataFrame)]
-    traits = [_named_groups(groups, source, tables), _named_covariates(covariates, source, tables)]
-    index = features = ids = None
+    groups, exposure = _groups_or_exposure(groups, exposure, source, tables)
+    covariates = _named_covariates(covariates, source, tables)
+    traits, index, features, ids = [groups, exposure, covariates], None, None, None
     if isinstance(data, pd.DataFrame):
         data = data if is_anndata(source) else _without_traits(data, traits)
         index, features = data.index, _labels(data.columns, "column")
         ids = None if _labels(index, "sample") is None else list(map(str, index))
-    values, (groups, covariates) = _values(data), traits
+    n = len(values := _values(data))
     if ids is None:
         columns = covariates if isinstance(covariates, dict) else {"covariates": covariates}
-        refuse_two_orders({"groups": groups} | columns)
-    rest = source.traits if isinstance(source, Study) else known
-    runs = (
-        source.runs.reindex(index)
-        if isinstance(source, Study) and source.runs is not None
-        else None
-    )
-    longer = any(np.ndim(x) and len(x) > len(values) for x in traits[: 1 + (len(values) > 1)])
+        refuse_two_orders({"groups": groups, "exposure": exposure} | columns)
+    study = source if isinstance(source, Study) else Study(data, traits=known)
+    longer = any(np.ndim(x) and len(x) > n for x in traits[: 2 + (n > 1)])
+    terms = {} if covariates is None else as_covariates(covariates, index, n)
     return Units(
         values,
         features,
         ids,
-        None if groups is None else group_labels(groups, index, len(values)),
-        {} if covariates is None else as_covariates(covariates, index, len(values)),
-        source.warnings if isinstance(source, Study) else (),
-        traits=_as_text(rest, index),
-        runs=None if runs is None else runs.fillna(1).to_numpy(float),
+        None if groups is None else group_labels(groups, index, n),
+        terms if exposure is None else terms | as_exposure(exposure, index, n),
+        study.warnings,
+        traits=_as_text(study.traits, index),
+        runs=None if study.runs is None else study.runs.reindex(index).fillna(1).to_numpy(float),
         took_first=longer and index is not None and is_default(index),
+        annotations=source.var if is_anndata(source) else study.annotations,
     )
 
 # %% ../../nbs/base/04_inputs.ipynb #244b52d7

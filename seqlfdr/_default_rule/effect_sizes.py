@@ -53,7 +53,7 @@ def _bins(estimate: Floats, error: Floats, stratum: Ints) -> Ints:
     position = np.rint(np.arcsinh(estimate / error / 3) / 0.04)
     return np.unique((stratum * 1e5 + level) * 1e4 + position, return_inverse=True)[1]
 
-# %% ../../nbs/default_rule/09_effect_sizes.ipynb #25b4260e
+# %% ../../nbs/default_rule/09_effect_sizes.ipynb #442730c3
 _MOST_STRATA, _FEWEST_IN_STRATUM = 8, 400
 
 
@@ -73,6 +73,7 @@ class EffectSizes:
         counts = np.bincount(self.bin).astype(float)
         means = [np.bincount(self.bin, x) / counts for x in (estimate, error)]
         self.posterior = self.cells.likelihood(means[0], means[1], self.df)  # a row a bin
+        self._estimate, self._bin_means = estimate, means
         masses, typical = [], []
         for members in (self.stratum == k for k in range(self.stratum.max() + 1)):
             rows = slice(self.bin[members].min(), self.bin[members].max() + 1)
@@ -86,6 +87,14 @@ class EffectSizes:
     def mean_of(self, values: Floats) -> Floats:
         """Each feature's posterior mean of something that has a value in each cell."""
         return (self.posterior @ values)[self.bin]
+
+    def shrunken(self) -> Floats:
+        """Each effect's posterior mean. Within a cell, a precise estimate stays where it is."""
+        (estimate, error), spread = self._bin_means, self.cells.widths**2 / 12
+        pull = error[:, None] ** 2 / (error[:, None] ** 2 + spread)
+        move = np.sum(self.posterior * pull * (self.cells.centres - estimate[:, None]), axis=1)
+        moved = self._estimate + move[self.bin]
+        return np.clip(moved, np.minimum(self._estimate, 0), np.maximum(self._estimate, 0))
 
     def chance_below(self, cutoff: float, effects: Floats, growth: float = 1.0) -> Floats:
         """The chance that t stays under `cutoff`, by stratum and effect, with more data."""

@@ -34,7 +34,7 @@ from .._study.outlook import likely_range
 from .._study.snapshot import Snapshot, first_stop
 from .._study.verdict import headline
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #4114bfb7
+# %% ../../nbs/drawing/02_study_plots.ipynb #c0f11977
 def _over_n(ax: Axes, snapshot: Snapshot, legend: str, **settings: Any) -> Axes:
     if (stop := first_stop(snapshot)) is not None:
         ax.axvline(stop, color="black", linestyle=":", label=f"stop at {stop}")
@@ -42,7 +42,7 @@ def _over_n(ax: Axes, snapshot: Snapshot, legend: str, **settings: Any) -> Axes:
         ax.set(xticks=[snapshot.look.n], xlim=(snapshot.look.n - 1, snapshot.look.n + 3))
     else:
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    return finish(ax, legend, xlabel="units sampled, n", **settings)
+    return finish(ax, legend, xlabel="samples, n", **settings)
 
 # %% ../../nbs/drawing/02_study_plots.ipynb #14900d41
 def draw_cutoffs(snapshot: Snapshot, ax: Axes) -> Axes:
@@ -146,13 +146,14 @@ def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none", columnspacing=0.8)
     return finish(ax, None, ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), **labels)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #f6d2860d
+# %% ../../nbs/drawing/02_study_plots.ipynb #95869cad
 def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
     """The share of large effects found against samples, a curve a threshold."""
     labels = {"xlabel": "samples in all", "ylabel": "share of large changes found"}
-    if (outlook := snapshot.outlook) is None:
+    if (outlook := snapshot.future.outlook) is None:
         return nothing_to_show(ax, "needs counts, min_fold_change or min_difference", **labels)
-    n, target = snapshot.look.n, snapshot.options.power or 0.9
+    n, target = snapshot.look.n - outlook.idle, snapshot.options.power or 0.9
+    labels["xlabel"] = "samples in the groups compared" if outlook.idle else "samples in all"
     needs = [curve.needed for curve in outlook.curves.values() if curve.needed < np.inf]
     end = max(2 * n, 1.5 * max(needs, default=50 * n))
     for (threshold, curve), (colour, marker) in zip(outlook.curves.items(), STYLES, strict=False):

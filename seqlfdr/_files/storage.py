@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['save_state', 'load_state']
 
-# %% ../../nbs/files/07_storage.ipynb #f8bf3d6d
+# %% ../../nbs/files/07_storage.ipynb #cc654c7b
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,6 +19,7 @@ from zipfile import ZIP_STORED, ZipFile
 
 import numpy as np
 import pandas as pd
+from .._study.tables import aligned_annotations
 
 from .._base.checks import Floats, plain
 from .._correlation.residuals import Residuals
@@ -67,10 +68,15 @@ def _decode(label: Any) -> Any:
         return _DECODERS[kind](_decode(parts))
     return tuple(map(_decode, label)) if isinstance(label, list) else label
 
-# %% ../../nbs/files/07_storage.ipynb #c7fa7915
+# %% ../../nbs/files/07_storage.ipynb #4ea8f89c
 def _describe_features(features: pd.Index) -> dict[str, Any]:
     kind = "multi" if isinstance(features, pd.MultiIndex) else str(features.dtype)
     return {"names": list(features.names), "labels": features.to_list(), "kind": kind}
+
+
+def _describe_annotations(state: State) -> dict[str, list[Any]]:
+    table = aligned_annotations(state.annotations, state.features).astype(object)
+    return {str(name): list(cells.where(cells.notna(), None)) for name, cells in table.items()}
 
 
 def _features(described: dict[str, Any]) -> pd.Index:
@@ -103,7 +109,7 @@ def _fingerprint(state: State) -> float:
     values = [np.abs(x.z if isinstance(x, Scores) else x) for _, x in state.past[-1:]]
     return float(np.nan_to_num(values).clip(0, 10).mean()) if values else 0.0
 
-# %% ../../nbs/files/07_storage.ipynb #14a027ed
+# %% ../../nbs/files/07_storage.ipynb #058858ab
 _FORMAT, _VERSION = "seqlfdr study", 3
 _KEPT = ("groups", "covariates", "names", "traits")
 
@@ -130,6 +136,7 @@ def save_state(state: State, path: FilePath) -> None:
         "history": state.rows,
         "fingerprint": _fingerprint(state),
         "notes": state.notes,
+        "annotations": _describe_annotations(state),
         "warned": sorted(state.warned),
     }
     with replacing(path) as file, ZipFile(file, "w") as archive:
@@ -157,7 +164,7 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, Floats]]:
         }
     return header, arrays
 
-# %% ../../nbs/files/07_storage.ipynb #0a9992bc
+# %% ../../nbs/files/07_storage.ipynb #f1633a0a
 def _evidence(
     header: dict[str, Any],
     arrays: dict[str, Floats],
@@ -171,14 +178,15 @@ def _evidence(
     }
     residuals = Residuals(m, tuple(arrays["residuals"]), tuple(header["residual_groups"]))
     kept: dict[str, Any] = {}
+    asked = {"reference": options.reference, "contrast": options.contrast}
     for name, member in {"kept": "units", "sketch": "sketch"}.items():
         if member in arrays:
             known = {x: _decode(y) if isinstance(y, list) else y for x, y in header["kept"].items()}
-            kept[name] = KeptUnits(tuple(arrays[member]), reference=options.reference, **known)
+            kept[name] = KeptUnits(tuple(arrays[member]), **asked, **known)
     empty, n = Evidence.empty(options, m, features), header["history"][-1]["n"]
     return replace(empty, n=n, summaries=summaries, residuals=residuals, **kept)
 
-# %% ../../nbs/files/07_storage.ipynb #17c4f4d7
+# %% ../../nbs/files/07_storage.ipynb #35d44f8e
 def _restore(
     header: dict[str, Any], arrays: dict[str, Floats], options: Options
 ) -> tuple[State, Snapshot | None]:
@@ -190,6 +198,7 @@ def _restore(
     features = None if features is None else _features(features)
     state = State(options, header["feed"], m, features, frozenset(header["ids"]), rows=rows[:-1])
     state = replace(state, notes=header["notes"], warned=frozenset(header["warned"]))
+    state = replace(state, annotations=pd.DataFrame(header.get("annotations"), features))
     if state.feed is None:
         return state, None
     if state.feed == "update":

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['writer_for', 'write_result']
 
-# %% ../../nbs/files/06_writing.ipynb #7a2cf634
+# %% ../../nbs/files/06_writing.ipynb #1c9bc6c2
 import json
 import re
 from csv import QUOTE_MINIMAL, QUOTE_NONNUMERIC
@@ -15,10 +15,11 @@ from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
+from .._study.tables import results_table
 
 from .._base.checks import name_some, plain, warn
 from .opening import FilePath, replacing
-from .._study.snapshot import Snapshot, results_table
+from .._study.snapshot import Snapshot
 from .._study.verdict import as_text
 
 # %% ../../nbs/files/06_writing.ipynb #7dea779e

@@ -5,120 +5,123 @@
 # %% auto #0
 __all__ = ['build_parser', 'main']
 
-# %% ../../nbs/interface/09_command_line.ipynb #655ff79c
+# %% ../../nbs/interface/09_command_line.ipynb #a74e3e59
 import argparse
 import inspect
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
 from io import TextIOWrapper
+from itertools import chain
 from typing import Any, NoReturn
 
-from .._base.checks import ALTERNATIVES
+from .._base.checks import ALTERNATIVES, ChoiceNeeded
 from .commands import Given, run_analysis, run_demo, run_plan, run_reproduction
 from .sequential_test import SequentialTest
 from .._lfdr_estimators import METHODS, PI0_ESTIMATORS
 from .._reading.orientation import ORIENTATIONS
 from .._reading.read_study import TRANSFORMS, read_study
+from .._scores.contrasts import SETS
 from .._scores.running_statistics import STATISTICS
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
 
-# %% ../../nbs/interface/09_command_line.ipynb #52ef6917
+# %% ../../nbs/interface/09_command_line.ipynb #ca0dd997
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
 
-_FLAGS: dict[str, Given] = {
-    "samples": {"metavar": "SHEET", "help": "a sample sheet with ids and groups, or a CLS file"},
-    "group": {"metavar": "COLUMN", "help": "the column or trait that holds the groups, or none"},
-    "keep": {"nargs": 2, "metavar": "GROUP", "help": "the two groups to compare, among more"},
-    "orientation": {"choices": ORIENTATIONS, "help": "needed only when nothing else shows it"},
-    "covariates": {
-        "nargs": "+",
-        "metavar": "COLUMN",
-        "help": "batches, pairs or ages to adjust for",
-    },
-    "categorical": {
-        "nargs": "+",
-        "metavar": "COLUMN",
-        "help": "covariates whose numbers are codes",
-    },
-    "unit": {"metavar": "COLUMN", "help": "its repeats are technical replicates, to be combined"},
-    "transform": {
-        "choices": TRANSFORMS,
-        "help": "log2 is for intensities; for counts see --statistic",
-    },
-    "feature_column": {"metavar": "COLUMN", "help": "the column that names the features"},
-    "sample_column": {"metavar": "COLUMN", "help": "the column that names the samples"},
-    "value_column": {"metavar": "COLUMN", "help": "the column, or kind of column, with the values"},
-    "include": {"nargs": "+", "metavar": "NAME", "help": "rows or columns that are data after all"},
-    "exclude": {"nargs": "+", "metavar": "NAME", "help": "rows or columns to leave out"},
-    "sizes": {
-        "nargs": "+",
-        "type": int,
-        "metavar": "N",
-        "help": "for a results table: the samples in each group",
-    },
-    "pairs": {"type": int, "metavar": "N", "help": "for a results table: the number of pairs"},
-    "estimate_column": {"metavar": "COLUMN", "help": "its estimates, if the title does not tell"},
-    "se_column": {"metavar": "COLUMN", "help": "its standard errors"},
-    "p_column": {"metavar": "COLUMN", "help": "its unadjusted p-values"},
-    "decimal": {"metavar": "MARK", "help": "the decimal mark, '.' or ',', if it is ambiguous"},
-    "encoding": {"help": "the code page of an old text file"},
-    "worksheet": {"help": "the sheet of a workbook that holds the data"},
-    "alpha": {"type": float, "help": "the FDR level (0.05)"},
-    "beta": {"type": float, "help": "the FNR level (0.10)"},
-    "power": {"type": float, "help": "sample until this share of the signals is found"},
-    "min_fold_change": {
-        "type": float,
-        "metavar": "FOLD",
-        "help": "the smallest change worth finding, such as 2; for counts or log2 values",
-    },
-    "min_difference": {
-        "type": float,
-        "metavar": "SIZE",
-        "help": "the same, in the data's own units",
-    },
-    "min_effect": {
-        "type": float,
-        "help": "the smallest effect worth finding, in SDs (0.2; for plan, 80%% of the effect)",
-    },
-    "alternative": {"choices": ALTERNATIVES, "help": "which signs count as signal (two-sided)"},
-    "statistic": {
-        "choices": STATISTICS,
-        "help": "the test in each stream; counts takes raw counts (t)",
-    },
-    "controls": {"nargs": "+", "metavar": "FEATURE", "help": "unchanged features to normalise on"},
-    "slopes": {"nargs": "+", "metavar": "COLUMN", "help": "covariates whose numbers are amounts"},
-    "method": {"choices": METHODS, "help": "kernel is the paper's rule (mixture)"},
-    "pilot": {"type": int, "help": "the fewest units at which to stop; kernel needs it"},
-    "factors": {
-        "type": _word_or_count,
-        "help": "auto measures correlation; remove, or a count, takes shared factors out (auto)",
-    },
-    "reference": {"metavar": "GROUP", "help": "the control group (the first in sorted order)"},
-    "split": {"type": _word_or_count, "help": "nearest, fewest, most, proportional or a count"},
-    "pi0_estimator": {"choices": PI0_ESTIMATORS, "help": "for kernel (jin-cai)"},
-    "retire": {"action": "store_true", "help": "measure only the streams that are still undecided"},
-    "batch_size": {"type": int, "help": "the units between looks (1)"},
-    "order": {"choices": ("given", "random"), "help": "the order of arrival (given)"},
-    "seed": {"type": int, "help": "fixes the random numbers"},
-    "out": {"metavar": "FILE", "help": "write the table: .csv, .tsv, .xlsx or .json"},
-    "plot": {"metavar": "FILE", "help": "save the overview: .png, .pdf, .svg or .jpg"},
-    "m": {"type": int, "required": True, "help": "the number of hypotheses"},
-    "pi1": {"type": float, "required": True, "help": "the expected share of signals"},
-    "effect": {"type": float, "required": True, "help": "their size, in SDs"},
-    "spread": {"type": float, "help": "the standard deviation of their sizes (0)"},
-    "n_groups": {"type": int, "choices": (1, 2), "help": "one group, or two of equal size (1)"},
-    "runs": {"type": int, "help": "the studies to simulate (100)"},
-    "n_jobs": {"type": int, "help": "parallel workers; -1 uses all"},
-    "parts": {"nargs": "+", "choices": PARTS, "help": "what to run (all)"},
-    "quick": {"action": "store_true", "help": "the smallest m and few runs"},
-    "data": {"metavar": "FOLDER", "help": "where the two data sets are, or are to be kept"},
+def _flag(about: str, metavar: str | None = None, kind: Any = None, **more: Any) -> Given:
+    given = {"help": about, "metavar": metavar, "type": kind} | more
+    return {name: value for name, value in given.items() if value is not None}
+
+
+_FLAGS: dict[str, dict[str, Given]] = {}
+_FLAGS["most studies need only these"] = {
+    "samples": _flag("a sample sheet with ids and groups, or a CLS file", "SHEET"),
+    "statistic": _flag("counts for raw counts; moderated for log values (t)", choices=STATISTICS),
+    "min_fold_change": _flag("the smallest change worth finding, such as 2", "FOLD", float),
+    "reference": _flag("the control group (the first in sorted order)", "GROUP"),
+    "out": _flag(
+        "write a report (.html) or the table (.xlsx, .csv, .tsv, .json)", "FILE", nargs="+"
+    ),
+}
+_FLAGS["what to compare"] = {
+    "group": _flag(
+        "what holds the groups, or none; several are joined by dots", "COLUMN", nargs="+"
+    ),
+    "contrast": _flag(f"such as 'B - A'; several; or one of {', '.join(SETS)}", "TEXT", nargs="+"),
+    "exposure": _flag("a dose or other number whose slope is tested", "COLUMN"),
+    "covariates": _flag("batches, subjects or ages to adjust for", "COLUMN", nargs="+"),
+    "categorical": _flag("covariates whose numbers are codes", "COLUMN", nargs="+"),
+    "slopes": _flag("covariates whose numbers are amounts", "COLUMN", nargs="+"),
+    "unit": _flag("its repeats are technical replicates, to be combined", "COLUMN"),
+    "where": _flag("use only the samples that match", "COLUMN=VALUE", nargs="+", action="extend"),
+    "keep": _flag("the two groups to compare, among more", "GROUP", nargs=2),
+    "alternative": _flag("which signs count as a change (two-sided)", choices=ALTERNATIVES),
+}
+_FLAGS["when to stop"] = {
+    "alpha": _flag("the FDR level (0.05)", kind=float),
+    "beta": _flag("the FNR level (0.10)", kind=float),
+    "power": _flag("the share of the changes to find (0.9 with a fold change)", kind=float),
+    "min_difference": _flag("the smallest change, in the data's own units", "SIZE", float),
+    "min_effect": _flag("the same in SDs (0.2; for plan, 80%% of the effect)", "SD", float),
+}
+_FLAGS["normalising"] = {
+    "transform": _flag("log2 is for intensities; for counts see --statistic", choices=TRANSFORMS),
+    "controls": _flag("unchanged features to normalise on", "FEATURE", nargs="+"),
+}
+
+# %% ../../nbs/interface/09_command_line.ipynb #f7a206e9
+_FLAGS["if the file is read wrongly"] = {
+    "orientation": _flag("needed only when nothing else shows it", choices=ORIENTATIONS),
+    "feature_column": _flag("the column that names the features", "COLUMN"),
+    "sample_column": _flag("the column that names the samples", "COLUMN"),
+    "value_column": _flag("the column, or kind of column, with the values", "COLUMN"),
+    "include": _flag("rows or columns that are data after all", "NAME", nargs="+"),
+    "exclude": _flag("samples, rows or columns to leave out", "NAME", nargs="+"),
+    "decimal": _flag("the decimal mark, '.' or ',', if it is ambiguous", "MARK"),
+    "encoding": _flag("the code page of an old text file"),
+    "worksheet": _flag("the sheet of a workbook that holds the data"),
+}
+_FLAGS["a results table from another tool"] = {
+    "sizes": _flag("the samples in each group", "N", int, nargs="+"),
+    "pairs": _flag("or the number of pairs", "N", int),
+    "estimate_column": _flag("its estimates, if the title does not tell", "COLUMN"),
+    "se_column": _flag("its standard errors", "COLUMN"),
+    "p_column": _flag("its unadjusted p-values", "COLUMN"),
+}
+_FLAGS["the study to simulate"] = {
+    "m": _flag("the number of hypotheses", kind=int, required=True),
+    "pi1": _flag("the expected share of signals", kind=float, required=True),
+    "effect": _flag("their size, in SDs", kind=float, required=True),
+    "spread": _flag("the standard deviation of their sizes (0)", kind=float),
+    "n_groups": _flag("one group, or two of equal size (1)", kind=int, choices=(1, 2)),
+}
+_FLAGS["how to run"] = {
+    "batch_size": _flag("the samples between looks (1)", kind=int),
+    "order": _flag("the order of arrival (given)", choices=("given", "random")),
+    "seed": _flag("fixes the random numbers", kind=int),
+    "runs": _flag("the studies to simulate (100)", kind=int),
+    "n_jobs": _flag("parallel workers; -1 uses all", kind=int),
+    "parts": _flag("what to run (all)", nargs="+", choices=PARTS),
+    "quick": _flag("the smallest m and few runs", action="store_true"),
+    "data": _flag("where the two data sets are, or are to be kept", "FOLDER"),
+}
+_FLAGS["seldom needed"] = {
+    "plot": _flag("save the overview: .png, .pdf, .svg or .jpg", "FILE"),
+    "retire": _flag("measure only the features that are still undecided", action="store_true"),
+    "factors": _flag(
+        "auto measures correlation; remove, or a count, takes it out (auto)", kind=_word_or_count
+    ),
+    "method": _flag("kernel is the paper's rule (mixture)", choices=METHODS),
+    "pilot": _flag("the fewest samples at which to stop; kernel needs it", kind=int),
+    "split": _flag("nearest, fewest, most, proportional or a count", kind=_word_or_count),
+    "pi0_estimator": _flag("for kernel (jin-cai)", choices=PI0_ESTIMATORS),
 }
 
 # %% ../../nbs/interface/09_command_line.ipynb #3e440b87
@@ -132,75 +135,95 @@ class _Version(argparse.Action):
         print(f"seqlfdr {version('seqlfdr')}")
         parser.exit()
 
-# %% ../../nbs/interface/09_command_line.ipynb #d64d9412
+# %% ../../nbs/interface/09_command_line.ipynb #b642e610
+_EXAMPLE = """
+
+For example, with raw RNA-seq counts and a sheet that has the columns sample and group:
+
+  seqlfdr {} counts.tsv --samples sheet.csv --statistic counts \\
+      --reference control --min-fold-change 2 --out genes.xlsx report.html"""
+
+
+def _add_command(
+    commands: Any, name: str, run: Callable[[Given], None], flags: Sequence[str], about: str
+) -> Any:
+    reads = "path" in flags
+    command = commands.add_parser(
+        name,
+        help=about,
+        usage="%(prog)s DATA [options]" if reads else None,
+        description=about + _EXAMPLE.format(name) * reads,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+    )
+    command.set_defaults(run=run, complain=command.error)
+    if reads:
+        about = "the table of measurements, or a folder of count files"
+        command.add_argument("path", metavar="DATA", help=about).required = False  # see _parse
+    for task, described in _FLAGS.items():
+        group = command.add_argument_group(task) if reads else command
+        for flag in (flag for flag in described if flag in flags):
+            group.add_argument(f"--{flag.replace('_', '-')}", **described[flag])
+    command.set_defaults(reads=reads)
+    return command
+
+
 def build_parser() -> argparse.ArgumentParser:
     """The parser of all commands."""
     parser = _Parser(prog="seqlfdr", description="When to stop sampling, and what was discovered.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-
-    def command(name: str, run: Callable[[Given], None], flags: Sequence[str], about: str) -> Any:
-        sub = commands.add_parser(
-            name,
-            help=about,
-            description=about,
-            argument_default=argparse.SUPPRESS,
-            allow_abbrev=False,
-        )
-        sub.set_defaults(run=run)
-        for flag in flags:
-            if flag == "path":
-                sub.add_argument(
-                    "path",
-                    metavar="DATA",
-                    help="the table of measurements, or a folder of count files",
-                )
-            else:
-                sub.add_argument(f"--{flag.replace('_', '-')}", **_FLAGS[flag])
-        return sub
-
-    study = [
-        *inspect.signature(read_study).parameters,
-        *inspect.signature(SequentialTest).parameters,
-        "out",
-        "plot",
-    ]
-    command("demo", run_demo, ["seed", "out", "plot"], "run a simulated study whose truth is known")
-    command(
-        "look",
-        partial(run_analysis, replay=False),
-        [*study, "sizes", "pairs", "estimate_column", "se_column", "p_column"],
-        "take one look at all the data so far: stop or continue?",
+    add = partial(_add_command, parser.add_subparsers(required=True, metavar="COMMAND"))
+    read, test, planned = (
+        list(inspect.signature(x).parameters) for x in (read_study, SequentialTest, plan)
     )
-    command(
-        "replay",
-        partial(run_analysis, replay=True),
-        [*study, "batch_size", "order", "seed"],
-        "feed a finished table in: when would it have stopped?",
-    )
-    command(
-        "plan",
-        run_plan,
-        list(inspect.signature(plan).parameters),
-        "forecast the sample size of a new study",
-    )
-    paper = command(
-        "reproduce",
-        run_reproduction,
-        ["parts", "quick", "seed", "n_jobs", "data"],
-        "rerun the paper's tables and figures; resumes if interrupted",
-    )
+    study = [*read, *test, "out", "plot"]
+    look = [*study, *_FLAGS["a results table from another tool"]]
+    replay = [*study, "batch_size", "order", "seed"]
+    add("demo", run_demo, ["seed", "out", "plot"], "run a simulated study whose truth is known")
+    about = "take one look at all the data so far: stop or continue?"
+    add("look", partial(run_analysis, replay=False), look, about)
+    about = "feed a finished table in: when would it have stopped?"
+    add("replay", partial(run_analysis, replay=True), replay, about)
+    add("plan", run_plan, planned, "forecast the sample size of a new study")
+    about = "rerun the paper's tables and figures; resumes if interrupted"
+    paper = add("reproduce", run_reproduction, ["parts", "quick", "seed", "n_jobs", "data"], about)
     paper.add_argument("--out", metavar="FOLDER", help="where to write (reproduction)")
     return parser
 
-# %% ../../nbs/interface/09_command_line.ipynb #ed29bf9b
+# %% ../../nbs/interface/09_command_line.ipynb #9aa59e4e
+def _parse(argv: Sequence[str]) -> Given:
+    given = vars(build_parser().parse_args(argv))
+    for values in (given.get(name, []) for name in ("group", "out") if given["reads"]):
+        if "path" not in given and len(values) > 1:
+            given["path"] = values.pop()
+    if given["reads"] and "path" not in given:
+        given["complain"]("the following arguments are required: DATA")
+    if len(given.get("contrast", ())) == 1:
+        (given["contrast"],) = given["contrast"]
+    where: dict[str, list[str]] = {}
+    for title, equals, value in (text.partition("=") for text in given.get("where", ())):
+        if not equals:
+            given["complain"](f"--where takes COLUMN=VALUE, not {title!r}")
+        where.setdefault(title.strip(), []).append(value.strip())
+    return given | ({"where": where} if where else {})
+
+# %% ../../nbs/interface/09_command_line.ipynb #796adebd
+def _with_commands(error: ChoiceNeeded, argv: Sequence[str]) -> str:
+    commands = []
+    for way in error.ways:
+        flags = ([f"--{name}", *([x] if isinstance(x, str) else x)] for name, x in way.items())
+        commands.append(f"`{shlex.join(['seqlfdr', *argv, *chain(*flags)])}`")
+    return error.problem + f". For example: {' or '.join(commands)}" * bool(commands)
+
+# %% ../../nbs/interface/09_command_line.ipynb #158a6405
 def _complain(kind: str, message: object) -> None:
     print(f"seqlfdr: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    given = vars(build_parser().parse_args(argv))
+    given = _parse(argv := sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, TextIOWrapper):  # a name must not fail on a narrow terminal encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -213,6 +236,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, TypeError, OSError, MemoryError) as error:
         if isinstance(error, OSError) and error.filename:
             _complain("error", f"{error.filename}: {error.strerror}")
+        elif isinstance(error, ChoiceNeeded):
+            _complain("error", _with_commands(error, argv))
         else:
             _complain("error", str(error) or type(error).__name__)
         return 1

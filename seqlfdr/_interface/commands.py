@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Given', 'run_analysis', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #45639f38
+# %% ../../nbs/interface/08_commands.ipynb #cd1b1428
 import inspect
 import warnings
 from collections.abc import Callable, Iterable
@@ -16,10 +16,10 @@ from typing import Any
 import pandas as pd
 import scipy
 
-from .._base.checks import SeqlfdrWarning
+from .._base.checks import SeqlfdrWarning, listed
 from .._files.writing import writer_for
 from .replay import sequential_test
-from .result import Result
+from .result import Result, snapshot_of
 from .sequential_test import SequentialTest
 from .._models.two_group import TwoGroupModel
 from .._reading.read_study import read_for, read_results, read_study
@@ -27,6 +27,7 @@ from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
 from .._study.options import Options
+from .._study.tables import strongest
 
 # %% ../../nbs/interface/08_commands.ipynb #52c4fc48
 Given = dict[str, Any]
@@ -36,40 +37,45 @@ def _for(function: Callable[..., Any], given: Given) -> Given:
     """The given flags that `function` takes."""
     return {name: given[name] for name in inspect.signature(function).parameters if name in given}
 
-# %% ../../nbs/interface/08_commands.ipynb #4e82433c
+# %% ../../nbs/interface/08_commands.ipynb #bbdad2ab
+def _outputs(given: Given) -> list[str]:
+    return [*given.get("out", []), *([given["plot"]] if "plot" in given else [])]
+
+
 def _check_outputs(given: Given) -> None:
-    if "out" in given:
-        writer_for(given["out"])
+    for name in given.get("out", []):
+        writer_for(name)
     if "plot" in given:
         from seqlfdr._drawing.canvas import picture_format  # loads matplotlib
 
         picture_format(given["plot"])
     inputs = [Path(given[name]) for name in ("path", "samples") if name in given]
-    for output in (Path(given[name]) for name in ("out", "plot") if name in given):
+    for output in map(Path, _outputs(given)):
         if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
             raise ValueError(f"{output} is an input file, and will not be overwritten")
         if not output.parent.is_dir():
             raise ValueError(f"cannot write {output}: its folder does not exist")
 
-# %% ../../nbs/interface/08_commands.ipynb #a66b41e0
+# %% ../../nbs/interface/08_commands.ipynb #f58f51e7
 def _report(result: Result, given: Given) -> None:
-    written = [given[name] for name in ("out", "plot") if name in given]
-    if "out" in given:
-        result.write(given["out"])
+    for name in given.get("out", []):
+        result.write(name)
     if "plot" in given:
         from seqlfdr._drawing.canvas import save_picture
 
         save_picture(result.plot(), given["plot"])
     print(f"\n{result}")
     if result.rejected.any():
-        strongest = result.discoveries.head(5).rename_axis(None)
-        print(f"\nStrongest discoveries\n{strongest.to_string(float_format='{:.4g}'.format)}")
-    if written:
-        print(f"\nWrote {' and '.join(written)}.")
+        top = strongest(snapshot_of(result)).to_string(
+            float_format="{:.3g}".format, max_colwidth=30
+        )
+        print(f"\nStrongest discoveries\n{top}")
+    if written := _outputs(given):
+        print(f"\nWrote {listed(written)}.")
 
-# %% ../../nbs/interface/08_commands.ipynb #ca8b22bc
+# %% ../../nbs/interface/08_commands.ipynb #800c8c29
 def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
-    print(f"Read {Path(path).name}: {first}")
+    print(fill(f"Read {Path(path).name}: {first}", 88, subsequent_indent="    "))
     for note in notes:
         print(fill(note, 88, initial_indent="  ", subsequent_indent="    "))
 
@@ -90,7 +96,8 @@ def _look_at_results(test: SequentialTest, given: Given) -> Result:
 
 
 def _look_at_samples(test: SequentialTest, given: Given, replay: bool) -> Result:
-    study = read_for(given.get("statistic", "t"), **_for(read_study, given))
+    statistic, contrast = given.get("statistic", "t"), "contrast" in given
+    study = read_for(statistic, contrast=contrast, **_for(read_study, given))
     notes = [note for note in study.notes if note not in study.warnings]  # the verdict has those
     _print_notes(given["path"], repr(study).splitlines()[0], notes)
     if not replay:

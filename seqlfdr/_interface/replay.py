@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['replay', 'sequential_test']
 
-# %% ../../nbs/interface/03_replay.ipynb #83315f82
+# %% ../../nbs/interface/03_replay.ipynb #5c684b24
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -15,6 +15,7 @@ import numpy as np
 
 from .._base.checks import Ints, Seed, check_choice, check_count, make_generator, warn
 from .._base.inputs import Study, Units, as_units
+from .._base.traits import EXPOSURE
 from .result import Result
 from .._study.data_checks import confounding, refuse_values
 from .._study.evidence import check_design
@@ -23,7 +24,7 @@ from .._study.options import Options, options_from
 from .._study.snapshot import Snapshot
 from .._study.state import State, after_units
 
-# %% ../../nbs/interface/03_replay.ipynb #47e92e5d
+# %% ../../nbs/interface/03_replay.ipynb #252f54da
 _SORTED_ADVICE = (
     "The samples are sorted by group, so the early looks see almost one group only. "
     'Unless they really arrived so, use order="random" (--order random).'
@@ -31,20 +32,22 @@ _SORTED_ADVICE = (
 
 
 def _sorted_by_group(groups: Sequence[Any]) -> bool:
-    """The Wald-Wolfowitz runs test, or a plain split into two blocks."""
+    """The Wald-Wolfowitz runs test, or a plain split into a block for each group."""
     n, first = len(groups), sum(label == groups[0] for label in groups)
     runs, pairs = len(list(groupby(groups))), 2 * first * (n - first) / n
+    blocks = runs == len(set(groups))
     if min(first, n - first) < 2:
         return False
-    return runs == 2 or runs < 1 + pairs - 4 * np.sqrt(pairs * (pairs - 1) / (n - 1))
+    return blocks or runs < 1 + pairs - 4 * np.sqrt(pairs * (pairs - 1) / (n - 1))
 
-# %% ../../nbs/interface/03_replay.ipynb #48f9df96
+# %% ../../nbs/interface/03_replay.ipynb #26700bc5
 def _matched_sets(units: Units) -> Ints:
     """A number for each unit, which it shares with the rest of its set."""
     count = len(units.values)
     levels = [x for x in units.covariates.values() if isinstance(x[0], str)]
     finest = max(levels, key=lambda x: len(set(x)), default=[])
-    if len(set(finest)) < max(count / 4, 2):
+    conditions = len(set(units.groups or units.covariates.get(EXPOSURE) or ()))
+    if len(set(finest)) < max(count / (max(conditions, 4) if 2 * conditions <= count else 4), 2):
         return np.arange(count)
     return np.unique(finest, return_inverse=True)[1]
 
@@ -60,17 +63,16 @@ def _batches(units: Units, batch_size: int, rng: np.random.Generator | None) -> 
             yield arrival[start:end]
             start = end
 
-# %% ../../nbs/interface/03_replay.ipynb #eb5edc6e
+# %% ../../nbs/interface/03_replay.ipynb #872247a9
 def _check_whole(units: Units, options: Options) -> None:
     labels = list(dict.fromkeys(units.groups or [None]))
-    check_design(labels, options, bool(units.covariates))
+    check_design(labels, options, units.covariates)
     if labels != [None] and len(labels) == 1:
         raise ValueError(f"groups holds only {labels[0]!r}; for a one-group test, leave it out")
     refuse_values(units, options)
-    if units.groups and units.covariates:
-        kept = KeptUnits(tuple(units.values[:, :1]), tuple(units.groups), units.covariates)
-        if problem := confounding(kept):
-            raise ValueError(f"{problem}; leave it out, and take the result with that caution")
+    kept = KeptUnits((), (), {}, options.reference, options.contrast)
+    if problem := confounding(kept.add(replace(units, values=units.values[:, :1]))):
+        raise ValueError(f"{problem}; leave it out, and take the result with that caution")
 
 # %% ../../nbs/interface/03_replay.ipynb #32714007
 def replay(
@@ -94,12 +96,13 @@ def replay(
         state, snapshot = after_units(state, batch, sound=True)
         yield snapshot
 
-# %% ../../nbs/interface/03_replay.ipynb #63ef671e
+# %% ../../nbs/interface/03_replay.ipynb #46aa066c
 def sequential_test(
     data: Any,
     groups: Any = None,
     *,
     covariates: Any = None,
+    exposure: Any = None,
     batch_size: int = 1,
     order: str = "given",
     seed: Seed = None,
@@ -113,8 +116,8 @@ def sequential_test(
         A row a unit, a column a hypothesis.
     groups : optional
         A label for each unit, or the name of a column of `data`.
-    covariates : optional
-        What to adjust for, as in `SequentialTest.update`.
+    covariates, exposure : optional
+        What to adjust for, and a number to test the slope on, as in `SequentialTest.update`.
     batch_size : int
         The units between looks.
     order : {"given", "random"}
@@ -130,7 +133,7 @@ def sequential_test(
     Result
         The first look that stops, or else the last one.
     """
-    checked, units = options_from(options), as_units(data, groups, covariates)
+    checked, units = options_from(options), as_units(data, groups, covariates, exposure)
     if len(units.values) == 1 and not isinstance(data, Study) and np.ndim(data) == 1:
         raise ValueError("data must have a row a unit and a column a hypothesis, not one dimension")
     for snapshot in replay(units, checked, batch_size, order, seed):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Result', 'snapshot_of']
 
-# %% ../../nbs/interface/01_result.ipynb #3ccf6a67
+# %% ../../nbs/interface/01_result.ipynb #f6d3aca8
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -16,11 +16,12 @@ import pandas as pd
 from .._base.checks import Bools, Floats
 from .._files.writing import write_result
 from .._study.forecast import Forecast
-from seqlfdr._study.snapshot import (
-    Snapshot,
+from .._study.snapshot import Snapshot, first_stop
+from seqlfdr._study.tables import (
+    contrasts_table,
     discoveries_table,
     effects_table,
-    first_stop,
+    forecast_table,
     results_table,
 )
 from .._study.verdict import as_html, as_text
@@ -28,7 +29,7 @@ from .._study.verdict import as_html, as_text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #05cf7bbe
+# %% ../../nbs/interface/01_result.ipynb #858f92ac
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -119,7 +120,20 @@ class Result:
     @property
     def forecast(self) -> Forecast | None:
         """The default method's likely need for more units; None once stopped, or with `retire`."""
-        return self._snapshot.forecast
+        return self._snapshot.future.forecast
+
+    @property
+    def forecast_by_group(self) -> pd.DataFrame | None:
+        """`forecast` shared out: the `low`, `median` and `high` further samples for each group.
+
+        Groups keep their present ratio, and subjects who are measured repeatedly come whole.
+        """
+        return forecast_table(self._snapshot)
+
+    @property
+    def by_contrast(self) -> pd.DataFrame | None:
+        """Each contrast's `samples`, `discoveries` and estimated `power`, if any was given."""
+        return contrasts_table(self._snapshot)
 
     @property
     def outlook(self) -> pd.DataFrame | None:
@@ -131,7 +145,8 @@ class Result:
         stop the study, with a range from `low` to `high` that holds four times in five. None unless
         the study has such a threshold, counts or a results table.
         """
-        return self._snapshot.outlook and self._snapshot.outlook.table()
+        outlook = self._snapshot.future.outlook
+        return outlook and outlook.table()
 
     @property
     def resolution(self) -> float | None:
@@ -149,13 +164,23 @@ class Result:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row a hypothesis, in input order.
+        """A row a hypothesis, in input order. A family is indexed by contrast and feature.
 
-        Columns: `z`, `lfdr`, `rejected`, and `status` ("discovery", "undecided", "accepted" or
-        "untestable"). From raw data also `n`, the stream's own count, and `estimate`, its mean or
-        difference of means: after any covariates, before any factor is removed, and for counts a
-        log2 fold change. If some features have values in one group only, `only_in` names it. With
-        `retire`, `active` marks the streams to measure next.
+        Columns:
+
+        - `z`, `lfdr`, `rejected`, and `status`: "discovery", "undecided", "accepted" or
+          "untestable".
+        - From raw data, `estimate` and `n`, the feature's own count. The estimate is its mean,
+          difference, contrast or slope: after any covariates, before any factor is removed, and
+          for counts a log2 fold change.
+        - With `retire`, `active` marks the features to measure next.
+        - `se`, the estimate's standard error; `p`, which allows for neither the many features nor
+          the many looks; and `q`, the smallest `alpha` at which this look would discover it.
+        - `shrunken`, the posterior mean of the effect. The largest estimates are partly luck, so
+          rank discoveries by this one.
+        - From raw data, `mean`, the feature's level in the samples compared; for counts, in reads.
+        - `only_in`, if some features have values in one group only.
+        - The input's annotations, such as gene symbols.
         """
         return results_table(self._snapshot)
 

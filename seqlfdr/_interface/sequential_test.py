@@ -61,11 +61,25 @@ def _later_count(state: State, n: int) -> int:
         )
     return n
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #9c5ffdfb
+# %% ../../nbs/interface/02_sequential_test.ipynb #9d5af8e5
 _ONE_SIZE = (
     "One size was given, and was taken as {0} pairs. For two groups give both sizes. If they are "
     "pairs, say so with pairs={0} (--pairs {0})."
 )
+
+
+def _about_features(table: pd.DataFrame, named: dict[str, Any]) -> pd.DataFrame:
+    """A results table's mean level, and its columns that have no part in a test."""
+    roles = titles_by_role(table.columns)
+    taken = [*sum(roles.values(), []), *named.values(), table.index.name]
+    level = table[roles.get("level", [])[:1]]
+    return pd.concat(
+        [
+            level.set_axis(["mean"] * level.shape[1], axis=1),
+            table.loc[:, ~table.columns.isin(taken)],
+        ],
+        axis=1,
+    )
 
 
 def _after_results(
@@ -83,13 +97,13 @@ def _after_results(
     ):
         table = table.set_axis(first if first.is_unique else made_unique(list(map(str, first))))
     features, m = series_labels(table.iloc[:, 0]), len(table)
-    notes = state.notes | findings
+    state = replace(state, m=m, features=features, past=(), notes=state.notes | findings)
     state, _ = admit(
-        replace(state, m=m, features=features, past=(), notes=notes), "update_results", features, m
+        replace(state, annotations=_about_features(table, named)), "update_results", features, m
     )
     return after_look(state, _later_count(state, sum(sizes)), scores)
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #0117d062
+# %% ../../nbs/interface/02_sequential_test.ipynb #0868ae81
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -115,10 +129,16 @@ class SequentialTest:
     statistic : {"t", "welch", "z", "moderated", "counts"} or CustomStatistic
         "t" is one-sample, or pooled with groups. "z" needs data with standard deviation 1.
         "moderated" lets the features share what is known of their variances, as limma does.
-        "counts" takes raw sequencing counts in two groups, and filters and normalises them.
+        "counts" takes raw sequencing counts, and filters and normalises them.
     controls : list, optional
         Features known not to change, such as housekeeping genes, or a pattern such as "ERCC-*".
         Each sample is normalised on them. Use it for panels, in which most features may change.
+    contrast : str or list of str, optional
+        What to compare among any number of groups, such as "B - A", "(A + B)/2 - C" or
+        "(B2 - B1) - (A2 - A1)". Only the groups that it names are used for it. A list is one
+        family with one stop, and the levels hold for the whole family. "vs-reference",
+        "consecutive" and "all-pairs" name the usual families. Thresholds apply to the contrast as
+        it is written.
     method : {"mixture", "kernel"} or LfdrSource
         Where the lfdr comes from. "kernel" is the paper's rule. A model gives the oracle rule,
         which ignores `min_effect`, `alternative` and `statistic`.
@@ -158,6 +178,7 @@ class SequentialTest:
         alternative: str = "two-sided",
         statistic: str | CustomStatistic = "t",
         controls: Sequence[Any] | None = None,
+        contrast: str | Sequence[str] | None = None,
         method: str | LfdrSource = "mixture",
         pilot: int | None = None,
         factors: int | str = "auto",
@@ -179,7 +200,9 @@ class SequentialTest:
         """The labels of the hypotheses, if the data had any."""
         return self._now[0].features
 
-    def update(self, data: Any, groups: Any = None, *, covariates: Any = None) -> Result:
+    def update(
+        self, data: Any, groups: Any = None, *, covariates: Any = None, exposure: Any = None
+    ) -> Result:
         """Add new units and take a look. Updating after a stop is allowed.
 
         Parameters
@@ -195,13 +218,20 @@ class SequentialTest:
             fitted as slopes, unless they look like codes or dates; the verdict says which.
             Text is categorical, as a batch or a pair is, and may gain new levels
             at any time. `min_effect` is then in units of the spread that the covariates leave.
+            For repeated measures, make the subject a covariate.
+        exposure : optional
+            In place of `groups`: a number for each unit, such as a dose or an age, or the name of
+            a column. Its slope is tested. Estimates, `min_fold_change` and `min_difference` are
+            then for each unit of it, and `min_effect` for each of its standard deviations.
 
         Returns
         -------
         Result
             The verdict of this look.
         """
-        return self._commit(*after_units(self._now[0], as_units(data, groups, covariates)))
+        return self._commit(
+            *after_units(self._now[0], as_units(data, groups, covariates, exposure))
+        )
 
     def update_results(
         self,

@@ -168,7 +168,7 @@ def data_driven_content(pilot: int, pi1: float, effect: float, seed: int) -> Con
     lines = [f"{title}: {_with_truth(stop, signal)}" for title, stop in stops.items()]
     return "<br>".join([*lines, "The levels are 5% and 10%."]), figure
 
-# %% ../../nbs/interface/06_widget_contents.ipynb #4629e81f
+# %% ../../nbs/interface/06_widget_contents.ipynb #25e089fa
 def study_content(snapshot: Snapshot, n: int, **levels: Any) -> Content:
     """The verdict, the scores and the decision at the look after `n` units."""
     options = replace(snapshot.options, **levels)
@@ -176,11 +176,12 @@ def study_content(snapshot: Snapshot, n: int, **levels: Any) -> Content:
     _, again = after_look(state, n, dict(snapshot.past)[n])
     again = replace(
         again,
-        labels=snapshot.labels,
+        summaries=snapshot.summaries,
+        contrasts=snapshot.contrasts,
         notes=snapshot.notes,
         kept=snapshot.kept if n == snapshot.look.n else None,
     )
     figure, (left, right) = panels(1, 2, _SIZE)
     draw_z_histogram(again, left).set_title(f"The scores at n = {n}")
     draw_sorted_lfdr(again, right).set_title("The decision")
-    return as_html(again, outlook=False), figure
+    return as_html(again, ahead=False), figure

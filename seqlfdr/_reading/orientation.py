@@ -147,7 +147,7 @@ def named_group(titles: Sequence[str], choices: Choices, labels: bool = False) -
             return found[0]
     return None
 
-# %% ../../nbs/reading/06_orientation.ipynb #c809cf90
+# %% ../../nbs/reading/06_orientation.ipynb #6ba87714
 def _by_sheet(source: Source, sheet: Sheet, choices: Choices, orientation: str | None) -> Placement:
     if not sheet.columns[0]:
         raise ValueError(f"{sheet.name} has a header, but lists no samples")
@@ -175,7 +175,7 @@ def _by_sheet(source: Source, sheet: Sheet, choices: Choices, orientation: str |
         choices.notes.append(f"In {sheet.name}, the rows that share an id are one sample.")
     ids, matched = sheet.columns[column], set(matches.values())
     refuse_repeats(cells.name, "sample id", [ids[row] for row in matches.values()])
-    if len(sheet.titles) > 2:
+    if len(sheet.titles) > 2 and sheet.titles[column]:
         choices.notes.append(f"In {sheet.name}, ids are from the column {sheet.titles[column]!r}.")
     if waiting := [name for row, name in enumerate(ids) if name and row not in matched]:
         choices.notes.append(

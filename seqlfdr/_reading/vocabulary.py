@@ -197,12 +197,15 @@ STACKS = (
     ),
 )
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #46f84afe
+# %% ../../nbs/reading/01_vocabulary.ipynb #58461537
 @dataclass(frozen=True, kw_only=True)
 class Choices:
     """The arguments of `read_study`, which documents them."""
 
     group: str | None = None
+    crossed_with: Sequence[str] = ()  # the rest of the group's titles, if it has several
+    exposure: str | None = None
+    where: dict[str, list[str]] = field(default_factory=dict)
     keep: Sequence[str] | None = None
     covariates: Sequence[str] = ()
     categorical: Sequence[str] = ()
@@ -219,12 +222,15 @@ class Choices:
     encoding: str | None = None
     worksheet: str | None = None
     statistic: str | None = None  # the one that the study will be tested with, if that is known
+    contrast: bool = False  # whether one is known to be coming
     notes: list[str] = field(default_factory=list)
 
     @property
     def design_titles(self) -> set[str]:
         """The tidy titles of the traits that have some other job than being the groups."""
-        return {tidy(title) for title in (*self.covariates, self.unit) if title}
+        fixed = [title for title, values in self.where.items() if len(values) == 1]
+        titles = (*self.covariates, *self.crossed_with, *fixed, self.exposure, self.unit)
+        return {tidy(title) for title in titles if title}
 
     @property
     def sums_runs(self) -> bool:
@@ -232,7 +238,7 @@ class Choices:
 
     @property
     def one_group(self) -> bool:
-        return tidy(self.group or "") == "none"
+        return bool(self.exposure) or tidy(self.group or "") == "none"
 
 
 def position_of(title: str, header: Sequence[str], file: str, option: str) -> int:

@@ -13,8 +13,8 @@ import numpy as np
 
 from .._base.checks import Bools, Floats, Ints
 
-# %% ../../nbs/scores/06_counts.ipynb #148d9cfe
-def expressed(counts: Floats, smaller_group: int) -> Bools:
+# %% ../../nbs/scores/06_counts.ipynb #1533bcc4
+def expressed(counts: Floats, smaller_group: float) -> Bools:
     """Which genes have enough reads to test."""
     depths = np.nansum(counts, axis=1, keepdims=True)
     needed = min(smaller_group, 10 + 0.7 * (smaller_group - 10))

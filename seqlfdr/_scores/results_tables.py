@@ -18,7 +18,7 @@ from .._base.checks import Floats, as_floats, check_count, name_some, refuse_cel
 from .running_statistics import Scores
 from .z_scores import exact_t_to_z
 
-# %% ../../nbs/scores/08_results_tables.ipynb #b79bb0af
+# %% ../../nbs/scores/08_results_tables.ipynb #9afa9b6c
 ROLES = {
     "estimate": r"(avg)?log2?(fc|foldchanges?|ratio).*|lfc|estimate|coef(ficient)?|beta"
     r"|effect(size)?|slope|(mean)?diff(erence)?",
@@ -30,7 +30,8 @@ ROLES = {
     "contrast": r"label|term|contrast|comparison",
     "cells": r"pct1|pctnzgroup|scores",  # Seurat's and Scanpy's
     "shrunken": r"svalue",
-    "other": r"basemean|aveexpr|logcpm|b|ci[lr]|conf(low|high)|pct2|unshrunklogfc",
+    "level": r"basemean|aveexpr|logcpm",
+    "other": r"b|ci[lr]|conf(low|high)|pct2|unshrunklogfc",
 }
 Columns: TypeAlias = dict[str, Any]  # by role, the title as the table spells it
 
@@ -47,7 +48,7 @@ def is_results(titles: Iterable[Any]) -> bool:
     roles = titles_by_role(titles).keys() & {"estimate", "se", "p", "adjusted", "statistic"}
     return len(roles) > 1 and bool(roles & {"se", "p", "adjusted"})
 
-# %% ../../nbs/scores/08_results_tables.ipynb #104fc7b8
+# %% ../../nbs/scores/08_results_tables.ipynb #347b262d
 def result_columns(titles: Iterable[Any], named: Mapping[str, Any]) -> Columns:
     """The columns to use. `named` has those that the user chose, by role."""
     titles, named = list(titles), {role: x for role, x in named.items() if x is not None}
@@ -73,7 +74,7 @@ def result_columns(titles: Iterable[Any], named: Mapping[str, Any]) -> Columns:
         )
     for role in (role for role in ("estimate", "se", "p") if len(found.get(role, ())) > 1):
         raise ValueError(f"{name_some(found[role])} could each be meant; choose with {role}_column")
-    return {role: found[role][0] for role in found if role not in ("cells", "other")}
+    return {role: found[role][0] for role in found if role not in ("cells", "level", "other")}
 
 # %% ../../nbs/scores/08_results_tables.ipynb #1bc0fad4
 def check_sizes(sizes: Any) -> list[int]:

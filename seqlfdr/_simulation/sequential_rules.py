@@ -145,7 +145,7 @@ class _DataDrivenWatcher(EvidenceWatcher):
     def so_far(self) -> Bools:
         return take_look(self.evidence.n, self.evidence.measure(), self.evidence.options).rejected
 
-# %% ../../nbs/simulation/03_sequential_rules.ipynb #76f35bca
+# %% ../../nbs/simulation/03_sequential_rules.ipynb #cfb84f82
 class DataDrivenRule(Rule):
     """The rule of `SequentialTest`, for `simulate`.
 
@@ -158,7 +158,8 @@ class DataDrivenRule(Rule):
     """
 
     def __init__(self, *, batch_size: int = 1, **options: Any) -> None:
-        options_from(options)
+        if options_from(options).contrast:
+            raise ValueError("contrast is for real studies; a simulated one has at most two groups")
         self._batch_size, self._given = check_count("batch_size", batch_size), options
 
     def __repr__(self) -> str:

@@ -6,8 +6,9 @@
 __all__ = ['refuse_values', 'batch_findings', 'confounding', 'design_findings', 'only_in', 'looks_changed', 'centre_findings',
            'standing_findings']
 
-# %% ../../nbs/study/04_data_checks.ipynb #c1cc0b28
+# %% ../../nbs/study/04_data_checks.ipynb #9b36ec10
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,13 @@ import pandas as pd
 
 from .._base.checks import SMALLEST, Bools, name_some
 from .._base.inputs import Units, refuse_tiny
-from .._base.traits import looks_like_codes
+from .._base.traits import CONTROL_NAME, as_levels, in_order, looks_like_codes
 from .._data_driven_rule import Look
 from .._scores.counts import crowd_size, largest_crowd, rival_crowd
 from .._scores.running_statistics import Moments, too_faint
 from .._scores.scales import kind_of_values, why_not_counts, why_not_logs
 from .evidence import Evidence
-from .kept_units import KeptUnits, confounders
+from .kept_units import KeptUnits
 from .options import Options
 
 # %% ../../nbs/study/04_data_checks.ipynb #8b7bef18
@@ -73,13 +74,13 @@ def _looks_retired(units: Units, evidence: Evidence) -> bool:
     least = sum(group.n.min() for group in evidence.groups)
     return bool(least >= 4 and (gaps[:4].max() == 0 or least == evidence.n - len(gaps)))
 
-# %% ../../nbs/study/04_data_checks.ipynb #2a48bd2e
+# %% ../../nbs/study/04_data_checks.ipynb #cdee4095
 def batch_findings(units: Units, evidence: Evidence) -> dict[str, str]:
     """What is wrong with a batch, which `evidence` already includes."""
     options, labels, findings = evidence.options, evidence.labels, {}
     if options.uses_moments and evidence.n == len(units.values):
         findings, sample = _scale_findings(units, options), units.values[:20, :1000]
-        if units.groups is None and sample.size > 200 and not (sample < 0).any():
+        if not (units.groups or units.covariates) and sample.size > 200 and not (sample < 0).any():
             advice = "Did you forget the groups, or to subtract a baseline?"
             findings["baseline"] = f"No value is negative, yet means are tested against 0. {advice}"
     if options.uses_moments and not options.retire and _looks_retired(units, evidence):
@@ -88,9 +89,15 @@ def batch_findings(units: Units, evidence: Evidence) -> dict[str, str]:
             "once they seemed decided, the error rates are wrong without retire=True (--retire)."
         )
     directed = options.alternative != "two-sided" or not isinstance(options.method, str)
-    if directed and options.reference is None and len(labels) == 2 and isinstance(labels[0], str):
+    directed = options.contrast == "vs-reference" or (directed and not options.contrast)
+    worded = len(labels) > 1 and isinstance(labels[0], str)
+    if options.contrast and worded:  # numbered groups have an order of their own
+        worded = not all(any(map(str.isdigit, str(label))) for label in labels)
+        worded &= not CONTROL_NAME.fullmatch(labels[0])
+    if directed and options.reference is None and worded:
+        first = next(iter(evidence.kept.contrasts[0].weights)) if evidence.kept else labels[0]
         findings["reference"] = (
-            f"The direction matters here, and {labels[0]!r} was taken as the control group only "
+            f"The direction matters here, and {first!r} was taken as the control group only "
             "because it sorts first. Name the control with reference."
         )
     if options.uses_moments and options.statistic == "z":
@@ -100,20 +107,33 @@ def batch_findings(units: Units, evidence: Evidence) -> dict[str, str]:
             findings["spread"] = "statistic='z' needs data with standard deviation 1; use 't'."
     return findings
 
-# %% ../../nbs/study/04_data_checks.ipynb #30e064f9
+# %% ../../nbs/study/04_data_checks.ipynb #e3d78984
+def _other_questions(kept: KeptUnits) -> list[str]:
+    labels = in_order(kept.groups, kept.reference)[:12]
+    pairs = [(a, b) for a, b in combinations(labels, 2) if not kept.part({a: -1, b: 1}).confounders]
+    texts = {pair: "{1} - {0}".format(*as_levels(list(pair))) for pair in pairs}
+    apart = [
+        f"({texts[y]}) - ({texts[x]})" for x, y in combinations(pairs, 2) if len({*x, *y}) == 4
+    ]
+    return [*texts.values()][:2] + apart[:1]
+
+
 def confounding(kept: KeptUnits | None) -> str:
-    """A sentence that names the covariates which coincide with the groups, if any do."""
-    names = confounders(kept) if kept else []
-    subject = "the covariate {} coincides" if len(names) == 1 else "the covariates {} coincide"
-    return (
-        f"{subject.format(name_some(names))} with the groups, so their effects cannot be told apart"
-        if names
-        else ""
-    )
+    """A sentence that names the covariates which coincide with what is tested, if any do."""
+    for contrast, part in zip(kept.contrasts, kept.parts, strict=True) if kept else ():
+        if kept and (names := part.confounders):
+            who = "the covariate {} coincides" if len(names) == 1 else "the covariates {} coincide"
+            tested = "the exposure" if part.exposure else "the groups"
+            tested += f" of {contrast.name!r}" * bool(contrast.name)
+            others = _other_questions(kept)
+            instead = f" (these can be estimated instead: {name_some(others)})" * bool(others)
+            problem = f"{who.format(name_some(names))} with {tested}"
+            return f"{problem}, so their effects cannot be told apart{instead}"
+    return ""
 
-
-def design_findings(kept: KeptUnits | None) -> dict[str, str]:
-    """What is wrong with the covariates so far."""
+# %% ../../nbs/study/04_data_checks.ipynb #e7916c3b
+def design_findings(kept: KeptUnits | None, options: Options) -> dict[str, str]:
+    """What is wrong with the covariates and the exposure so far."""
     if kept is None:
         return {}
     findings = {
@@ -122,8 +142,23 @@ def design_findings(kept: KeptUnits | None) -> dict[str, str]:
         for name, values in kept.covariates.items()
         if looks_like_codes(name, values)
     }
-    if len(kept.rows) >= 6 and (problem := confounding(kept)):
-        findings["design"] = f"So far {problem}. Add units that break the tie."
+    if len(kept.rows) < 6:
+        return findings
+    if problem := confounding(kept):
+        findings["design"] = f"So far {problem}. Add samples that break the tie."
+    part = kept.parts[0]
+    if part.exposure and part.ready and part.design.robust:
+        findings["leverage"] = (
+            "A few samples with extreme exposures carry most of each slope, so the standard errors "
+            "were widened, which costs discoveries. Consider the log or the rank of the exposure."
+        )
+    span = np.ptp(part.exposure or 0)
+    if options.min_fold_change and span * np.log2(options.min_fold_change) > 10:
+        findings["per unit"] = (
+            f"min_fold_change is for each unit of the exposure, which spans {span:g} units, so no "
+            f"real change will be that large. For that change over the whole span, give "
+            f"{options.min_fold_change ** (1 / span):.6g}."
+        )
     return findings
 
 # %% ../../nbs/study/04_data_checks.ipynb #96000cc2

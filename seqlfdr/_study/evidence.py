@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_design', 'Evidence']
 
-# %% ../../nbs/study/03_evidence.ipynb #6227295d
+# %% ../../nbs/study/03_evidence.ipynb #3a2aed1b
 import fnmatch
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.checks import MAX_CELLS, Bools, Floats, check_size, name_some
+from .._base.checks import MAX_CELLS, Bools, ChoiceNeeded, Floats, check_size, name_some
 from .._base.inputs import Units
-from .._base.traits import in_order, joined
+from .._base.traits import EXPOSURE, Covariates, as_levels, in_order, joined
 from .._correlation.dependence import measure_dependence
 from .._correlation.factors import Steadier, remove_factors
 from .._correlation.residuals import Residuals
@@ -29,30 +29,47 @@ from .kept_units import KeptUnits, kept_scores
 from .options import Options
 from .samples import MOST_SKETCHED, spread_over
 
-# %% ../../nbs/study/03_evidence.ipynb #72a59b45
-def check_design(labels: Sequence[Any], options: Options, covariates: bool = False) -> None:
+# %% ../../nbs/study/03_evidence.ipynb #059bf256
+def _check_without_groups(options: Options, covariates: Covariates) -> None:
+    plain = EXPOSURE not in covariates
+    needs_groups = {
+        f"statistic={options.statistic!r}": plain and options.statistic in ("welch", "counts"),
+        "a covariate": plain and covariates,
+        "reference": options.reference is not None,
+        "contrast": options.contrast,
+        f"factors={options.factors!r}": plain and options.removes_factors,
+    }
+    for option in (name for name, chosen in needs_groups.items() if chosen):
+        raise ValueError(f"{option} needs two groups, but groups was not given")
+
+
+def _ask_for_contrast(labels: Sequence[Any], options: Options) -> ChoiceNeeded:
+    first, second = as_levels(in_order(labels, options.reference))[:2]
+    ways = [{"contrast": f"{second} - {first}"}, {"contrast": "vs-reference", "reference": first}]
+    return ChoiceNeeded(
+        f"groups has a third label, {name_some(labels[2:])}, beside {name_some(labels[:2])}. "
+        "If that is no slip, say what to compare",
+        [*ways, {"contrast": "all-pairs"}] if options.fits_models else [],
+    )
+
+
+def check_design(labels: Sequence[Any], options: Options, covariates: Covariates) -> None:
     """Refuse groups that do not go with each other, or with the options."""
     if covariates and not options.fits_models:
+        subject = "exposure needs" if EXPOSURE in covariates else "covariates need"
         raise ValueError(
-            "covariates need statistic 't', 'moderated' or 'counts', and no model as method"
+            f"{subject} statistic 't', 'moderated' or 'counts', and no model as method"
         )
     if None in labels:
         if len(labels) > 1:
             raise ValueError("groups must be given with every update or with none")
-        needs_groups = {
-            f"statistic={options.statistic!r}": options.statistic in ("welch", "counts"),
-            "a covariate": covariates,
-            "reference": options.reference is not None,
-            f"factors={options.factors!r}": options.removes_factors,
-        }
-        for option in (name for name, chosen in needs_groups.items() if chosen):
-            raise ValueError(f"{option} needs two groups, but groups was not given")
+        _check_without_groups(options, covariates)
     elif len({str(label).strip().casefold() for label in labels}) < len(labels):
         raise ValueError(f"groups spells one label in two ways: {name_some(labels)}")
+    elif options.contrast:
+        return
     elif len(labels) > 2:
-        raise ValueError(
-            f"groups has a third label, {name_some(labels[2:])}, beside {name_some(labels[:2])}"
-        )
+        raise _ask_for_contrast(labels, options)
     elif isinstance(options.method, str) and not options.uses_moments:
         raise ValueError("a CustomStatistic is for one group; for two, use update_scores")
     elif len(labels) == 2 and options.reference not in (None, *labels):
@@ -89,7 +106,7 @@ def _controls(options: Options, m: int, features: pd.Index | None) -> Bools | No
         marks |= np.isin(names, found)
     return marks
 
-# %% ../../nbs/study/03_evidence.ipynb #3a3fc815
+# %% ../../nbs/study/03_evidence.ipynb #77ff0831
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """Summaries of `n` units, by group label in order of first arrival; None for no groups."""
@@ -113,7 +130,7 @@ class Evidence:
         labels = batch.groups or [None] * len(units)
         if self.controls is not None and np.isnan(units[:, self.controls]).any():
             raise ValueError("a control has a missing value; every sample needs all the controls")
-        check_design(list(dict.fromkeys([*self.summaries, *labels])), options, bool(covariates))
+        check_design(list(dict.fromkeys([*self.summaries, *labels])), options, covariates)
         kept = self._kept_with(batch)
         limit = (
             _residual_limit(batch.groups is not None, self.m)
@@ -138,8 +155,9 @@ class Evidence:
 
     def _kept_with(self, batch: Units) -> KeptUnits | None:
         kept, options = self.kept, self.options
-        if not self.n and (batch.covariates or options.is_moderated or options.controls):
-            kept = KeptUnits((), (), {}, options.reference)
+        needs_model = options.is_moderated or options.controls or options.contrast
+        if not self.n and (batch.covariates or needs_model):
+            kept = KeptUnits((), (), {}, options.reference, options.contrast)
         if kept is None:
             joined({}, batch.covariates)  # refuses ones that the earlier units lack
             return None
@@ -186,12 +204,12 @@ class Evidence:
         options, groups, waiting = self.options, self.groups, len(self.labels) == 1
         if not isinstance(options.method, str):
             return np.full(self.m, np.nan) if waiting else _source_lfdr(options.method, groups)
+        if self.kept:
+            return kept_scores(self.kept, options, self.controls)
         if waiting:
             return Scores.none(self.m)
         if isinstance(options.statistic, CustomStatistic):
             return custom_scores(options.statistic, groups[0])
-        if self.kept:
-            return kept_scores(self.kept, options, self.controls)
         scores = moment_scores(groups, options.statistic)
         scores = replace(scores, dependence=measure_dependence(self.residuals, scores.z))
         if options.removes_factors:

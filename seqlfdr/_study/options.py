@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['Options', 'options_from']
 
-# %% ../../nbs/study/01_options.ipynb #834dabac
+# %% ../../nbs/study/01_options.ipynb #059aed26
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
+from .._scores.contrasts import SETS
 
 from .._base.checks import check_choice, check_count, plain
 from .._data_driven_rule import LookOptions
@@ -18,7 +19,7 @@ from .._models.discrete import DiscreteLfdr
 from .._scores.custom_statistic import CustomStatistic
 from .._scores.running_statistics import STATISTICS
 
-# %% ../../nbs/study/01_options.ipynb #afb51931
+# %% ../../nbs/study/01_options.ipynb #217fa389
 @dataclass(frozen=True, kw_only=True)
 class Options(LookOptions):
     """The arguments of `SequentialTest`, which documents them."""
@@ -28,6 +29,7 @@ class Options(LookOptions):
     reference: Any = None
     retire: bool = False
     controls: Sequence[Any] | None = None
+    contrast: str | Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -45,6 +47,8 @@ class Options(LookOptions):
             )
         if self.controls is not None:
             self._check_controls()
+        if self.contrast is not None:
+            self._check_contrast()
         if self.min_size and not self.uses_moments:
             raise ValueError(
                 f"{self.threshold} needs a standard error, which a CustomStatistic lacks; "
@@ -61,6 +65,17 @@ class Options(LookOptions):
             raise ValueError("controls need statistic 't', 'moderated' or 'counts'")
         object.__setattr__(self, "controls", names)
 
+    def _check_contrast(self) -> None:
+        asked: Any = self.contrast
+        texts = tuple(asked) if isinstance(asked, list | tuple) else (asked,)
+        if not texts or not all(isinstance(text, str) and text.strip() for text in texts):
+            raise TypeError(
+                f"contrast must be text such as 'B - A', or a list of it, not {asked!r}"
+            )
+        if not self.fits_models:
+            raise ValueError("contrast needs statistic 't', 'moderated' or 'counts'")
+        object.__setattr__(self, "contrast", asked if isinstance(asked, str) else texts)
+
     def _against_retiring(self) -> list[str]:
         clashes = {
             "method='kernel'": self.method == "kernel",
@@ -68,10 +83,16 @@ class Options(LookOptions):
             f"statistic={self.statistic!r}": self.is_moderated,
             f"factors={self.factors!r}": self.removes_factors,
             "controls": self.controls is not None,
+            "contrast": self.contrast is not None,
         }
         if self.min_size:
             raise ValueError(f"retire cannot go with {self.threshold}; use min_effect")
         return [option for option, chosen in clashes.items() if chosen]
+
+    @property
+    def family(self) -> bool:
+        """Whether results are indexed by contrast as well as by feature."""
+        return isinstance(self.contrast, tuple) or self.contrast in SETS
 
     @property
     def removes_factors(self) -> bool:

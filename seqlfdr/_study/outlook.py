@@ -72,7 +72,7 @@ def likely_range(n: int, units: Floats | float) -> tuple[Floats, Floats]:
     factor = np.exp(FORECAST_ERROR * np.maximum(1 / n - 1 / np.asarray(units), 0) ** 0.25)
     return np.maximum(units / factor, n), units * factor
 
-# %% ../../nbs/study/11_outlook.ipynb #5ea1f2f6
+# %% ../../nbs/study/11_outlook.ipynb #9c9b52db
 @dataclass(frozen=True, eq=False)
 class Outlook:
     """A curve for each threshold, which is a fold change or else a difference."""
@@ -80,6 +80,7 @@ class Outlook:
     curves: dict[float, Curve]
     folds: bool
     own: float  # the study's own threshold, or else twofold
+    idle: int = 0  # samples in groups that are not compared; the curves leave them out
 
     @classmethod
     def of(cls, look: Look, sizes: EffectSizes, options: LookOptions) -> "Outlook":
@@ -104,4 +105,5 @@ class Outlook:
             for x in self.curves.values()
         ]
         columns = ["expected", "power", "units", "low", "high"]
-        return pd.DataFrame(rows, pd.Index(self.curves, name="threshold"), columns)
+        table = pd.DataFrame(rows, pd.Index(self.curves, name="threshold"), columns)
+        return table + np.multiply([0, 0, 1, 1, 1], self.idle)

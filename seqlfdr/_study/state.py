@@ -22,7 +22,7 @@ from .options import Options
 from .retiring import active_streams
 from .snapshot import Snapshot, history_row
 
-# %% ../../nbs/study/08_state.ipynb #7995f1ed
+# %% ../../nbs/study/08_state.ipynb #3961dd4e
 @dataclass(frozen=True, eq=False)
 class State:
     """Everything that a study needs in order to go on."""
@@ -38,12 +38,14 @@ class State:
     past: tuple[tuple[int, Scores | Floats], ...] = ()
     warned: frozenset[str] = frozenset()
     active: Bools | None = None  # the streams to measure next, if any can retire
+    annotations: pd.DataFrame | None = None  # a row a feature
 
-# %% ../../nbs/study/08_state.ipynb #3d02fcb4
+# %% ../../nbs/study/08_state.ipynb #3144914c
 def admit(state: State, feed: str, features: pd.Index | None, m: int) -> tuple[State, Any]:
     """The state ready for this update, and the order in which to take its columns."""
-    if state.options.retire and feed != "update":
-        raise ValueError(f"retire needs the raw data, and cannot go with {feed}")
+    for option in ("retire", "contrast") if feed != "update" else ():
+        if getattr(state.options, option):
+            raise ValueError(f"{option} needs the raw data, and cannot go with {feed}")
     if state.options.min_size and feed in ("update_scores", "update_lfdr"):
         raise ValueError(
             f"{state.options.threshold} needs estimates and their standard errors, which {feed} "
@@ -57,33 +59,36 @@ def admit(state: State, feed: str, features: pd.Index | None, m: int) -> tuple[S
     adopts = state.features is None and isinstance(order, slice)
     return replace(state, features=features) if adopts else state, order
 
-# %% ../../nbs/study/08_state.ipynb #8a506740
+# %% ../../nbs/study/08_state.ipynb #03f4fdb6
 _PAST_CELLS = 10_000_000
 
 
 def after_look(state: State, n: int, measured: Scores | Floats) -> tuple[State, Snapshot]:
     """The state after a look at scores or lfdr values, and the look's snapshot."""
     options, evidence, active = state.options, state.evidence, None
-    row = history_row(look := take_look(n, measured, options))
+    kept, look = evidence.kept if evidence else None, take_look(n, measured, options)
+    contrasts = kept.contrasts if kept and options.contrast else []
+    if contrasts and np.isnan(look.z).reshape(len(contrasts), -1).all(axis=1).any():
+        look = replace(look, reason="no test")
+    row = history_row(look)
     if options.retire and evidence:
         active = active_streams(look, options)
         row |= {"active": int(active.sum()), "measurements": evidence.measurements}
-    remembered = 1 if options.factors == 0 else max(_PAST_CELLS // state.m, 1)
+    remembered = 1 if options.factors == 0 else max(_PAST_CELLS // look.lfdr.size, 1)
     rows, past = (*state.rows, row), (*state.past, (n, measured))[-remembered:]
-    kept = evidence.kept if evidence else None
-    seen = (kept or evidence.sketch) if evidence else None
     snapshot = Snapshot(
         look,
         options,
         rows,
         state.features,
-        labels=tuple(evidence.labels if evidence else ()),
-        groups=tuple(evidence.groups if evidence else ()),
-        notes=tuple((state.notes | design_findings(kept)).items()),
+        summaries={x: evidence.summaries[x] for x in evidence.labels or [None]} if evidence else {},
+        contrasts=tuple(contrasts),
+        notes=tuple((state.notes | design_findings(kept, options)).items()),
         past=past,
-        kept=seen,
+        kept=(kept or evidence.sketch) if evidence else None,
         feed=state.feed,
         active=active,
+        annotations=state.annotations,
     )
     return replace(state, rows=rows, past=past, active=active), snapshot
 
@@ -128,7 +133,7 @@ def _with_retired(state: State, units: Units) -> Units:
     values[:, places] = units.values
     return replace(units, values=values, features=state.features)
 
-# %% ../../nbs/study/08_state.ipynb #c59c68c1
+# %% ../../nbs/study/08_state.ipynb #23dc1e0d
 def after_units(state: State, units: Units, sound: bool = False) -> tuple[State, Snapshot]:
     """The state after adding a batch and looking at it, and the look's snapshot."""
     units = _with_retired(state, units)
@@ -138,9 +143,10 @@ def after_units(state: State, units: Units, sound: bool = False) -> tuple[State,
         units = replace(units, values=units.values * units.runs[:, None])
     evidence = state.evidence or Evidence.empty(state.options, state.m, state.features)
     evidence = evidence.add(replace(units, values=units.values[:, order]))
-    settled = len(units.values) > 2 and min(group.n.max() for group in evidence.groups) >= 3
+    least = 2 if state.options.contrast else 3
+    settled = len(units.values) > 2 and min(group.n.max() for group in evidence.groups) >= least
     if settled and not sound and (problem := confounding(evidence.kept)):
-        raise ValueError(f"{problem}. Pass these with units that break the tie, or leave it out.")
+        raise ValueError(f"{problem}. Pass these with samples that break the tie, or leave it out.")
     from_file = {text: text for text in units.warnings}  # reading has warned of these already
     state = replace(
         state,
@@ -148,5 +154,6 @@ def after_units(state: State, units: Units, sound: bool = False) -> tuple[State,
         ids=state.ids.union(units.ids or ()),
         notes=state.notes | from_file | batch_findings(units, evidence),
         warned=state.warned.union(from_file),
+        annotations=state.annotations if units.annotations is None else units.annotations,
     )
     return after_look(state, evidence.n, evidence.measure())
