@@ -32,6 +32,7 @@ website:
           - tutorials/04_real_studies.ipynb
           - tutorials/05_counts.ipynb
           - tutorials/06_pairs_and_batches.ipynb
+          - tutorials/09_designs.ipynb
           - tutorials/07_own_files.ipynb
           - tutorials/08_screen.ipynb
       - section: The four chapters
@@ -124,7 +125,6 @@ website:
               - files/03_numbers.ipynb
               - files/04_tables.ipynb
               - files/05_cells.ipynb
-              - files/06_writing.ipynb
               - files/07_storage.ipynb
               - files/08_datasets.ipynb
           - section: Reading
@@ -144,14 +144,17 @@ website:
               - drawing/01_canvas.ipynb
               - drawing/02_study_plots.ipynb
               - drawing/03_simulation_plots.ipynb
+              - drawing/04_report.ipynb
           - section: The interface
             contents:
               - interface/01_result.ipynb
               - interface/02_sequential_test.ipynb
               - interface/03_replay.ipynb
+              - interface/10_writing.ipynb
               - interface/04_plots.ipynb
               - interface/05_widget_frame.ipynb
               - interface/06_widget_contents.ipynb
+              - interface/11_study_widget.ipynb
               - interface/07_widgets.ipynb
               - interface/08_commands.ipynb
               - interface/09_command_line.ipynb

@@ -146,9 +146,19 @@ def planted_run(real: Counts, sizes: Sizes, fold: float, rng: np.random.Generato
     return run(planted(real, lambda *given: np.log2(fold) * sizes(*given), rng), fold, rng)
 
 
-def shrinkage_run(population: Counts, rng: np.random.Generator) -> Row:
+class Endless(Counts):
+    """Drawn with replacement. Otherwise a long study would end up equal to its own truth."""
+
+    def draws(self, rng: np.random.Generator) -> Draws:
+        while True:
+            rows = [rng.integers(len(group)) for group in self.groups]
+            rows = rows[:1] * 2 if self.paired else rows
+            yield rng.poisson([group[row] for group, row in zip(self.groups, rows, strict=True)])
+
+
+def shrinkage_run(real: Counts, rng: np.random.Generator) -> Row:
     """The squared error of `shrunken` over that of `estimate`, at 3 against 3 and at the stop."""
-    row = {}
+    row, population = {}, Endless(real.groups, real.effects, real.paired)
     for result in looks(population, {"min_fold_change": 2}, rng):
         table = result.table if result.n == 6 or result.stopped else None
         for when in ["pilot"] * (result.n == 6) + ["stop"] * result.stopped:

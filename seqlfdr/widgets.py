@@ -5,18 +5,12 @@
 # %% auto #0
 __all__ = ['algorithm', 'estimators', 'gap_rule', 'data_driven', 'study']
 
-# %% ../nbs/interface/07_widgets.ipynb #c729cf0a
-from collections import deque
+# %% ../nbs/interface/07_widgets.ipynb #a13901bf
 from functools import partial
-from html import escape
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any
 
 import ipywidgets as w
+from seqlfdr._interface.study_widget import StudyExplorer
 
-from seqlfdr._base.inputs import Study, as_units
-from seqlfdr._interface.replay import replay
 from seqlfdr._interface.result import Result, snapshot_of
 from seqlfdr._interface.widget_contents import (
     GAP_SIZES,
@@ -24,12 +18,8 @@ from seqlfdr._interface.widget_contents import (
     data_driven_content,
     estimators_content,
     gap_rule_content,
-    study_content,
 )
-from seqlfdr._interface.widget_frame import CONTROL_STYLE, Explorer, Progress, ladder, slider
-from seqlfdr._reading.read_study import read_study
-from seqlfdr._study.options import Options
-from seqlfdr._study.snapshot import Snapshot
+from seqlfdr._interface.widget_frame import Explorer, Progress, ladder, slider
 
 # %% ../nbs/interface/07_widgets.ipynb #2a4566fe
 def algorithm() -> Explorer:
@@ -102,52 +92,9 @@ def data_driven() -> Explorer:
     }
     return Explorer(data_driven_content, controls)
 
-# %% ../nbs/interface/07_widgets.ipynb #b7b6bcb0
-def _read_uploads(table: Any, sheet: Any, group: str) -> Study:
-    with TemporaryDirectory() as folder:
-        paths = []
-        for role, (upload,) in (
-            (role, files) for role, files in enumerate((table, sheet)) if files
-        ):
-            paths.append(Path(folder, str(role), Path(upload["name"]).name))
-            paths[-1].parent.mkdir()
-            paths[-1].write_bytes(upload["content"])
-        return read_study(*paths, group=group.strip() or None)
-
-# %% ../nbs/interface/07_widgets.ipynb #031542bd
-def _replayed(uploaded: Study, counts: bool, progress: Progress) -> Snapshot:
-    """The last look of a replay to the end of the data, which remembers the earlier ones."""
-    step = -(-len(uploaded.data) // 20)
-    options = Options(statistic="counts" if counts else "t")
-    looks = replay(as_units(uploaded), options, step, "random", seed=0)
-    return deque(progress.track(looks, -(-len(uploaded.data) // step)), maxlen=1)[0]
-
-# %% ../nbs/interface/07_widgets.ipynb #be5fc9de
-def _study_controls(options: Options) -> dict[str, Any]:
-    def around(name: str, low: float, high: float, step: float) -> Any:
-        value = getattr(options, name) or options.min_sd
-        return slider(name, value, min(value, low), max(value, high), step)
-
-    powers = [0, *sorted({0.5, 0.6, 0.7, 0.8, 0.9, 0.95, options.power or 0.5})]
-    threshold, size = options.threshold or "min_effect", options.min_difference or 1
-    ranges = {"min_effect": (0.05, 2.0, 0.05), "min_fold_change": (1.1, 4.0, 0.1)}
-    ranges["min_difference"] = (size / 4, size * 4, size / 4)
-    typed = {"placeholder": "if unclear", "continuous_update": False}
-    return {
-        "table": w.FileUpload(description="Table", layout={"width": "11.8em"}),
-        "sheet": w.FileUpload(description="Sheet", layout={"width": "11.8em"}),
-        "group": w.Text(description="group column", **typed, **CONTROL_STYLE),
-        "counts": w.Checkbox(description="raw counts", **CONTROL_STYLE),
-        "n": ladder("look at n", 0, [0]),
-        "alpha": around("alpha", 0.01, 0.3, 0.01),
-        "beta": around("beta", 0.01, 0.3, 0.01),
-        threshold: around(threshold, *ranges[threshold]),
-        "power": ladder("power", options.power or 0, powers),
-    }
-
-# %% ../nbs/interface/07_widgets.ipynb #b22b24a4
+# %% ../nbs/interface/07_widgets.ipynb #3c5042d3
 def study(result: Result | None = None) -> Explorer:
-    """Move through the looks of your own study, and change its levels.
+    """Analyse files that you upload, with no code; or move through the looks of a result.
 
     Parameters
     ----------
@@ -160,27 +107,4 @@ def study(result: Result | None = None) -> Explorer:
     Explorer
         The widget. Make it the last line of a cell to show it.
     """
-    snapshot, progress = None if result is None else snapshot_of(result), Progress()
-    controls = _study_controls(snapshot.options if snapshot else Options())
-    files, how_read = ((), (), "", False), ""
-
-    def offer_looks(shown: Snapshot) -> int:
-        controls["n"].options = list(dict(shown.past))
-        controls["n"].value = shown.look.n
-        return shown.look.n
-
-    def draw(table: Any, sheet: Any, group: str, counts: bool, n: int, **levels: Any) -> Any:
-        nonlocal snapshot, files, how_read
-        if table and (table, sheet, group, counts) != files:
-            uploaded = _read_uploads(table, sheet, group)
-            snapshot, files = _replayed(uploaded, counts, progress), (table, sheet, group, counts)
-            how_read = f"<p>{escape(repr(uploaded))} Replayed in a random order.</p>"
-            n = offer_looks(snapshot)
-        if snapshot is None:
-            return "Upload a table of measurements, and its sample sheet if it has one.", None
-        verdict, figure = study_content(snapshot, n, **levels | {"power": levels["power"] or None})
-        return how_read + verdict, figure
-
-    if snapshot:
-        offer_looks(snapshot)
-    return Explorer(draw, controls, progress=progress)
+    return StudyExplorer(None if result is None else snapshot_of(result))

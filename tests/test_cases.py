@@ -94,7 +94,7 @@ def look(capsys, monkeypatch):
 
 
 def discoveries(text):
-    return int(re.search(r"units: (\d+) discover", text)[1])
+    return int(re.search(r"samples: (\d+) discover", text)[1])
 
 
 @pytest.mark.parametrize("arguments", CASES)

@@ -76,7 +76,9 @@ def test_order_and_batching_cannot_matter(order, size, statistic):
     test = sq.SequentialTest(statistic=statistic)
     for rows in np.reshape(order, (-1, size)):
         test.update(counts[rows], groups[rows], covariates=traits.iloc[rows])
-    pd.testing.assert_frame_equal(test.result.table, at_once.table, check_exact=True)
+    tables = test.result.table, at_once.table
+    np.testing.assert_allclose(*(table.pop("mean") for table in tables))  # a running mean
+    pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
 @pytest.mark.parametrize(
@@ -169,5 +171,5 @@ def test_results_tables_may_change_their_features(trial):
         p = stats.ttest_ind(second, first).pvalue
         table = pd.DataFrame({"logFC": second.mean() - first.mean(), "PValue": p})[genes]
         result = test.update_results(table, sizes=(n // 2, n // 2))
-    from_data = sq.SequentialTest(factors=0).update(data, groups).table.drop(columns="n")
+    from_data = sq.SequentialTest(factors=0).update(data, groups).table.drop(columns=["n", "mean"])
     pd.testing.assert_frame_equal(result.table[::-1], from_data, atol=1e-6)

@@ -9,8 +9,6 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import seqlfdr as sq
-from seqlfdr._interface.result import snapshot_of
-from seqlfdr._study.verdict import _why
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 
@@ -102,7 +100,7 @@ def test_correlation_does_not_hold_back_plain_discoveries(shared, min_effect):
 def test_a_real_study_stops_at_the_resolution_that_it_prints(shared, name):
     study = sq.read_study(shared / f"data/{name}.csv.gz", shared / f"data/{name}_samples.csv")
     result = sq.SequentialTest().update(study)
-    printed = float(str(result).split("could stop now for effects of ")[1].split()[0])
+    printed = float(str(result).split("could stop now at min_effect = ")[1].split()[0].rstrip("."))
     assert (result.stopped, printed) == (False, result.resolution)
     below, at = (sq.SequentialTest(min_effect=x).update(study) for x in (printed - 0.01, printed))
     assert (below.stopped, at.stopped) == (False, True)
@@ -133,8 +131,9 @@ def test_the_reason_agrees_with_the_estimates(seed, m, share, shift, power, alte
     assert result.fdr <= 0.05 + 1e-6
     if result.stopped and result.reason != "nothing to find":
         assert within
-    if result.reason == "guard" and not within:
-        assert "the rates below are for those" in _why(snapshot_of(result))
+    table = result.table
+    assert table["rejected"].equals(table["q"] <= 0.05)
+    assert table.sort_values(["lfdr", "q"])["q"].is_monotonic_increasing
 
 
 @pytest.mark.parametrize("shared_sd", [0, 0.7])

@@ -86,7 +86,7 @@ def test_the_command_line(trial_files, tmp_path, capsys):
     files, out = [str(trial_files[0]), "--samples", str(trial_files[1])], tmp_path / "next.csv"
     assert main(["look", *files, "--retire", "--beta", "0.01", "--out", str(out)]) == 0
     assert (
-        f"Measure {pd.read_csv(out)['active'].sum()} of the 400 streams next"
+        f"Measure {pd.read_csv(out)['active'].sum()} of the 400 features next"
         in capsys.readouterr().out
     )
     assert main(["replay", *files, "--retire", "--min-effect", "0.8", "--batch-size", "4"]) == 0

@@ -11,6 +11,8 @@ import sys
 import time
 
 import nbformat
+import numpy as np
+import pandas as pd
 import pytest
 
 import seqlfdr as sq
@@ -62,7 +64,7 @@ def page(chromium, lab):
     expect.set_options(timeout=90_000)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 1400, "height": 4400})
+        page = browser.new_page(viewport={"width": 1400, "height": 5200})
         page.set_default_timeout(90_000)
         page.goto(lab)
         kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
@@ -87,26 +89,56 @@ def upload(page, output, button, path):
     chooser.value.set_files(path)
 
 
+def upload_and_download(page, own, trial_files, tmp_path):
+    """The whole path of someone who writes no code."""
+    from playwright.sync_api import expect
+
+    expect(own).to_contain_text("Upload a Table")
+    upload(page, own, "Table", trial_files[0])
+    expect(own).to_contain_text("Now upload the Sheet")
+    expect(own).not_to_contain_text("discoveries")
+    sheet = pd.read_csv(trial_files[1]).replace({"control": "sober"})
+    sheet = sheet.rename(columns={"group": "state"}).assign(sex=list("ffmm") * 15)
+    sheet.to_csv(tmp_path / "sheet.csv", index=False)
+    upload(page, own, "Sheet", tmp_path / "sheet.csv")
+    expect(own).to_contain_text("Choose the column")
+    own.get_by_label("groups").select_option(label="state")
+    expect(own).to_contain_text("Choose the control")
+    own.get_by_label("control").select_option(label="treated")
+    expect(own).to_contain_text("sober minus treated")
+    own.get_by_label("adjust for").select_option(label="sex")
+    expect(own).to_contain_text("for sex (2 levels)")
+
+    own.get_by_role("button", name="Download").click()
+    for name in ("report.html", "results.csv"):
+        with page.expect_download() as download:
+            own.get_by_role("link", name=name).click()
+        download.value.save_as(tmp_path / name)
+    study = sq.read_study(trial_files[0], tmp_path / "sheet.csv", group="state", covariates=["sex"])
+    by_code = sq.SequentialTest(
+        statistic="moderated", reference="treated", min_fold_change=2
+    ).update(study)
+    np.testing.assert_allclose(pd.read_csv(tmp_path / "results.csv")["q"], by_code.table["q"])
+    assert str(by_code).splitlines()[0] in (tmp_path / "report.html").read_text("utf-8")
+
+
 def test_every_widget_answers_in_jupyterlab(page, trial_files, tmp_path):
     from playwright.sync_api import expect
 
     outputs = [page.locator(".jp-Cell-outputArea").nth(1 + i) for i in range(len(WIDGETS))]
-    own = outputs[-1]
-    expect(own).to_contain_text("Upload a table")
-    (tmp_path / "bad.csv").write_text("gene,s0,s1\ng1,1,high\ng2,1,2\ng3,1,2\n")
-    upload(page, own, "Table", tmp_path / "bad.csv")
-    expect(own).to_contain_text("'high' in row 'g1'")
-    upload(page, own, "Sheet", trial_files[1])
-    upload(page, own, "Table", trial_files[0])
-    expect(own).to_contain_text("treated minus control")
-
+    upload_and_download(page, outputs[-1], trial_files, tmp_path)
     for number, (call, output) in enumerate(zip(WIDGETS, outputs, strict=True)):
         picture = output.locator(".widget-output img")
         before = picture.get_attribute("src")
-        drag(page, output.locator(".noUi-handle").first, -35 if "study" in call else 60)
+        drag(page, output.locator(".noUi-handle:visible").first, -35 if "study" in call else 60)
         expect(picture).not_to_have_attribute("src", before)
         if folder := os.environ.get("SEQLFDR_SCREENSHOTS"):
             output.screenshot(path=f"{folder}/widget{number}.png")
+
+    expect(outputs[-1].get_by_role("link")).to_have_count(0)  # they were of the older result
+    (tmp_path / "bad.csv").write_text("gene,s0,s1\ng1,1,high\ng2,1,2\ng3,1,2\n")
+    upload(page, outputs[-1], "Table", tmp_path / "bad.csv")
+    expect(outputs[-1]).to_contain_text("'high' in row 'g1'")
 
     message = outputs[0].locator(".widget-html-content")
     before = message.inner_text()
@@ -119,7 +151,7 @@ def test_the_texts_agree_with_the_pictures(trial):
     explorer = sq.widgets.algorithm()
     explorer.controls["n"].value = 246
     stop = explorer.figure.axes[0].get_legend_handles_labels()[1][-1].removeprefix("stop at ")
-    assert f"The rule stopped at {stop} units" in explorer._message.value
+    assert f"The rule stopped at {stop} samples" in explorer._message.value
     one_group = sq.SequentialTest().update(trial[0])
     assert "n_effective" not in sq.widgets.study(one_group)._message.value
 

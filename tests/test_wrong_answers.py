@@ -123,7 +123,7 @@ def test_dates_are_categories_and_the_verdict_says_so(trial):
         for x in (day, day.astype(str))
     )
     np.testing.assert_allclose(as_numbers.z, as_text.z)
-    assert "day (3 levels), age (a slope)" in repr(as_numbers)
+    assert "day (3 levels) and age (a slope)" in repr(as_numbers)
 
 
 def test_runs_are_summed_for_a_test_of_counts():

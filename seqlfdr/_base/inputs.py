@@ -34,7 +34,7 @@ from seqlfdr._base.traits import (
     refuse_two_orders,
 )
 
-# %% ../../nbs/base/04_inputs.ipynb #678e3297
+# %% ../../nbs/base/04_inputs.ipynb #c0fac21a
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """A table of measurements, and what is known of each sample.
@@ -63,6 +63,8 @@ class Study:
         In place of groups: a number for each sample, such as a dose, whose slope is tested.
     annotations : DataFrame or None
         What else the file says of each feature, such as its symbol. It reaches the results.
+    source : str
+        The names of the files that were read.
     """
 
     data: pd.DataFrame
@@ -75,6 +77,7 @@ class Study:
     runs: pd.Series | None = None
     exposure: pd.Series | None = None
     annotations: pd.DataFrame | None = None
+    source: str = ""
 
     def __repr__(self) -> str:
         samples, features = self.data.shape
@@ -90,7 +93,7 @@ class Study:
             groups = f"Groups: {listed(f'{x} ({sizes[x]})' for x in labels)}."
         return "\n".join([f"{samples:,} samples, {features:,} features. {groups}", *self.notes])
 
-# %% ../../nbs/base/04_inputs.ipynb #e6689dff
+# %% ../../nbs/base/04_inputs.ipynb #61dbb365
 @dataclass(frozen=True, eq=False)
 class Units:
     """A checked batch."""
@@ -105,6 +108,7 @@ class Units:
     runs: Floats | None = None
     took_first: bool = False  # unnamed rows were given the first traits of a longer list
     annotations: pd.DataFrame | None = None  # a row a feature
+    reading: tuple[str, ...] = ()  # how its file was read
 
     def take(self, rows: Any) -> "Units":
         def pick(items: Any) -> Any:
@@ -234,7 +238,7 @@ def _values(data: Any) -> Floats:
         refuse_cells("data", data, np.abs(values) > LARGEST, f"values that are {rule}")
     return np.atleast_2d(values)
 
-# %% ../../nbs/base/04_inputs.ipynb #07d76388
+# %% ../../nbs/base/04_inputs.ipynb #9d09b665
 def _as_text(traits: pd.DataFrame | None, units: pd.Index | None) -> Covariates:
     table = pd.DataFrame() if traits is None else traits.reindex(units).iloc[:, :100]
     return {
@@ -273,6 +277,7 @@ def as_units(
         runs=None if study.runs is None else study.runs.reindex(index).fillna(1).to_numpy(float),
         took_first=longer and index is not None and is_default(index),
         annotations=source.var if is_anndata(source) else study.annotations,
+        reading=tuple(f"{study.source}: {study!r}".splitlines()) if study.source else study.notes,
     )
 
 # %% ../../nbs/base/04_inputs.ipynb #244b52d7

@@ -22,14 +22,14 @@ from matplotlib.transforms import Bbox
 from .._base.checks import Floats
 from .._files.opening import FilePath, replacing
 
-# %% ../../nbs/drawing/01_canvas.ipynb #86b3153e
+# %% ../../nbs/drawing/01_canvas.ipynb #ed5340d9
 REJECT, ACCEPT, NEUTRAL = "#D55E00", "#0072B2", "0.85"
 STYLES = [(ACCEPT, "o"), (REJECT, "s"), ("#009E73", "^"), ("#CC79A7", "D"), ("#E69F00", "v")]
 
 
-def as_png(figure: Figure) -> bytes:
+def as_png(figure: Figure, dpi: int = 90) -> bytes:
     """A figure at the size of a screen."""
-    figure.savefig(buffer := BytesIO(), format="png", dpi=90)
+    figure.savefig(buffer := BytesIO(), format="png", dpi=dpi)
     return buffer.getvalue()
 
 
@@ -73,7 +73,7 @@ def save_picture(figure: Figure, path: FilePath) -> None:
     with replacing(path) as file:
         figure.savefig(file, format=picture_format(path), dpi=130)
 
-# %% ../../nbs/drawing/01_canvas.ipynb #2a64fb8a
+# %% ../../nbs/drawing/01_canvas.ipynb #28be6a53
 def literal(name: Any, most: int = 24) -> str:
     """A name as matplotlib must be given it, cut to fit."""
     text = str(name) if len(str(name)) <= most else f"{str(name)[: most - 1]}…"
@@ -103,6 +103,7 @@ def name_points(ax: Axes, points: Floats, names: Sequence[Any]) -> Axes:
                     "va": "center",
                     "fontsize": 8,
                     "arrowprops": line,
+                    "bbox": {"color": "white", "alpha": 0.75, "pad": 0.6},
                 }
                 ax.annotate(name, tuple(point), tuple(offset), textcoords="offset points", **style)
                 taken.append(box)

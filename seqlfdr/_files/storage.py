@@ -19,7 +19,6 @@ from zipfile import ZIP_STORED, ZipFile
 
 import numpy as np
 import pandas as pd
-from .._study.tables import aligned_annotations
 
 from .._base.checks import Floats, plain
 from .._correlation.residuals import Residuals
@@ -31,6 +30,7 @@ from .._study.kept_units import KeptUnits
 from .._study.options import Options
 from .._study.snapshot import Snapshot
 from .._study.state import State, after_look
+from .._study.tables import aligned_annotations
 
 # %% ../../nbs/files/07_storage.ipynb #58d2b121
 def _encode(value: Any) -> Any:
@@ -109,7 +109,7 @@ def _fingerprint(state: State) -> float:
     values = [np.abs(x.z if isinstance(x, Scores) else x) for _, x in state.past[-1:]]
     return float(np.nan_to_num(values).clip(0, 10).mean()) if values else 0.0
 
-# %% ../../nbs/files/07_storage.ipynb #058858ab
+# %% ../../nbs/files/07_storage.ipynb #5dcc0032
 _FORMAT, _VERSION = "seqlfdr study", 3
 _KEPT = ("groups", "covariates", "names", "traits")
 
@@ -136,6 +136,7 @@ def save_state(state: State, path: FilePath) -> None:
         "history": state.rows,
         "fingerprint": _fingerprint(state),
         "notes": state.notes,
+        "reading": state.reading,
         "annotations": _describe_annotations(state),
         "warned": sorted(state.warned),
     }
@@ -186,7 +187,7 @@ def _evidence(
     empty, n = Evidence.empty(options, m, features), header["history"][-1]["n"]
     return replace(empty, n=n, summaries=summaries, residuals=residuals, **kept)
 
-# %% ../../nbs/files/07_storage.ipynb #35d44f8e
+# %% ../../nbs/files/07_storage.ipynb #8976beb8
 def _restore(
     header: dict[str, Any], arrays: dict[str, Floats], options: Options
 ) -> tuple[State, Snapshot | None]:
@@ -198,7 +199,10 @@ def _restore(
     features = None if features is None else _features(features)
     state = State(options, header["feed"], m, features, frozenset(header["ids"]), rows=rows[:-1])
     state = replace(state, notes=header["notes"], warned=frozenset(header["warned"]))
-    state = replace(state, annotations=pd.DataFrame(header.get("annotations"), features))
+    annotations = (
+        pd.DataFrame(header["annotations"], features) if header.get("annotations") else None
+    )
+    state = replace(state, annotations=annotations, reading=tuple(header.get("reading", ())))
     if state.feed is None:
         return state, None
     if state.feed == "update":

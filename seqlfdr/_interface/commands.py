@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Given', 'run_analysis', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #cd1b1428
+# %% ../../nbs/interface/08_commands.ipynb #4a66da6e
 import inspect
 import warnings
 from collections.abc import Callable, Iterable
@@ -17,10 +17,10 @@ import pandas as pd
 import scipy
 
 from .._base.checks import SeqlfdrWarning, listed
-from .._files.writing import writer_for
 from .replay import sequential_test
 from .result import Result, snapshot_of
 from .sequential_test import SequentialTest
+from .writing import writer_for
 from .._models.two_group import TwoGroupModel
 from .._reading.read_study import read_for, read_results, read_study
 from .._simulation.planning import plan

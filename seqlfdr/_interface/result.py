@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = ['Result', 'snapshot_of']
 
-# %% ../../nbs/interface/01_result.ipynb #f6d3aca8
+# %% ../../nbs/interface/01_result.ipynb #c0a9f61a
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from .writing import write_result
 
 from .._base.checks import Bools, Floats
-from .._files.writing import write_result
 from .._study.forecast import Forecast
 from .._study.snapshot import Snapshot, first_stop
 from seqlfdr._study.tables import (
@@ -29,7 +29,7 @@ from .._study.verdict import as_html, as_text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #858f92ac
+# %% ../../nbs/interface/01_result.ipynb #4fc540fe
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -225,7 +225,11 @@ class Result:
         return overview(self._snapshot)
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Write `table` to a .csv, .tsv, .xlsx or .json file; the last two hold the verdict too."""
+        """Write a report (.html), or `table` (.xlsx or .json, with the verdict; .csv or .tsv).
+
+        The report is one file that works offline: the verdict, outlook, plots and samples, a table
+        to search and sort, how the files were read, and a methods paragraph.
+        """
         write_result(self._snapshot, path)
 
     def __repr__(self) -> str:

@@ -61,7 +61,7 @@ def _later_count(state: State, n: int) -> int:
         )
     return n
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #9d5af8e5
+# %% ../../nbs/interface/02_sequential_test.ipynb #bf6829cb
 _ONE_SIZE = (
     "One size was given, and was taken as {0} pairs. For two groups give both sizes. If they are "
     "pairs, say so with pairs={0} (--pairs {0})."
@@ -98,6 +98,7 @@ def _after_results(
         table = table.set_axis(first if first.is_unique else made_unique(list(map(str, first))))
     features, m = series_labels(table.iloc[:, 0]), len(table)
     state = replace(state, m=m, features=features, past=(), notes=state.notes | findings)
+    state = replace(state, reading=table.attrs.get("reading", ()))
     state, _ = admit(
         replace(state, annotations=_about_features(table, named)), "update_results", features, m
     )

@@ -6,10 +6,10 @@
 __all__ = ['Content', 'GAP_SIZES', 'algorithm_content', 'estimators_content', 'gap_rule_content', 'data_driven_content',
            'study_content']
 
-# %% ../../nbs/interface/06_widget_contents.ipynb #e3cc7757
+# %% ../../nbs/interface/06_widget_contents.ipynb #c8b5a47c
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,13 +20,12 @@ from scipy import stats
 from .._base.checks import Bools, Floats
 from .._drawing.canvas import ACCEPT, NEUTRAL, REJECT, STYLES, finish, panels
 from .._drawing.study_plots import draw_cutoffs, draw_sorted_lfdr, draw_z_histogram
-from .._gap_rule import limiting_sample_size
+from .._gap_rule import gap_cutoff, gap_stop, limiting_sample_size
 from .._lfdr_estimators import estimate_lfdr
 from .._models.two_group import TwoGroupModel
-from .._oracle_rule import posterior_null
+from .._oracle_rule import Levels, oracle_stop, posterior_null
 from .._scores.running_statistics import Scores
-from .._simulation.sequential_rules import GapRule, OracleRule
-from .._simulation.simulate import score_run, simulate
+from .._simulation.simulate import score_run
 from .._study.options import Options
 from .._study.snapshot import Snapshot, first_stop
 from .._study.state import State, after_look
@@ -40,7 +39,7 @@ def _streams(pi1: float, effect: float, seed: int = 0) -> tuple[Bools, Floats]:
     signal = rng.random(1000) < pi1
     return signal, np.cumsum(rng.standard_normal((400, 1000)) + effect * signal, axis=0)
 
-# %% ../../nbs/interface/06_widget_contents.ipynb #183afe6b
+# %% ../../nbs/interface/06_widget_contents.ipynb #e639667a
 def _looks(options: Options, measured: Iterable[tuple[int, Scores | Floats]]) -> Iterator[Snapshot]:
     state = State(options, m=1000)
     for n, values in measured:
@@ -53,7 +52,9 @@ def _with_truth(snapshot: Snapshot, signal: Bools) -> str:
     verdict, stop = headline(snapshot), first_stop(snapshot)
     if stop not in (None, snapshot.look.n):
         found = f"{snapshot.rows[-1]['discoveries']:,} discoveries"
-        verdict = f"The rule stopped at {stop} units. Going on to {snapshot.look.n} gives {found}."
+        verdict = (
+            f"The rule stopped at {stop} samples. Going on to {snapshot.look.n} gives {found}."
+        )
     return (
         f"<b>{verdict}</b> In truth, {truth['fdp']:.1%} of them are false, and "
         f"{truth['fnp']:.1%} of the rest are signals."
@@ -103,30 +104,36 @@ def estimators_content(m: int, pi1: float, shift: float, min_shift: float) -> Co
         lines.append("The shift is below min_shift, so the mixture will miss signals.")
     return " ".join(lines), figure
 
-# %% ../../nbs/interface/06_widget_contents.ipynb #91097a09
+# %% ../../nbs/interface/06_widget_contents.ipynb #3b58613d
 GAP_SIZES = [30, 100, 300, 1000, 3000, 10_000]
-_GAP_RULES = {"lfdr rule": OracleRule(), "gap rule": GapRule()}
+_TIMES = np.geomspace(1, 250, 114, dtype=np.float32)
 
 
-def _shifted(pi1: float, effect: float) -> TwoGroupModel:
-    return TwoGroupModel(stats.norm(), stats.norm(effect), pi1=pi1)
+def _stop_times(m: int, pi1: float, rng: np.random.Generator) -> Floats:
+    """When the oracle and the gap rule stop, in one study."""
+    signal, steps = rng.random(m) < pi1, np.diff(_TIMES, prepend=np.float32(0))[:, None]
+    moves = np.sqrt(steps) * rng.standard_normal((steps.size, m), dtype=np.float32)
+    ratios = np.cumsum(moves + steps * (signal - np.float32(0.5)), axis=0)
+    cutoff = gap_cutoff(m, int(signal.sum()), 0.05, 0.10)
+    ours = oracle_stop(posterior_null(ratios[_TIMES < 30].astype(float), pi1), Levels())
+    theirs = gap_stop(ratios, int(signal.sum()), cutoff)
+    return _TIMES[[stop[0] if stop else -1 for stop in (ours, theirs)]].astype(float)
 
 
 @lru_cache(128)
-def _stops(m: int, pi1: float, effect: float) -> list[Floats]:
-    run = partial(simulate, _shifted(pi1, effect), m=m, runs=8, seed=0, progress=False)
-    return [run(rule).table["n"].to_numpy() for rule in _GAP_RULES.values()]
+def _stops(m: int, pi1: float) -> Floats:
+    return np.transpose([_stop_times(m, pi1, rng) for rng in np.random.default_rng(0).spawn(8)])
 
-# %% ../../nbs/interface/06_widget_contents.ipynb #440b3f53
+# %% ../../nbs/interface/06_widget_contents.ipynb #b537dffa
 def gap_rule_content(m: int, pi1: float, effect: float, track: Callable[..., Any]) -> Content:
     """Both rules' sample sizes, up to `m` hypotheses."""
-    sizes, limit = (
-        [size for size in GAP_SIZES if size <= m],
-        limiting_sample_size(_shifted(pi1, effect)),
-    )
-    n = np.array([_stops(size, pi1, effect) for size in track(sizes, len(sizes))])
+    sizes = [size for size in GAP_SIZES if size <= m]
+    limit = limiting_sample_size(TwoGroupModel(stats.norm(), stats.norm(effect), pi1=pi1))
+    n = np.array([_stops(size, pi1) for size in track(sizes, len(sizes))]) / effect**2
     figure, (ax,) = panels(1, 1, _SIZE)
-    for name, runs, (colour, marker) in zip(_GAP_RULES, n.swapaxes(0, 1), STYLES, strict=False):
+    for name, runs, (colour, marker) in zip(
+        ("lfdr rule", "gap rule"), n.swapaxes(0, 1), STYLES, strict=False
+    ):
         ax.plot(np.repeat(sizes, 8), runs.ravel(), marker, color=colour, alpha=0.25, markersize=4)
         ax.plot(sizes, runs.mean(axis=1), color=colour, marker=marker, label=name)
     ax.axhline(limit, color="black", linestyle=":", label=f"limit, n0 = {limit}")
@@ -168,19 +175,22 @@ def data_driven_content(pilot: int, pi1: float, effect: float, seed: int) -> Con
     lines = [f"{title}: {_with_truth(stop, signal)}" for title, stop in stops.items()]
     return "<br>".join([*lines, "The levels are 5% and 10%."]), figure
 
-# %% ../../nbs/interface/06_widget_contents.ipynb #25e089fa
+# %% ../../nbs/interface/06_widget_contents.ipynb #1f3ec48f
 def study_content(snapshot: Snapshot, n: int, **levels: Any) -> Content:
     """The verdict, the scores and the decision at the look after `n` units."""
     options = replace(snapshot.options, **levels)
-    state = State(options, m=snapshot.look.lfdr.size, features=snapshot.features)
+    state = State(options, features=snapshot.features)
     _, again = after_look(state, n, dict(snapshot.past)[n])
     again = replace(
         again,
         summaries=snapshot.summaries,
+        annotations=snapshot.annotations,
         contrasts=snapshot.contrasts,
         notes=snapshot.notes,
         kept=snapshot.kept if n == snapshot.look.n else None,
     )
+    if snapshot.look.reason == "no test" and n == snapshot.look.n:  # a contrast is still waiting
+        again = replace(again, look=replace(again.look, reason="no test"))
     figure, (left, right) = panels(1, 2, _SIZE)
     draw_z_histogram(again, left).set_title(f"The scores at n = {n}")
     draw_sorted_lfdr(again, right).set_title("The decision")

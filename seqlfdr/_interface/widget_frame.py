@@ -17,7 +17,7 @@ import ipywidgets as w
 from .._base.checks import SeqlfdrWarning
 from .._drawing.canvas import as_png
 
-# %% ../../nbs/interface/05_widget_frame.ipynb #b7c785ce
+# %% ../../nbs/interface/05_widget_frame.ipynb #a25b9e17
 CONTROL_STYLE = {"style": {"description_width": "7em"}, "layout": {"width": "24em"}}
 
 
@@ -35,9 +35,9 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> An
     )
 
 
-def ladder(label: str, value: Any, steps: Sequence[Any]) -> Any:
+def ladder(label: str, value: Any, steps: Sequence[Any], zero: str = "none") -> Any:
     """A slider over a few given values."""
-    options = [(f"{step:,}" if step else "none", step) for step in steps]
+    options = [(f"{step:,}" if step else zero, step) for step in steps]
     return w.SelectionSlider(
         options=options, value=value, description=label, continuous_update=False, **CONTROL_STYLE
     )
@@ -58,12 +58,13 @@ class Progress:
             yield item
             self.bar.value = done / total
 
-# %% ../../nbs/interface/05_widget_frame.ipynb #16a4b22c
+# %% ../../nbs/interface/05_widget_frame.ipynb #86df56e9
 def widget_picture(figure: Any) -> bytes:
     """A content's figure as a PNG, in JupyterLab and on the site alike."""
     # Fixed margins draw in half the time of a computed layout, and keep the axes from jumping.
-    figure.set_layout_engine(None)
-    figure.subplots_adjust(left=0.075, right=0.975, bottom=0.15, top=0.91, wspace=0.26)
+    if len(figure.axes) <= 2:
+        figure.set_layout_engine(None)
+        figure.subplots_adjust(left=0.075, right=0.975, bottom=0.15, top=0.91, wspace=0.26)
     return as_png(figure)
 
 

@@ -14,17 +14,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from seqlfdr._reading.layout import (
-    Layout,
-    annotations_of,
-    feature_names,
-    group_hints,
-    lay_out,
-    layout_notes,
-    measurements,
-    numbers_of,
-    open_source,
-)
 
 from .._base.checks import check_choice, name_some, warn
 from .._base.inputs import Study
@@ -41,6 +30,17 @@ from seqlfdr._reading.designs import (
     spelt_groups,
     trait_named,
     unit_names,
+)
+from seqlfdr._reading.layout import (
+    Layout,
+    annotations_of,
+    feature_names,
+    group_hints,
+    lay_out,
+    layout_notes,
+    measurements,
+    numbers_of,
+    open_source,
 )
 from .orientation import ORIENTATIONS, Placement
 from .roles import feature_axis, left_out, name_column
@@ -173,11 +173,12 @@ def _study(
         exposure=None if exposure is None else exposure.set_axis(data.index),
     )
 
-# %% ../../nbs/reading/10_read_study.ipynb #96b92fa1
+# %% ../../nbs/reading/10_read_study.ipynb #8d96a997
 def _annotations(layout: Layout, features: pd.Index) -> pd.DataFrame | None:
-    spare = [i for i in np.concatenate([*layout.samples.others.values()][1:]) if i != layout.naming]
     if not layout.placement.across:
         return None
+    _, *unread = layout.samples.others.values()  # the first are those that you excluded
+    spare = [i for i in np.concatenate(unread) if i != layout.naming]
     table = annotations_of(
         layout.source, sorted(spare), layout.features.data, [*layout.names.values()]
     )
@@ -194,7 +195,9 @@ def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
     in_groups = {tidy(x) for x in (title, *choices.crossed_with) if x}
     others = traits.loc[data.index, [tidy(x) not in in_groups for x in traits]]
     study = _study(file, data, groups, others, choices)
-    return replace(study, question=question, annotations=_annotations(layout, study.data.columns))
+    source = path.name + (f" with {sheet_path.name}" if sheet_path else "")
+    annotations = _annotations(layout, study.data.columns)
+    return replace(study, question=question, annotations=annotations, source=source)
 
 # %% ../../nbs/reading/10_read_study.ipynb #eefe1c40
 def _group_titles(group: Any) -> dict[str, Any]:
@@ -344,7 +347,7 @@ def read_for(
     warn(study.warnings)
     return study
 
-# %% ../../nbs/reading/10_read_study.ipynb #d750445c
+# %% ../../nbs/reading/10_read_study.ipynb #ccf8c2e1
 def read_results(
     path: FilePath, named: Mapping[str, Any], **options: Any
 ) -> tuple[pd.DataFrame, list[str]]:
@@ -375,4 +378,6 @@ def read_results(
     roles = [role for role in ("estimate", "se", "p") if role in columns]
     used = ", ".join(f"{role} from {columns[role]!r}" for role in roles)
     summary = f"A results table with {len(table):,} features: {used}."
-    return table, [summary, *left_out(features, "rows", [], overrulable=True), *choices.notes]
+    notes = [summary, *left_out(features, "rows", [], overrulable=True), *choices.notes]
+    table.attrs["reading"] = (f"{cells.name}: {summary}", *notes[1:])  # for the report
+    return table, notes

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KeptUnits', 'Part', 'kept_scores']
 
-# %% ../../nbs/study/02_kept_units.ipynb #6e34e9c7
+# %% ../../nbs/study/02_kept_units.ipynb #8e35a1bf
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -41,9 +41,9 @@ from seqlfdr._scores.linear_model import (
     Fit,
     fit_model,
     is_lopsided,
+    made_robust,
     model_scores,
     residual_variance,
-    robust_variance,
 )
 from .._scores.moderation import moderated_variance
 from .._scores.running_statistics import Scores
@@ -168,7 +168,7 @@ class Part:
         alone = [name for name in self.terms if not self.design_with([name]).n_effective]
         return alone or list(self.terms)
 
-# %% ../../nbs/study/02_kept_units.ipynb #6a7cf68b
+# %% ../../nbs/study/02_kept_units.ipynb #0ce3e73d
 def _fitted_counts(counts: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
     sizes = library_sizes(counts, controls)
     shares = thinning_shares(np.exp(design.trend(np.log(sizes))))
@@ -177,7 +177,7 @@ def _fitted_counts(counts: Floats, design: Design, controls: Ints | None) -> tup
     variance, df = moderated_variance(fit, np.nanmean(logs, axis=0))
     if shares.min() < 1:
         variance = variance + extra_variance(counts, shares, design.columns[:, -1] ** 2)
-    variance = robust_variance(variance, fit, design)
+    fit, variance = made_robust(fit, variance, design)
     if controls is None:
         errors = np.sqrt(variance / np.where(fit.n_effective > 0, fit.n_effective, np.nan))
         fit = fit._replace(estimate=fit.estimate - largest_crowd(fit.estimate, errors))
@@ -192,7 +192,7 @@ def _fitted(
     level = 0 if controls is None else values[:, controls].mean(axis=1, keepdims=True)
     fit = fit_model(values - level, design)
     variance, df = (residual_variance(fit), fit.df) if statistic == "t" else moderated_variance(fit)
-    return fit, model_scores(fit, robust_variance(variance, fit, design), df)
+    return fit, model_scores(*made_robust(fit, variance, design), df)
 
 # %% ../../nbs/study/02_kept_units.ipynb #55c5e28f
 def _with_correlation(scores: Scores, fit: Fit, design: Design, options: Options) -> Scores:

@@ -97,7 +97,7 @@ def history_row(look: Look) -> dict[str, Any]:
         "factors": look.scores.factors if look.scores else 0,
     }
 
-# %% ../../nbs/study/07_snapshot.ipynb #a6f79407
+# %% ../../nbs/study/07_snapshot.ipynb #a13af7c7
 @dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """A study as it stood at one look."""
@@ -116,6 +116,7 @@ class Snapshot:
     superseded: tuple[dict[str, Any], ...] = ()  # this look as it was saved, if reloaded
 
     annotations: pd.DataFrame | None = None  # a row a feature
+    reading: tuple[str, ...] = ()  # how its files were read
 
     @property
     def labels(self) -> list[Any]:

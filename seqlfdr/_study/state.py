@@ -22,7 +22,7 @@ from .options import Options
 from .retiring import active_streams
 from .snapshot import Snapshot, history_row
 
-# %% ../../nbs/study/08_state.ipynb #3961dd4e
+# %% ../../nbs/study/08_state.ipynb #d16fc3e8
 @dataclass(frozen=True, eq=False)
 class State:
     """Everything that a study needs in order to go on."""
@@ -39,6 +39,7 @@ class State:
     warned: frozenset[str] = frozenset()
     active: Bools | None = None  # the streams to measure next, if any can retire
     annotations: pd.DataFrame | None = None  # a row a feature
+    reading: tuple[str, ...] = ()  # how its files were read
 
 # %% ../../nbs/study/08_state.ipynb #3144914c
 def admit(state: State, feed: str, features: pd.Index | None, m: int) -> tuple[State, Any]:
@@ -59,7 +60,7 @@ def admit(state: State, feed: str, features: pd.Index | None, m: int) -> tuple[S
     adopts = state.features is None and isinstance(order, slice)
     return replace(state, features=features) if adopts else state, order
 
-# %% ../../nbs/study/08_state.ipynb #03f4fdb6
+# %% ../../nbs/study/08_state.ipynb #070a65df
 _PAST_CELLS = 10_000_000
 
 
@@ -89,6 +90,7 @@ def after_look(state: State, n: int, measured: Scores | Floats) -> tuple[State, 
         feed=state.feed,
         active=active,
         annotations=state.annotations,
+        reading=state.reading,
     )
     return replace(state, rows=rows, past=past, active=active), snapshot
 
@@ -133,7 +135,7 @@ def _with_retired(state: State, units: Units) -> Units:
     values[:, places] = units.values
     return replace(units, values=values, features=state.features)
 
-# %% ../../nbs/study/08_state.ipynb #23dc1e0d
+# %% ../../nbs/study/08_state.ipynb #095786a7
 def after_units(state: State, units: Units, sound: bool = False) -> tuple[State, Snapshot]:
     """The state after adding a batch and looking at it, and the look's snapshot."""
     units = _with_retired(state, units)
@@ -155,5 +157,6 @@ def after_units(state: State, units: Units, sound: bool = False) -> tuple[State,
         notes=state.notes | from_file | batch_findings(units, evidence),
         warned=state.warned.union(from_file),
         annotations=state.annotations if units.annotations is None else units.annotations,
+        reading=tuple(dict.fromkeys(state.reading + units.reading)),
     )
     return after_look(state, evidence.n, evidence.measure())

@@ -6,7 +6,7 @@
 __all__ = ['STATUSES', 'q_values', 'aligned_annotations', 'results_table', 'discoveries_table', 'naming_column', 'strongest',
            'contrasts_table', 'forecast_table', 'effects_table']
 
-# %% ../../nbs/study/06_tables.ipynb #c6cb1db7
+# %% ../../nbs/study/06_tables.ipynb #c256e152
 from dataclasses import astuple
 from typing import Any
 
@@ -16,6 +16,7 @@ from scipy.special import ndtr
 
 from .._base.checks import SIGNS, Floats, scatter_back
 from .._data_driven_rule import Look, take_look
+from .._default_rule.effect_sizes import shrunken
 from .._default_rule.guard import levels_needed
 from .._default_rule.mixture import MixtureFit, fitted_effects
 from .._default_rule.shifts import noncentrality_of
@@ -45,7 +46,7 @@ def _from_data(part: Snapshot) -> dict[str, Any]:
         columns["only_in"] = pd.Categorical.from_codes(np.select(marks, [0, 1], -1), part.labels)
     return columns
 
-# %% ../../nbs/study/06_tables.ipynb #321f8cf8
+# %% ../../nbs/study/06_tables.ipynb #5e3fc8eb
 def aligned_annotations(
     annotations: pd.DataFrame | None, features: pd.Index | None
 ) -> pd.DataFrame:
@@ -70,7 +71,9 @@ def _part_table(part: Snapshot, q: Floats) -> pd.DataFrame:
         "se": unknown if scores is None or scores.error is None else scores.error,
         "p": len(signs) * ndtr(-np.outer(signs, look.z).max(axis=0)),
         "q": q,
-        "shrunken": scatter_back(part.sizes.shrunken(), look.z, np.nan) if part.sizes else unknown,
+        "shrunken": scatter_back(shrunken(part.sizes, scores.testable()), look.z, np.nan)
+        if part.sizes and scores
+        else unknown,
     }
     columns = {name: x for name, x in (columns | known).items() if x is not None}
     for title, cells in aligned_annotations(part.annotations, part.features).items():

@@ -202,23 +202,18 @@ def _errors(snapshot: Snapshot) -> dict[str, str]:
     )
     return {"Errors": " ".join(text), "Caution": caution * bool(found and fewest <= 3)}
 
-# %% ../../nbs/study/09_verdict.ipynb #7326b148
+# %% ../../nbs/study/09_verdict.ipynb #1aa87d18
 def _direction(snapshot: Snapshot) -> str:
     options = snapshot.options
-    estimates = (
-        "Estimates"
-        if snapshot.look.scores and snapshot.look.scores.estimate is not None
-        else "Scores"
-    )
-    scale = " They are log2 fold changes." * options.counts
+    scale = " Estimates are log2 fold changes." * options.counts
     if snapshot.exposure:
-        return f"Estimates are the change for each unit of the exposure.{scale}"
+        return f"The change for each unit of the exposure.{scale}"
     if options.family or (options.contrast and len(snapshot.contrasts[0].weights) > 2):
-        return f"Estimates are of {'each contrast' if options.family else options.contrast}.{scale}"
+        return f"{'As each contrast is written' if options.family else options.contrast}.{scale}"
     if len(snapshot.labels) != 2:
         return "As in the table that was read." * (snapshot.feed == "update_results")
     first, second = snapshot.labels
-    text = f"{estimates} above 0 mean higher in {second} than in {first}.{scale}"
+    text = f"{second} minus {first}, so above 0 is higher in {second}.{scale}"
     controls = [bool(CONTROL_NAME.fullmatch(str(label))) for label in snapshot.labels]
     if options.reference is None and not options.contrast and controls == [False, True]:
         option = f"reference={second!r} (--reference {quote(second)})"
@@ -235,7 +230,7 @@ def adjustments(snapshot: Snapshot) -> list[str]:
         if name != EXPOSURE
     ] + [counted(factors, "shared factor")] * bool(factors)
 
-# %% ../../nbs/study/09_verdict.ipynb #31cfd426
+# %% ../../nbs/study/09_verdict.ipynb #fca017dd
 def _untested(snapshot: Snapshot) -> dict[str, str]:
     options, count, size = (
         snapshot.options,
@@ -244,8 +239,9 @@ def _untested(snapshot: Snapshot) -> dict[str, str]:
     )
     cause = "had too few reads" if options.counts else "had too few values, or none that vary"
     cause += ", or served as controls" * bool(options.controls)
+    noun = "test" if options.family else "feature"
     text = (
-        f"{counted(count, 'test' if options.family else 'feature')} {cause}, and so no promise."
+        f"{counted(count, noun)} {cause}: the error rates leave them out."
         if count and snapshot.look.ranking
         else ""
     )

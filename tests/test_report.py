@@ -1,0 +1,144 @@
+"""The full table and the report, which is opened in headless Chromium."""
+
+import fold_changes
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import seqlfdr as sq
+from seqlfdr._interface.command_line import main
+
+pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+MARKUP = "</script><img src=x onerror=document.title='run'>$^$"
+
+
+def test_the_new_columns_follow_the_old_and_match_scipy(trial):
+    data, groups = trial
+    table = sq.SequentialTest(alternative="greater", reference="control").update(*trial).table
+    assert list(table) == [
+        "z",
+        "lfdr",
+        "rejected",
+        "status",
+        "estimate",
+        "n",
+        "se",
+        "p",
+        "q",
+        "shrunken",
+        "mean",
+    ]
+    plain = stats.ttest_ind(
+        data[groups == "treated"], data[groups == "control"], alternative="greater"
+    )
+    np.testing.assert_allclose(table["p"], plain.pvalue, rtol=1e-5)
+    np.testing.assert_allclose(table["estimate"] / table["se"], plain.statistic)
+    np.testing.assert_allclose(table["mean"], data.mean())
+
+
+def test_annotations_reach_every_written_table_and_survive_saving(trial, trial_files, tmp_path):
+    about = pd.DataFrame(
+        {"Symbol": trial[0].columns.str.upper(), "status": "known"}, trial[0].columns
+    )
+    about["Entrez ID"] = [f"{i:04}" for i in range(400)]
+    about.join(trial[0].T).to_csv(tmp_path / "in.csv", index_label="gene")
+    outputs = [tmp_path / f"out.{kind}" for kind in ("csv", "xlsx", "json", "html")]
+    assert (
+        main(
+            list(
+                map(
+                    str,
+                    ["look", tmp_path / "in.csv", "--samples", trial_files[1], "--out", *outputs],
+                )
+            )
+        )
+        == 0
+    )
+    for table in (pd.read_csv(outputs[0], dtype=str), pd.read_excel(outputs[1], dtype=str)):
+        assert table.iloc[7, -3:].to_dict() == {
+            "Symbol": "G7",
+            "input_status": "known",
+            "Entrez ID": "0007",
+        }
+    assert all('"G7"' in path.read_text("utf-8") for path in outputs[2:])
+    test = sq.SequentialTest()
+    test.update(sq.read_study(tmp_path / "in.csv", trial_files[1]))
+    test.save(tmp_path / "study")
+    pd.testing.assert_frame_equal(
+        sq.SequentialTest.load(tmp_path / "study").result.table,
+        test.result.table,
+        check_dtype=False,
+    )
+
+
+@pytest.mark.parametrize("name", ["yeast_snf2", "hapmap_counts"])
+def test_shrunken_discoveries_are_nearer_the_truth(shared, name):
+    population = fold_changes.Counts.read(shared / "data", name)
+    runs = pd.DataFrame(
+        fold_changes.shrinkage_run(population, x) for x in np.random.default_rng(0).spawn(4)
+    )
+    assert (runs.mean() + 2 * runs.sem())[["all_pilot", "all_stop", "found_stop"]].max() < 1
+
+
+def test_every_kind_of_study_has_a_report(trial, tmp_path):
+    (data, groups), test = trial, sq.SequentialTest
+    z = test().update(*trial).table
+    results = [
+        test().update(data[:1], "control"),
+        test(method=sq.example(1)).update(data),
+        test(contrast="all-pairs", min_difference=1).update(data, list("abc") * 20),
+        test(contrast=["b - a", "d - a"]).update(data, list("abc") * 20),
+        test(min_fold_change=2).update(data, exposure=(groups == "treated") * 1.0),
+        test(method="kernel", pilot=5).update_scores(z["z"], 15),
+        test().update_lfdr(z["lfdr"]),
+        test().update_results(z[["estimate", "se", "p"]].assign(baseMean=9), sizes=(30, 30)),
+    ]
+    for result in results:
+        result.write(tmp_path / "report.html")
+        assert str(result).splitlines()[0] in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_large_report_works_offline_and_keeps_names_as_text(chromium, tmp_path):
+    from playwright.sync_api import expect, sync_playwright
+
+    rng, m = np.random.default_rng(0), 60_000
+    names = [MARKUP, *(f"ENSG{i:011}" for i in range(1, m))]
+    effects = np.append(9, rng.normal(size=m - 1) * (rng.random(m - 1) < 0.2))
+    data = pd.DataFrame(
+        rng.normal(8 + np.outer([0, 1] * 3, effects), 0.3),
+        [f"{MARKUP}{i}" for i in range(6)],
+        names,
+    )
+    about = pd.DataFrame({"symbol": [MARKUP, *(f"Sym{i}" for i in range(1, m))]}, names)
+    about[MARKUP] = [f"protein {i} " * 15 for i in range(m)]
+    study = sq.Study(
+        data, pd.Series(["<b>a", MARKUP] * 3, data.index), (MARKUP,), annotations=about
+    )
+    result = sq.SequentialTest(statistic="moderated", min_fold_change=2).update(study)
+    result.write(path := tmp_path / "report.html")
+    assert path.stat().st_size < 10**7
+
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page(
+            viewport={"width": 380, "height": 800}
+        )
+        requests, errors = [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto(path.as_uri())
+        first = page.locator("#features tbody td").first
+        expect(first).to_have_text(MARKUP)
+        page.get_by_label("Status").select_option("discovery")
+        expect(page.locator("#count")).to_have_text(f"1 to 25 of {result.rejected.sum():,}")
+        page.get_by_role("button", name="estimate").click()
+        lowest = page.locator("#features tbody tr").first.locator("td").nth(3)
+        expect(lowest).to_have_text(f"{result.table['estimate'].min():.3g}")
+        page.get_by_label("Status").select_option("")
+        page.get_by_label("Search").fill("sym54321")
+        expect(first).to_have_text("ENSG00000054321")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 380
+        assert page.locator("img[src=x], h1 b, dd b").count() == 0
+        assert page.title().startswith("seqlfdr")
+    assert errors == []
+    assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
