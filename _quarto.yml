@@ -31,8 +31,7 @@ website:
           - tutorials/03_budget.ipynb
           - tutorials/04_real_studies.ipynb
           - tutorials/05_counts.ipynb
-          - tutorials/06_pairs_and_batches.ipynb
-          - tutorials/09_designs.ipynb
+          - tutorials/06_designs.ipynb
           - tutorials/07_own_files.ipynb
           - tutorials/08_screen.ipynb
       - section: The four chapters
@@ -52,7 +51,6 @@ website:
           - default_rule/07_diagnostics.ipynb
           - default_rule/09_effect_sizes.ipynb
           - default_rule/08_constants.ipynb
-          - correlation/01_residuals.ipynb
           - correlation/02_dependence.ipynb
           - correlation/03_factors.ipynb
           - study/10_retiring.ipynb
@@ -74,21 +72,18 @@ website:
           - reference/00_overview.ipynb
           - reference/01_studies.ipynb
           - reference/02_data.ipynb
-          - reference/03_one_look.ipynb
-          - reference/04_models.ipynb
+          - reference/03_theory.ipynb
           - reference/05_simulation.ipynb
           - reference/06_plots.ipynb
           - reference/07_commands.ipynb
-          - reference/08_paper.ipynb
-          - reference/09_bibliography.ipynb
+          - reference/08_sources.ipynb
       - section: Inside the package
         contents:
           - section: Models
             contents:
               - models/01_two_group.ipynb
               - models/02_examples.ipynb
-              - models/03_hidden_markov.ipynb
-              - models/04_discrete.ipynb
+              - models/03_other_sources.ipynb
               - models/05_lfdr_distribution.ipynb
           - section: Scores
             contents:
@@ -114,10 +109,8 @@ website:
               - simulation/02_simulate.ipynb
               - simulation/03_sequential_rules.ipynb
               - simulation/04_fixed_sample.ipynb
-              - simulation/05_fair_comparison.ipynb
               - simulation/06_planning.ipynb
-              - simulation/07_experiments.ipynb
-              - simulation/08_reproduce.ipynb
+              - simulation/07_reproduce.ipynb
           - section: Files
             contents:
               - files/01_opening.ipynb
@@ -152,8 +145,7 @@ website:
               - interface/03_replay.ipynb
               - interface/10_writing.ipynb
               - interface/04_plots.ipynb
-              - interface/05_widget_frame.ipynb
-              - interface/06_widget_contents.ipynb
+              - interface/05_widget_parts.ipynb
               - interface/11_study_widget.ipynb
               - interface/07_widgets.ipynb
               - interface/08_commands.ipynb
@@ -164,5 +156,4 @@ website:
               - base/02_frames.ipynb
               - base/03_traits.ipynb
               - base/04_inputs.ipynb
-              - base/05_binning.ipynb
-              - base/06_ordering.ipynb
+              - base/05_long_arrays.ipynb

@@ -23,6 +23,7 @@ import fold_changes as folds
 import numpy as np
 import pandas as pd
 import populations as real
+import sensitivity as sensitive
 import several_groups as several
 from joblib import Parallel, delayed
 from scipy import stats
@@ -229,6 +230,28 @@ def options(bench: Bench) -> Iterator[Row]:
     for name, given in product(["breast_methylation", *REAL_NOISE] if bench.data else [], cases):
         ((option, value),) = given.items()
         yield {"option": f"{option}={value!r}"} | bench.resample(name, True, 100, **given)
+
+
+def copies(bench: Bench) -> Iterator[Row]:
+    # Small studies that are drawn with replacement often hold one sample twice.
+    for name, copied in product(["prostate", "golub"] if bench.data else [], [True, False]):
+        population = bench.population(name, True)
+
+        def run(rng: np.random.Generator, source: Any = population, copied: bool = copied) -> Row:
+            return real.run(source if copied else source.shuffled(rng), {"min_effect": 0.8}, rng)
+
+        yield bench.average(run, 200, study=name, copies=copied)
+
+
+def sensitivity(bench: Bench) -> Iterator[Row]:
+    for name, (study, options) in sensitive.studies(bench.data).items() if bench.data else ():
+        variants = sensitive.VARIANTS
+        row = bench.average(partial(sensitive.run, study, options, variants), 60, study=name)
+        for variant in variants:
+            measures = [x + end for x in ("asn", "fdr", "fnr", "power") for end in ("", "_se")]
+            yield {"study": name, "variant": variant} | {
+                x: row[f"{variant}: {x}"] for x in measures
+            }
 
 
 def removal(bench: Bench) -> Iterator[Row]:
@@ -467,7 +490,18 @@ PARTS = {
             shrinkage,
             small_studies,
         ),
-        *(populations, options, planted, removal, models, real_counts, splits, retiring),
+        *(
+            populations,
+            options,
+            copies,
+            sensitivity,
+            planted,
+            removal,
+            models,
+            real_counts,
+            splits,
+            retiring,
+        ),
         *(grid, clusters, mixtures, designs, unequal, efficiency, power, no_signal),
         *(accuracy, forecasts, limits),
     )

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import tee
 from pathlib import Path
 from typing import Any
@@ -13,12 +14,13 @@ import populations as real
 
 from seqlfdr._base.inputs import as_units
 from seqlfdr._data_driven_rule import stopping_look, take_look
+from seqlfdr._default_rule import small_effects
 from seqlfdr._scores.running_statistics import Scores
 from seqlfdr._study.evidence import Evidence
 from seqlfdr._study.options import Options
 
 Row = dict[str, Any]
-Looks = Iterator[tuple[int, Scores]]
+Looks = Iterator[tuple[int, Callable[[], Scores]]]
 Study = Callable[[np.random.Generator], tuple[np.ndarray, Looks]]  # the true effects, and the looks
 
 
@@ -39,7 +41,7 @@ def _looks(draw: Callable[[int], Any], m: int, most: int, first: int = 3) -> Loo
     evidence, step = Evidence.empty(Options(), m), first
     while evidence.n < most:
         evidence = evidence.add(as_units(*draw(step)))
-        yield evidence.n, evidence.measure()
+        yield evidence.n, evidence.measure
         step = max(round(evidence.n / 25), 1)
 
 
@@ -82,8 +84,19 @@ def planted(folder: Path, name: str, size: float) -> Study:
     return study
 
 
+def modules(rng: np.random.Generator) -> tuple[np.ndarray, Looks]:
+    """Forty sets of 50 streams with correlation 0.3, of which 30% change as one."""
+    effects = (0.625 * rng.choice([-1, 0, 1], 40, p=[0.15, 0.7, 0.15])).repeat(50)
+
+    def draw(pairs: int) -> Any:
+        groups, shared = np.arange(2 * pairs) % 2, rng.normal(0, 0.3**0.5, (2 * pairs, 40))
+        return rng.normal(np.outer(groups, effects), 0.7**0.5) + shared.repeat(50, axis=1), groups
+
+    return effects, _looks(draw, effects.size, 600)
+
+
 def uneven(rng: np.random.Generator) -> tuple[np.ndarray, Looks]:
-    """A third of the streams have 12 times the units of the rest, and only the rest have effects."""
+    """A third of the streams have 12 times the units of the rest, and no effects."""
     counts = np.repeat([300.0, 24.0], [1000, 2000])
     effects = rng.normal(0, 0.6, 3000) * (rng.random(3000) < 0.6 * (counts == 24))
 
@@ -92,22 +105,25 @@ def uneven(rng: np.random.Generator) -> tuple[np.ndarray, Looks]:
         for growth in 0.2 * 1.1 ** np.arange(60):
             new = growth * counts - seen
             sums, seen = sums + rng.normal(new * effects, np.sqrt(new)), seen + new
-            yield round(24 * growth), Scores(sums / np.sqrt(seen), seen)
+            yield round(24 * growth), partial(Scores, sums / np.sqrt(seen), seen)
 
     return effects, looks()
 
 
 def run(study: Study, options: Row, variants: dict[str, Row], rng: np.random.Generator) -> Row:
-    """One study under each variant. The keys are the variant and the measure."""
+    """One study under each variant."""
     (effects, looks), checked, row = study(rng), Options(**options), {}
+    usual: dict[int, Scores] = {}  # few constants change the scores, so most variants share them
     for (name, values), own in zip(variants.items(), tee(looks, len(variants)), strict=True):
+        known = {} if any(key.startswith("DEPENDENCE") for key in values) else usual
         with changed(values):
-            for n, scores in own:
+            for n, measure in own:
+                scores = known[n] = known.get(n) or measure()
                 if look := stopping_look(n, scores, checked):
                     break
             look = look or take_look(n, scores, checked)
         rates = real.Population((), effects).score(look.rejected, look.z, options)
-        row |= {(name, key): x for key, x in (rates | {"asn": n}).items()}
+        row |= {f"{name}: {key}": x for key, x in (rates | {"asn": n}).items()}
     return row
 
 
@@ -120,7 +136,9 @@ def studies(folder: Path) -> dict[str, tuple[Study, Row]]:
         "100 hypotheses, effects at min_effect": (simulated(100, [0.5, -0.5], [0.25, 0.25]), half),
         "effects at min_effect": (simulated(1000, [0.5, -0.5], [0.07, 0.07]), half),
         "effects just above min_effect": (simulated(1000, [0.625], [0.2]), half),
-        "the same among smaller effects": (
+        "the same in 80%": (simulated(1000, [0.625], [0.8]), half),
+        "the same in correlated sets": (modules, half),
+        "at min_effect, among smaller effects": (
             simulated(2000, [0.2, -0.2, 0.5, -0.5], [0.2, 0.2, 0.15, 0.15]),
             half,
         ),
@@ -131,3 +149,35 @@ def studies(folder: Path) -> dict[str, tuple[Study, Row]]:
         "planted in colon noise": (planted(folder, "alon_colon", 1), larger),
         "planted in copy number noise": (planted(folder, "gravier_cgh", 1), larger),
     }
+
+
+def _no_unimodal(histogram: Any) -> Any:
+    return small_effects._cautious(small_effects.free_prior(histogram))
+
+
+# The other values that each constant is tried at.
+TRIED = {
+    "NULL_PSEUDO_COUNT": (0.01, 4),
+    "STRATUM_ODDS": (0.005, 0.5),
+    "PLAUSIBLE_DROP": (1, 4),
+    "NULL_VARIANCE_ERROR": (0, 0.04),
+    "GUARD_SLACK": (1.2, 3),
+    "BH_HANDICAP": (0,),
+    "EDGE_MARGIN": (0, 1.6),
+    "CLEAR_SHIFT": (1.8, 2.6),
+    "CLEAR_DELAY": (0, 16),
+    "SMALL_EVIDENCE": (-np.inf, 6),
+    "CAUTIOUS_DROP": (0.001, 1),
+    "DEPENDENCE_ERRORS": (3, 12),
+    "FACTOR_MARGIN": (1, 1.5),
+}
+REMOVED = {
+    "no guard": {"safe_counts": lambda fit, z, *_: (0, z.size)},
+    "no dependence": {"DEPENDENCE_ERRORS": np.inf},
+    "no small effects": {"CLEAR_SHIFT": np.inf},
+    "no unimodal prior": {"unimodal_prior": _no_unimodal},
+    "no adjustment for factors": {"FACTOR_MARGIN": np.inf},
+    "no shares by information": {"_affinities": lambda histogram: None},
+}
+VARIANTS = {"the rule": {}} | REMOVED
+VARIANTS |= {f"{name} = {x:g}": {name: x} for name, values in TRIED.items() for x in values}

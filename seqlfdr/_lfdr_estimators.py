@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PI0_ESTIMATORS', 'METHODS', 'jin_cai_pi0', 'cai_jin_pi0', 'storey_pi0', 'KernelFit', 'LfdrFit', 'estimate_lfdr']
 
-# %% ../nbs/02_lfdr_estimators.ipynb #a287bcd4
+# %% ../nbs/02_lfdr_estimators.ipynb #a237a5ca
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -14,7 +14,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._base.binning import Grid
 from seqlfdr._base.checks import (
     ALTERNATIVES,
     Floats,
@@ -26,6 +25,7 @@ from seqlfdr._base.checks import (
     scatter_back,
     warn,
 )
+from ._base.long_arrays import Grid
 from ._default_rule.diagnostics import score_findings
 from ._default_rule.mixture import MixtureFit, fitted_effects
 from ._scores.running_statistics import Scores

@@ -6,7 +6,7 @@
 __all__ = ['posterior_null', 'Levels', 'Ranking', 'cut_below', 'cut_above', 'Decision', 'decide_ranked', 'decide', 'may_stop',
            'oracle_stop', 'LfdrSource']
 
-# %% ../nbs/01_oracle_rule.ipynb #9643fe17
+# %% ../nbs/01_oracle_rule.ipynb #4ee88834
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ from seqlfdr._base.checks import (
     labelled_like,
     refuse_cells,
 )
-from ._base.ordering import in_rank_order
+from ._base.long_arrays import in_rank_order
 
 # %% ../nbs/01_oracle_rule.ipynb #5d6e7465
 def posterior_null(log_ratio: Any, pi1: float) -> Floats:

@@ -5,21 +5,24 @@
 # %% auto #0
 __all__ = ['algorithm', 'estimators', 'gap_rule', 'data_driven', 'study']
 
-# %% ../nbs/interface/07_widgets.ipynb #a13901bf
+# %% ../nbs/interface/07_widgets.ipynb #5f19cdd7
 from functools import partial
 
 import ipywidgets as w
-from seqlfdr._interface.study_widget import StudyExplorer
-
-from seqlfdr._interface.result import Result, snapshot_of
-from seqlfdr._interface.widget_contents import (
+from seqlfdr._interface.widget_parts import (
     GAP_SIZES,
+    Explorer,
+    Progress,
     algorithm_content,
     data_driven_content,
     estimators_content,
     gap_rule_content,
+    ladder,
+    slider,
 )
-from seqlfdr._interface.widget_frame import Explorer, Progress, ladder, slider
+
+from seqlfdr._interface.result import Result, snapshot_of
+from seqlfdr._interface.study_widget import StudyExplorer
 
 # %% ../nbs/interface/07_widgets.ipynb #2a4566fe
 def algorithm() -> Explorer:

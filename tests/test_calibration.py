@@ -78,14 +78,14 @@ def test_independent_streams_are_left_alone(trial):
 def test_correlation_widens_the_guard_and_warns():
     rng = np.random.default_rng(0)
     data = rng.normal(0.4 * (np.arange(1000) < 300), size=(60, 1000)) + rng.normal(0, 0.5, (60, 1))
-    with pytest.warns(sq.SeqlfdrWarning, match="streams are correlated"):
+    with pytest.warns(sq.SeqlfdrWarning, match="features are correlated"):
         watched = sq.SequentialTest().update(data)
     assert np.ptp(watched.pi0_range) > 2 * np.ptp(sq.estimate_lfdr(watched.z).pi0_range)
 
 
 @pytest.mark.filterwarnings("ignore:Much signal", "ignore:The z-scores")
 def test_auto_changes_no_score(correlated_trial):
-    with pytest.warns(sq.SeqlfdrWarning, match="streams are correlated"):
+    with pytest.warns(sq.SeqlfdrWarning, match="features are correlated"):
         auto = sq.SequentialTest().update(*correlated_trial)
     assert auto.factors == 0
     assert auto.z == pytest.approx(sq.SequentialTest(factors=0).update(*correlated_trial).z)

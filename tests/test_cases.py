@@ -19,7 +19,7 @@ CASES = {
         "Warning The column 'subject' repeats within groups"
     ],
     "technical_replicates_null.csv --samples technical_replicates_sheet.csv --unit subject": [
-        "after 4 units: 0 discoveries"
+        "after 4 samples: 0 discoveries"
     ],
     f"htseq_old_tallies.tsv {SHEET} --transform log-cpm": [TWELVE, "(5): 'no_feature'", "CONTINUE"],
     "idx_column.csv": [TWELVE, "counters (1): 'Idx'"],
@@ -41,7 +41,7 @@ CASES = {
     f"per_sample {SHEET} --transform log-cpm": [TWELVE, "(5): '__no_feature'"],
     "workbook_targets.xlsx --samples workbook_targets.xlsx --worksheet data": [TWELVE],
     f"absent_in_one_group.csv {SHEET}": ["one group only: 'g101', 'g102'", "'g105' in treated"],
-    f"why_contradicts.csv {SHEET}": ["The guard allows", "the rates below are for those"],
+    f"why_contradicts.csv {SHEET}": ["CONTINUE", "Still undecided"],
     "results_lrt.csv --sizes 6 6": [": 0 discoveries", "do not test its fold change"],
     "results_no_names.csv --sizes 6 6": ["600 features"],
     "results_msstats.csv --sizes 6 6": ["se from 'SE'", " g0"],

@@ -10,7 +10,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import seqlfdr as sq
-from seqlfdr._base.ordering import Sorted
+from seqlfdr._base.long_arrays import Sorted
 from seqlfdr._oracle_rule import Levels, Ranking, may_stop
 
 hundredths = st.integers(0, 100).map(lambda k: Fraction(k, 100))

@@ -171,5 +171,7 @@ def test_results_tables_may_change_their_features(trial):
         p = stats.ttest_ind(second, first).pvalue
         table = pd.DataFrame({"logFC": second.mean() - first.mean(), "PValue": p})[genes]
         result = test.update_results(table, sizes=(n // 2, n // 2))
-    from_data = sq.SequentialTest(factors=0).update(data, groups).table.drop(columns=["n", "mean"])
-    pd.testing.assert_frame_equal(result.table[::-1], from_data, atol=1e-6)
+    from_data = sq.SequentialTest(factors=0).update(data, groups).table
+    # A table with no standard errors implies slightly larger ones, since its df are not known.
+    same = ["z", "lfdr", "rejected", "status", "estimate", "p", "q"]
+    pd.testing.assert_frame_equal(result.table[::-1][same], from_data[same], atol=1e-6)

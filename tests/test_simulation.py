@@ -7,7 +7,7 @@ from joblib import parallel_config
 from scipy import stats
 
 import seqlfdr as sq
-from seqlfdr._simulation.experiments import Cell
+from seqlfdr._simulation.reproduce import Cell
 from seqlfdr._simulation.watchers import start_watcher
 
 

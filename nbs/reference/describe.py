@@ -33,7 +33,8 @@ def _prose(item: Any) -> str:
 
 
 def _members(name: str, cls: type) -> Iterator[str]:
-    public = {key: value for key, value in vars(cls).items() if not key.startswith("_")}
+    parts = [base for base in cls.__mro__[::-1] if base is cls or base.__name__[0] == "_"]
+    public = {key: x for part in parts for key, x in vars(part).items() if not key.startswith("_")}
     kinds = (property, cached_property)
     attributes = [
         f"- `{key}`: {' '.join(value.__doc__.split())}"

@@ -39,9 +39,9 @@ def _cut_off(z: Floats, histogram: Histogram) -> bool:
     # Noise gives any honest histogram a thin tail, with only a few scores this near its end.
     return np.unique(sizes[sizes < sizes.min() + 0.25]).size >= 25
 
-# %% ../../nbs/default_rule/07_diagnostics.ipynb #bdc197f3
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #046b6a78
 def _fit_findings(z: Floats, fit: MixtureFit, option: str | None) -> dict[str, str]:
-    relaxed = fit.histogram.with_gap(fit.histogram.min_shift / 3)
+    relaxed = fit.histogram.with_min_shift(fit.histogram.min_shift / 3)
     weights, log_likelihood, _ = relaxed.maximise()
     if _cut_off(z, relaxed) or _centre_misfits(relaxed, weights, fit):
         return {
@@ -58,14 +58,14 @@ def _fit_findings(z: Floats, fit: MixtureFit, option: str | None) -> dict[str, s
         }
     return {}
 
-# %% ../../nbs/default_rule/07_diagnostics.ipynb #3108f05a
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #623bedc0
 _FEWEST_HYPOTHESES = 100
 
 
 def score_findings(
     scores: Scores, fit: MixtureFit, option: str | None, early: bool = False
 ) -> dict[str, str]:
-    """What is wrong with testable scores. `option` names the gap, if the rule has one.
+    """What is wrong with testable scores. `option` names the smallest effect, if the rule has one.
 
     The first few looks never fit well, so an `early` one that claims nothing is not tested for fit.
     """
@@ -81,5 +81,5 @@ def score_findings(
             "p-values with sign(effect) * scipy.stats.norm.isf(p / 2)."
         )
     elif not (early or scores.adaptive):  # retiring streams reshapes the histogram
-        findings |= _fit_findings(z, fit.strict, option)
+        findings |= _fit_findings(z, fit.two_group, option)
     return findings

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Cells', 'EffectSizes', 'shrunken', 'LargeEffects', 'SizeRanking']
 
-# %% ../../nbs/default_rule/09_effect_sizes.ipynb #aad15774
+# %% ../../nbs/default_rule/09_effect_sizes.ipynb #61f2767a
 from bisect import bisect_left
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from scipy.special import ndtr, softmax, stdtrit
 
 from .._base.checks import SIGNS, Floats, Ints
 from .constants import BH_HANDICAP, IMAGINARY_EFFECTS, SIZE_MARGIN
-from .histogram import best_weights
+from .solver import stratified_posterior
 from .._oracle_rule import Ranking
 from .._scores.running_statistics import Scores
 
@@ -53,7 +53,7 @@ def _bins(estimate: Floats, error: Floats, stratum: Ints) -> Ints:
     position = np.rint(np.arcsinh(estimate / error / 3) / 0.04)
     return np.unique((stratum * 1e5 + level) * 1e4 + position, return_inverse=True)[1]
 
-# %% ../../nbs/default_rule/09_effect_sizes.ipynb #168782af
+# %% ../../nbs/default_rule/09_effect_sizes.ipynb #643ae6b8
 _MOST_STRATA, _FEWEST_IN_STRATUM = 8, 400
 
 
@@ -70,18 +70,20 @@ class EffectSizes:
         self.stratum = np.unique(edges.searchsorted(error), return_inverse=True)[1]
         self.bin = _bins(estimate, error, self.stratum)
 
-        counts = np.bincount(self.bin).astype(float)
-        means = [np.bincount(self.bin, x) / counts for x in (estimate, error)]
-        self.posterior = self.cells.likelihood(means[0], means[1], self.df)  # a row a bin
-        masses, typical = [], []
-        for members in (self.stratum == k for k in range(self.stratum.max() + 1)):
-            rows = slice(self.bin[members].min(), self.bin[members].max() + 1)
-            joint = self.posterior[rows] * best_weights(self.posterior[rows], counts[rows]).weights
-            self.posterior[rows] = joint / joint.sum(axis=1, keepdims=True)
-            masses.append(counts[rows] @ self.posterior[rows])
-            typical.append(np.quantile(error[members], np.arange(0.5, 6) / 6))
-        self.mass = np.array(masses)  # the expected features in each stratum and cell
-        self.errors = np.array(typical)  # six that stand for each stratum
+        self.counts = np.bincount(self.bin).astype(float)
+        self.means = [
+            np.bincount(self.bin, x) / self.counts for x in (estimate, error, self.stratum)
+        ]
+        likelihood, strata = (
+            self.cells.likelihood(self.means[0], self.means[1], self.df),
+            np.unique(self.stratum),
+        )
+        self.posterior = stratified_posterior(likelihood, self.counts, self.means[2])  # a row a bin
+        # The expected features in each stratum and cell, and six errors that stand for a stratum.
+        self.mass = (self.counts * np.equal.outer(strata, self.means[2])) @ self.posterior
+        self.errors = np.array(
+            [np.quantile(error[self.stratum == k], np.arange(0.5, 6) / 6) for k in strata]
+        )
 
     def mean_of(self, values: Floats) -> Floats:
         """Each feature's posterior mean of something that has a value in each cell."""
@@ -99,24 +101,16 @@ class EffectSizes:
         """The degrees of freedom when the study is `growth` times its size."""
         return self.df + (self._own_df + 1) * (growth - 1)
 
-# %% ../../nbs/default_rule/09_effect_sizes.ipynb #9a084400
+# %% ../../nbs/default_rule/09_effect_sizes.ipynb #37d7d016
 def shrunken(sizes: EffectSizes, scores: Scores) -> Floats:
     """The posterior mean of each effect in the testable `scores` that `sizes` was made from."""
-    (estimate, error), counts = scores.measured(), np.bincount(sizes.bin).astype(float)
-    means, errors, strata = (
-        np.bincount(sizes.bin, x) / counts for x in (estimate, error, sizes.stratum)
-    )
-    spreads = np.append(
-        0, np.geomspace(errors.min() / 3, 2 * np.abs(means).max() + errors.min(), 25)
-    )
-    variances, kept = errors[:, None] ** 2 + spreads**2, np.empty(counts.size)
-    likelihood = (
-        softmax(-0.5 * (means[:, None] ** 2 / variances + np.log(variances)), axis=1) + 1e-100
-    )
-    for rows in (strata == k for k in np.unique(strata)):
-        joint = likelihood[rows] * best_weights(likelihood[rows], counts[rows]).weights
-        kept[rows] = np.average(spreads**2 / variances[rows], axis=1, weights=joint)
-    return estimate * kept[sizes.bin]
+    means, errors, strata = sizes.means
+    spreads = np.geomspace(errors.min() / 3, 2 * np.abs(means).max() + errors.min(), 25)
+    variances = errors[:, None] ** 2 + np.append(0, spreads) ** 2
+    likelihood = softmax(-0.5 * (means[:, None] ** 2 / variances + np.log(variances)), axis=1)
+    chances = stratified_posterior(likelihood + 1e-100, sizes.counts, strata)
+    kept = 1 - np.sum(chances * errors[:, None] ** 2 / variances, axis=1)
+    return scores.measured()[0] * kept[sizes.bin]
 
 # %% ../../nbs/default_rule/09_effect_sizes.ipynb #79f63700
 class LargeEffects:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MixtureFit', 'fitted_effects']
 
-# %% ../../nbs/default_rule/04_mixture.ipynb #2f0ae0e9
+# %% ../../nbs/default_rule/04_mixture.ipynb #3aa491ab
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from .._base.checks import Floats, Ints
 from .constants import NULL_PSEUDO_COUNT, NULL_VARIANCE_ERROR, PLAUSIBLE_DROP
 from .histogram import Histogram, fitted_density, maximise_at, score_lfdr
 from .solver import Solution
+from .._oracle_rule import Ranking
 from .._scores.running_statistics import Scores
 
 # %% ../../nbs/default_rule/04_mixture.ipynb #75f89d47
@@ -42,12 +43,14 @@ def _range_end(histogram: Histogram, best: Solution, drop: float, bound: float) 
         pi0 += 2 * (fallen - np.sqrt(drop * fallen)) / (slope or np.nan)
     return fit._replace(converged=False)
 
-# %% ../../nbs/default_rule/04_mixture.ipynb #b80e5e81
+# %% ../../nbs/default_rule/04_mixture.ipynb #e30c7f03
 class MixtureFit:
     """The mixture estimate of each score's lfdr, with the fits at both ends of pi0's range."""
 
-    def __init__(self, scores: Scores, histogram: Histogram, caution: float = 1.0) -> None:
-        self.histogram, self.best, self._caution = histogram, histogram.maximise(), caution
+    has_small_effects = False
+
+    def __init__(self, scores: Scores, histogram: Histogram) -> None:
+        self.histogram, self.best = histogram, histogram.maximise()
         self.pi0 = histogram.null_share(self.best.weights)
         null_error, square = NULL_VARIANCE_ERROR + 1 / scores.df, histogram.min_shift**2
         # How much of a gain in log-likelihood could be an error in the null's variance.
@@ -84,14 +87,22 @@ class MixtureFit:
         return self.best.converged and self.most_signal.converged and self.least_signal.converged
 
     @property
-    def strict(self) -> "MixtureFit":
-        """The fit whose gap is the minimum shift. A fit with small effects overrides this."""
+    def two_group(self) -> "MixtureFit":
+        """The fit with no effect below the minimum shift. One with small effects overrides this."""
         return self
 
+    @cached_property
+    def signal_chance(self) -> Floats:
+        """Each bin's chance of an effect of the minimum shift or more."""
+        return self.histogram.bin_signal(self.best.weights)
+
     def plausible_signals(self) -> list[Floats]:
-        """Each bin's chance of being a signal, the share `caution` of the way to each end."""
-        best, ends = self.best.weights, (self.most_signal.weights, self.least_signal.weights)
-        return [self.histogram.bin_signal(best + self._caution * (end - best)) for end in ends]
+        """The signal chances under which the guard checks FNR."""
+        return [self.histogram.bin_signal(x.weights) for x in (self.most_signal, self.least_signal)]
+
+    def ranking(self, alpha: float) -> Ranking:
+        """What Algorithm 1 needs."""
+        return Ranking(self.lfdr)
 
     def running(self, chances: Floats | float = 1.0) -> Floats:
         """From 0, the total of `chances` over the scores, bin by bin from the smallest lfdr."""

@@ -6,7 +6,7 @@
 __all__ = ['draw_cutoffs', 'draw_counts', 'draw_z_histogram', 'draw_sorted_lfdr', 'draw_outlook', 'draw_samples', 'overview',
            'draw_volcano', 'draw_mean_difference']
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #647004c3
+# %% ../../nbs/drawing/02_study_plots.ipynb #6e52bd81
 from collections.abc import Callable
 from itertools import cycle
 from typing import Any
@@ -21,7 +21,6 @@ from scipy.special import log_ndtr
 from .._base.checks import SIGNS, Floats
 from .._default_rule.histogram import fitted_density
 from .._default_rule.mixture import MixtureFit
-from .._default_rule.small_effects import LenientFit
 from seqlfdr._drawing.canvas import (
     ACCEPT,
     NEUTRAL,
@@ -78,20 +77,20 @@ def draw_counts(snapshot: Snapshot, ax: Axes) -> Axes:
     legend = "center right" if len(history) == 1 else "center left"
     return _over_n(ax, snapshot, legend, ylabel="hypotheses")
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #602dc66c
+# %% ../../nbs/drawing/02_study_plots.ipynb #311a5593
 def _null_density(snapshot: Snapshot, z: Floats) -> Floats:
     if isinstance(fit := snapshot.look.fit, MixtureFit):
         return fitted_density(fit.histogram, z, fit.best.weights * fit.histogram.is_null)
     return snapshot.look.pi0 * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
 
-def _signal_chance(fit: LenientFit, z: Floats) -> Floats:
+def _signal_chance(fit: MixtureFit, z: Floats) -> Floats:
     """The share of the scores near each z that have an effect of min_effect or more."""
     centres, place = np.unique(fit.histogram.centres, return_inverse=True)
     signals, scores = (np.bincount(place, fit.histogram.counts * x) for x in (fit.signal_chance, 1))
     return np.interp(z, centres, signals / scores)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #8aa13426
+# %% ../../nbs/drawing/02_study_plots.ipynb #0192dc6c
 def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
     """The z-scores, with the fitted null and the fitted density of all."""
     fit, z = snapshot.look.fit, snapshot.look.z
@@ -112,7 +111,7 @@ def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
     fitted = area * fit.density(grid)
     ax.plot(grid, fitted, color="black", linewidth=1.2, label="fitted mixture")
     ax.plot(grid, area * _null_density(snapshot, grid), "--", color=ACCEPT, label="fitted null")
-    if isinstance(fit, LenientFit) and not snapshot.options.min_size:
+    if isinstance(fit, MixtureFit) and fit.has_small_effects and not snapshot.options.min_size:
         large = fitted * _signal_chance(fit, grid)
         ax.plot(grid, large, ":", color="black", label="counted as signals")
         ax.set_ylim(top=1.3 * ax.get_ylim()[1])  # room for a longer legend
@@ -123,7 +122,7 @@ def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
     legend = None if ax.get_legend() else "best"
     return finish(ax, legend, xlabel=f"z-score{clipped}", ylabel="hypotheses")
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #0f4d54f1
+# %% ../../nbs/drawing/02_study_plots.ipynb #5ea43d02
 def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     """The sorted lfdr values, with the running means that are held to alpha and beta."""
     options = snapshot.options
@@ -146,6 +145,9 @@ def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
         ax.text(1.01, level, name, color=colour, va="center", transform=ax.get_yaxis_transform())
     found = snapshot.rows[-1]["discoveries"]
     ax.axvline(found, ymax=0.78, color="black", linestyle=":", label=f"{found:,} rejected")
+    if undecided := snapshot.rows[-1]["undecided"]:
+        band: dict[str, Any] = {"ymax": 0.78, "color": "0.92", "zorder": 0}
+        ax.axvspan(found, found + undecided, label=f"{undecided:,} undecided", **band)
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none", columnspacing=0.8)
     return finish(ax, None, ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), **labels)

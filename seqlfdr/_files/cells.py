@@ -111,9 +111,9 @@ def _precision(piece: bytes, delimiter: str) -> dict[str, Any]:
     delicate = b"0" * 17 in shapes or b"0e-" in shapes or b"0e+" in shapes
     return {"float_precision": "round_trip"} if delicate else {}
 
-# %% ../../nbs/files/05_cells.ipynb #09be4f47
+# %% ../../nbs/files/05_cells.ipynb #a04f9b4d
 def _read_piece(piece: bytes, delimiter: str, decimal: str, worded: Bools) -> pd.DataFrame:
-    """Raises ValueError unless every row is whole, and every other cell is a number or a gap."""
+    """Raises ValueError unless every row is whole, and every other cell is a number or missing."""
     words = np.flatnonzero(worded).tolist()
     frame = pd.read_csv(
         BytesIO(piece),

@@ -58,12 +58,12 @@ class NumberStyle:
         except ValueError:
             return None
 
-# %% ../../nbs/files/03_numbers.ipynb #dfe91b76
+# %% ../../nbs/files/03_numbers.ipynb #eaa08124
 _LENIENT = {mark: NumberStyle(mark, grouping=True) for mark in _OTHER}
 
 
 def could_be_number(cell: str) -> bool:
-    """Whether a cell is a number or a gap in either style."""
+    """Whether a cell is a number or missing in either style."""
     return any(style.parse(cell) is not None for style in _LENIENT.values())
 
 # %% ../../nbs/files/03_numbers.ipynb #710729e0

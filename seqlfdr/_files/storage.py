@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['save_state', 'load_state']
 
-# %% ../../nbs/files/07_storage.ipynb #cc654c7b
+# %% ../../nbs/files/07_storage.ipynb #21361a85
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Floats, plain
-from .._correlation.residuals import Residuals
+from .._correlation.dependence import Residuals
 from .opening import FilePath, replacing
 from .._scores.custom_statistic import Totals
 from .._scores.running_statistics import Moments, Scores

@@ -85,7 +85,27 @@ def _delimiter(name: str, text: bytes, numeric: bool) -> str:
             scores[delimiter] = by_numbers if numeric else regular - (delimiter == " ")
     return max(scores, key=scores.__getitem__, default=",")
 
-# %% ../../nbs/files/04_tables.ipynb #5562effc
+# %% ../../nbs/files/04_tables.ipynb #37582ca2
+def _find_header(name: str, rows: Callable[[], Iterator[Row]]) -> tuple[list[list[str]], Row]:
+    """The rows before the header, and the header."""
+    head, preamble = first_rows(rows()), list[list[str]]()
+    width = _usual_width(head)
+    body = [row for row in head if len(row) == width]
+    used = sum(any(row[i].strip() for row in body) for i in range(width))
+    for line, cells in _filled(rows()):
+        filled = sum(bool(cell.strip()) for cell in cells)
+        remark = cells[0].startswith("!") or (is_remark(cells) and filled < max(used, 2))
+        remark |= [row[0].strip() for row in preamble[:2]] in (["#1.2"], ["#1.3"])  # GCT
+        if len(cells) >= used - 1 and filled > used / 2 and not remark:
+            lacks_corner = len(cells) == width - 1 and any(row[-1].strip() for row in body)
+            header = [""] * lacks_corner + [cell.strip() for cell in cells]
+            while len(header) > max(used, 1) and not header[-1]:
+                header.pop()
+            return preamble, (line, header)
+        preamble.append(cells)
+    raise ValueError(f"{name} holds no table with a header row")
+
+# %% ../../nbs/files/04_tables.ipynb #bc3abeb1
 @dataclass
 class Table:
     """A header and its rows."""
@@ -96,27 +116,9 @@ class Table:
     text: bytes = b""  # if it came from a text file
 
     def __post_init__(self) -> None:
-        head = first_rows(self.rows())
-        width = _usual_width(head)
-        body = [row for row in head if len(row) == width]
-        used = sum(any(row[i].strip() for row in body) for i in range(width))
-        self.preamble: list[list[str]] = []
+        self.preamble, (self.header_line, self.header) = _find_header(self.name, self.rows)
         self.footer: list[list[str]] = []
         self.short: list[Row] = []
-        for line, cells in _filled(self.rows()):
-            filled = sum(bool(cell.strip()) for cell in cells)
-            remark = cells[0].startswith("!") or (is_remark(cells) and filled < max(used, 2))
-            remark |= [row[0].strip() for row in self.preamble[:2]] in (["#1.2"], ["#1.3"])  # GCT
-            if len(cells) >= used - 1 and filled > used / 2 and not remark:
-                self.header_line, self.header = line, [cell.strip() for cell in cells]
-                break
-            self.preamble.append(cells)
-        else:
-            raise ValueError(f"{self.name} holds no table with a header row")
-        if len(self.header) == width - 1 and any(row[-1].strip() for row in body):
-            self.header.insert(0, "")
-        while len(self.header) > max(used, 1) and not self.header[-1]:
-            self.header.pop()
 
     def body(self, rows: Iterator[Row] | None = None) -> Iterator[Row]:
         """The rows under the header, or some of them, each of the header's length."""

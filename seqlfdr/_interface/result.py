@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from .writing import write_result
 
 from .._base.checks import Bools, Floats
+from .writing import write_result
 from .._study.forecast import Forecast
 from .._study.snapshot import Snapshot, first_stop
 from seqlfdr._study.tables import (
@@ -29,11 +29,9 @@ from .._study.verdict import as_html, as_text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #4fc540fe
+# %% ../../nbs/interface/01_result.ipynb #b749b66b
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """The state of a study at one look. Print it for the verdict in plain words."""
-
+class _Decided:
     _snapshot: Snapshot
 
     @property
@@ -116,6 +114,11 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt this result, each with its remedy."""
         return tuple(self._snapshot.findings.values())
+
+# %% ../../nbs/interface/01_result.ipynb #8dc80e7e
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(_Decided):
+    """The state of a study at one look. Print it for the verdict in plain words."""
 
     @property
     def forecast(self) -> Forecast | None:

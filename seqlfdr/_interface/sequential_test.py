@@ -104,135 +104,16 @@ def _after_results(
     )
     return after_look(state, _later_count(state, sum(sizes)), scores)
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #0868ae81
-class SequentialTest:
-    """A running study that says when to stop and which hypotheses are discoveries.
+# %% ../../nbs/interface/02_sequential_test.ipynb #cf7999a6
+class _FedByTools:
+    _now: tuple[State, Result | None]
 
-    Parameters
-    ----------
-    alpha, beta : float
-        The levels for FDR and FNR, as fractions.
-    power : float, optional
-        Also sample until this share of the signals is expected among the discoveries. Use it
-        when signals may be rarer than `beta`. With `min_fold_change` or `min_difference` it is
-        0.9 unless given.
-    min_fold_change : float, optional
-        The smallest change worth finding, for counts or log2 values: 2 means doubled or halved.
-        FNR and `power` count effects at least this large. Discoveries are still tests against
-        no change, so a smaller effect may be one.
-    min_difference : float, optional
-        The same in the units of the estimate: the data's own, or log2 for counts.
-    min_effect : float, optional
-        The same in standard deviations, which all but fixes the sample size in advance. Give at
-        most one of the three; with none, `min_effect` is 0.2.
-    alternative : {"two-sided", "greater", "less"}
-        Which signs count as signal. With groups, "greater" means above the reference.
-    statistic : {"t", "welch", "z", "moderated", "counts"} or CustomStatistic
-        "t" is one-sample, or pooled with groups. "z" needs data with standard deviation 1.
-        "moderated" lets the features share what is known of their variances, as limma does.
-        "counts" takes raw sequencing counts, and filters and normalises them.
-    controls : list, optional
-        Features known not to change, such as housekeeping genes, or a pattern such as "ERCC-*".
-        Each sample is normalised on them. Use it for panels, in which most features may change.
-    contrast : str or list of str, optional
-        What to compare among any number of groups, such as "B - A", "(A + B)/2 - C" or
-        "(B2 - B1) - (A2 - A1)". Only the groups that it names are used for it. A list is one
-        family with one stop, and the levels hold for the whole family. "vs-reference",
-        "consecutive" and "all-pairs" name the usual families. Thresholds apply to the contrast as
-        it is written.
-    method : {"mixture", "kernel"} or LfdrSource
-        Where the lfdr comes from. "kernel" is the paper's rule. A model gives the oracle rule,
-        which ignores `min_effect`, `alternative` and `statistic`.
-    pilot : int, optional
-        The fewest units at which the rule may stop. Required by "kernel".
-    factors : {"auto", "remove"} or int
-        What to do about streams that move together. "auto" measures their correlation, makes the
-        default rule more careful to match, and changes no score. A count removes that many shared
-        factors from two-group data, and "remove" chooses the count: either also removes any real
-        effect that lies along a factor. With 0 nothing is measured, and a t test keeps no data.
-    reference : optional
-        The control group's label. By default, the first label in sorted order.
-    split : {"nearest", "fewest", "most", "proportional"} or int
-        How many to reject when several counts meet the levels; see `decide`.
-    pi0_estimator : {"jin-cai", "cai-jin", "storey"}
-        How "kernel" estimates the share of nulls.
-    retire : bool
-        Stop measuring streams that are decided. `Result.active` names those to measure next; pass
-        NaN for the others, or leave their columns out of a frame. For the default method with a
-        plain statistic, or an oracle.
-
-    Notes
-    -----
-    The levels are proved for the oracle, and measured on simulated and real studies for the
-    default. "kernel" needs a long pilot, and can miss its FNR when most hypotheses are signals.
-    """
-
-    def __init__(
-        self,
-        *,
-        alpha: float = 0.05,
-        beta: float = 0.10,
-        power: float | None = None,
-        min_fold_change: float | None = None,
-        min_difference: float | None = None,
-        min_effect: float | None = None,
-        alternative: str = "two-sided",
-        statistic: str | CustomStatistic = "t",
-        controls: Sequence[Any] | None = None,
-        contrast: str | Sequence[str] | None = None,
-        method: str | LfdrSource = "mixture",
-        pilot: int | None = None,
-        factors: int | str = "auto",
-        reference: Any = None,
-        split: str | int = "nearest",
-        pi0_estimator: str = "jin-cai",
-        retire: bool = False,
-    ) -> None:
-        options = Options(**{name: x for name, x in locals().items() if name != "self"})
-        self._now: tuple[State, Result | None] = (State(options), None)
-
-    @property
-    def result(self) -> Result | None:
-        """The latest result, or None before the first update."""
-        return self._now[1]
-
-    @property
-    def features(self) -> pd.Index | None:
-        """The labels of the hypotheses, if the data had any."""
-        return self._now[0].features
-
-    def update(
-        self, data: Any, groups: Any = None, *, covariates: Any = None, exposure: Any = None
-    ) -> Result:
-        """Add new units and take a look. Updating after a stop is allowed.
-
-        Parameters
-        ----------
-        data : array, Study, AnnData, or a pandas, polars, Arrow or xarray table
-            One unit, or a batch with a row a unit. NaN marks a missing cell. Labelled columns are
-            matched by name, and a labelled sample can be added only once.
-        groups : optional
-            A label for each unit, one label for all, or the name of a column of `data`
-            (of `obs`, for AnnData).
-        covariates : DataFrame, dict or list of str, optional
-            What to adjust for, with a row a unit; or names of columns, as for `groups`. Numbers are
-            fitted as slopes, unless they look like codes or dates; the verdict says which.
-            Text is categorical, as a batch or a pair is, and may gain new levels
-            at any time. `min_effect` is then in units of the spread that the covariates leave.
-            For repeated measures, make the subject a covariate.
-        exposure : optional
-            In place of `groups`: a number for each unit, such as a dose or an age, or the name of
-            a column. Its slope is tested. Estimates, `min_fold_change` and `min_difference` are
-            then for each unit of it, and `min_effect` for each of its standard deviations.
-
-        Returns
-        -------
-        Result
-            The verdict of this look.
-        """
-        return self._commit(
-            *after_units(self._now[0], as_units(data, groups, covariates, exposure))
-        )
+    def _commit(self, state: State, snapshot: Snapshot) -> Result:
+        # Warnings come first, since a filter may turn them into errors. Each kind comes once.
+        warn(text for kind, text in snapshot.findings.items() if kind not in state.warned)
+        result = Result(snapshot)
+        self._now = replace(state, warned=state.warned.union(snapshot.findings)), result
+        return result
 
     def update_results(
         self,
@@ -327,12 +208,135 @@ class SequentialTest:
         n = (state.rows[-1]["n"] if state.rows else 0) + 1 if n is None else n
         return self._commit(*after_look(state, _later_count(state, n), values[order]))
 
-    def _commit(self, state: State, snapshot: Snapshot) -> Result:
-        # Warnings come first, since a filter may turn them into errors. Each kind comes once.
-        warn(text for kind, text in snapshot.findings.items() if kind not in state.warned)
-        result = Result(snapshot)
-        self._now = replace(state, warned=state.warned.union(snapshot.findings)), result
-        return result
+# %% ../../nbs/interface/02_sequential_test.ipynb #73843f49
+class SequentialTest(_FedByTools):
+    """A running study that says when to stop and which hypotheses are discoveries.
+
+    Parameters
+    ----------
+    alpha, beta : float
+        The levels for FDR and FNR, as fractions.
+    power : float, optional
+        Also sample until this share of the signals is expected among the discoveries. Use it
+        when signals may be rarer than `beta`. With `min_fold_change` or `min_difference` it is
+        0.9 unless given.
+    min_fold_change : float, optional
+        The smallest change worth finding, for counts or log2 values: 2 means doubled or halved.
+        FNR and `power` count effects at least this large. Discoveries are still tests against
+        no change, so a smaller effect may be one.
+    min_difference : float, optional
+        The same in the units of the estimate: the data's own, or log2 for counts.
+    min_effect : float, optional
+        The same in standard deviations, which all but fixes the sample size in advance. Give at
+        most one of the three; with none, `min_effect` is 0.2.
+    alternative : {"two-sided", "greater", "less"}
+        Which signs count as signal. With groups, "greater" means above the reference.
+    statistic : {"t", "welch", "z", "moderated", "counts"} or CustomStatistic
+        "t" is one-sample, or pooled with groups. "z" needs data with standard deviation 1.
+        "moderated" lets the features share what is known of their variances, as limma does.
+        "counts" takes raw sequencing counts, and filters and normalises them.
+    controls : list, optional
+        Features known not to change, such as housekeeping genes, or a pattern such as "ERCC-*".
+        Each sample is normalised on them. Use it for panels, in which most features may change.
+    contrast : str or list of str, optional
+        What to compare among any number of groups, such as "B - A", "(A + B)/2 - C" or
+        "(B2 - B1) - (A2 - A1)". Only the groups that it names are used for it. A list is one
+        family with one stop, and the levels hold for the whole family. "vs-reference",
+        "consecutive" and "all-pairs" name the usual families. Thresholds apply to the contrast as
+        it is written.
+    method : {"mixture", "kernel"} or LfdrSource
+        Where the lfdr comes from. "kernel" is the paper's rule. A model gives the oracle rule,
+        which ignores `min_effect`, `alternative` and `statistic`.
+    pilot : int, optional
+        The fewest units at which the rule may stop. Required by "kernel".
+    factors : {"auto", "remove"} or int
+        What to do about streams that move together. "auto" measures their correlation, makes the
+        default rule more careful to match, and changes no score. A count removes that many shared
+        factors from two-group data, and "remove" chooses the count: either also removes any real
+        effect that lies along a factor. With 0 nothing is measured, and a t test keeps no data.
+    reference : optional
+        The control group's label. By default, the first label in sorted order.
+    split : {"nearest", "fewest", "most", "proportional"} or int
+        How many to reject when several counts meet the levels; see `decide`.
+    pi0_estimator : {"jin-cai", "cai-jin", "storey"}
+        How "kernel" estimates the share of nulls.
+    retire : bool
+        Stop measuring streams that are decided. `Result.active` names those to measure next; pass
+        NaN for the others, or leave their columns out of a frame. For the default method with a
+        plain statistic, or an oracle.
+
+    Notes
+    -----
+    The levels are proved for the oracle, and measured on simulated and real studies for the
+    default. "kernel" needs a long pilot, and can miss its FNR when most hypotheses are signals.
+    """
+
+    def __init__(
+        self,
+        *,
+        alpha: float = 0.05,
+        beta: float = 0.10,
+        power: float | None = None,
+        min_fold_change: float | None = None,
+        min_difference: float | None = None,
+        min_effect: float | None = None,
+        alternative: str = "two-sided",
+        statistic: str | CustomStatistic = "t",
+        controls: Sequence[Any] | None = None,
+        contrast: str | Sequence[str] | None = None,
+        method: str | LfdrSource = "mixture",
+        pilot: int | None = None,
+        factors: int | str = "auto",
+        reference: Any = None,
+        split: str | int = "nearest",
+        pi0_estimator: str = "jin-cai",
+        retire: bool = False,
+    ) -> None:
+        options = Options(**{name: x for name, x in locals().items() if name != "self"})
+        self._now = State(options), None
+
+    @property
+    def result(self) -> Result | None:
+        """The latest result, or None before the first update."""
+        return self._now[1]
+
+    @property
+    def features(self) -> pd.Index | None:
+        """The labels of the hypotheses, if the data had any."""
+        return self._now[0].features
+
+    def update(
+        self, data: Any, groups: Any = None, *, covariates: Any = None, exposure: Any = None
+    ) -> Result:
+        """Add new units and take a look. Updating after a stop is allowed.
+
+        Parameters
+        ----------
+        data : array, Study, AnnData, or a pandas, polars, Arrow or xarray table
+            One unit, or a batch with a row a unit. NaN marks a missing cell. Labelled columns are
+            matched by name, and a labelled sample can be added only once.
+        groups : optional
+            A label for each unit, one label for all, or the name of a column of `data`
+            (of `obs`, for AnnData).
+        covariates : DataFrame, dict or list of str, optional
+            What to adjust for, with a row a unit; or names of columns, as for `groups`. Numbers are
+            fitted as slopes, unless they look like codes or dates; the verdict says which.
+            Text is categorical, as a batch or a pair is, and may gain new levels
+            at any time. `min_effect` is then in units of the spread that the covariates leave.
+            For repeated measures, make the subject a covariate.
+        exposure : optional
+            In place of `groups`: a number for each unit, such as a dose or an age, or the name of
+            a column. Its slope is tested. Estimates, `min_fold_change` and `min_difference` are
+            then for each unit of it, and `min_effect` for each of its standard deviations.
+
+        Returns
+        -------
+        Result
+            The verdict of this look.
+        """
+        return self._commit(
+            *after_units(self._now[0], as_units(data, groups, covariates, exposure))
+        )
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the study to one file, replacing any old one only when the new one is whole."""

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Uploads', 'StudyExplorer']
 
-# %% ../../nbs/interface/11_study_widget.ipynb #84185fa9
+# %% ../../nbs/interface/11_study_widget.ipynb #0a56a8b7
 import warnings
 from base64 import b64encode
 from html import escape
@@ -17,6 +17,7 @@ from typing import Any
 
 import ipywidgets as w
 import numpy as np
+from .widget_parts import CONTROL_STYLE, Explorer, ladder, slider, study_content
 
 from .._base.checks import SeqlfdrWarning
 from .._base.inputs import Study, as_units
@@ -28,8 +29,6 @@ from seqlfdr._drawing.study_plots import (
     draw_samples,
     draw_volcano,
 )
-from .widget_contents import study_content
-from .widget_frame import CONTROL_STYLE, Explorer, ladder, slider
 from .writing import writer_for
 from .._reading.orientation import named_group
 from .._reading.read_study import read_for

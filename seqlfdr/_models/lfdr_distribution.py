@@ -5,16 +5,15 @@
 # %% auto #0
 __all__ = ['Atoms', 'lfdr_distribution']
 
-# %% ../../nbs/models/05_lfdr_distribution.ipynb #f79c589b
+# %% ../../nbs/models/05_lfdr_distribution.ipynb #9d92154c
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
+from .other_sources import HiddenMarkovModel, convolution_power
 
 from .._base.checks import Floats
-from .discrete import convolution_power
-from .hidden_markov import HiddenMarkovModel
 from .two_group import TwoGroupModel, laws_of, stage_drawer
 from .._oracle_rule import posterior_null
 

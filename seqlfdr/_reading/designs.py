@@ -154,12 +154,12 @@ def spelt_groups(file: str, labels: pd.Series, choices: Choices) -> pd.Series:
         _refuse_lone_sample(file, keys.map(spelling))
     return keys.map(spelling)
 
-# %% ../../nbs/reading/08_designs.ipynb #fc6a7026
+# %% ../../nbs/reading/08_designs.ipynb #9c250dcb
 def trait_named(file: str, traits: pd.DataFrame, title: str, option: str) -> pd.Series:
     """The trait that an option names, in one spelling for each level."""
     cells = traits.iloc[:, position_of(title, list(traits), file, option)]
-    if len(gaps := cells.index[cells.map(tidy).isin(_BLANK)]):
-        raise ValueError(f"{file} gives no {cells.name!r} for the sample {name_some(gaps)}")
+    if len(blank := cells.index[cells.map(tidy).isin(_BLANK)]):
+        raise ValueError(f"{file} gives no {cells.name!r} for the sample {name_some(blank)}")
     return cells.groupby(cells.map(tidy)).transform("first")
 
 # %% ../../nbs/reading/08_designs.ipynb #11f88698

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['flagged_rows', 'widened']
 
-# %% ../../nbs/reading/04_long_tables.ipynb #e39e5c91
+# %% ../../nbs/reading/04_long_tables.ipynb #beb6cb52
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from .orientation import named_group
 from .sample_sheets import Sheet
 from .vocabulary import TIDY, Choices, Tool, matching, position_of, tidy
 
-# %% ../../nbs/reading/04_long_tables.ipynb #f575ff0e
+# %% ../../nbs/reading/04_long_tables.ipynb #909a13e2
 def _repeats(cells: Cells, position: int) -> bool:
     return 1 < len(set(cells.column(position))) <= len(cells.values) / 1.5
 
@@ -35,34 +36,36 @@ def _follows(cells: Cells, position: int, key: int) -> bool:
     pairs = set(zip(cells.column(key), cells.column(position), strict=True))
     return len(pairs) == len(set(cells.column(key)))
 
+# %% ../../nbs/reading/04_long_tables.ipynb #758f3fb7
+def _with_sheets_ids(cells: Cells, sheet: Sheet | None) -> list[int]:
+    ids = set().union(*(x for x in sheet.columns if len(set(x)) == len(x))) if sheet else set()
+    return [i for i in np.flatnonzero(cells.wordy).tolist() if cells.column(i)[0] in ids]
+
+
+def _feature_columns(cells: Cells, tool: Tool, sample: int, sure: bool) -> list[int]:
+    """The columns that could name the features. `sure` says that `sample` names the samples."""
+    if titled := [i for i in _titled(cells, tool.features) if not _follows(cells, i, sample)]:
+        return titled
+    wordy = np.flatnonzero(cells.wordy).tolist()
+    varying = [i for i in wordy if _repeats(cells, i) and not _follows(cells, i, sample)]
+    return varying if len(varying) == 1 and (sure or (~cells.wordy).sum() == 1) else []
+
 
 def _keys(source: Source, sheet: Sheet | None, choices: Choices) -> tuple[int, int] | None:
     """The columns that name the samples and the features, if the table is long."""
     cells, tool = source.cells, source.tool if source.tool.samples else TIDY
-    asked = {"sample_column": choices.sample_column, "feature_column": choices.feature_column}
-    samples, features = (
-        [position_of(x, cells.header, cells.name, key)] if x else [] for key, x in asked.items()
-    )
-    if (source.format and tool is TIDY) or (
-        len(cells.header) > 50 and tool is TIDY and not samples
-    ):
+
+    def asked(option: str) -> list[int]:
+        title = getattr(choices, option)
+        return [position_of(title, cells.header, cells.name, option)] if title else []
+
+    samples, features = asked("sample_column"), asked("feature_column")
+    if tool is TIDY and (source.format or (len(cells.header) > 50 and not samples)):
         return None
-    ids = (
-        {cell for column in sheet.columns if len(set(column)) == len(column) for cell in column}
-        if sheet
-        else set()
-    )
-    wordy = np.flatnonzero(cells.wordy).tolist()
-    listed = [i for i in wordy if cells.column(i)[0] in ids]
-    for sample in (
-        i for i in samples or listed + _titled(cells, tool.samples) if _repeats(cells, i)
-    ):
-        varying = [i for i in wordy if _repeats(cells, i) and not _follows(cells, i, sample)]
-        titled = [i for i in _titled(cells, tool.features) if not _follows(cells, i, sample)]
-        alone = (
-            varying if len(varying) == 1 and (sample in listed or (~cells.wordy).sum() == 1) else []
-        )
-        for feature in (i for i in features or titled or alone if _repeats(cells, i)):
+    listed, repeats = _with_sheets_ids(cells, sheet), partial(_repeats, cells)
+    for sample in filter(repeats, samples or listed + _titled(cells, tool.samples)):
+        candidates = features or _feature_columns(cells, tool, sample, sample in listed)
+        for feature in filter(repeats, candidates):
             return sample, feature
     return None
 

@@ -67,13 +67,13 @@ def library_sizes(counts: Floats, controls: Ints | None = None) -> Floats:
     level = np.log(counts[:, controls] + 0.5).mean(axis=1)
     return np.exp(level - level.mean() + np.log(depths).mean())
 
-# %% ../../nbs/scores/06_counts.ipynb #d68603a8
+# %% ../../nbs/scores/06_counts.ipynb #56333128
 def _thinning_bias(counts: Floats, share: float, prior: float) -> Floats:
     """The mean log2 of thinned counts, less the log2 of their mean, with `prior` added."""
     step = 0.25
     t, x = np.exp(np.arange(-20, 12, step))[:, None], np.expm1(np.linspace(0, 12, 240))
-    gaps = np.exp(-t * share * x) - np.exp(x * np.log1p(share * np.expm1(-t)))
-    bias = step * (np.exp(-prior * t) * gaps).sum(axis=0) / np.log(2)
+    differences = np.exp(-t * share * x) - np.exp(x * np.log1p(share * np.expm1(-t)))
+    bias = step * (np.exp(-prior * t) * differences).sum(axis=0) / np.log(2)
     return np.interp(np.log1p(counts), np.log1p(x), bias)
 
 # %% ../../nbs/scores/06_counts.ipynb #6bb241b4

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Design', 'Fit', 'fit_model', 'residual_variance', 'model_scores', 'is_lopsided', 'made_robust']
 
-# %% ../../nbs/scores/04_linear_model.ipynb #f564fd13
+# %% ../../nbs/scores/04_linear_model.ipynb #248077f7
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,8 +16,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.special import ndtri_exp
 
-from .._base.binning import chunks
 from .._base.checks import Floats
+from .._base.long_arrays import chunks
 from .._base.traits import Covariates
 from .running_statistics import Scores
 from .z_scores import t_to_z
@@ -112,11 +112,11 @@ def _cross_products(design: Design, seen: Floats) -> Floats:
     sums = np.stack([(blocks.multiply(x) @ seen / root_sizes).T for x in columns.T], axis=1)
     return plain - sums @ sums.transpose(0, 2, 1)
 
-# %% ../../nbs/scores/04_linear_model.ipynb #af8129fc
+# %% ../../nbs/scores/04_linear_model.ipynb #507b5917
 _RIDGE = 1e-11
 
 
-def _fit_with_gaps(values: Floats, design: Design) -> Fit:
+def _fit_with_missing(values: Floats, design: Design) -> Fit:
     blocks, columns, identity = design.blocks, design.columns, np.eye(design.columns.shape[1])
     seen = (~np.isnan(values)).astype(float)
     centred = _centred(np.nan_to_num(values), blocks, seen)
@@ -133,16 +133,20 @@ def _fit_with_gaps(values: Floats, design: Design) -> Fit:
         centred - _centred(columns @ coefficients, blocks, seen),
     )
 
-# %% ../../nbs/scores/04_linear_model.ipynb #68dabbcf
+# %% ../../nbs/scores/04_linear_model.ipynb #23c429eb
 def fit_model(values: Floats, design: Design) -> Fit:
     """Fit a design that can tell the groups apart to each column of `values`."""
-    n, gaps = len(values), np.flatnonzero(np.isnan(values).any(axis=0))
+    n, partial = len(values), np.flatnonzero(np.isnan(values).any(axis=0))
     fit, p = _fit_complete(values, design), design.columns.shape[1]
-    for part in chunks(gaps.size, max(1_000_000 // (p * (p + design.blocks.shape[0]) + n), 1)):
-        for whole, piece in zip(fit, _fit_with_gaps(values[:, gaps[part]], design), strict=True):
-            whole[..., gaps[part]] = piece
+    for part in chunks(partial.size, max(1_000_000 // (p * (p + design.blocks.shape[0]) + n), 1)):
+        for whole, piece in zip(
+            fit, _fit_with_missing(values[:, partial[part]], design), strict=True
+        ):
+            whole[..., partial[part]] = piece
     rounding = 1e-14 * np.fmax.reduce(np.abs(values))
-    rounding[gaps] += 1e-9 * np.abs(np.nan_to_num(fit.estimate[gaps]))  # what the ridge leaves
+    rounding[partial] += 1e-9 * np.abs(
+        np.nan_to_num(fit.estimate[partial])
+    )  # what the ridge leaves
     flat = np.abs(fit.residuals).max(axis=0) <= rounding
     fit.residuals[:, flat] = 0
     constant = np.fmax.reduce(values) == np.fmin.reduce(values)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['STATISTICS', 'Moments', 'contrast', 'effective_size', 'error_variance', 'Scores', 'too_faint', 'moment_scores']
 
-# %% ../../nbs/scores/02_running_statistics.ipynb #49539892
+# %% ../../nbs/scores/02_running_statistics.ipynb #9db69a4d
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import betaln, ndtri_exp
 
-from .._base.binning import chunks
 from .._base.checks import SMALLEST, Bools, Floats, Ints
+from .._base.long_arrays import chunks
 from .z_scores import t_to_z
 
-# %% ../../nbs/scores/02_running_statistics.ipynb #66019df5
+# %% ../../nbs/scores/02_running_statistics.ipynb #429de69d
 def _part_of(values: Floats, part: slice | Bools | Ints) -> Floats:
     """Part of the per-stream values, or the one value that all streams share."""
     return values if values.size == 1 else values[part]
@@ -39,15 +39,15 @@ class Moments(NamedTuple):
     def add(self, unit: Floats) -> "Moments":
         """The summary after one more unit. This one is left as it was."""
         missing = np.isnan(unit)
-        gaps = bool(missing.any())
-        count = self.n + (~missing if gaps else 1)
+        incomplete = bool(missing.any())
+        count = self.n + (~missing if incomplete else 1)
         origin = self.origin
         if not self.n.all():
             origin = np.where((self.n == 0) & ~missing, unit, origin)
         mean, squares = np.empty(unit.size), np.empty(unit.size)
         for part in chunks(unit.size):
             deviation = unit[part] - origin[part] - self.mean[part]
-            if gaps:
+            if incomplete:
                 deviation[missing[part]] = 0
             step = deviation / np.maximum(_part_of(count, part), 1)
             np.add(self.mean[part], step, out=mean[part])
@@ -87,7 +87,7 @@ def error_variance(groups: Sequence[Moments], statistic: str) -> tuple[Floats, F
     df = np.asarray(sum(group.n - 1 for group in groups))
     return sum(group.squares for group in groups) / (df * effective_size(groups)), df
 
-# %% ../../nbs/scores/02_running_statistics.ipynb #05e71417
+# %% ../../nbs/scores/02_running_statistics.ipynb #04f73369
 _ARRAYS = ("z", "n_effective", "estimate", "error", "unshrunken")
 
 
@@ -102,7 +102,7 @@ class Scores:
     dependence: float = 1.0  # how many streams carry the information of one independent stream
     confounded: bool = False  # the groups differ along the factors by more than chance
     # If the streams are correlated: gives a sample of the scores, with shared factors taken out.
-    steadied: Callable[[], "Scores"] | None = None
+    adjusted: Callable[[], "Scores"] | None = None
     borrowed_df: float = 0.0  # the part of df that other streams lent
     adaptive: bool = False  # how often each stream was measured depended on its own values
     estimate: Floats | None = None  # each effect in the data's units, if it has any

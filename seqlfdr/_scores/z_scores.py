@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['exact_t_to_z', 't_to_z', 'null_to_z', 'quantile_table', 'table_to_z']
 
-# %% ../../nbs/scores/01_z_scores.ipynb #17827efa
+# %% ../../nbs/scores/01_z_scores.ipynb #42e1f5b6
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy.special import betaln, ndtr, ndtri, ndtri_exp, stdtr
+from .._base.long_arrays import chunks
 
-from .._base.binning import chunks
 from .._base.checks import Floats
 
 # %% ../../nbs/scores/01_z_scores.ipynb #b72ee218

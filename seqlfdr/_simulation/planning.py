@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Plan', 'plan']
 
-# %% ../../nbs/simulation/06_planning.ipynb #06f25e75
+# %% ../../nbs/simulation/06_planning.ipynb #d8e489e5
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -23,7 +23,7 @@ from seqlfdr._base.checks import (
 )
 from .._gap_rule import limiting_sample_size
 from .._models.two_group import laws_of
-from .fair_comparison import fixed_sample_size
+from .fixed_sample import fixed_sample_size
 from .sequential_rules import DataDrivenRule
 from .simulate import Simulation, SpreadModel, simulate
 
@@ -98,7 +98,7 @@ class Plan:
         ]
         return "\n  ".join([*lines, *self._notes])
 
-# %% ../../nbs/simulation/06_planning.ipynb #ee922de1
+# %% ../../nbs/simulation/06_planning.ipynb #38baf7fc
 _MOST_HYPOTHESES = 20_000
 
 
@@ -154,15 +154,8 @@ def plan(
         raise ValueError(f"n_groups must be 1 or 2, not {n_groups}")
     min_effect = 0.8 * size if min_effect is None else min_effect
     batch = max(int(0.02 * (n_groups * 2.5 / size) ** 2), 1)  # studies stop near a shift of 2.5
-    rule = DataDrivenRule(
-        batch_size=batch,
-        alpha=alpha,
-        beta=beta,
-        power=power,
-        min_effect=min_effect,
-        factors=0,
-        retire=retire,
-    )
+    levels = {"alpha": alpha, "beta": beta, "power": power, "min_effect": min_effect}
+    rule = DataDrivenRule(batch_size=batch, factors=0, retire=retire, **levels)
     design = (1, 1) if n_groups == 2 else None
     effects = np.sign(effect) * _effect_sizes(size, spread)
     expected = partial(SpreadModel, allocation=design, alternative=alternative)

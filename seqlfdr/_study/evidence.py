@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_design', 'Evidence']
 
-# %% ../../nbs/study/03_evidence.ipynb #3a2aed1b
+# %% ../../nbs/study/03_evidence.ipynb #3b824be7
 import fnmatch
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,9 +18,8 @@ import pandas as pd
 from .._base.checks import MAX_CELLS, Bools, ChoiceNeeded, Floats, check_size, name_some
 from .._base.inputs import Units
 from .._base.traits import EXPOSURE, Covariates, as_levels, in_order, joined
-from .._correlation.dependence import measure_dependence
-from .._correlation.factors import Steadier, remove_factors
-from .._correlation.residuals import Residuals
+from .._correlation.dependence import Residuals, measure_dependence
+from .._correlation.factors import FactorAdjustment, remove_factors
 from .._models.two_group import TwoGroupModel, laws_of
 from .._oracle_rule import LfdrSource
 from .._scores.custom_statistic import CustomStatistic, Totals, add_unit, custom_scores
@@ -106,7 +105,61 @@ def _controls(options: Options, m: int, features: pd.Index | None) -> Bools | No
         marks |= np.isin(names, found)
     return marks
 
-# %% ../../nbs/study/03_evidence.ipynb #77ff0831
+# %% ../../nbs/study/03_evidence.ipynb #55332191
+def _with_unit(options: Options, summary: Any, unit: Floats) -> Any:
+    if not isinstance(options.method, str):
+        return summary.add(unit, options.method.terms)
+    if isinstance(options.statistic, CustomStatistic):
+        return add_unit(options.statistic, summary, unit)
+    return summary.add(unit)
+
+
+def _summarised(
+    options: Options, summaries: dict[Any, Any], residuals: Residuals, batch: Units, limit: float
+) -> tuple[dict[Any, Any], Residuals]:
+    (n, m), summaries = batch.values.shape, dict(summaries)
+    if min(residuals.size + n, limit) * m > MAX_CELLS:
+        raise ValueError(f"the residuals would fill over {MAX_CELLS:,} cells; use factors=0")
+    for unit, label in zip(batch.values, batch.groups or [None] * n, strict=True):
+        if label not in summaries:
+            summaries[label] = (Moments if options.uses_moments else Totals).empty(m)
+        elif residuals.size < limit:
+            residuals = residuals.add(summaries[label].residual(unit), list(summaries).index(label))
+        summaries[label] = _with_unit(options, summaries[label], np.ascontiguousarray(unit))
+    return summaries, residuals
+
+# %% ../../nbs/study/03_evidence.ipynb #71d711ba
+def _from_summaries(options: Options, groups: list[Any], residuals: Residuals) -> Scores | Floats:
+    if not isinstance(options.method, str):
+        return _source_lfdr(options.method, groups)
+    if isinstance(options.statistic, CustomStatistic):
+        return custom_scores(options.statistic, groups[0])
+    scores = moment_scores(groups, options.statistic)
+    scores = replace(scores, dependence=measure_dependence(residuals, scores.z))
+    if options.removes_factors:
+        return remove_factors(scores, groups, options.statistic, residuals, options.factors)
+    if scores.dependence > 1:
+        return replace(scores, adjusted=FactorAdjustment(scores, residuals))
+    return scores
+
+# %% ../../nbs/study/03_evidence.ipynb #28e09253
+def _kept_with(kept: KeptUnits | None, batch: Units, options: Options, n: int) -> KeptUnits | None:
+    if not n and (batch.covariates or options.is_moderated or options.controls or options.contrast):
+        kept = KeptUnits((), (), {}, options.reference, options.contrast)
+    if kept is None:
+        joined({}, batch.covariates)  # refuses ones that the earlier units lack
+        return None
+    check_size("the study", n + len(batch.values), batch.values.shape[1])
+    return kept.add(batch)
+
+
+def _sketch_with(sketch: KeptUnits | None, batch: Units, n: int) -> KeptUnits | None:
+    sketch = sketch if n else KeptUnits((), (), {})
+    if sketch is None or n + len(batch.values) > MOST_SKETCHED:
+        return None
+    return sketch.add(replace(batch, values=batch.values[:, spread_over(batch.values.shape[1])]))
+
+# %% ../../nbs/study/03_evidence.ipynb #aa6ce4ce
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """Summaries of `n` units, by group label in order of first arrival; None for no groups."""
@@ -126,57 +179,17 @@ class Evidence:
 
     def add(self, batch: Units) -> "Evidence":
         """The evidence after a batch."""
-        options, units, covariates = self.options, batch.values, batch.covariates
-        labels = batch.groups or [None] * len(units)
-        if self.controls is not None and np.isnan(units[:, self.controls]).any():
+        options, labels = self.options, [*self.summaries, *(batch.groups or [None])]
+        if self.controls is not None and np.isnan(batch.values[:, self.controls]).any():
             raise ValueError("a control has a missing value; every sample needs all the controls")
-        check_design(list(dict.fromkeys([*self.summaries, *labels])), options, covariates)
-        kept = self._kept_with(batch)
-        limit = (
-            _residual_limit(batch.groups is not None, self.m)
-            if options.keeps_residuals and not kept
-            else 0
-        )
-        if min(self.residuals.size + len(units), limit) * self.m > MAX_CELLS:
-            raise ValueError(f"the residuals would fill over {MAX_CELLS:,} cells; use factors=0")
-        summaries, residuals = dict(self.summaries), self.residuals
-        for unit, label in zip(units, labels, strict=True):
-            if label not in summaries:
-                summaries[label] = (Moments if options.uses_moments else Totals).empty(self.m)
-            elif residuals.size < limit:
-                row = summaries[label].residual(unit)
-                residuals = residuals.add(row, list(summaries).index(label))
-            summaries[label] = self._with_unit(summaries[label], np.ascontiguousarray(unit))
-        sketch = self._sketch_with(batch) if batch.groups and limit else None
-        n = self.n + len(units)
-        return replace(
-            self, n=n, summaries=summaries, residuals=residuals, kept=kept, sketch=sketch
-        )
-
-    def _kept_with(self, batch: Units) -> KeptUnits | None:
-        kept, options = self.kept, self.options
-        needs_model = options.is_moderated or options.controls or options.contrast
-        if not self.n and (batch.covariates or needs_model):
-            kept = KeptUnits((), (), {}, options.reference, options.contrast)
-        if kept is None:
-            joined({}, batch.covariates)  # refuses ones that the earlier units lack
-            return None
-        check_size("the study", self.n + len(batch.values), self.m)
-        return kept.add(batch)
-
-    def _sketch_with(self, batch: Units) -> KeptUnits | None:
-        sketch = self.sketch if self.n else KeptUnits((), (), {})
-        if sketch is None or self.n + len(batch.values) > MOST_SKETCHED:
-            return None
-        return sketch.add(replace(batch, values=batch.values[:, spread_over(self.m)]))
-
-    def _with_unit(self, summary: Any, unit: Floats) -> Any:
-        method, statistic = self.options.method, self.options.statistic
-        if not isinstance(method, str):
-            return summary.add(unit, method.terms)
-        if isinstance(statistic, CustomStatistic):
-            return add_unit(statistic, summary, unit)
-        return summary.add(unit)
+        check_design(list(dict.fromkeys(labels)), options, batch.covariates)
+        kept = _kept_with(self.kept, batch, options, self.n)
+        wanted = options.keeps_residuals and not kept
+        limit = _residual_limit(batch.groups is not None, self.m) if wanted else 0
+        summaries, residuals = _summarised(options, self.summaries, self.residuals, batch, limit)
+        sketch = _sketch_with(self.sketch, batch, self.n) if batch.groups and wanted else None
+        n = self.n + len(batch.values)
+        return Evidence(options, self.m, n, summaries, residuals, kept, sketch, self.controls)
 
     @property
     def labels(self) -> list[Any]:
@@ -195,27 +208,15 @@ class Evidence:
 
     def measure(self) -> Scores | Floats:
         """The z-scores, or the lfdr values if the method is a source of them."""
-        measured = self._measure()
-        if isinstance(measured, Scores) and self.options.retire and measured.n_effective.size > 1:
+        options = self.options
+        if self.kept:
+            measured: Scores | Floats = kept_scores(self.kept, options, self.controls)
+        elif len(self.labels) == 1:  # the other group is still to come
+            return (
+                Scores.none(self.m) if isinstance(options.method, str) else np.full(self.m, np.nan)
+            )
+        else:
+            measured = _from_summaries(options, self.groups, self.residuals)
+        if isinstance(measured, Scores) and options.retire and measured.n_effective.size > 1:
             return measured if np.isnan(measured.z).all() else measured.as_adaptive()
         return measured
-
-    def _measure(self) -> Scores | Floats:
-        options, groups, waiting = self.options, self.groups, len(self.labels) == 1
-        if not isinstance(options.method, str):
-            return np.full(self.m, np.nan) if waiting else _source_lfdr(options.method, groups)
-        if self.kept:
-            return kept_scores(self.kept, options, self.controls)
-        if waiting:
-            return Scores.none(self.m)
-        if isinstance(options.statistic, CustomStatistic):
-            return custom_scores(options.statistic, groups[0])
-        scores = moment_scores(groups, options.statistic)
-        scores = replace(scores, dependence=measure_dependence(self.residuals, scores.z))
-        if options.removes_factors:
-            return remove_factors(
-                scores, groups, options.statistic, self.residuals, options.factors
-            )
-        if scores.dependence > 1:
-            return replace(scores, steadied=Steadier(scores, self.residuals))
-        return scores

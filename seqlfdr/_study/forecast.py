@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Forecast', 'forecast', 'Recruiting', 'resolution']
 
-# %% ../../nbs/study/05_forecast.ipynb #bf5cc88d
+# %% ../../nbs/study/05_forecast.ipynb #fbfa910e
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -22,20 +22,21 @@ from .._default_rule.constants import PLAUSIBLE_DROP
 from .._default_rule.histogram import BIN_WIDTH
 from .._default_rule.mixture import MixtureFit
 from .._default_rule.shifts import noncentrality_of, shift_of, spread_of
-from .._default_rule.small_effects import LenientFit, Prior, free_prior, smooth_prior
+from .._default_rule.small_effects import Prior, free_prior, unimodal_prior
+from .._default_rule.solver import posterior
 from .._scores.running_statistics import Scores
 
-# %% ../../nbs/study/05_forecast.ipynb #7d265ef4
+# %% ../../nbs/study/05_forecast.ipynb #0b5c042e
 _FUTURES, _GROWTH, _MOST_STREAMS = 9, 1.12, 20_000
 _HORIZON = 15.0  # a minimum shift at which any study has long since stopped
 
 
-def _truths_with_gap(fit: MixtureFit, wanted: int) -> list[Prior]:
+def _two_group_truths(fit: MixtureFit, wanted: int) -> list[Prior]:
     """Distributions with no effect below the minimum shift."""
     histogram, best = fit.histogram, fit.best
     truths = []
     for widening in (1.4, 2, 3):  # perhaps no effect is as small as min_effect
-        wider = histogram.with_gap(widening * histogram.min_shift)
+        wider = histogram.with_min_shift(widening * histogram.min_shift)
         weights, log_likelihood, _ = wider.maximise()
         if best.log_likelihood - log_likelihood < PLAUSIBLE_DROP * fit.discount:
             truths.append(Prior(wider, weights))
@@ -46,27 +47,26 @@ def _truths_with_gap(fit: MixtureFit, wanted: int) -> list[Prior]:
         truths.append(Prior(histogram, best.weights + abs(position) * (end.weights - best.weights)))
     return truths
 
-# %% ../../nbs/study/05_forecast.ipynb #447ac2fb
+# %% ../../nbs/study/05_forecast.ipynb #a274d0c1
 def _plausible_truths(fit: MixtureFit) -> list[Prior]:
     """A distribution of effects for each future."""
-    strict, drop = fit.strict, PLAUSIBLE_DROP * fit.strict.discount
-    small = [free_prior(strict.histogram), smooth_prior(strict.histogram)]
-    with_gap = strict.histogram.log_likelihood(strict.best.weights)
-    peak = max(with_gap, *(prior.log_likelihood for prior in small))
+    two_group, drop = fit.two_group, PLAUSIBLE_DROP * fit.two_group.discount
+    small = [free_prior(two_group.histogram), unimodal_prior(two_group.histogram)]
+    plain = two_group.histogram.log_likelihood(two_group.best.weights)
+    peak = max(plain, *(prior.log_likelihood for prior in small))
     small = [prior for prior in small if peak - prior.log_likelihood < drop]
-    if peak - with_gap >= drop or isinstance(fit, LenientFit):
+    if peak - plain >= drop or fit.has_small_effects:
         return (small * _FUTURES)[:_FUTURES]
-    return small + _truths_with_gap(strict, _FUTURES - len(small))
+    return small + _two_group_truths(two_group, _FUTURES - len(small))
 
-# %% ../../nbs/study/05_forecast.ipynb #1a75bdc6
+# %% ../../nbs/study/05_forecast.ipynb #87d9cb44
 def _draw_present(truth: Prior, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     """Streams like the study's: each one's score, true mean score, and relative information."""
     histogram, weights = truth.histogram, truth.weights
     counts = histogram.counts.astype(int)
     if histogram.m > _MOST_STREAMS:
         counts = rng.binomial(counts, _MOST_STREAMS / histogram.m)
-    joint = histogram.likelihood * weights
-    drawn = rng.multinomial(counts, joint / joint.sum(axis=1, keepdims=True))
+    drawn = rng.multinomial(counts, posterior(histogram.likelihood, weights))
     bins, components = np.divmod(np.repeat(np.arange(drawn.size), drawn.ravel()), weights.size)
     strata, stratum = histogram.strata, histogram.stratum[bins]
     shifts = histogram.shifts[components] * strata.scales[stratum]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KeptUnits', 'Part', 'kept_scores']
 
-# %% ../../nbs/study/02_kept_units.ipynb #8e35a1bf
+# %% ../../nbs/study/02_kept_units.ipynb #33053b72
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -24,9 +24,8 @@ from seqlfdr._base.traits import (
     joined,
     looks_like_codes,
 )
-from .._correlation.dependence import measure_dependence
-from .._correlation.factors import Steadier, remove_model_factors
-from .._correlation.residuals import ModelResiduals
+from .._correlation.dependence import ModelResiduals, measure_dependence
+from .._correlation.factors import FactorAdjustment, remove_model_factors
 from .._scores.contrasts import Contrast, as_family, contrast_columns, contrasts_of
 from seqlfdr._scores.counts import (
     expressed,
@@ -194,7 +193,7 @@ def _fitted(
     variance, df = (residual_variance(fit), fit.df) if statistic == "t" else moderated_variance(fit)
     return fit, model_scores(*made_robust(fit, variance, design), df)
 
-# %% ../../nbs/study/02_kept_units.ipynb #55c5e28f
+# %% ../../nbs/study/02_kept_units.ipynb #636054f6
 def _with_correlation(scores: Scores, fit: Fit, design: Design, options: Options) -> Scores:
     if not options.keeps_residuals:
         return scores
@@ -202,8 +201,8 @@ def _with_correlation(scores: Scores, fit: Fit, design: Design, options: Options
     scores = replace(scores, dependence=measure_dependence(residuals, scores.z))
     if options.removes_factors:
         return remove_model_factors(scores, fit, residuals, options.factors)
-    if scores.dependence > 1:  # steadied now, so that past looks need not hold their residuals
-        return replace(scores, steadied=Steadier(scores, residuals)().testable)
+    if scores.dependence > 1:  # adjusted now, so that past looks need not hold their residuals
+        return replace(scores, adjusted=FactorAdjustment(scores, residuals)().testable)
     return scores
 
 # %% ../../nbs/study/02_kept_units.ipynb #03e9b7ff

@@ -5,21 +5,35 @@
 # %% auto #0
 __all__ = ['Options', 'options_from']
 
-# %% ../../nbs/study/01_options.ipynb #059aed26
-from collections.abc import Sequence
+# %% ../../nbs/study/01_options.ipynb #2a5bd9c9
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from .._scores.contrasts import SETS
 
 from .._base.checks import check_choice, check_count, plain
 from .._data_driven_rule import LookOptions
-from .._models.discrete import DiscreteLfdr
+from .._models.other_sources import DiscreteLfdr
+from .._scores.contrasts import SETS
 from .._scores.custom_statistic import CustomStatistic
 from .._scores.running_statistics import STATISTICS
 
-# %% ../../nbs/study/01_options.ipynb #217fa389
+# %% ../../nbs/study/01_options.ipynb #07586c01
+def _as_controls(given: Any) -> tuple[Any, ...]:
+    names = tuple(map(plain, np.atleast_1d(np.array(given, dtype=object))))
+    if not names or any(isinstance(name, bool | set) for name in names):
+        raise ValueError("controls must be a list of the control features' names")
+    return names
+
+
+def _as_contrast(given: Any) -> str | tuple[str, ...]:
+    texts = tuple(given) if isinstance(given, list | tuple) else (given,)
+    if not texts or not all(isinstance(text, str) and text.strip() for text in texts):
+        raise TypeError(f"contrast must be text such as 'B - A', or a list of it, not {given!r}")
+    return given if isinstance(given, str) else texts
+
+# %% ../../nbs/study/01_options.ipynb #52ed5bc5
 @dataclass(frozen=True, kw_only=True)
 class Options(LookOptions):
     """The arguments of `SequentialTest`, which documents them."""
@@ -41,53 +55,11 @@ class Options(LookOptions):
             raise ValueError(f"factors must be 'auto', 'remove' or a count, not {self.factors!r}")
         if not isinstance(self.retire, bool | np.bool_):
             raise TypeError(f"retire must be True or False, not {self.retire!r}")
-        for option in self._against_retiring() if self.retire else ():
-            raise ValueError(
-                f"retire cannot go with {option}, which needs every stream in every unit"
-            )
-        if self.controls is not None:
-            self._check_controls()
-        if self.contrast is not None:
-            self._check_contrast()
-        if self.min_size and not self.uses_moments:
-            raise ValueError(
-                f"{self.threshold} needs a standard error, which a CustomStatistic lacks; "
-                "use min_effect"
-            )
-        if self.removes_factors and not (self.uses_moments and self.statistic in ("t", "welch")):
-            raise ValueError("factors can be removed only with statistic 't' or 'welch'")
-
-    def _check_controls(self) -> None:
-        names = tuple(map(plain, np.atleast_1d(np.array(self.controls, dtype=object))))
-        if not names or any(isinstance(name, bool | set) for name in names):
-            raise ValueError("controls must be a list of the control features' names")
-        if not self.fits_models:
-            raise ValueError("controls need statistic 't', 'moderated' or 'counts'")
-        object.__setattr__(self, "controls", names)
-
-    def _check_contrast(self) -> None:
-        asked: Any = self.contrast
-        texts = tuple(asked) if isinstance(asked, list | tuple) else (asked,)
-        if not texts or not all(isinstance(text, str) and text.strip() for text in texts):
-            raise TypeError(
-                f"contrast must be text such as 'B - A', or a list of it, not {asked!r}"
-            )
-        if not self.fits_models:
-            raise ValueError("contrast needs statistic 't', 'moderated' or 'counts'")
-        object.__setattr__(self, "contrast", asked if isinstance(asked, str) else texts)
-
-    def _against_retiring(self) -> list[str]:
-        clashes = {
-            "method='kernel'": self.method == "kernel",
-            "a DiscreteLfdr": isinstance(self.method, DiscreteLfdr),
-            f"statistic={self.statistic!r}": self.is_moderated,
-            f"factors={self.factors!r}": self.removes_factors,
-            "controls": self.controls is not None,
-            "contrast": self.contrast is not None,
-        }
-        if self.min_size:
-            raise ValueError(f"retire cannot go with {self.threshold}; use min_effect")
-        return [option for option, chosen in clashes.items() if chosen]
+        for name, checked in {"controls": _as_controls, "contrast": _as_contrast}.items():
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, checked(getattr(self, name)))
+        for clash in _clashes(self):
+            raise ValueError(clash)
 
     @property
     def family(self) -> bool:
@@ -119,6 +91,31 @@ class Options(LookOptions):
         if self.factors == "auto":  # only the default rule has a guard to widen
             return self.uses_moments and self.method == "mixture"
         return self.factors != 0
+
+# %% ../../nbs/study/01_options.ipynb #4d599964
+def _clashes(options: Options) -> Iterator[str]:
+    needs_all_streams = {
+        "method='kernel'": options.method == "kernel",
+        "a DiscreteLfdr": isinstance(options.method, DiscreteLfdr),
+        f"statistic={options.statistic!r}": options.is_moderated,
+        f"factors={options.factors!r}": options.removes_factors,
+        "controls": options.controls,
+        "contrast": options.contrast,
+    }
+    if options.retire and options.min_size:
+        yield f"retire cannot go with {options.threshold}; use min_effect"
+    for option in (x for x, chosen in needs_all_streams.items() if chosen and options.retire):
+        yield f"retire cannot go with {option}, which needs every stream in every unit"
+    if (options.controls or options.contrast) and not options.fits_models:
+        subject = "controls need" if options.controls else "contrast needs"
+        yield f"{subject} statistic 't', 'moderated' or 'counts'"
+    if options.min_size and not options.uses_moments:
+        lacks = "a standard error, which a CustomStatistic lacks"
+        yield f"{options.threshold} needs {lacks}; use min_effect"
+    if options.removes_factors and not (
+        options.uses_moments and options.statistic in ("t", "welch")
+    ):
+        yield "factors can be removed only with statistic 't' or 'welch'"
 
 # %% ../../nbs/study/01_options.ipynb #13e190c8
 def options_from(given: dict[str, Any]) -> Options:

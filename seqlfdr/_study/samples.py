@@ -78,8 +78,8 @@ def _distances(profiles: Floats, group: Ints) -> Floats:
     typical = np.maximum([np.median(distance[group == k]) for k in group], np.median(distance))
     return distance / np.where(typical > 0, typical, np.nan)
 
-# %% ../../nbs/study/12_samples.ipynb #b7e3765b
-def _gaps(gram: Floats, group: Ints) -> Floats:
+# %% ../../nbs/study/12_samples.ipynb #0879c100
+def _separations(gram: Floats, group: Ints) -> Floats:
     """Each sample's squared distance from each group's centre, free of either's own noise."""
     members, apart = np.eye(group.max() + 1)[group], gram - np.diag(np.diag(gram))
     others, to_sample = members.sum(axis=0) - members, apart @ members
@@ -90,17 +90,17 @@ def _gaps(gram: Floats, group: Ints) -> Floats:
 
 def _nearest(gram: Floats, group: Ints) -> tuple[Ints, Bools]:
     """The group that each sample resembles, and whether it clearly belongs there instead."""
-    gaps = _gaps(gram, group)
-    known = ~np.isnan(gaps[np.arange(group.size), group])
-    nearest = np.where(known, np.nan_to_num(gaps, nan=np.inf).argmin(axis=1), group)
+    apart = _separations(gram, group)
+    known = ~np.isnan(apart[np.arange(group.size), group])
+    nearest = np.where(known, np.nan_to_num(apart, nan=np.inf).argmin(axis=1), group)
     clear = (nearest != group) & (
         np.sum(nearest != group) <= min(group.size / 4, 3 + group.size / 20)
     )
     if np.bincount(nearest, minlength=group.max() + 1).min() < 3:
         return nearest, clear & False
-    gaps = _gaps(gram, nearest)
+    apart = _separations(gram, nearest)
     for i in np.flatnonzero(clear):
-        along = gaps[:, group[i]] - gaps[:, nearest[i]]
+        along = apart[:, group[i]] - apart[:, nearest[i]]
         there, here = along[nearest == nearest[i]], along[nearest == group[i]]
         spread = np.sqrt((there.var(ddof=1) + here.var(ddof=1)) / 2)
         clear[i] = along[i] > 0 and there.mean() - here.mean() > 8 * spread

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['look_findings', 'history_row', 'Snapshot', 'Future', 'first_stop']
 
-# %% ../../nbs/study/07_snapshot.ipynb #403574b8
+# %% ../../nbs/study/07_snapshot.ipynb #c0d885c7
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -22,7 +23,7 @@ from .._default_rule.mixture import MixtureFit
 from .._default_rule.shifts import min_shift
 from .._scores.contrasts import Contrast
 from .._scores.running_statistics import Scores
-from .data_checks import centre_findings, standing_findings
+from .data_checks import standing_findings
 from .forecast import Forecast, Recruiting, forecast, resolution
 from .kept_units import KeptUnits
 from .options import Options
@@ -97,7 +98,18 @@ def history_row(look: Look) -> dict[str, Any]:
         "factors": look.scores.factors if look.scores else 0,
     }
 
-# %% ../../nbs/study/07_snapshot.ipynb #a13af7c7
+# %% ../../nbs/study/07_snapshot.ipynb #60f6404e
+def _split(look: Look, count: int) -> Iterator[Look]:
+    for own in np.arange(look.lfdr.size).reshape(count, -1):
+        scores = look.scores and look.scores.take(own)
+        parts: dict[str, Any] = {
+            "measured": scores,
+            "lfdr": look.lfdr[own],
+            "rejected": look.rejected[own],
+        }
+        yield replace(look, **parts, ranking=None)
+
+# %% ../../nbs/study/07_snapshot.ipynb #0a765737
 @dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """A study as it stood at one look."""
@@ -135,32 +147,25 @@ class Snapshot:
 
     @cached_property
     def parts(self) -> list["Snapshot"]:
-        look, parts = self.look, []
-        if not (self.options.family and look.scores):
+        if not self.options.family:
             return [self]
-        rows = np.arange(look.lfdr.size).reshape(len(self.contrasts), -1)
-        for contrast, own in zip(self.contrasts, rows, strict=True):
-            scores, lfdr, rejected = look.scores.take(own), look.lfdr[own], look.rejected[own]
-            part = replace(look, measured=scores, lfdr=lfdr, rejected=rejected, ranking=None)
-            options = replace(self.options, contrast=f"({contrast.name})")
-            parts.append(replace(self, look=part, options=options, contrasts=(contrast,)))
-        return parts
+        looks = zip(self.contrasts, _split(self.look, len(self.contrasts)), strict=True)
+        one = replace(self.options, contrast="one of a family")
+        return [replace(self, look=look, options=one, contrasts=(x,)) for x, look in looks]
 
     @cached_property
     def findings(self) -> dict[str, str]:
         found = dict(self.notes) | (sample_findings(self.samples) if self.samples else {})
         for part in self.parts:
+            findings = standing_findings(part.look, part.groups, self.features, self.options, found)
             place = "" if part is self else f"In {part.contrasts[0].name}: "
-            found |= {kind: place + text for kind, text in _data_findings(part, found).items()}
+            found |= {kind: place + text for kind, text in findings.items()}
         return found | look_findings(self.look, self.options, bool(self.labels or self.exposure))
 
     @cached_property
     def samples(self) -> Samples | None:
-        return (
-            Samples(self.kept, self.options.counts)
-            if self.kept and not self.options.retire
-            else None
-        )
+        kept = None if self.options.retire else self.kept
+        return Samples(kept, self.options.counts) if kept else None
 
     @cached_property
     def resolution(self) -> float | None:
@@ -177,14 +182,6 @@ class Snapshot:
     @cached_property
     def future(self) -> "Future":
         return Future(self)
-
-
-def _data_findings(part: Snapshot, known: dict[str, str]) -> dict[str, str]:
-    if part.options.counts:
-        return {} if part.options.controls else centre_findings(part.look)
-    if part.groups and part.options.uses_moments:
-        return standing_findings(part.look, part.groups, part.features, known)
-    return {}
 
 # %% ../../nbs/study/07_snapshot.ipynb #e0c4235b
 class Future:

@@ -6,7 +6,7 @@
 __all__ = ['percent', 'counted', 'headline', 'large_changes', 'in_own_units', 'outlook_lines', 'adjustments', 'verdict_lines',
            'as_text', 'as_html']
 
-# %% ../../nbs/study/09_verdict.ipynb #23d80bfd
+# %% ../../nbs/study/09_verdict.ipynb #8e933ddd
 import re
 from html import escape
 from shlex import quote
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import listed, name_some
-from .._base.traits import CONTROL_NAME, EXPOSURE
+from .._base.traits import CONTROL_NAME, EXPOSURE, SUBJECT_NAME
 from .data_checks import looks_changed, only_in
 from .forecast import Forecast
 from .outlook import Outlook
@@ -41,7 +41,7 @@ def headline(snapshot: Snapshot) -> str:
         return f"STOP after {samples}: {found}."
     return f"CONTINUE sampling after {samples}: {found} so far."
 
-# %% ../../nbs/study/09_verdict.ipynb #6fea3501
+# %% ../../nbs/study/09_verdict.ipynb #71a951aa
 def _more_samples(future: Future, forecast: Forecast) -> str:
     recruiting, ends = future.recruiting, (max(forecast.low, 1), forecast.high)
     more = recruiting.more_samples(forecast.median)
@@ -63,7 +63,10 @@ def _more_samples(future: Future, forecast: Forecast) -> str:
         span = f" (likely {low:,} to {high:,}{' in all' * (not even and not future.subject)})"
         span *= low < high
     if future.subject:
-        return f"about {counted(count(forecast.median), 'more subject')}{span}, which is {text}"
+        column = (
+            "" if SUBJECT_NAME.fullmatch(future.subject) else f" or levels of {future.subject!r}"
+        )
+        return f"about {counted(count(forecast.median), 'more subject')}{column}{span}, which is {text}"
     return f"about {text}{span}"
 
 # %% ../../nbs/study/09_verdict.ipynb #46655cb9
@@ -230,7 +233,7 @@ def adjustments(snapshot: Snapshot) -> list[str]:
         if name != EXPOSURE
     ] + [counted(factors, "shared factor")] * bool(factors)
 
-# %% ../../nbs/study/09_verdict.ipynb #fca017dd
+# %% ../../nbs/study/09_verdict.ipynb #2cc1863e
 def _untested(snapshot: Snapshot) -> dict[str, str]:
     options, count, size = (
         snapshot.options,
@@ -253,7 +256,7 @@ def _untested(snapshot: Snapshot) -> dict[str, str]:
     for part in snapshot.parts:
         names = pd.RangeIndex(part.look.z.size) if part.features is None else part.features
         marks = zip(part.labels, only_in(part.groups, options.counts), strict=False)
-        alone |= {label: f"{name_some(names[x], 3)} in {label}" for label, x in marks if x.any()}
+        alone |= {label: f"{name_some(names[x])} in {label}" for label, x in marks if x.any()}
     named = (
         f"Present in one group only: {'; '.join(alone.values())}. See the table's only_in column."
     )
