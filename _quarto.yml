@@ -42,6 +42,7 @@ website:
           - 04_data_driven_rule.ipynb
       - section: The default rule
         contents:
+          - default_rule/00_rule.ipynb
           - default_rule/01_shifts.ipynb
           - default_rule/02_solver.ipynb
           - default_rule/03_histogram.ipynb
