@@ -254,6 +254,37 @@ def sensitivity(bench: Bench) -> Iterator[Row]:
             }
 
 
+def _run_changed(run: Callable[..., Row], values: Row, rng: np.random.Generator) -> Row:
+    with sensitive.changed(values):
+        return run(rng)
+
+
+def other_constants(bench: Bench) -> Iterator[Row]:
+    if not bench.data:
+        return
+    hapmap, yeast = (folds.Counts.read(bench.data, x) for x in ("hapmap_counts", "yeast_snf2"))
+    sizes = [
+        {"SIZE_MARGIN": 0.8},
+        {"SIZE_MARGIN": 1},
+        {"IMAGINARY_EFFECTS": 2},
+        {"IMAGINARY_EFFECTS": 32},
+    ]
+    cases = {
+        "HapMap, twofold": (partial(folds.run, hapmap, 2), 20, sizes),
+        "Yeast splits, 3 v 3": (
+            partial(experiments.split, yeast.groups[1], 3, "counts"),
+            300,
+            [{"BORROWED_DOUBT": x} for x in (0, 1)],
+        ),
+    }
+    for study, (run, runs, tried) in cases.items():
+        for values in [{}, *tried]:
+            variant = "".join(f"{name} = {x}" for name, x in values.items()) or "the rule"
+            yield {"variant": variant} | bench.average(
+                partial(_run_changed, run, values), runs, study=study
+            )
+
+
 def removal(bench: Bench) -> Iterator[Row]:
     for name, nulls in product([*BREAST[:2], "golub"] if bench.data else [], [False, True]):
         population, given = bench.population(name, nulls), {"min_effect": 0.5, "factors": "remove"}
@@ -494,6 +525,7 @@ PARTS = {
             populations,
             options,
             copies,
+            other_constants,
             sensitivity,
             planted,
             removal,

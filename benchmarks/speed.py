@@ -100,6 +100,28 @@ def counts() -> Iterator[Row]:
         yield "The same, against PyDESeq2's fit and test", mine, baseline, "s", 1
 
 
+def contrasts() -> Iterator[Row]:
+    rng, doses = np.random.default_rng(0), np.arange(48) % 4
+    means = rng.lognormal(5, 1.5, 20_000) * 1.3 ** np.outer(doses, rng.random(20_000) < 0.2)
+    reads = rng.poisson(rng.gamma(10, means / 10))
+    test = partial(
+        sq.SequentialTest, statistic="counts", contrast="vs-reference", min_fold_change=2
+    )
+    mine = float(np.median([seconds(test().update, reads, doses) for _ in range(5)]))
+    yield "One look at 48 libraries with three contrasts, against 1 s", mine, 1, "s", 1
+
+
+def widgets() -> Iterator[Row]:
+    slowest = 0.0
+    for name in ("algorithm", "estimators", "gap_rule", "data_driven"):
+        for control in getattr(sq.widgets, name)().controls.values():
+            ladder = hasattr(control, "options")
+            ends = (0, len(control.options) - 1) if ladder else (control.min, control.max)
+            moves = (seconds(setattr, control, "index" if ladder else "value", x) for x in ends)
+            slowest = max(slowest, *moves)
+    yield "The slowest redraw of a chapter's widget, against 1 s", slowest, 1, "s", 1
+
+
 def printing() -> Iterator[Row]:
     rng, groups = np.random.default_rng(0), np.arange(12) % 2
     data = rng.normal(np.outer(groups, rng.normal(0, 0.6, 20_000) * (rng.random(20_000) < 0.3)))
@@ -217,7 +239,19 @@ def reading() -> Iterator[Row]:
 
 LINES = {
     line.__name__: line
-    for line in (looks, counts, printing, command, simulation, replay, parallel, start_up, reading)
+    for line in (
+        looks,
+        counts,
+        contrasts,
+        printing,
+        command,
+        widgets,
+        simulation,
+        replay,
+        parallel,
+        start_up,
+        reading,
+    )
 }
 
 

@@ -15,7 +15,7 @@ if SHARED.is_dir():
 def pytest_collection_modifyitems(items):
     for item in items:
         if (
-            item.path.stem in ("04_real_studies", "05_counts", "02_data")
+            item.path.stem in ("index", "04_real_studies", "05_counts", "02_data")
             and "SEQLFDR_DATA" not in os.environ
         ):
             item.add_marker(pytest.mark.skip("needs the public data sets: set SEQLFDR_DATA"))

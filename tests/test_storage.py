@@ -232,3 +232,17 @@ def test_version_2_still_opens_whole():
     fresh = sq.SequentialTest(statistic="moderated", min_effect=0.8).update(frame, **given)
     assert result.history["n"].to_list() == [12, 16]
     pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4, check_index_type=False)
+
+
+def test_version_3_still_opens_whole():
+    """The file holds the first 12 rows of version1.csv, as a family. Never regenerate it."""
+    data = pd.read_csv(FIXTURES / "version1.csv", index_col=0).drop(columns="group")
+    groups = pd.Series(list("abc") * 5 + ["a"], data.index)
+    result = sq.SequentialTest.load(FIXTURES / "version3.seqlfdr").update(data[12:], groups)
+    options = {"statistic": "moderated", "min_difference": 1, "contrast": ["b - a", "c - a"]}
+    fresh = sq.SequentialTest(**options).update(data, groups).table
+    assert result.table["symbol"].to_list() == 2 * list(data.columns.str.upper())
+    assert list(result.samples.index) == list(data.index)
+    pd.testing.assert_frame_equal(
+        result.table[list(fresh)], fresh, atol=1e-4, check_index_type=False
+    )

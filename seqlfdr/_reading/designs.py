@@ -23,7 +23,7 @@ from .formats import Traits
 from .orientation import named_group
 from .vocabulary import Choices, position_of, tidy
 
-# %% ../../nbs/reading/08_designs.ipynb #7b34aaa7
+# %% ../../nbs/reading/08_designs.ipynb #4c8f0ed5
 _BLANK = MISSING - {"none", "null", "-"}  # these are usual names for a control group
 
 
@@ -33,7 +33,7 @@ def _as_number(cell: str) -> str:
 
 def matching_samples(file: str, traits: pd.DataFrame, choices: Choices) -> pd.DataFrame:
     """The traits of the samples that `where` asks for."""
-    every = len(traits)
+    every, others = len(traits), []
     for title, values in choices.where.items():
         cells = traits.iloc[:, position_of(title, list(traits), file, "where")]
         keys, wanted = cells.map(_as_number), list(map(_as_number, values))
@@ -43,10 +43,11 @@ def matching_samples(file: str, traits: pd.DataFrame, choices: Choices) -> pd.Da
             raise ValueError(
                 f"{file} has no sample whose {title!r} is {name_some(absent)}; {known}"
             )
-        traits = traits[keys.isin(wanted)]
+        traits, others = traits[keys.isin(wanted)], [*others, *cells[~keys.isin(wanted)].unique()]
     if choices.where:
         asked = listed(f"{title} is {' or '.join(x)}" for title, x in choices.where.items())
-        choices.notes.append(f"Kept {len(traits)} of {every} samples, where {asked}.")
+        rest = f" The rest have {name_some(others, 8)}." * bool(others)  # so that a slip shows
+        choices.notes.append(f"Kept {len(traits)} of {every} samples, where {asked}.{rest}")
     return traits
 
 # %% ../../nbs/reading/08_designs.ipynb #f51b663d

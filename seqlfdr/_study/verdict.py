@@ -41,7 +41,7 @@ def headline(snapshot: Snapshot) -> str:
         return f"STOP after {samples}: {found}."
     return f"CONTINUE sampling after {samples}: {found} so far."
 
-# %% ../../nbs/study/09_verdict.ipynb #71a951aa
+# %% ../../nbs/study/09_verdict.ipynb #c3cc918f
 def _more_samples(future: Future, forecast: Forecast) -> str:
     recruiting, ends = future.recruiting, (max(forecast.low, 1), forecast.high)
     more = recruiting.more_samples(forecast.median)
@@ -66,7 +66,8 @@ def _more_samples(future: Future, forecast: Forecast) -> str:
         column = (
             "" if SUBJECT_NAME.fullmatch(future.subject) else f" or levels of {future.subject!r}"
         )
-        return f"about {counted(count(forecast.median), 'more subject')}{column}{span}, which is {text}"
+        subjects = counted(count(forecast.median), "more subject")
+        return f"about {subjects}{column}{span}, which is {text}"
     return f"about {text}{span}"
 
 # %% ../../nbs/study/09_verdict.ipynb #46655cb9
