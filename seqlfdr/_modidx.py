@@ -1782,6 +1782,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'seqlfdr._study.verdict.outlook_lines': ( 'study/verdict.html#outlook_lines',
                                                                                   'seqlfdr/_study/verdict.py'),
                                         'seqlfdr._study.verdict.percent': ('study/verdict.html#percent', 'seqlfdr/_study/verdict.py'),
+                                        'seqlfdr._study.verdict.share': ('study/verdict.html#share', 'seqlfdr/_study/verdict.py'),
                                         'seqlfdr._study.verdict.verdict_lines': ( 'study/verdict.html#verdict_lines',
                                                                                   'seqlfdr/_study/verdict.py')},
             'seqlfdr.datasets': { 'seqlfdr.datasets._fetch': ('files/datasets.html#_fetch', 'seqlfdr/datasets.py'),

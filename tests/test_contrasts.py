@@ -1,5 +1,6 @@
 """Several groups, exposures and repeated measures, against plain least squares."""
 
+import pickle
 import re
 import shlex
 from functools import partial
@@ -174,6 +175,11 @@ def test_a_family_waits_for_a_missing_group_and_survives_saving(visits, tmp_path
     assert resumed.table.index.names == ["contrast", "feature"]
     alone = sq.SequentialTest(contrast="b2 - a1").update(data, sheet["group"])
     np.testing.assert_array_equal(resumed.table.loc["b2 - a1", "z"], alone.z)
+
+
+def test_a_correlated_family_can_be_sent_to_another_process(correlated_trial):
+    result = sq.SequentialTest(contrast="all-pairs").update(correlated_trial[0], list("abc") * 20)
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(result)).table, result.table)
 
 
 def test_a_named_set_grows_with_the_groups(visits):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['methods_paragraph', 'report_html']
 
-# %% ../../nbs/drawing/04_report.ipynb #cc495240
+# %% ../../nbs/drawing/04_report.ipynb #4ec68609
 import json
 from base64 import b64encode
 from collections.abc import Callable
@@ -35,6 +35,7 @@ from seqlfdr._study.verdict import (
     headline,
     large_changes,
     percent,
+    share,
     verdict_lines,
 )
 
@@ -157,7 +158,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
             room -= len(json.dumps(column))
     return columns, index.shape[1] - (symbol is None)
 
-# %% ../../nbs/drawing/04_report.ipynb #cdfb86d7
+# %% ../../nbs/drawing/04_report.ipynb #f358d4b5
 def _inline(figure: Figure) -> str:
     return f"data:image/png;base64,{b64encode(as_png(figure, dpi=130)).decode()}"
 
@@ -181,7 +182,7 @@ def _outlook(snapshot: Snapshot) -> dict[str, Any] | None:
             (
                 f"{outlook.name(threshold)} or more",
                 count,
-                f"{power:.0%}",
+                share(power),
                 needs if units > snapshot.look.n else "reached",
             )
         )

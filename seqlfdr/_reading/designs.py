@@ -23,7 +23,7 @@ from .formats import Traits
 from .orientation import named_group
 from .vocabulary import Choices, position_of, tidy
 
-# %% ../../nbs/reading/08_designs.ipynb #4c8f0ed5
+# %% ../../nbs/reading/08_designs.ipynb #aa6b2475
 _BLANK = MISSING - {"none", "null", "-"}  # these are usual names for a control group
 
 
@@ -33,7 +33,7 @@ def _as_number(cell: str) -> str:
 
 def matching_samples(file: str, traits: pd.DataFrame, choices: Choices) -> pd.DataFrame:
     """The traits of the samples that `where` asks for."""
-    every, others = len(traits), []
+    every, others = len(traits), list[str]()
     for title, values in choices.where.items():
         cells = traits.iloc[:, position_of(title, list(traits), file, "where")]
         keys, wanted = cells.map(_as_number), list(map(_as_number, values))

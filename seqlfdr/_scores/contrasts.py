@@ -133,7 +133,7 @@ def contrast_columns(weights: dict[Any, float], groups: Sequence[Any]) -> tuple[
     member = [labels.index(group) for group in groups]
     return (c / (c @ c))[member], null_space([np.ones(c.size), c])[member]
 
-# %% ../../nbs/scores/09_contrasts.ipynb #f3cd78c8
+# %% ../../nbs/scores/09_contrasts.ipynb #b0ff7d99
 def as_family(parts: Sequence[Scores]) -> Scores:
     """The scores of several contrasts as one."""
     if len(parts) == 1:
@@ -145,12 +145,12 @@ def as_family(parts: Sequence[Scores]) -> Scores:
     }
     if np.ptp(sizes := np.concatenate([part.n_effective for part in tested])) < 1e-9:
         arrays["n_effective"] = sizes[:1]
-    adjusted = [part.adjusted for part in tested if part.adjusted]
+    adjusted = [part.adjusted() for part in tested if part.adjusted]
     return replace(
         sorted(tested, key=lambda part: part.df)[(len(tested) - 1) // 2],  # for the typical df
         **arrays,
         dependence=max(part.dependence for part in tested),
         factors=max(part.factors for part in tested),
         confounded=any(part.confounded for part in tested),
-        adjusted=(lambda: as_family([part() for part in adjusted])) if adjusted else None,
+        adjusted=as_family(adjusted).testable if adjusted else None,
     )
