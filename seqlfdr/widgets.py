@@ -9,6 +9,9 @@ __all__ = ['algorithm', 'estimators', 'gap_rule', 'data_driven', 'study']
 from functools import partial
 
 import ipywidgets as w
+
+from seqlfdr._interface.result import Result, snapshot_of
+from seqlfdr._interface.study_widget import StudyExplorer
 from seqlfdr._interface.widget_parts import (
     GAP_SIZES,
     Explorer,
@@ -20,9 +23,6 @@ from seqlfdr._interface.widget_parts import (
     ladder,
     slider,
 )
-
-from seqlfdr._interface.result import Result, snapshot_of
-from seqlfdr._interface.study_widget import StudyExplorer
 
 # %% ../nbs/interface/07_widgets.ipynb #2a4566fe
 def algorithm() -> Explorer:
