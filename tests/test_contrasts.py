@@ -177,6 +177,12 @@ def test_a_family_waits_for_a_missing_group_and_survives_saving(visits, tmp_path
     np.testing.assert_array_equal(resumed.table.loc["b2 - a1", "z"], alone.z)
 
 
+def test_numbers_and_the_reference_match_however_they_are_written():
+    assert contrasts_of("1.0 - 0.0", [0.0, 0.5, 1.0])[0].weights == {0: -1, 1: 1}
+    assert contrasts_of("1 - 0", ["0.0", "1.0"])[0].weights == {"0.0": -1, "1.0": 1}
+    assert contrasts_of("vs-reference", ["a", "ctl"], "CTL")[0].weights == {"ctl": -1, "a": 1}
+
+
 def test_a_correlated_family_can_be_sent_to_another_process(correlated_trial):
     result = sq.SequentialTest(contrast="all-pairs").update(correlated_trial[0], list("abc") * 20)
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(result)).table, result.table)
@@ -231,10 +237,15 @@ def test_a_sheet_gives_crossed_groups_an_exposure_or_a_subset(visits, files):
         read(group="day", where={"arm": "c"})
 
 
-@pytest.mark.parametrize("flags", [[], ["--group", "strain", "day"]])
+@pytest.mark.parametrize(
+    "flags",
+    [[], ["--group", "strain", "day"], ["--group", "strain", "day", "--covariates", "mouse"]],
+)
 def test_a_sheet_with_no_choice_made_gets_commands_that_work(files, flags, capsys):
     sheet = Path(files[1])
-    sheet.write_text(sheet.read_text().replace("arm", "strain"))  # no usual title of groups
+    sheet.write_text(
+        sheet.read_text().replace("arm", "strain").replace(",a,", ",-/-,")
+    )  # no usual title of groups
     assert main(["look", files[0], "--samples", files[1], *flags]) == 1
     commands = re.findall("`seqlfdr ([^`]+)`", capsys.readouterr().err)
     assert len(commands) >= 3

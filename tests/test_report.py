@@ -72,6 +72,37 @@ def test_annotations_reach_every_written_table_and_survive_saving(trial, trial_f
     )
 
 
+def test_any_annotation_can_be_written_and_saved(trial, tmp_path):
+    table = sq.SequentialTest().update(*trial).table[["estimate", "se"]].reset_index(drop=True)
+    test, odd = (
+        sq.SequentialTest(),
+        {"ratio": np.inf, "terms": [np.array(["a", "b"])] * 400, "raw": b"x"},
+    )
+    result = test.update_results(table.assign(**odd), sizes=(30, 30))
+    for kind in ("json", "xlsx", "html"):
+        result.write(tmp_path / f"out.{kind}")
+    test.save(tmp_path / "study")
+    reloaded = sq.SequentialTest.load(tmp_path / "study").result
+    assert reloaded.table.iloc[0, -3:].to_list() == ["inf", "['a' 'b']", "b'x'"]
+
+
+def test_formats_that_keep_annotations_apart_pass_them_on(root, trial, tmp_path):
+    import anndata
+
+    cases = root / "tests" / "cases"
+    assert (
+        sq.read_study(cases / "somascan.adat", cases / "sheet.csv")
+        .annotations["Target"]
+        .notna()
+        .all()
+    )
+    about = pd.DataFrame({"symbol": trial[0].columns.str.upper()}, trial[0].columns)
+    anndata.AnnData(trial[0], obs=trial[1].to_frame("arm"), var=about).write_h5ad(
+        tmp_path / "a.h5ad"
+    )
+    assert sq.read_study(tmp_path / "a.h5ad").annotations.loc["g7", "symbol"] == "G7"
+
+
 @pytest.mark.parametrize("name", ["yeast_snf2", "hapmap_counts"])
 def test_shrunken_discoveries_are_nearer_the_truth(shared, name):
     population = fold_changes.Counts.read(shared / "data", name)

@@ -39,7 +39,7 @@ from seqlfdr._study.verdict import (
     verdict_lines,
 )
 
-# %% ../../nbs/drawing/04_report.ipynb #14267a71
+# %% ../../nbs/drawing/04_report.ipynb #a9254f59
 _TESTS = {
     "t": "a t test",
     "welch": "Welch's t test",
@@ -59,7 +59,10 @@ def _how_tested(snapshot: Snapshot) -> str:
         asked = f"a slope on the exposure (n = {snapshot.look.n})"
         asked += ", with HC3 standard errors where larger" * ("leverage" in snapshot.findings)
     elif sizes and snapshot.contrasts:
-        names = [contrast.name for contrast in snapshot.contrasts]
+        names = [
+            x.contrasts[0].name + " (not yet testable)" * bool(np.isnan(x.look.z).all())
+            for x in snapshot.parts
+        ]
         asked = f"the contrast{'s' * (len(names) > 1)} {listed(names)}, among {listed(sizes)},"
     steps = ""
     if options.counts:
@@ -131,7 +134,7 @@ _REFERENCES = {
     "Stephens 2017": ("Stephens M (2017). Biostatistics.", "10.1093/biostatistics/kxw041"),
 }
 
-# %% ../../nbs/drawing/04_report.ipynb #4a887351
+# %% ../../nbs/drawing/04_report.ipynb #5fa650d8
 def _packed(title: str, cells: pd.Series, width: int | None) -> dict[str, Any]:
     if cells.dtype.kind == "f":
         short = ("" if x != x else f"{x:.0f}" if 999 < abs(x) < 1e9 else f"{x:.3g}" for x in cells)
@@ -147,16 +150,19 @@ _UNSHOWN, _MOST_BYTES = ["z", "lfdr", "rejected", "n", "active"], 8_000_000
 def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
     """The packed columns, strongest row first, and the position of the one that has the names."""
     table = table.iloc[np.lexsort((-table["z"].abs(), table["lfdr"]))].dropna(axis=1, how="all")
-    symbol, index = naming_column(table), table.index.to_frame(index=False).astype(object)
+    symbol, levels = naming_column(table), range(table.index.nlevels)
+    index = [
+        (x.name, pd.Series(x, dtype=object)) for x in map(table.index.get_level_values, levels)
+    ]
     first = [x for x in (symbol, "status", "estimate", "shrunken", "se", "p", "q") if x in table]
-    columns = [_packed(str(x), cells, None) for x, cells in (*index.items(), *table[first].items())]
+    columns = [_packed(str(x), cells, None) for x, cells in (*index, *table[first].items())]
     room = _MOST_BYTES - len(json.dumps(columns))
     for title, cells in table.drop(columns=first + _UNSHOWN, errors="ignore").items():
         shorter = (_packed(title, cells, width) for width in (120, 60, 30, 15))
         if column := next((x for x in shorter if len(json.dumps(x)) < room * 0.6), None):
             columns.append(column)
             room -= len(json.dumps(column))
-    return columns, index.shape[1] - (symbol is None)
+    return columns, len(index) - (symbol is None)
 
 # %% ../../nbs/drawing/04_report.ipynb #f358d4b5
 def _inline(figure: Figure) -> str:

@@ -208,12 +208,14 @@ def _parse(argv: Sequence[str]) -> Given:
         where.setdefault(title.strip(), []).append(value.strip())
     return given | ({"where": where} if where else {})
 
-# %% ../../nbs/interface/09_command_line.ipynb #796adebd
+# %% ../../nbs/interface/09_command_line.ipynb #282a47a2
 def _with_commands(error: ChoiceNeeded, argv: Sequence[str]) -> str:
     commands = []
     for way in error.ways:
         flags = ([f"--{name}", *([x] if isinstance(x, str) else x)] for name, x in way.items())
-        commands.append(f"`{shlex.join(['seqlfdr', *argv, *chain(*flags)])}`")
+        # A value that starts with a dash would be taken for a flag.
+        safe = (["=".join(x)] if x[1][:1] == "-" and len(x) == 2 else x for x in flags)
+        commands.append(f"`{shlex.join(['seqlfdr', *argv, *chain(*safe)])}`")
     return error.problem + f". For example: {' or '.join(commands)}" * bool(commands)
 
 # %% ../../nbs/interface/09_command_line.ipynb #158a6405

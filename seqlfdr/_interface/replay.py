@@ -63,10 +63,10 @@ def _batches(units: Units, batch_size: int, rng: np.random.Generator | None) -> 
             yield arrival[start:end]
             start = end
 
-# %% ../../nbs/interface/03_replay.ipynb #872247a9
+# %% ../../nbs/interface/03_replay.ipynb #aed5c65a
 def _check_whole(units: Units, options: Options) -> None:
     labels = list(dict.fromkeys(units.groups or [None]))
-    check_design(labels, options, units.covariates)
+    check_design(labels, options, units)
     if labels != [None] and len(labels) == 1:
         raise ValueError(f"groups holds only {labels[0]!r}; for a one-group test, leave it out")
     refuse_values(units, options)

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['matching_samples', 'group_title', 'spelt_groups', 'trait_named', 'crossed', 'covariate_of', 'exposure_of',
-           'unit_names', 'combined', 'combined_covariate', 'design_doubts']
+           'unit_names', 'combined', 'refuse_mixed_exposure', 'combined_covariate', 'design_doubts']
 
 # %% ../../nbs/reading/08_designs.ipynb #42a428e7
 import re
@@ -222,6 +222,18 @@ def combined(values: pd.DataFrame, units: pd.Series, counts: bool) -> pd.DataFra
     if counts:
         return by_unit.sum().mask(values.isna().groupby(units, sort=False).any())
     return by_unit.mean()
+
+# %% ../../nbs/reading/08_designs.ipynb #b0a56d72
+def refuse_mixed_exposure(units: pd.Series, exposure: pd.Series | None, choices: Choices) -> None:
+    """Refuse a unit with several exposures, unless it is a covariate too."""
+    if exposure is None or tidy(str(units.name)) in map(tidy, choices.covariates):
+        return
+    if len(mixed := exposure.groupby(units).nunique().loc[lambda levels: levels > 1]):
+        raise ValueError(
+            f"the exposure {exposure.name!r} differs among the replicates of "
+            f"{name_some(mixed.index, 3)}. Give them one value, or if they are separate "
+            f"measurements, list {units.name!r} in covariates"
+        )
 
 # %% ../../nbs/reading/08_designs.ipynb #11eba0d2
 def combined_covariate(covariate: pd.Series, units: pd.Series) -> pd.Series:

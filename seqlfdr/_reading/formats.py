@@ -24,7 +24,7 @@ from .._files.numbers import could_be_number
 from .._files.tables import Row, Table, table_of_rows, table_of_text
 from .vocabulary import STACKS, Choices, Stack, Tool, matching, tidy, tool_of
 
-# %% ../../nbs/reading/03_formats.ipynb #f76c3ad5
+# %% ../../nbs/reading/03_formats.ipynb #a739bebe
 Traits = dict[str, list[str]]  # by title, a cell for each column of the table
 
 
@@ -41,6 +41,7 @@ class Source:
     traits: Traits = field(default_factory=dict)
     samples_in_rows: bool = False  # if the format says so
     guess_groups: bool = True  # whether the one trait that divides the samples is their groups
+    annotations: pd.DataFrame | None = None  # by feature, if the format keeps them apart
 
 
 def source_of_matrix(name: str, format: str, matrix: pd.DataFrame, traits: Traits) -> Source:
@@ -189,9 +190,9 @@ def _under_stack(
     left = body.pop(0)[1][:edge] if edge and body else []
     return [*left, "", *names[edge + 1 :]], body
 
-# %% ../../nbs/reading/03_formats.ipynb #de97f243
-def _unstacked(table: Table, stack: Stack, choices: Choices) -> Table | None:
-    """A plain table with samples in rows, if `table` has such a stack."""
+# %% ../../nbs/reading/03_formats.ipynb #8524b77e
+def _unstacked(table: Table, stack: Stack, choices: Choices) -> tuple[Table, pd.DataFrame] | None:
+    """A plain table with samples in rows, and the rows of its stack, if `table` has one."""
     labels = {}  # each row's first filled cell, and where it is
     for at, (_, cells) in enumerate(islice(table.rows(), 300)):
         edge = next((i for i, cell in enumerate(cells) if cell), 0)
@@ -216,15 +217,22 @@ def _unstacked(table: Table, stack: Stack, choices: Choices) -> Table | None:
     words = [i for i in others if not all(could_be_number(cells[i]) for _, cells in body)]
     titles[sample], kept = "sample", [sample, *words, *features]
     choices.notes.append(f"The format is {stack.name}, with features named by {names[edge]}.")
-    return table_of_rows(
-        table.name, [(at, [x[i] for i in kept]) for at, x in [(line, titles), *body]]
+    about = {
+        x[edge]: [x[i] for i in features]
+        for at, x in rows[top:]
+        if x[edge] and at != line and (not body or at < body[0][0])
+    }
+    plain = [(at, [x[i] for i in kept]) for at, x in [(line, titles), *body]]
+    return table_of_rows(table.name, plain), pd.DataFrame(
+        about, [names[i].strip() for i in features]
     )
 
-# %% ../../nbs/reading/03_formats.ipynb #886a67ef
+# %% ../../nbs/reading/03_formats.ipynb #789a35fb
 def source_of_table(table: Table, choices: Choices) -> Source:
     """A table, with what its format says."""
-    for plain in filter(None, (_unstacked(table, stack, choices) for stack in STACKS)):
-        return Source(cells_of_table(plain, choices.decimal), table=plain, samples_in_rows=True)
+    for plain, about in filter(None, (_unstacked(table, stack, choices) for stack in STACKS)):
+        cells = cells_of_table(plain, choices.decimal)
+        return Source(cells, table=plain, samples_in_rows=True, annotations=about)
     tool = tool_of(table.header)
     source = Source(cells_of_table(table, choices.decimal), tool.name, tool, table)
     openings = [cells[0].strip() for cells in table.preamble]
@@ -249,7 +257,7 @@ def source_of_text(name: str, text: bytes, choices: Choices) -> Source:
         return _mwtab(source, text[: begin.start()].decode())
     return source_of_table(table_of_text(name, text), choices)
 
-# %% ../../nbs/reading/03_formats.ipynb #e9f8ced1
+# %% ../../nbs/reading/03_formats.ipynb #1d608ad9
 def _library(module: str, extra: str, name: str) -> Any:
     try:
         return import_module(module)
@@ -285,4 +293,4 @@ def source_of_binary(name: str, content: bytes, layer: str | None = None) -> Sou
         return Source(cells, (tool := tool_of(cells.header)).name, tool)
     frame, obs = anndata_parts(matrices, layer)
     traits = {str(x): np.where(obs[x].isna(), "", obs[x].astype(str)).tolist() for x in obs}
-    return source_of_matrix(name, "AnnData", frame.T, traits)
+    return replace(source_of_matrix(name, "AnnData", frame.T, traits), annotations=matrices.var)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TRANSFORMS', 'read_study', 'read_for', 'read_results']
 
-# %% ../../nbs/reading/10_read_study.ipynb #2b5599c1
+# %% ../../nbs/reading/10_read_study.ipynb #00bfb51a
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -27,6 +27,7 @@ from seqlfdr._reading.designs import (
     exposure_of,
     group_title,
     matching_samples,
+    refuse_mixed_exposure,
     spelt_groups,
     trait_named,
     unit_names,
@@ -126,7 +127,7 @@ def _transformed(data: pd.DataFrame, units: pd.Series | None, choices: Choices) 
         notes.append(f"Missing cells: {missing:,}.")
     return data.rename_axis(index="sample", columns="feature")
 
-# %% ../../nbs/reading/10_read_study.ipynb #edbca3ae
+# %% ../../nbs/reading/10_read_study.ipynb #4f1b3ff6
 def _per_unit(traits: pd.DataFrame, units: pd.Series) -> pd.DataFrame:
     """The traits on which each unit's runs agree."""
     by_unit = traits.groupby(units, sort=False)
@@ -145,6 +146,7 @@ def _study(
     units = runs = None
     if choices.unit:
         subjects = trait_named(file, traits, choices.unit, "unit")
+        refuse_mixed_exposure(subjects, exposure, choices)
         units = unit_names(subjects, conditions).rename(subjects.name)
         groups, exposure = (
             x if x is None else x.groupby(units, sort=False).first() for x in (groups, exposure)
@@ -173,8 +175,10 @@ def _study(
         exposure=None if exposure is None else exposure.set_axis(data.index),
     )
 
-# %% ../../nbs/reading/10_read_study.ipynb #8d96a997
+# %% ../../nbs/reading/10_read_study.ipynb #624373a8
 def _annotations(layout: Layout, features: pd.Index) -> pd.DataFrame | None:
+    if (about := layout.source.annotations) is not None and about.size:
+        return about.set_axis(made_unique(list(map(str, about.index)))).reindex(features)
     if not layout.placement.across:
         return None
     _, *unread = layout.samples.others.values()  # the first are those that you excluded

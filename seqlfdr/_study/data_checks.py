@@ -5,9 +5,8 @@
 # %% auto #0
 __all__ = ['refuse_values', 'batch_findings', 'confounding', 'design_findings', 'only_in', 'looks_changed', 'standing_findings']
 
-# %% ../../nbs/study/04_data_checks.ipynb #9b36ec10
+# %% ../../nbs/study/04_data_checks.ipynb #688bc4b2
 from collections.abc import Sequence
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -15,13 +14,14 @@ import pandas as pd
 
 from .._base.checks import SMALLEST, Bools, name_some
 from .._base.inputs import Units, refuse_tiny
-from .._base.traits import CONTROL_NAME, as_levels, in_order, looks_like_codes
+from .._base.traits import CONTROL_NAME, looks_like_codes
 from .._data_driven_rule import Look
+from .._scores.contrasts import are_numbered, contrasts_of
 from .._scores.counts import crowd_size, largest_crowd, rival_crowd
 from .._scores.running_statistics import Moments, too_faint
 from .._scores.scales import kind_of_values, why_not_counts, why_not_logs
 from .evidence import Evidence
-from .kept_units import KeptUnits
+from .kept_units import KeptUnits, estimable_contrasts
 from .options import Options
 
 # %% ../../nbs/study/04_data_checks.ipynb #8b7bef18
@@ -73,10 +73,29 @@ def _looks_retired(units: Units, evidence: Evidence) -> bool:
     least = sum(group.n.min() for group in evidence.groups)
     return bool(least >= 4 and (missing[:4].max() == 0 or least == evidence.n - len(missing)))
 
-# %% ../../nbs/study/04_data_checks.ipynb #04dce6d0
+# %% ../../nbs/study/04_data_checks.ipynb #01504857
+def _reference_findings(evidence: Evidence) -> dict[str, str]:
+    options, labels = evidence.options, evidence.labels
+    if options.reference is not None or len(labels) < 2 or not isinstance(labels[0], str):
+        return {}
+    first, matters = (
+        labels[0],
+        options.alternative != "two-sided" or not isinstance(options.method, str),
+    )
+    if options.contrast:
+        first = next(iter(contrasts_of("vs-reference", labels)[0].weights))
+        plain = are_numbered(labels) or CONTROL_NAME.fullmatch(str(first))
+        matters = "vs-reference" in np.atleast_1d(options.contrast) and not plain
+    text = (
+        f"The direction matters here, and {first!r} was taken as the control group only because "
+        "it sorts first. Name the control with reference."
+    )
+    return {"reference": text} if matters else {}
+
+# %% ../../nbs/study/04_data_checks.ipynb #07c65081
 def batch_findings(units: Units, evidence: Evidence) -> dict[str, str]:
     """What is wrong with a batch, which `evidence` already includes."""
-    options, labels, findings = evidence.options, evidence.labels, {}
+    options, findings = evidence.options, {}
     if options.uses_moments and evidence.n == len(units.values):
         findings, sample = _scale_findings(units, options), units.values[:20, :1000]
         if not (units.groups or units.covariates) and sample.size > 200 and not (sample < 0).any():
@@ -87,18 +106,7 @@ def batch_findings(units: Units, evidence: Evidence) -> dict[str, str]:
             "The first samples are complete, and the last mostly missing. If features were dropped "
             "once they seemed decided, the error rates are wrong without retire=True (--retire)."
         )
-    directed = options.alternative != "two-sided" or not isinstance(options.method, str)
-    directed = options.contrast == "vs-reference" or (directed and not options.contrast)
-    worded = len(labels) > 1 and isinstance(labels[0], str)
-    if options.contrast and worded:  # numbered groups have an order of their own
-        worded = not all(any(map(str.isdigit, str(label))) for label in labels)
-        worded &= not CONTROL_NAME.fullmatch(labels[0])
-    if directed and options.reference is None and worded:
-        first = next(iter(evidence.kept.contrasts[0].weights)) if evidence.kept else labels[0]
-        findings["reference"] = (
-            f"The direction matters here, and {first!r} was taken as the control group only "
-            "because it sorts first. Name the control with reference."
-        )
+    findings |= _reference_findings(evidence)
     if options.uses_moments and options.statistic == "z":
         df = sum(np.maximum(group.n - 1, 0) * np.ones(evidence.m) for group in evidence.groups)
         squares = sum(group.squares for group in evidence.groups)
@@ -106,17 +114,7 @@ def batch_findings(units: Units, evidence: Evidence) -> dict[str, str]:
             findings["spread"] = "statistic='z' needs data with standard deviation 1; use 't'."
     return findings
 
-# %% ../../nbs/study/04_data_checks.ipynb #e3d78984
-def _other_questions(kept: KeptUnits) -> list[str]:
-    labels = in_order(kept.groups, kept.reference)[:12]
-    pairs = [(a, b) for a, b in combinations(labels, 2) if not kept.part({a: -1, b: 1}).confounders]
-    texts = {pair: "{1} - {0}".format(*as_levels(list(pair))) for pair in pairs}
-    apart = [
-        f"({texts[y]}) - ({texts[x]})" for x, y in combinations(pairs, 2) if len({*x, *y}) == 4
-    ]
-    return [*texts.values()][:2] + apart[:1]
-
-
+# %% ../../nbs/study/04_data_checks.ipynb #1a3e364c
 def confounding(kept: KeptUnits | None) -> str:
     """A sentence that names the covariates which coincide with what is tested, if any do."""
     for contrast, part in zip(kept.contrasts, kept.parts, strict=True) if kept else ():
@@ -124,7 +122,7 @@ def confounding(kept: KeptUnits | None) -> str:
             who = "the covariate {} coincides" if len(names) == 1 else "the covariates {} coincide"
             tested = "the exposure" if part.exposure else "the groups"
             tested += f" of {contrast.name!r}" * bool(contrast.name)
-            others = _other_questions(kept)
+            others = estimable_contrasts(kept)
             instead = f" (these can be estimated instead: {name_some(others)})" * bool(others)
             problem = f"{who.format(name_some(names))} with {tested}"
             return f"{problem}, so their effects cannot be told apart{instead}"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_design', 'Evidence']
 
-# %% ../../nbs/study/03_evidence.ipynb #3b824be7
+# %% ../../nbs/study/03_evidence.ipynb #a34ce44b
 import fnmatch
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,11 +24,11 @@ from .._models.two_group import TwoGroupModel, laws_of
 from .._oracle_rule import LfdrSource
 from .._scores.custom_statistic import CustomStatistic, Totals, add_unit, custom_scores
 from .._scores.running_statistics import Moments, Scores, moment_scores
-from .kept_units import KeptUnits, kept_scores
+from .kept_units import KeptUnits, estimable_contrasts, kept_scores
 from .options import Options
 from .samples import MOST_SKETCHED, spread_over
 
-# %% ../../nbs/study/03_evidence.ipynb #059bf256
+# %% ../../nbs/study/03_evidence.ipynb #26381913
 def _check_without_groups(options: Options, covariates: Covariates) -> None:
     plain = EXPOSURE not in covariates
     needs_groups = {
@@ -39,21 +39,29 @@ def _check_without_groups(options: Options, covariates: Covariates) -> None:
         f"factors={options.factors!r}": plain and options.removes_factors,
     }
     for option in (name for name, chosen in needs_groups.items() if chosen):
-        raise ValueError(f"{option} needs two groups, but groups was not given")
+        given = "groups was not given" if plain else "this study has an exposure in their place"
+        raise ValueError(f"{option} needs two groups, but {given}")
 
 
-def _ask_for_contrast(labels: Sequence[Any], options: Options) -> ChoiceNeeded:
+def _ask_for_contrast(labels: Sequence[Any], options: Options, batch: Units) -> ChoiceNeeded:
     first, second = as_levels(in_order(labels, options.reference))[:2]
+    kept = KeptUnits((), (), {}, options.reference, "all-pairs").add(
+        replace(batch, values=batch.values[:, :1])
+    )
     ways = [{"contrast": f"{second} - {first}"}, {"contrast": "vs-reference", "reference": first}]
+    ways.append({"contrast": "all-pairs"})
+    if batch.covariates and len(labels) <= 12 and any(part.confounders for part in kept.parts):
+        ways = [{"contrast": text} for text in estimable_contrasts(kept)]
     return ChoiceNeeded(
         f"groups has a third label, {name_some(labels[2:])}, beside {name_some(labels[:2])}. "
         "If that is no slip, say what to compare",
-        [*ways, {"contrast": "all-pairs"}] if options.fits_models else [],
+        ways if options.fits_models else [],
     )
 
 
-def check_design(labels: Sequence[Any], options: Options, covariates: Covariates) -> None:
+def check_design(labels: Sequence[Any], options: Options, batch: Units) -> None:
     """Refuse groups that do not go with each other, or with the options."""
+    covariates = batch.covariates
     if covariates and not options.fits_models:
         subject = "exposure needs" if EXPOSURE in covariates else "covariates need"
         raise ValueError(
@@ -68,7 +76,7 @@ def check_design(labels: Sequence[Any], options: Options, covariates: Covariates
     elif options.contrast:
         return
     elif len(labels) > 2:
-        raise _ask_for_contrast(labels, options)
+        raise _ask_for_contrast(labels, options, batch)
     elif isinstance(options.method, str) and not options.uses_moments:
         raise ValueError("a CustomStatistic is for one group; for two, use update_scores")
     elif len(labels) == 2 and options.reference not in (None, *labels):
@@ -159,7 +167,7 @@ def _sketch_with(sketch: KeptUnits | None, batch: Units, n: int) -> KeptUnits | 
         return None
     return sketch.add(replace(batch, values=batch.values[:, spread_over(batch.values.shape[1])]))
 
-# %% ../../nbs/study/03_evidence.ipynb #aa6ce4ce
+# %% ../../nbs/study/03_evidence.ipynb #ea04c71c
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """Summaries of `n` units, by group label in order of first arrival; None for no groups."""
@@ -182,7 +190,7 @@ class Evidence:
         options, labels = self.options, [*self.summaries, *(batch.groups or [None])]
         if self.controls is not None and np.isnan(batch.values[:, self.controls]).any():
             raise ValueError("a control has a missing value; every sample needs all the controls")
-        check_design(list(dict.fromkeys(labels)), options, batch.covariates)
+        check_design(list(dict.fromkeys(labels)), options, batch)
         kept = _kept_with(self.kept, batch, options, self.n)
         wanted = options.keeps_residuals and not kept
         limit = _residual_limit(batch.groups is not None, self.m) if wanted else 0

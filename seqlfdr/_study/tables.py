@@ -6,8 +6,9 @@
 __all__ = ['STATUSES', 'q_values', 'aligned_annotations', 'results_table', 'discoveries_table', 'naming_column', 'strongest',
            'contrasts_table', 'forecast_table', 'effects_table']
 
-# %% ../../nbs/study/06_tables.ipynb #c256e152
+# %% ../../nbs/study/06_tables.ipynb #8b72d146
 from dataclasses import astuple
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -46,14 +47,26 @@ def _from_data(part: Snapshot) -> dict[str, Any]:
         columns["only_in"] = pd.Categorical.from_codes(np.select(marks, [0, 1], -1), part.labels)
     return columns
 
-# %% ../../nbs/study/06_tables.ipynb #5e3fc8eb
+# %% ../../nbs/study/06_tables.ipynb #efd7f42f
 def aligned_annotations(
     annotations: pd.DataFrame | None, features: pd.Index | None
 ) -> pd.DataFrame:
-    """The annotations with a row for each of `features`."""
-    if annotations is None or features is None or not annotations.index.is_unique:
+    """The annotations with a row for each of `features`, in cells that any file can hold."""
+    if annotations is None or not annotations.index.is_unique:
         return pd.DataFrame(index=features)
-    return annotations.reindex(features)
+    table = annotations.copy() if features is None else annotations.reindex(features)
+    table = table.loc[:, ~table.columns.duplicated()]
+    odd = [
+        x
+        for x, cells in table.items()
+        if cells.dtype == object or cells.isin([np.inf, -np.inf]).any()
+    ]
+    table[odd] = table[odd].astype(object).map(_writable, na_action="ignore")
+    return table
+
+
+def _writable(cell: Any) -> Any:
+    return cell if isinstance(cell, str | Real) and cell not in (np.inf, -np.inf) else str(cell)
 
 
 def _part_table(part: Snapshot, q: Floats) -> pd.DataFrame:

@@ -216,13 +216,15 @@ def _errors(snapshot: Snapshot) -> dict[str, str]:
     )
     return {"Errors": " ".join(text), "Caution": caution * bool(found and fewest <= 3)}
 
-# %% ../../nbs/study/09_verdict.ipynb #1aa87d18
+# %% ../../nbs/study/09_verdict.ipynb #5a966ec8
 def _direction(snapshot: Snapshot) -> str:
     options = snapshot.options
     scale = " Estimates are log2 fold changes." * options.counts
     if snapshot.exposure:
         return f"The change for each unit of the exposure.{scale}"
-    if options.family or (options.contrast and len(snapshot.contrasts[0].weights) > 2):
+    if options.family or (
+        options.contrast and list(snapshot.contrasts[0].weights.values()) != [-1, 1]
+    ):
         return f"{'As each contrast is written' if options.family else options.contrast}.{scale}"
     if len(snapshot.labels) != 2:
         return "As in the table that was read." * (snapshot.feed == "update_results")
