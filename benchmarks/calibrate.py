@@ -232,15 +232,18 @@ def options(bench: Bench) -> Iterator[Row]:
         yield {"option": f"{option}={value!r}"} | bench.resample(name, True, 100, **given)
 
 
+def _prostate_run(population: real.Population, copied: bool, statistic: str, rng: Any) -> Row:
+    source = population if copied else population.shuffled(rng)
+    return real.run(source, {"min_effect": 0.8, "statistic": statistic}, rng)
+
+
 def copies(bench: Bench) -> Iterator[Row]:
     # Small studies that are drawn with replacement often hold one sample twice.
-    for name, copied in product(["prostate", "golub"] if bench.data else [], [True, False]):
-        population = bench.population(name, True)
-
-        def run(rng: np.random.Generator, source: Any = population, copied: bool = copied) -> Row:
-            return real.run(source if copied else source.shuffled(rng), {"min_effect": 0.8}, rng)
-
-        yield bench.average(run, 200, study=name, copies=copied)
+    for copied, statistic in (
+        [(True, "t"), (False, "t"), (False, "moderated")] if bench.data else []
+    ):
+        run = partial(_prostate_run, bench.population("prostate", True), copied, statistic)
+        yield bench.average(run, 200, copies=copied, statistic=statistic)
 
 
 def sensitivity(bench: Bench) -> Iterator[Row]:
@@ -361,6 +364,15 @@ def several_groups(bench: Bench) -> Iterator[Row]:
             noise = several.noise_of(real.read_groups(bench.data, name), counts)
             run = partial(several.run, noise, several.DESIGNS[design], options)
             yield bench.average(run, 100, design=design, noise=name, threshold=next(iter(options)))
+
+
+def uncorrelated(bench: Bench) -> Iterator[Row]:
+    # The worst row of several_groups, with each feature's values shuffled on their own.
+    if bench.data:
+        noise = several.noise_of(real.read_groups(bench.data, "gravier_cgh"), False)
+        noise = np.random.default_rng(bench.seed).permuted(noise, axis=0)
+        run = partial(several.run, noise, several.DESIGNS["Three contrasts"], {"min_difference": 1})
+        yield bench.average(run, 100, design="Three contrasts")
 
 
 def shrinkage(bench: Bench) -> Iterator[Row]:
@@ -518,6 +530,7 @@ PARTS = {
             false_alarms,
             depths,
             several_groups,
+            uncorrelated,
             shrinkage,
             small_studies,
         ),

@@ -115,7 +115,7 @@ def run(study: Study, options: Row, variants: dict[str, Row], rng: np.random.Gen
     (effects, looks), checked, row = study(rng), Options(**options), {}
     usual: dict[int, Scores] = {}  # few constants change the scores, so most variants share them
     for (name, values), own in zip(variants.items(), tee(looks, len(variants)), strict=True):
-        known = {} if any(key.startswith("DEPENDENCE") for key in values) else usual
+        known = {} if any(key.startswith(("DEPENDENCE", "FACTOR")) for key in values) else usual
         with changed(values):
             for n, measure in own:
                 scores = known[n] = known.get(n) or measure()
