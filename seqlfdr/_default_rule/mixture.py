@@ -43,11 +43,12 @@ def _range_end(histogram: Histogram, best: Solution, drop: float, bound: float) 
         pi0 += 2 * (fallen - np.sqrt(drop * fallen)) / (slope or np.nan)
     return fit._replace(converged=False)
 
-# %% ../../nbs/default_rule/04_mixture.ipynb #e30c7f03
+# %% ../../nbs/default_rule/04_mixture.ipynb #5a7db37f
 class MixtureFit:
     """The mixture estimate of each score's lfdr, with the fits at both ends of pi0's range."""
 
     has_small_effects = False
+    caution = 1.0  # how much of the way to each end the guard goes, when it checks FNR
 
     def __init__(self, scores: Scores, histogram: Histogram) -> None:
         self.histogram, self.best = histogram, histogram.maximise()
@@ -98,7 +99,8 @@ class MixtureFit:
 
     def plausible_signals(self) -> list[Floats]:
         """The signal chances under which the guard checks FNR."""
-        return [self.histogram.bin_signal(x.weights) for x in (self.most_signal, self.least_signal)]
+        best, ends = self.best.weights, (self.most_signal.weights, self.least_signal.weights)
+        return [self.histogram.bin_signal(best + self.caution * (end - best)) for end in ends]
 
     def ranking(self, alpha: float) -> Ranking:
         """What Algorithm 1 needs."""

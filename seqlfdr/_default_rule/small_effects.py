@@ -147,7 +147,7 @@ def _two_group_fit(scores: Scores, min_shift: float, alternative: str) -> Mixtur
     margin = min(EDGE_MARGIN / np.sqrt(scores.z.size), 0.2)
     return MixtureFit.of(scores, (1 - margin) * min_shift, alternative)
 
-# %% ../../nbs/default_rule/05_small_effects.ipynb #4daea8ba
+# %% ../../nbs/default_rule/05_small_effects.ipynb #e5cd0674
 def _gain(two_group: MixtureFit, free: Prior) -> float:
     """How much better the scores fit with small effects, allowing for an imperfect null."""
     gain = free.log_likelihood - two_group.histogram.log_likelihood(two_group.best.weights)
@@ -159,6 +159,7 @@ def fit_effects(scores: Scores, min_shift: float, alternative: str) -> MixtureFi
     two_group = _two_group_fit(scores, min_shift, alternative)
     if min_shift < CLEAR_SHIFT + CLEAR_DELAY / scores.df:
         return two_group
+    two_group.caution = scores.dependence**-0.5
     free = free_prior(two_group.histogram)
     evidence = _gain(two_group, free)
     if scores.adjusted and (adjusted := scores.adjusted()).factors:

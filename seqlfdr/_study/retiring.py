@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['expected_gain', 'active_streams']
 
-# %% ../../nbs/study/10_retiring.ipynb #1698a12d
+# %% ../../nbs/study/10_retiring.ipynb #42647158
 import numpy as np
 from scipy.special import logit, ndtr
 
 from .._base.checks import Bools, Floats
 from .._data_driven_rule import Look, LookOptions
-from .._default_rule.constants import FEWEST_ACTIVE, RETIRE_MARGIN
+from .._default_rule.constants import FEWEST_ACTIVE, FIRST_DF, RETIRE_MARGIN
 from .._default_rule.mixture import MixtureFit
 
 # %% ../../nbs/study/10_retiring.ipynb #3a26901b
@@ -32,13 +32,14 @@ def _signal_chance(look: Look, lfdr: Floats) -> Floats:
     table[histogram.stratum, histogram.knot] = look.fit.signal_chance
     return histogram.grid.look_up(table)
 
-# %% ../../nbs/study/10_retiring.ipynb #2e58dd32
+# %% ../../nbs/study/10_retiring.ipynb #3a18bda4
 def active_streams(
     look: Look, options: LookOptions, margin: float = RETIRE_MARGIN, fewest: float = FEWEST_ACTIVE
 ) -> Bools:
     """The streams to measure next: none after a stop, and always those that have no test yet."""
     known = ~np.isnan(look.lfdr)
-    if look.stopped or not known.any():
+    early = look.scores and min(look.scores.df, look.n - 1) < FIRST_DF
+    if look.stopped or early or not known.any():
         return np.full(known.size, not look.stopped)
     lfdr, beta = look.lfdr[known], options.beta
     chance = _signal_chance(look, lfdr)
