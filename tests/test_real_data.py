@@ -36,7 +36,9 @@ def test_checksums_and_look(shared, capsys, name, shape, checksum):
     assert main(["look", str(table), "--samples", str(sheet)]) == 0
     printed = capsys.readouterr().out
     assert (
-        ("--statistic counts" in printed) == ("239 untestable" in printed) == (name == "yeast_snf2")
+        ("--statistic counts" in printed)
+        == ("239 features had too few" in printed)
+        == (name == "yeast_snf2")
     )
 
 

@@ -17,7 +17,6 @@ from typing import Any
 
 import ipywidgets as w
 import numpy as np
-from .widget_parts import CONTROL_STYLE, Explorer, ladder, slider, study_content
 
 from .._base.checks import SeqlfdrWarning
 from .._base.inputs import Study, as_units
@@ -29,6 +28,7 @@ from seqlfdr._drawing.study_plots import (
     draw_samples,
     draw_volcano,
 )
+from .widget_parts import CONTROL_STYLE, Explorer, ladder, slider, study_content
 from .writing import writer_for
 from .._reading.orientation import named_group
 from .._reading.read_study import read_for

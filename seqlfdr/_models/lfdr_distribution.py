@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
-from .other_sources import HiddenMarkovModel, convolution_power
 
 from .._base.checks import Floats
+from .other_sources import HiddenMarkovModel, convolution_power
 from .two_group import TwoGroupModel, laws_of, stage_drawer
 from .._oracle_rule import posterior_null
 

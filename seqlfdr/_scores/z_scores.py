@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 from scipy.special import betaln, ndtr, ndtri, ndtri_exp, stdtr
-from .._base.long_arrays import chunks
 
 from .._base.checks import Floats
+from .._base.long_arrays import chunks
 
 # %% ../../nbs/scores/01_z_scores.ipynb #b72ee218
 def exact_t_to_z(t: Floats, df: Floats | float) -> Floats:

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from .._models.other_sources import DiscreteLfdr
 
 from .._base.checks import Bools, Floats, check_count, check_level, check_positive
 from .._data_driven_rule import stopping_look, take_look
 from .._gap_rule import gap_cutoff, gap_stop, leaders
+from .._models.other_sources import DiscreteLfdr
 from .._models.two_group import TwoGroupModel, laws_of, log_likelihood_ratio
 from seqlfdr._oracle_rule import (
     Levels,
