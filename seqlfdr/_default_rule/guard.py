@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['safe_counts', 'convincing_level', 'levels_needed', 'nothing_to_find']
 
-# %% ../../nbs/default_rule/06_guard.ipynb #a75c8db9
+# %% ../../nbs/default_rule/06_guard.ipynb #06d9d976
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
@@ -15,6 +15,7 @@ from .histogram import BIN_WIDTH, Histogram
 from .mixture import MixtureFit
 from .._oracle_rule import Levels
 from .._scores.running_statistics import Scores
+from .._scores.z_scores import p_values
 
 # %% ../../nbs/default_rule/06_guard.ipynb #c9ce02de
 def _relaxed(level: float) -> float:
@@ -79,18 +80,17 @@ def convincing_level(scores: Scores, alternative: str) -> float:
     tails = stdtr(scores.df - BORROWED_DOUBT * scores.borrowed_df, t)
     return float(np.min(len(signs) * tails * m / ranks))
 
-# %% ../../nbs/default_rule/06_guard.ipynb #e9535877
+# %% ../../nbs/default_rule/06_guard.ipynb #33688a80
 def levels_needed(fit: MixtureFit, scores: Scores) -> Floats:
     """For each count from 1, the smallest alpha at which the guard allows that many rejections."""
-    signs, m = SIGNS[fit.histogram.alternative], scores.z.size
+    alternative, m = fit.histogram.alternative, scores.z.size
     ranks, counts, ends = np.arange(1, m + 1), fit.running(), (fit.most_signal, fit.least_signal)
     nulls = (np.interp(ranks, counts, fit.running(fit.histogram.bin_lfdr(x.weights))) for x in ends)
     fdr = np.maximum(*nulls) / ranks
-    tails = np.sort(ndtr(-np.outer(signs, scores.z).max(axis=0)))
-    by_bh = len(signs) * tails * m / (ranks - BH_HANDICAP)
+    by_bh = np.sort(p_values(scores.z, alternative)) * m / (ranks - BH_HANDICAP)
     either = np.minimum(fdr / (fdr + GUARD_SLACK * (1 - fdr)), by_bh)
     least = np.minimum.accumulate(either[::-1])[::-1]
-    return np.maximum(least, convincing_level(scores, fit.histogram.alternative))
+    return np.maximum(least, convincing_level(scores, alternative))
 
 # %% ../../nbs/default_rule/06_guard.ipynb #0638e8a3
 def nothing_to_find(scores: Scores, min_shift: float, alternative: str, power: float) -> bool:

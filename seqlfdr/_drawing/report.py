@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['methods_paragraph', 'report_html']
 
-# %% ../../nbs/drawing/04_report.ipynb #4ec68609
+# %% ../../nbs/drawing/04_report.ipynb #f3a977e4
 import json
 from base64 import b64encode
 from collections.abc import Callable
@@ -33,6 +33,7 @@ from seqlfdr._study.verdict import (
     adjustments,
     counted,
     headline,
+    how_many,
     large_changes,
     percent,
     share,
@@ -164,7 +165,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
             room -= len(json.dumps(column))
     return columns, len(index) - (symbol is None)
 
-# %% ../../nbs/drawing/04_report.ipynb #f358d4b5
+# %% ../../nbs/drawing/04_report.ipynb #eb797a0f
 def _inline(figure: Figure) -> str:
     return f"data:image/png;base64,{b64encode(as_png(figure, dpi=130)).decode()}"
 
@@ -183,11 +184,10 @@ def _outlook(snapshot: Snapshot) -> dict[str, Any] | None:
         needs = (
             f"{units:,.0f} (likely {low:,.0f} to {high:,.0f})" if units < np.inf else "very many"
         )
-        count = f"{'about' if power > 0.5 else 'at least'} {float(f'{expected:.2g}'):,.0f}"
         rows.append(
             (
                 f"{outlook.name(threshold)} or more",
-                count,
+                how_many(expected, power),
                 share(power),
                 needs if units > snapshot.look.n else "reached",
             )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FIXED_METHODS', 'fixed_sample_test', 'FixedWatcher', 'FixedSampleRule', 'calibrate_gap_rule', 'fixed_sample_size']
 
-# %% ../../nbs/simulation/04_fixed_sample.ipynb #e5bf6564
+# %% ../../nbs/simulation/04_fixed_sample.ipynb #f372d26d
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -14,11 +14,9 @@ from typing import Any
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from seqlfdr._base.checks import (
     ALTERNATIVES,
-    SIGNS,
     Bools,
     Floats,
     Seed,
@@ -35,12 +33,13 @@ from .._lfdr_estimators import KernelFit
 from .._models.two_group import TwoGroupModel, laws_of
 from .._oracle_rule import decide
 from .._scores.running_statistics import Scores
+from .._scores.z_scores import p_values
 from .sequential_rules import GapRule
 from .simulate import check_study, draw_study, repeat, score_run, simulate
 from .watchers import EvidenceWatcher, Rule, Watcher
 from .._study.options import Options
 
-# %% ../../nbs/simulation/04_fixed_sample.ipynb #e41d597a
+# %% ../../nbs/simulation/04_fixed_sample.ipynb #b35d2c60
 FIXED_METHODS = ("bh", "adaptz")
 
 
@@ -70,8 +69,7 @@ def fixed_sample_test(
     values = as_z_scores(z)
     known = values[~np.isnan(values)]
     if check_choice("method", method, FIXED_METHODS) == "bh" or not known.size:
-        signs = SIGNS[alternative]
-        p = np.nan_to_num(len(signs) * ndtr(-np.outer(signs, values).max(axis=0)), nan=1.0)
+        p = np.nan_to_num(p_values(values, alternative), nan=1.0)
         rejected = np.atleast_1d(scipy.stats.false_discovery_control(p)) <= alpha
     else:
         lfdr = KernelFit(known, alternative, "jin-cai").lfdr

@@ -6,21 +6,21 @@
 __all__ = ['STATUSES', 'q_values', 'aligned_annotations', 'results_table', 'discoveries_table', 'naming_column', 'strongest',
            'contrasts_table', 'forecast_table', 'effects_table']
 
-# %% ../../nbs/study/06_tables.ipynb #8b72d146
+# %% ../../nbs/study/06_tables.ipynb #8bab5ffd
 from dataclasses import astuple
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
-from .._base.checks import SIGNS, Floats, scatter_back
+from .._base.checks import Floats, scatter_back
 from .._data_driven_rule import Look, take_look
 from .._default_rule.effect_sizes import shrunken
 from .._default_rule.guard import levels_needed
 from .._default_rule.mixture import MixtureFit, fitted_effects
 from .._default_rule.shifts import noncentrality_of
+from .._scores.z_scores import p_values
 from .data_checks import only_in
 from .snapshot import Snapshot
 
@@ -47,7 +47,7 @@ def _from_data(part: Snapshot) -> dict[str, Any]:
         columns["only_in"] = pd.Categorical.from_codes(np.select(marks, [0, 1], -1), part.labels)
     return columns
 
-# %% ../../nbs/study/06_tables.ipynb #efd7f42f
+# %% ../../nbs/study/06_tables.ipynb #ccbe1088
 def aligned_annotations(
     annotations: pd.DataFrame | None, features: pd.Index | None
 ) -> pd.DataFrame:
@@ -72,7 +72,7 @@ def _writable(cell: Any) -> Any:
 def _part_table(part: Snapshot, q: Floats) -> pd.DataFrame:
     look, scores, unknown = part.look, part.look.scores, np.full(q.size, np.nan)
     kinds = [look.rejected, np.isnan(look.lfdr), look.lfdr >= look.accept_from]
-    signs, known = SIGNS[part.options.alternative], _from_data(part)
+    known = _from_data(part)
     columns = {
         "z": look.z,
         "lfdr": look.lfdr,
@@ -82,7 +82,7 @@ def _part_table(part: Snapshot, q: Floats) -> pd.DataFrame:
         "n": known.pop("n", None),
         "active": part.active,
         "se": unknown if scores is None or scores.error is None else scores.error,
-        "p": len(signs) * ndtr(-np.outer(signs, look.z).max(axis=0)),
+        "p": p_values(look.z, part.options.alternative),
         "q": q,
         "shrunken": scatter_back(shrunken(part.sizes, scores.testable()), look.z, np.nan)
         if part.sizes and scores
