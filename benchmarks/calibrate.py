@@ -357,6 +357,7 @@ def fold_planted(bench: Bench) -> Iterator[Row]:
 
 def several_groups(bench: Bench) -> Iterator[Row]:
     cases = [("breast_expression", {"min_effect": 1}), ("gravier_cgh", {"min_difference": 1})]
+    cases += [("breast_methylation", {"min_difference": 1})]
     cases += [("hapmap_counts", {"min_fold_change": 2})]
     for (name, options), design in product(cases if bench.data else [], several.DESIGNS):
         counts = name.endswith("counts")
@@ -364,15 +365,6 @@ def several_groups(bench: Bench) -> Iterator[Row]:
             noise = several.noise_of(real.read_groups(bench.data, name), counts)
             run = partial(several.run, noise, several.DESIGNS[design], options)
             yield bench.average(run, 100, design=design, noise=name, threshold=next(iter(options)))
-
-
-def uncorrelated(bench: Bench) -> Iterator[Row]:
-    # The worst row of several_groups, with each feature's values shuffled on their own.
-    if bench.data:
-        noise = several.noise_of(real.read_groups(bench.data, "gravier_cgh"), False)
-        noise = np.random.default_rng(bench.seed).permuted(noise, axis=0)
-        run = partial(several.run, noise, several.DESIGNS["Three contrasts"], {"min_difference": 1})
-        yield bench.average(run, 100, design="Three contrasts")
 
 
 def shrinkage(bench: Bench) -> Iterator[Row]:
@@ -530,7 +522,6 @@ PARTS = {
             false_alarms,
             depths,
             several_groups,
-            uncorrelated,
             shrinkage,
             small_studies,
         ),

@@ -270,11 +270,18 @@ def test_the_mammary_interaction_equals_limmas_before_centring(shared, monkeypat
     np.testing.assert_allclose(look().table.loc[limma.index, ["estimate", "z"]], limma, atol=1e-4)
 
 
-@pytest.mark.parametrize("design", ["Three contrasts", "A skewed dose", "Nested subjects"])
-def test_the_levels_hold_in_real_noise(shared, design):
-    noise = several_groups.noise_of(read_groups(shared / "data", "breast_expression"), False)
+@pytest.mark.parametrize(
+    ("design", "study", "count"),
+    [
+        ("Three contrasts", "gravier_cgh", 80),  # correlated enough to strain the FDR
+        ("A skewed dose", "breast_expression", 10),
+        ("Nested subjects", "breast_expression", 10),
+    ],
+)
+def test_the_levels_hold_in_real_noise(shared, design, study, count):
+    noise = several_groups.noise_of(read_groups(shared / "data", study), False)
     run = partial(several_groups.run, noise, several_groups.DESIGNS[design], {"min_difference": 1})
-    runs = pd.DataFrame(map(run, np.random.default_rng(0).spawn(10)))
+    runs = pd.DataFrame(map(run, np.random.default_rng(0).spawn(count)))
     assert runs["stopped"].all()
     assert runs["fdr"].mean() < 0.05 + 3 * runs["fdr"].sem()
     assert runs["power"].mean() > 0.9 - 3 * runs["power"].sem()

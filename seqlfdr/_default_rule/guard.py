@@ -18,9 +18,13 @@ from .._scores.running_statistics import Scores
 from .._scores.z_scores import p_values
 
 # %% ../../nbs/default_rule/06_guard.ipynb #c9ce02de
-def _relaxed(level: float) -> float:
+def _slack(leeway: float) -> float:
+    return 1 + leeway * (GUARD_SLACK - 1)
+
+
+def _relaxed(level: float, leeway: float = 1.0) -> float:
     """The level with its odds multiplied by the slack."""
-    return GUARD_SLACK * level / (1 - level + GUARD_SLACK * level)
+    return _slack(leeway) * level / (1 - level + _slack(leeway) * level)
 
 # %% ../../nbs/default_rule/06_guard.ipynb #95e5ffa9
 def _crossing(counts: Floats, excess: Floats) -> int:
@@ -43,7 +47,7 @@ def _fewest(fit: MixtureFit, signal_chance: Floats, levels: Levels) -> int:
 def _most(fit: MixtureFit, weights: Floats, alpha: float) -> int:
     """The most rejections that keep the relaxed FDR, if `weights` is true."""
     counts, nulls = fit.running(), fit.running(fit.histogram.bin_lfdr(weights))
-    return _crossing(counts, nulls - _relaxed(alpha) * counts)
+    return _crossing(counts, nulls - _relaxed(alpha, fit.leeway) * counts)
 
 # %% ../../nbs/default_rule/06_guard.ipynb #64b3b6f9
 def _beyond_doubt(histogram: Histogram, z: Floats, alpha: float) -> int:
@@ -88,7 +92,7 @@ def levels_needed(fit: MixtureFit, scores: Scores) -> Floats:
     nulls = (np.interp(ranks, counts, fit.running(fit.histogram.bin_lfdr(x.weights))) for x in ends)
     fdr = np.maximum(*nulls) / ranks
     by_bh = np.sort(p_values(scores.z, alternative)) * m / (ranks - BH_HANDICAP)
-    either = np.minimum(fdr / (fdr + GUARD_SLACK * (1 - fdr)), by_bh)
+    either = np.minimum(fdr / (fdr + _slack(fit.leeway) * (1 - fdr)), by_bh)
     least = np.minimum.accumulate(either[::-1])[::-1]
     return np.maximum(least, convincing_level(scores, alternative))
 
