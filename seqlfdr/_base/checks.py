@@ -4,9 +4,10 @@
 
 # %% auto #0
 __all__ = ['Floats', 'Ints', 'Bools', 'Seed', 'SIGNS', 'ALTERNATIVES', 'MAX_HYPOTHESES', 'MAX_CELLS', 'SMALLEST', 'LARGEST',
-           'SeqlfdrWarning', 'warn', 'plain', 'listed', 'name_some', 'check_size', 'check_number', 'check_positive',
-           'check_level', 'check_count', 'check_choice', 'check_frozen', 'make_generator', 'fixed_seed', 'place_of',
-           'refuse_cells', 'as_floats', 'as_vector', 'as_z_scores', 'scatter_back', 'labelled_like', 'ChoiceNeeded']
+           'extremity', 'SeqlfdrWarning', 'warn', 'plain', 'listed', 'name_some', 'check_size', 'check_number',
+           'check_positive', 'check_level', 'check_count', 'check_choice', 'check_frozen', 'make_generator',
+           'fixed_seed', 'place_of', 'refuse_cells', 'as_floats', 'as_vector', 'as_z_scores', 'scatter_back',
+           'labelled_like', 'ChoiceNeeded']
 
 # %% ../../nbs/base/01_checks.ipynb #e69d922c
 import inspect
@@ -27,6 +28,11 @@ Seed: TypeAlias = int | np.random.Generator | None
 # The signs of z that count as signal under each alternative.
 SIGNS = {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}
 ALTERNATIVES = tuple(SIGNS)
+
+
+def extremity(values: ArrayLike, alternative: str) -> Floats:
+    """How far each value lies from zero, counted in a direction that is tested."""
+    return np.outer(np.array(SIGNS[alternative]), np.asarray(values)).max(axis=0)
 
 # %% ../../nbs/base/01_checks.ipynb #307ca8c2
 class SeqlfdrWarning(UserWarning):

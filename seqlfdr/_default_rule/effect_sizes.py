@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, softmax, stdtrit
 
-from .._base.checks import SIGNS, Floats, Ints
+from .._base.checks import SIGNS, Floats, Ints, extremity
 from .constants import BH_HANDICAP, IMAGINARY_EFFECTS, SIZE_MARGIN
 from .solver import stratified_posterior
 from .._oracle_rule import Ranking
@@ -43,7 +43,7 @@ class Cells(NamedTuple):
 
     def beyond(self, size: float, alternative: str) -> Floats:
         """The share of each cell that lies past `size`, on a side that is tested."""
-        outer = np.outer(SIGNS[alternative], self.centres).max(axis=0) + self.widths / 2
+        outer = extremity(self.centres, alternative) + self.widths / 2
         return np.clip(outer - size, 0, self.widths) / np.where(self.widths > 0, self.widths, 1)
 
 # %% ../../nbs/default_rule/09_effect_sizes.ipynb #0b7748ca
@@ -117,7 +117,8 @@ class LargeEffects:
     """The effects of `size` or more: those that are seen, and those that noise could hide."""
 
     def __init__(self, sizes: EffectSizes, size: float, alternative: str) -> None:
-        self.sizes, self.size, self.signs = sizes, size, SIGNS[alternative]
+        self.sizes, self.size = sizes, size
+        self.alternative, self.signs = alternative, SIGNS[alternative]
         self.share = sizes.cells.beyond(SIZE_MARGIN * size, alternative)
         self.seen, counts = sizes.mass * self.share, sizes.mass.sum(axis=1, keepdims=True)
         quieter = np.cumsum(counts)[:, None] - counts
@@ -149,7 +150,7 @@ class SizeRanking(Ranking):
         order = np.argsort(lfdr)
         self._chance = large.sizes.mean_of(large.share)[order]
         self._stratum = large.sizes.stratum[order]
-        self._t = -np.sort(-np.outer(large.signs, large.sizes.t).max(axis=0))
+        self._t = -np.sort(-extremity(large.sizes.t, large.alternative))
 
     def missed(self, s: int) -> float:
         cutoff = min(self.large.cutoff_for(s, self._alpha), self._t[s - 1] if s else np.inf)

@@ -9,7 +9,7 @@ __all__ = ['safe_counts', 'convincing_level', 'levels_needed', 'nothing_to_find'
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
-from .._base.checks import SIGNS, Floats
+from .._base.checks import SIGNS, Floats, extremity
 from .constants import BH_HANDICAP, BORROWED_DOUBT, GUARD_SLACK
 from .histogram import BIN_WIDTH, Histogram
 from .mixture import MixtureFit
@@ -53,7 +53,7 @@ def _most(fit: MixtureFit, weights: Floats, alpha: float) -> int:
 def _beyond_doubt(histogram: Histogram, z: Floats, alpha: float) -> int:
     signs = SIGNS[histogram.alternative]
     level, bound = alpha / len(signs), -np.inf
-    outer_edges = np.outer(signs, histogram.centres).max(axis=0) + BIN_WIDTH
+    outer_edges = extremity(histogram.centres, histogram.alternative) + BIN_WIDTH
     for _ in range(6):  # each pass over the bins rules out more scores, which shortens the sort
         bound = -ndtri(level * histogram.counts[outer_edges > bound].sum() / z.size)
     strong = [-sign * z.compress(z > bound if sign > 0 else z < -bound) for sign in signs]
@@ -79,7 +79,7 @@ def convincing_level(scores: Scores, alternative: str) -> float:
         return 0.0
     signs, m = SIGNS[alternative], scores.z.size
     ranks = np.unique(np.geomspace(1, m, 100).round().astype(int))
-    sizes = np.sort(np.outer(signs, scores.z).max(axis=0))[m - ranks]
+    sizes = np.sort(extremity(scores.z, alternative))[m - ranks]
     t = stdtrit(scores.df, ndtr(-np.minimum(sizes, 12)))
     tails = stdtr(scores.df - BORROWED_DOUBT * scores.borrowed_df, t)
     return float(np.min(len(signs) * tails * m / ranks))

@@ -11,7 +11,7 @@ from copy import copy
 import numpy as np
 from scipy.special import softmax
 
-from .._base.checks import SIGNS, Floats, Ints
+from .._base.checks import SIGNS, Floats, Ints, extremity
 from .._base.long_arrays import Grid
 from .constants import NULL_PSEUDO_COUNT, STRATUM_ODDS
 from .shifts import ScoreCurve, bounded_shift, stratify
@@ -95,7 +95,7 @@ class Histogram:
 
     def _place(self, shifts: Floats) -> None:
         self.shifts = np.append(0.0, shifts)
-        size = np.outer(SIGNS[self.alternative], self.shifts).max(axis=0)
+        size = extremity(self.shifts, self.alternative)
         self.is_null, self.is_signal = size <= 0, size >= self.min_shift
         # Rounding to a bin's centre adds a twelfth of its squared width to the variance.
         self.likelihood = self.densities(self.centres, self.stratum, BIN_WIDTH**2 / 12)

@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import log_ndtr
 
-from .._base.checks import SIGNS, Floats
+from .._base.checks import SIGNS, Floats, extremity
 from .._default_rule.histogram import fitted_density
 from .._default_rule.mixture import MixtureFit
 from seqlfdr._drawing.canvas import (
@@ -285,8 +285,8 @@ def draw_volcano(snapshot: Snapshot, table: pd.DataFrame, ax: Axes) -> Axes:
     """Each feature's evidence against its change. `table` has the snapshot's rows."""
     if "estimate" not in table or table["z"].isna().all():
         return nothing_to_show(ax, "there are no estimates", xlabel="estimate", ylabel="−log10 p")
-    signs = SIGNS[snapshot.options.alternative]
-    log_p = np.log(len(signs)) + log_ndtr(-np.outer(signs, table["z"]).max(axis=0))
+    alternative = snapshot.options.alternative
+    log_p = np.log(len(SIGNS[alternative])) + log_ndtr(-extremity(table["z"], alternative))
     _mark_threshold(snapshot, table, ax.axvline)
     _draw_features(ax, table, table["estimate"], -log_p / np.log(10))
     return _legend_above(ax, xlabel=_change_label(snapshot), ylabel="−log10 p")

@@ -175,13 +175,17 @@ def crossed(file: str, traits: pd.DataFrame, titles: Sequence[str]) -> pd.Series
     return labels
 
 # %% ../../nbs/reading/08_designs.ipynb #e9283841
+def _numbers_in(file: str, cells: pd.Series, choices: Choices) -> pd.Series:
+    return cells.map(number_style(file, cells, "", choices.decimal).parse).astype(float)
+
+
 def covariate_of(file: str, cells: pd.Series, choices: Choices) -> pd.Series:
     """A trait as numbers, if it is to be a slope."""
     title = str(cells.name)
     coded = BATCH_NAME.fullmatch(title) or SUBJECT_NAME.fullmatch(title)
     if coded or tidy(title) in map(tidy, choices.categorical):
         return cells
-    numbers = cells.map(number_style(file, cells, "", choices.decimal).parse).astype(float)
+    numbers = _numbers_in(file, cells, choices)
     words = cells[~np.isfinite(numbers)]
     if 0 < len(words) < len(cells) / 2:
         raise ValueError(
@@ -200,7 +204,7 @@ def exposure_of(file: str, traits: pd.DataFrame, choices: Choices) -> pd.Series 
     if not choices.exposure:
         return None
     cells = trait_named(file, traits, choices.exposure, "exposure")
-    numbers = cells.map(number_style(file, cells, "", choices.decimal).parse).astype(float)
+    numbers = _numbers_in(file, cells, choices)
     for sample, word in cells[~np.isfinite(numbers)].items():
         raise ValueError(
             f"{file}: the exposure {cells.name!r} is {word!r} for the sample {sample!r}, and must "

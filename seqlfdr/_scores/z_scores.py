@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.special import betaln, ndtr, ndtri, ndtri_exp, stdtr
 
-from .._base.checks import SIGNS, Floats
+from .._base.checks import SIGNS, Floats, extremity
 from .._base.long_arrays import chunks
 
 # %% ../../nbs/scores/01_z_scores.ipynb #b72ee218
@@ -120,5 +120,4 @@ def table_to_z(values: Floats, table: tuple[Floats, Floats]) -> Floats:
 # %% ../../nbs/scores/01_z_scores.ipynb #5a2d268d
 def p_values(z: Floats, alternative: str) -> Floats:
     """The nominal p-value of each z-score."""
-    signs = SIGNS[alternative]
-    return len(signs) * ndtr(-np.outer(signs, z).max(axis=0))
+    return len(SIGNS[alternative]) * ndtr(-extremity(z, alternative))
