@@ -198,7 +198,13 @@ def _unstacked(table: Table, stack: Stack, choices: Choices) -> tuple[Table, pd.
         edge = next((i for i, cell in enumerate(cells) if cell), 0)
         labels[tidy("".join(cells[edge : edge + 1]))] = at, edge
     naming = tidy(choices.feature_column or stack.features)
-    if not {stack.key, naming} <= labels.keys() or not labels[stack.key][0]:
+    absent = sorted({stack.key, naming} - labels.keys())
+    if absent and stack.mark in labels:  # as a plain table, its scale factors would be features
+        raise ValueError(
+            f"{table.name} is a {stack.name} file, but no row above its data is labelled "
+            f"{absent[0]!r}; check any feature_column, and use the file as it was exported"
+        )
+    if absent or not labels[stack.key][0]:
         return None
 
     (top, edge), rows = labels[stack.key], list(table.rows())

@@ -181,10 +181,18 @@ class Stack:
     features: str  # the label of the row that names them
     samples: str  # the title of the column that names the samples, if it is not the first
     flags: dict[str, str]  # by column, a pattern for rows that are no samples
+    mark: str | None = None  # the label of a row that no other kind of file has
 
 
 STACKS = (
-    Stack("SomaScan ADAT", "seqid", "seqid", "sampleid", {"sampletype": "calibrator|buffer|qc"}),
+    Stack(
+        "SomaScan ADAT",
+        key="seqid",
+        features="seqid",
+        samples="sampleid",
+        flags={"sampletype": "calibrator|buffer|qc"},
+        mark="^table_begin",
+    ),
     Stack(
         "Olink, wide",
         key="olinkid",
