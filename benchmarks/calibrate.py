@@ -356,8 +356,8 @@ def fold_planted(bench: Bench) -> Iterator[Row]:
 
 
 def several_groups(bench: Bench) -> Iterator[Row]:
-    cases = [("breast_expression", {"min_effect": 1}), ("gravier_cgh", {"min_difference": 1})]
-    cases += [("breast_methylation", {"min_difference": 1})]
+    cases = [("breast_expression", {"min_effect": 1})]
+    cases += [(name, {"min_difference": 1}) for name in ("gravier_cgh", *BREAST[1:])]
     cases += [("hapmap_counts", {"min_fold_change": 2})]
     for (name, options), design in product(cases if bench.data else [], several.DESIGNS):
         counts = name.endswith("counts")

@@ -119,8 +119,8 @@ def _estimate(measured: Scores | Floats, options: LookOptions) -> Estimate:
         kernel = KernelFit(scores.z, options.alternative, options.pi0_estimator)
         return Estimate(kernel.lfdr, scores, kernel=kernel)
     mixture = fit_effects(scores, min_shift(scores, options.min_sd), options.alternative)
-    if options.min_size:
-        mixture.leeway = scores.dependence**-0.5
+    if options.min_size and scores.dependence > 1:
+        mixture.safe_pi0 = 1 - (1 - mixture.pi0) / np.sqrt(scores.dependence)
     return Estimate(mixture.lfdr, scores, mixture=mixture)
 
 # %% ../nbs/04_data_driven_rule.ipynb #98b0082e

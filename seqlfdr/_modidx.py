@@ -217,8 +217,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                     'seqlfdr/_default_rule/guard.py'),
                                              'seqlfdr._default_rule.guard._relaxed': ( 'default_rule/guard.html#_relaxed',
                                                                                        'seqlfdr/_default_rule/guard.py'),
-                                             'seqlfdr._default_rule.guard._slack': ( 'default_rule/guard.html#_slack',
-                                                                                     'seqlfdr/_default_rule/guard.py'),
                                              'seqlfdr._default_rule.guard.convincing_level': ( 'default_rule/guard.html#convincing_level',
                                                                                                'seqlfdr/_default_rule/guard.py'),
                                              'seqlfdr._default_rule.guard.levels_needed': ( 'default_rule/guard.html#levels_needed',

@@ -18,13 +18,9 @@ from .._scores.running_statistics import Scores
 from .._scores.z_scores import p_values
 
 # %% ../../nbs/default_rule/06_guard.ipynb #c9ce02de
-def _slack(leeway: float) -> float:
-    return 1 + leeway * (GUARD_SLACK - 1)
-
-
-def _relaxed(level: float, leeway: float = 1.0) -> float:
+def _relaxed(level: float) -> float:
     """The level with its odds multiplied by the slack."""
-    return _slack(leeway) * level / (1 - level + _slack(leeway) * level)
+    return GUARD_SLACK * level / (1 - level + GUARD_SLACK * level)
 
 # %% ../../nbs/default_rule/06_guard.ipynb #95e5ffa9
 def _crossing(counts: Floats, excess: Floats) -> int:
@@ -47,7 +43,7 @@ def _fewest(fit: MixtureFit, signal_chance: Floats, levels: Levels) -> int:
 def _most(fit: MixtureFit, weights: Floats, alpha: float) -> int:
     """The most rejections that keep the relaxed FDR, if `weights` is true."""
     counts, nulls = fit.running(), fit.running(fit.histogram.bin_lfdr(weights))
-    return _crossing(counts, nulls - _relaxed(alpha, fit.leeway) * counts)
+    return _crossing(counts, nulls - _relaxed(alpha) * counts)
 
 # %% ../../nbs/default_rule/06_guard.ipynb #64b3b6f9
 def _beyond_doubt(histogram: Histogram, z: Floats, alpha: float) -> int:
@@ -70,6 +66,8 @@ def safe_counts(
     most = min(_most(fit, end.weights, levels.alpha) for end in (fit.most_signal, fit.least_signal))
     if most < wanted:  # otherwise the sort that BH needs can be spared
         most = max(most, _beyond_doubt(fit.histogram, z, levels.alpha))
+    if fit.safe_pi0 > levels.alpha:
+        most = min(most, _beyond_doubt(fit.histogram, z, levels.alpha / fit.safe_pi0))
     return fewest, most
 
 # %% ../../nbs/default_rule/06_guard.ipynb #800bfd6d
@@ -92,8 +90,9 @@ def levels_needed(fit: MixtureFit, scores: Scores) -> Floats:
     nulls = (np.interp(ranks, counts, fit.running(fit.histogram.bin_lfdr(x.weights))) for x in ends)
     fdr = np.maximum(*nulls) / ranks
     by_bh = np.sort(p_values(scores.z, alternative)) * m / (ranks - BH_HANDICAP)
-    either = np.minimum(fdr / (fdr + _slack(fit.leeway) * (1 - fdr)), by_bh)
-    least = np.minimum.accumulate(either[::-1])[::-1]
+    by_fit = fdr / (fdr + GUARD_SLACK * (1 - fdr))
+    by_fit, by_bh = (np.minimum.accumulate(x[::-1])[::-1] for x in (by_fit, by_bh))
+    least = np.clip(by_fit, fit.safe_pi0 * by_bh, by_bh)
     return np.maximum(least, convincing_level(scores, alternative))
 
 # %% ../../nbs/default_rule/06_guard.ipynb #0638e8a3

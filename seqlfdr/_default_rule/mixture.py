@@ -49,7 +49,7 @@ class MixtureFit:
 
     has_small_effects = False
     caution = 1.0  # how much of the way to each end the guard goes, when it checks FNR
-    leeway = 1.0  # how much of its slack the guard keeps, when it checks FDR
+    safe_pi0 = 0.0  # the guard allows no more discoveries than BH would with this share of nulls
 
     def __init__(self, scores: Scores, histogram: Histogram) -> None:
         self.histogram, self.best = histogram, histogram.maximise()
