@@ -90,6 +90,11 @@ class LookOptions(Levels):
         return next((name for name in THRESHOLDS if getattr(self, name) is not None), None)
 
     @property
+    def centred(self) -> bool:
+        """Whether a shift that all features share is taken out at each look."""
+        return False
+
+    @property
     def min_sd(self) -> float:
         """The smallest effect that the mixture fits, in standard deviations."""
         return self.min_effect or 0.2
@@ -119,7 +124,7 @@ def _estimate(measured: Scores | Floats, options: LookOptions) -> Estimate:
         kernel = KernelFit(scores.z, options.alternative, options.pi0_estimator)
         return Estimate(kernel.lfdr, scores, kernel=kernel)
     mixture = fit_effects(scores, min_shift(scores, options.min_sd), options.alternative)
-    if options.min_size and scores.dependence > 1:
+    if options.min_size and scores.dependence > 1 and not options.centred:
         mixture.safe_pi0 = 1 - (1 - mixture.pi0) / np.sqrt(scores.dependence)
     return Estimate(mixture.lfdr, scores, mixture=mixture)
 

@@ -1635,6 +1635,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'seqlfdr._study.options': { 'seqlfdr._study.options.Options': ('study/options.html#options', 'seqlfdr/_study/options.py'),
                                         'seqlfdr._study.options.Options.__post_init__': ( 'study/options.html#options.__post_init__',
                                                                                           'seqlfdr/_study/options.py'),
+                                        'seqlfdr._study.options.Options.centred': ( 'study/options.html#options.centred',
+                                                                                    'seqlfdr/_study/options.py'),
                                         'seqlfdr._study.options.Options.counts': ( 'study/options.html#options.counts',
                                                                                    'seqlfdr/_study/options.py'),
                                         'seqlfdr._study.options.Options.family': ( 'study/options.html#options.family',

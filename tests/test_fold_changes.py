@@ -62,6 +62,28 @@ def test_the_levels_hold_on_real_counts(shared, effects):
     assert runs["asn"].mean() < 1.5 * runs["known"].mean() + 2
 
 
+def test_nulls_that_drift_together_are_not_taken_for_weak_signals():
+    surplus = []
+    for rng in np.random.default_rng(0).spawn(60):
+        effects = rng.choice([0, 1.5, -1.5], 600, p=[0.8, 0.1, 0.1])
+        data = rng.normal(np.outer(GROUPS[:24], effects) + rng.normal(0, 0.6, (24, 1)))
+        table = sq.SequentialTest(min_difference=1).update(data, GROUPS[:24]).table
+        by_bh = stats.false_discovery_control(table["p"])
+        surplus.append(table["rejected"].sum() - np.sum(by_bh <= 0.07))
+        assert table["rejected"].equals(table["q"] <= 0.05)
+    assert max(surplus) <= 0
+
+
+def test_a_fold_change_costs_counts_no_discovery(shared):
+    draws = folds.Counts.read(shared / "data", "yeast_snf2").draws(np.random.default_rng(0))
+    pilot = np.vstack([next(draws) for _ in range(3)])
+    plain, folded = (
+        sq.SequentialTest(statistic="counts", min_fold_change=fold).update(pilot, GROUPS[:6])
+        for fold in (None, 1.2)
+    )
+    assert folded.rejected.sum() == plain.rejected.sum() > 500
+
+
 def test_a_study_with_nothing_to_find_stops_but_not_at_once():
     data = logs(np.random.default_rng(0), np.zeros(2000))
     result = sq.sequential_test(data, GROUPS, batch_size=2, min_fold_change=2)

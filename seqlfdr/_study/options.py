@@ -62,6 +62,10 @@ class Options(LookOptions):
             raise ValueError(clash)
 
     @property
+    def centred(self) -> bool:
+        return self.statistic == "counts"
+
+    @property
     def family(self) -> bool:
         """Whether results are indexed by contrast as well as by feature."""
         return isinstance(self.contrast, tuple) or self.contrast in SETS
