@@ -36,7 +36,7 @@ def _missed_at(large: LargeEffects, alpha: float, growth: float, power_now: floa
     fitted = large.missed(_expected_cutoff(large, alpha, growth), growth)
     cutoff = large.cutoff_for(large.sizes.m / 20, alpha, growth)
     typical = large.total * large.sizes.chance_below(cutoff, np.array([large.size]), growth).mean()
-    return float(np.interp(power_now, [0, 0.2], [typical, fitted]))
+    return float(np.interp(power_now, [0, 0.2], [(typical + fitted) / 2, fitted]))
 
 # %% ../../nbs/study/11_outlook.ipynb #bbce7d74
 _GROWTHS = np.geomspace(1, 1000, 51)
