@@ -355,6 +355,12 @@ def fold_planted(bench: Bench) -> Iterator[Row]:
         yield bench.average(run, runs, **cell, fold=fold, effects=effects)
 
 
+def differences(bench: Bench) -> Iterator[Row]:
+    for name in [*BREAST, *REAL_NOISE, *real.OTHER_FILES] if bench.data else []:
+        run = partial(folds.difference_run, bench.population(name, True))
+        yield bench.average(run, 40, study=name)
+
+
 def several_groups(bench: Bench) -> Iterator[Row]:
     cases = [("breast_expression", {"min_effect": 1})]
     cases += [(name, {"min_difference": 1}) for name in ("gravier_cgh", *BREAST[1:])]
@@ -519,6 +525,7 @@ PARTS = {
         *(
             fold_changes,
             fold_planted,
+            differences,
             false_alarms,
             depths,
             several_groups,

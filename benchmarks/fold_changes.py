@@ -1,4 +1,4 @@
-"""Real counts as populations in which every gene's true fold change is known."""
+"""Real studies as populations in which every true fold change or difference is known."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from populations import Population, batches
 
 import seqlfdr as sq
 from seqlfdr._scores.counts import library_sizes, normalised_logs
@@ -116,18 +117,20 @@ def _rates(population: Counts, result: sq.Result, fold: float) -> Row:
     }
 
 
-def run(population: Counts, fold: float, rng: np.random.Generator) -> Row:
-    """One study to its stop, and on to where one that knew the truth would have stopped."""
+def to_stop(
+    results: Iterator[sq.Result], rates_of: Callable[[sq.Result], Row], hindsight: bool = True
+) -> Row:
+    """One study to its stop, and with `hindsight` on to where the truth would have stopped it."""
     row: Row = {}
-    for result in looks(population, {"min_fold_change": fold}, rng):
-        rates = _rates(population, result, fold)
+    for result in results:
+        rates = rates_of(result)
         if result.n == 6:
             pilot = result.forecast
         if rates["power"] >= 0.9:
             row.setdefault("known", result.n)
         if result.stopped and "asn" not in row:
             row |= rates | {"asn": result.n, "estimated": result.power}
-        if "asn" in row and ("known" in row or isinstance(population, Planted)):
+        if "asn" in row and ("known" in row or not hindsight):
             break
     if "asn" in row and pilot:
         more, ratio = row["asn"] - 6, (6 + pilot.median) / row["asn"]
@@ -139,6 +142,27 @@ def run(population: Counts, fold: float, rng: np.random.Generator) -> Row:
             "close": float(1 / 1.5 <= ratio <= 1.5),
         }
     return row | {"stopped": "asn" in row}
+
+
+def run(population: Counts, fold: float, rng: np.random.Generator) -> Row:
+    """One study of counts, with `fold` as its threshold."""
+    return to_stop(
+        looks(population, {"min_fold_change": fold}, rng),
+        lambda result: _rates(population, result, fold),
+        hindsight=not isinstance(population, Planted),
+    )
+
+
+def difference_run(population: Population, rng: np.random.Generator) -> Row:
+    """One study of continuous data, with a threshold that a twentieth of the features pass."""
+    first, second = population.groups
+    truth = replace(population, effects=second.mean(axis=0) - first.mean(axis=0))
+    size = float(np.quantile(np.abs(truth.effects), 0.95))
+    test = sq.SequentialTest(statistic="moderated", min_difference=size)
+    return to_stop(
+        (test.update(*population.draw(step, rng)) for step in batches(0.2)),
+        lambda result: truth.score(result.rejected, result.z, {"min_effect": size}),
+    )
 
 
 def planted_run(real: Counts, sizes: Sizes, fold: float, rng: np.random.Generator) -> Row:

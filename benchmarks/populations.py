@@ -93,7 +93,7 @@ def yeast_counts(folder: Path) -> Population:
     return Population((first, second), t[~np.isnan(z)] * np.sqrt(1 / len(first) + 1 / len(second)))
 
 
-def _batches(min_effect: float) -> Iterator[int]:
+def batches(min_effect: float) -> Iterator[int]:
     """Three pairs, and then a tenth of the study so far each time."""
     pairs, step = 0, 3
     while pairs < 2 * (MOST_SHIFT / min_effect) ** 2:
@@ -105,7 +105,7 @@ def _batches(min_effect: float) -> Iterator[int]:
 def looks(population: Population, options: Row, rng: np.random.Generator) -> Iterator[sq.Result]:
     """Each look of one study."""
     test = sq.SequentialTest(**options)
-    return (test.update(*population.draw(step, rng)) for step in _batches(options["min_effect"]))
+    return (test.update(*population.draw(step, rng)) for step in batches(options["min_effect"]))
 
 
 def _by_bh(z: np.ndarray, options: Row) -> np.ndarray:
