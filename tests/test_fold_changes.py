@@ -62,6 +62,19 @@ def test_the_levels_hold_on_real_counts(shared, effects):
     assert runs["asn"].mean() < 1.5 * runs["known"].mean() + 2
 
 
+def test_a_panel_waits_for_its_few_noisy_features():
+    found = []
+    for rng in np.random.default_rng(0).spawn(12):
+        noise = np.repeat([1.5, 0.4], [16, 384])
+        effects = np.repeat([1.2, 0, 1.2, 0], [12, 4, 12, 372]) * rng.choice([-1, 1], 400)
+        data = rng.normal(np.outer(GROUPS, effects), noise)
+        result = sq.sequential_test(data, GROUPS, batch_size=6, min_difference=1)
+        assert result.stopped
+        found.append(result.rejected[:12].mean())
+    # Most of them, though not the 90% asked for: the trust page gives this limit.
+    assert np.mean(found) - 2 * stats.sem(found) > 0.5
+
+
 def test_nulls_that_drift_together_are_not_taken_for_weak_signals():
     surplus = []
     for rng in np.random.default_rng(0).spawn(60):

@@ -54,7 +54,7 @@ def _bins(estimate: Floats, error: Floats, stratum: Ints) -> Ints:
     return np.unique((stratum * 1e5 + level) * 1e4 + position, return_inverse=True)[1]
 
 # %% ../../nbs/default_rule/09_effect_sizes.ipynb #643ae6b8
-_MOST_STRATA, _FEWEST_IN_STRATUM = 8, 400
+_MOST_STRATA, _FEWEST_IN_STRATUM = 8, 6
 
 
 class EffectSizes:
@@ -65,8 +65,8 @@ class EffectSizes:
         self.m, self.df = error.size, min(scores.error_df or scores.df, 1e6)
         self._own_df = min(scores.df - scores.borrowed_df, 1e6)
         self.t, self.cells = estimate / error, Cells.covering(estimate, error)
-        count = int(np.clip(self.m // _FEWEST_IN_STRATUM, 1, _MOST_STRATA))
-        edges = np.quantile(error, np.arange(1, count) / count)
+        noisier = 0.5 ** np.arange(1, _MOST_STRATA)  # the share of the features past each edge
+        edges = np.quantile(error, 1 - noisier[noisier * self.m >= _FEWEST_IN_STRATUM])
         self.stratum = np.unique(edges.searchsorted(error), return_inverse=True)[1]
         self.bin = _bins(estimate, error, self.stratum)
 

@@ -35,7 +35,8 @@ def _expected_cutoff(large: LargeEffects, alpha: float, growth: float) -> float:
 def _missed_at(large: LargeEffects, alpha: float, growth: float, power_now: float) -> float:
     fitted = large.missed(_expected_cutoff(large, alpha, growth), growth)
     cutoff = large.cutoff_for(large.sizes.m / 20, alpha, growth)
-    typical = large.total * large.sizes.chance_below(cutoff, np.array([large.size]), growth).mean()
+    hidden = large.sizes.chance_below(cutoff, np.array([large.size]), growth)[:, 0]
+    typical = large.total * np.average(hidden, weights=large.imaginary)
     return float(np.interp(power_now, [0, 0.2], [(typical + fitted) / 2, fitted]))
 
 # %% ../../nbs/study/11_outlook.ipynb #bbce7d74
