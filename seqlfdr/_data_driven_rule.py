@@ -82,7 +82,12 @@ class LookOptions(Levels):
         if self.min_size and self.method != "mixture":
             raise ValueError(f"{self.threshold} needs the default method; leave method out")
         if self.min_size and self.power is None:
-            object.__setattr__(self, "power", 0.9)
+            object.__setattr__(self, "power", self.target_power)
+
+    @property
+    def target_power(self) -> float:
+        """The power that the outlook aims at, even if the stop asks for none."""
+        return self.power or 0.9
 
     @property
     def threshold(self) -> str | None:

@@ -192,7 +192,7 @@ def _outlook(snapshot: Snapshot) -> dict[str, Any] | None:
                 needs if units > snapshot.look.n else "reached",
             )
         )
-    target = f"samples in all to find {percent(snapshot.options.power or 0.9)}"
+    target = f"samples in all to find {percent(snapshot.options.target_power)}"
     return _section(
         snapshot, draw_outlook, pd.DataFrame(rows, columns=["change", "features", "found", target])
     )

@@ -158,7 +158,7 @@ def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
     labels = {"xlabel": "samples in all", "ylabel": "share of large changes found"}
     if (outlook := snapshot.future.outlook) is None:
         return nothing_to_show(ax, "needs counts, min_fold_change or min_difference", **labels)
-    n, target = snapshot.look.n - outlook.idle, snapshot.options.power or 0.9
+    n, target = snapshot.look.n - outlook.idle, snapshot.options.target_power
     needs = [curve.needed for curve in outlook.curves.values() if curve.needed < np.inf]
     end = max(2 * n, 1.5 * max(needs, default=50 * n))
     for (threshold, curve), (colour, marker) in zip(outlook.curves.items(), STYLES, strict=False):

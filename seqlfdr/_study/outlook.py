@@ -55,7 +55,7 @@ class Curve(NamedTuple):
 def _curve(look: Look, large: LargeEffects, options: LookOptions) -> Curve:
     found, m = int(look.rejected.sum()), large.sizes.m
     now = SizeRanking(look.lfdr[~np.isnan(look.lfdr)], large, options.alpha).missed(found)
-    allowed = (1 - (options.power or 0.9)) * large.total
+    allowed = (1 - options.target_power) * large.total
     allowed = min(allowed, options.beta * max(m - max(found, large.expected), 1))
     missed: list[float] = []
     for growth in _GROWTHS:

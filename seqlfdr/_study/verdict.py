@@ -157,7 +157,7 @@ def how_many(expected: float, power: float) -> str:
 
 def outlook_lines(snapshot: Snapshot, outlook: Outlook) -> dict[str, str]:
     """What has been found at each threshold, and what would find enough."""
-    lines, target = {}, percent(snapshot.options.power or 0.9)
+    lines, target = {}, percent(snapshot.options.target_power)
     for threshold, (expected, power, units, *_) in outlook.table().iterrows():
         count = how_many(expected, power)
         seen = f"{share(power)} of {count}" if expected >= 1 else "none in sight"
