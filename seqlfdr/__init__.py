@@ -15,15 +15,18 @@ from seqlfdr._interface.replay import sequential_test
 from seqlfdr._interface.result import Result
 from seqlfdr._interface.sequential_test import SequentialTest
 from seqlfdr._lfdr_estimators import LfdrFit, estimate_lfdr
-from seqlfdr._models.other_sources import DiscreteLfdr
 from seqlfdr._models.examples import example
-from seqlfdr._models.other_sources import HiddenMarkovModel
+from seqlfdr._models.other_sources import DiscreteLfdr, HiddenMarkovModel
 from seqlfdr._models.two_group import TwoGroupModel
 from seqlfdr._oracle_rule import Decision, LfdrSource, decide
 from seqlfdr._scores.custom_statistic import CustomStatistic
 from seqlfdr._scores.scales import log_cpm
-from seqlfdr._simulation.fixed_sample import calibrate_gap_rule, fixed_sample_size
-from seqlfdr._simulation.fixed_sample import FixedSampleRule, fixed_sample_test
+from seqlfdr._simulation.fixed_sample import (
+    FixedSampleRule,
+    calibrate_gap_rule,
+    fixed_sample_size,
+    fixed_sample_test,
+)
 from seqlfdr._simulation.planning import Plan, plan
 from seqlfdr._simulation.sequential_rules import DataDrivenRule, GapRule, OracleRule
 from seqlfdr._simulation.simulate import Simulation, simulate

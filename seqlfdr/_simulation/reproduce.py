@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from .._base.checks import Floats, Ints, check_choice, check_count
 from .._base.inputs import Study, as_units
@@ -23,6 +22,7 @@ from .._data_driven_rule import stopping_look, take_look
 from .._files.opening import FilePath, replacing
 from .._gap_rule import limiting_sample_size
 from .._models.examples import example
+from .._scores.z_scores import p_values
 from seqlfdr._simulation.fixed_sample import (
     FixedSampleRule,
     calibrate_gap_rule,
@@ -151,7 +151,7 @@ def application(study: Study, orders: int, seed: int, n_jobs: int) -> Iterator[R
 def histograms(study: Study) -> Iterator[Record]:
     """The bins of the z-scores and the p-values from all the samples."""
     z = _all_z(study, study.data)
-    for of, values in {"z": z, "p": 2 * ndtr(-np.abs(z))}.items():
+    for of, values in {"z": z, "p": p_values(z, "two-sided")}.items():
         counts, edges = np.histogram(values, 50)
         for count, left, right in zip(counts, edges, edges[1:], strict=False):
             yield {"of": of, "left": left, "right": right, "count": count}

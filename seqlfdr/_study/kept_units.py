@@ -44,6 +44,7 @@ from seqlfdr._scores.linear_model import (
     made_robust,
     model_scores,
     residual_variance,
+    standard_errors,
 )
 from .._scores.moderation import moderated_variance
 from .._scores.running_statistics import Scores
@@ -190,7 +191,7 @@ def _fitted_counts(counts: Floats, design: Design, controls: Ints | None) -> tup
         variance = variance + extra_variance(counts, shares, design.columns[:, -1] ** 2)
     fit, variance = made_robust(fit, variance, design)
     if controls is None:
-        errors = np.sqrt(variance / np.where(fit.n_effective > 0, fit.n_effective, np.nan))
+        errors = standard_errors(fit, variance)
         fit = fit._replace(estimate=fit.estimate - largest_crowd(fit.estimate, errors))
     return fit, model_scores(fit, variance, df)
 
