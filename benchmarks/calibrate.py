@@ -305,8 +305,7 @@ def planted(bench: Bench) -> Iterator[Row]:
     cases = [("both", "auto", 0.8), ("up", "auto", 0.8), ("both", "auto", 1.0)]
     cases += [("both", "remove", 0.8), ("both", 0, 0.8)]
     for name in REAL_NOISE if bench.data else []:
-        residuals = np.vstack([x - x.mean(axis=0) for x in real.read_groups(bench.data, name)])
-        noise = residuals / residuals.std(axis=0, ddof=1)
+        noise = real.standard_residuals(real.read_groups(bench.data, name), ddof=1)
         for signs, factors, min_effect in cases:
             given = {"factors": factors, "min_effect": min_effect}
             run = partial(_planted_run, noise, [1, -1] if signs == "both" else [1], given)

@@ -97,13 +97,12 @@ def planted(real: Counts, sizes: Sizes, rng: np.random.Generator) -> Planted:
 def looks(population: Counts, options: Row, rng: np.random.Generator) -> Iterator[sq.Result]:
     """One study: 3 against 3, and then a tenth more each time."""
     test, draws = sq.SequentialTest(statistic="counts", **options), population.draws(rng)
-    pairs, step = 0, 3
-    while 2 * pairs < MOST_SAMPLES:
+    pairs = 0
+    for step in batches(MOST_SAMPLES / 2):
         batch = np.vstack([next(draws) for _ in range(step)])
         names = {"pair": [f"p{pairs + i // 2}" for i in range(2 * step)]}
         yield test.update(batch, [0, 1] * step, covariates=names if population.paired else None)
         pairs += step
-        step = max(round(pairs / 10), 1)
 
 
 def _rates(population: Counts, result: sq.Result, fold: float) -> Row:
@@ -160,7 +159,7 @@ def difference_run(population: Population, rng: np.random.Generator) -> Row:
     size = float(np.quantile(np.abs(truth.effects), 0.95))
     test = sq.SequentialTest(statistic="moderated", min_difference=size)
     return to_stop(
-        (test.update(*population.draw(step, rng)) for step in batches(0.2)),
+        (test.update(*population.draw(step, rng)) for step in batches(most_pairs=1800)),
         lambda result: truth.score(result.rejected, result.z, {"min_effect": size}),
     )
 

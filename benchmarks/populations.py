@@ -93,10 +93,16 @@ def yeast_counts(folder: Path) -> Population:
     return Population((first, second), t[~np.isnan(z)] * np.sqrt(1 / len(first) + 1 / len(second)))
 
 
-def batches(min_effect: float) -> Iterator[int]:
+def standard_residuals(groups: tuple[np.ndarray, np.ndarray], ddof: int = 0) -> np.ndarray:
+    """Real noise: both groups less their means, with each feature's standard deviation made 1."""
+    residuals = np.vstack([x - x.mean(axis=0) for x in groups])
+    return residuals / residuals.std(axis=0, ddof=ddof)
+
+
+def batches(most_pairs: float) -> Iterator[int]:
     """Three pairs, and then a tenth of the study so far each time."""
     pairs, step = 0, 3
-    while pairs < 2 * (MOST_SHIFT / min_effect) ** 2:
+    while pairs < most_pairs:
         yield step
         pairs += step
         step = max(round(pairs / 10), 1)
@@ -105,7 +111,8 @@ def batches(min_effect: float) -> Iterator[int]:
 def looks(population: Population, options: Row, rng: np.random.Generator) -> Iterator[sq.Result]:
     """Each look of one study."""
     test = sq.SequentialTest(**options)
-    return (test.update(*population.draw(step, rng)) for step in batches(options["min_effect"]))
+    most_pairs = 2 * (MOST_SHIFT / options["min_effect"]) ** 2
+    return (test.update(*population.draw(step, rng)) for step in batches(most_pairs))
 
 
 def _by_bh(z: np.ndarray, options: Row) -> np.ndarray:

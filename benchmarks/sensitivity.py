@@ -68,8 +68,7 @@ def resampled(folder: Path, name: str, nulls: bool = True) -> Study:
 
 def planted(folder: Path, name: str, size: float) -> Study:
     """Effects of one size in a fifth of the features of real noise, until its samples run out."""
-    residuals = np.vstack([x - x.mean(axis=0) for x in real.read_groups(folder, name)])
-    noise = residuals / residuals.std(axis=0)
+    noise = real.standard_residuals(real.read_groups(folder, name))
 
     def study(rng: np.random.Generator) -> tuple[np.ndarray, Looks]:
         effects = size * rng.choice([-1, 0, 1], noise.shape[1], p=[0.1, 0.8, 0.1])

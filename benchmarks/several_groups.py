@@ -6,6 +6,7 @@ from itertools import chain, count, islice
 from typing import Any
 
 import numpy as np
+from populations import standard_residuals
 
 import seqlfdr as sq
 
@@ -98,5 +99,4 @@ def noise_of(groups: tuple[np.ndarray, np.ndarray], counts: bool) -> np.ndarray:
     """One group's well-read genes, or both groups' standardised residuals."""
     if counts:
         return groups[0][:, groups[0].mean(axis=0) >= 30]
-    residuals = np.vstack([x - x.mean(axis=0) for x in groups])
-    return residuals / residuals.std(axis=0)
+    return standard_residuals(groups)
