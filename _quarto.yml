@@ -43,14 +43,12 @@ website:
       - section: The default rule
         contents:
           - default_rule/00_rule.ipynb
-          - default_rule/01_shifts.ipynb
+          - default_rule/01_densities.ipynb
           - default_rule/02_solver.ipynb
-          - default_rule/03_histogram.ipynb
-          - default_rule/04_mixture.ipynb
-          - default_rule/05_small_effects.ipynb
-          - default_rule/06_guard.ipynb
+          - default_rule/03_bins.ipynb
+          - default_rule/04_two_fits.ipynb
+          - default_rule/05_effect_sizes.ipynb
           - default_rule/07_diagnostics.ipynb
-          - default_rule/09_effect_sizes.ipynb
           - default_rule/08_constants.ipynb
           - correlation/02_dependence.ipynb
           - correlation/03_factors.ipynb

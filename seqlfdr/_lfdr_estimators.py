@@ -26,8 +26,9 @@ from seqlfdr._base.checks import (
     warn,
 )
 from ._base.long_arrays import Grid
+from ._default_rule.bins import Binned
 from ._default_rule.diagnostics import score_findings
-from ._default_rule.mixture import MixtureFit, fitted_effects
+from ._default_rule.two_fits import EffectFit, NullFit, Threshold, TwoFits
 from ._scores.running_statistics import Scores
 
 # %% ../nbs/02_lfdr_estimators.ipynb #bd47ba4b
@@ -142,7 +143,7 @@ class LfdrFit:
     pi0_range: tuple[float, float] | None
     effects: pd.DataFrame | None = field(repr=False)
     converged: bool
-    _fit: KernelFit | MixtureFit = field(repr=False)
+    _fit: KernelFit | NullFit = field(repr=False)
 
     def density(self, z: ArrayLike) -> Floats:
         """The fitted density of all the scores, at each `z`.
@@ -192,12 +193,15 @@ def estimate_lfdr(
     if not scores.z.size:
         raise ValueError("z has no score that is not NaN")
 
-    mixture = MixtureFit.of(scores, min_shift, alternative)
-    warn(score_findings(scores, mixture, "min_shift" if method == "mixture" else None).values())
-    fit = mixture if method == "mixture" else KernelFit(scores.z, alternative, pi0_estimator)
-    lfdr = labelled_like(z, scatter_back(fit.lfdr, values, np.nan), "lfdr")
+    def labelled(lfdr: Floats) -> Any:
+        return labelled_like(z, scatter_back(lfdr, values, np.nan), "lfdr")
+
+    binned, min_shift = Binned(scores), min(max(min_shift, 0.01), 8)
+    warn(score_findings(binned, min_shift, "min_shift" if method == "mixture" else None).values())
     if method == "kernel":
-        return LfdrFit(lfdr, fit.pi0, None, None, True, fit)
-    return LfdrFit(
-        lfdr, fit.pi0, mixture.pi0_range, fitted_effects(mixture), mixture.converged, fit
-    )
+        kernel = KernelFit(scores.z, alternative, pi0_estimator)
+        return LfdrFit(labelled(kernel.lfdr), kernel.pi0, None, None, True, kernel)
+    nulls = NullFit(binned, alternative, smallest=min_shift, signed=False)
+    fits = TwoFits(nulls, EffectFit(binned, Threshold(min_shift), alternative))
+    effects = pd.DataFrame(nulls.signals())
+    return LfdrFit(labelled(nulls.lfdr), nulls.pi0, fits.pi0_range, effects, fits.converged, nulls)

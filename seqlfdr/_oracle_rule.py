@@ -85,6 +85,10 @@ class Ranking:
         """The expected number of signals among the rest."""
         return max(self.signals - (s - self.false(s)), 0.0)
 
+    def tolerable_misses(self, power: float) -> float:
+        """The most signals that may be missed with this `power`."""
+        return (1 - power) * self.signals
+
     def most_rejected(self, alpha: float) -> int:
         """The paper's r."""
         counts = range(1, self.m + 1)
@@ -92,10 +96,10 @@ class Ranking:
 
     def fewest_rejected(self, beta: float, power: float | None = None) -> int:
         """The paper's m - a, raised if need be to reach `power`."""
-        share = 1.0 if power is None else 1 - power
+        tolerable = self.signals if power is None else self.tolerable_misses(power)
 
         def enough(s: int) -> bool:
-            return self.missed(s) <= min(beta * (self.m - s), share * self.signals) * _ROUNDING
+            return self.missed(s) <= min(beta * (self.m - s), tolerable) * _ROUNDING
 
         return bisect_left(range(self.m), True, key=enough)
 
@@ -168,15 +172,12 @@ class Decision:
         )
 
 # %% ../nbs/01_oracle_rule.ipynb #d75b7d37
-def decide_ranked(
-    lfdr: Floats, ranking: Ranking, levels: Levels, within: tuple[int, int] | None = None
-) -> Decision:
-    """Algorithm 1 on checked input, with the count of rejections held to `within`."""
+def decide_ranked(lfdr: Floats, ranking: Ranking, levels: Levels) -> Decision:
+    """Algorithm 1 on checked input."""
     m, values = ranking.m, ranking.values
     r, a = ranking.most_rejected(levels.alpha), m - ranking.fewest_rejected(levels.beta)
-    floor_count, ceiling_count = within or (0, m)
-    fewest = max(ranking.fewest_rejected(levels.beta, levels.power), floor_count)
-    s = _chosen_count(ranking, levels, fewest, most=min(r, ceiling_count))
+    fewest = ranking.fewest_rejected(levels.beta, levels.power)
+    s = _chosen_count(ranking, levels, fewest, most=r)
     return Decision(
         stop=bool(s >= fewest),
         rejected=lfdr <= values[s - 1] if s else np.zeros(m, dtype=bool),

@@ -53,10 +53,6 @@ class Grid:
         upper = self.histogram(by_position=True)
         return self.histogram() - upper + np.roll(upper, 1, axis=1)
 
-    def look_up(self, table: Floats) -> Floats:
-        """Each score's entry in a table that is shaped like `histogram`."""
-        return np.concatenate([table.take(cell) for _, cell, _ in self._kept or self._place()])
-
     def interpolate(self, table: Floats, then: Callable[[Floats], Floats] = np.asarray) -> Floats:
         """The value at each score of a function given at the knots, passed through `then`."""
         heights = table.ravel()

@@ -6,70 +6,97 @@
 __all__ = ['score_findings']
 
 # %% ../../nbs/default_rule/07_diagnostics.ipynb #407db1d2
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import chdtri, xlogy
 
 from .._base.checks import Floats
-from .histogram import Histogram, fitted_density
-from .mixture import MixtureFit
+from .bins import Binned, Bins, stratum_of
+from .densities import noncentral_t, rising
+from .solver import Mixture, fit_mixture
+from .two_fits import score_density
 from .._scores.running_statistics import Scores
 
-# %% ../../nbs/default_rule/07_diagnostics.ipynb #741b492a
-_CENTRE_EDGES = np.linspace(-2.5, 2.5, 11)
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #20044894
+class _PlainFit(NamedTuple):
+    effects: Floats
+    mixture: Mixture
 
 
-def _centre_misfits(histogram: Histogram, weights: Floats, fit: MixtureFit) -> bool:
+def _plain_fit(bins: Bins, smallest_shift: float) -> _PlainFit:
+    whole = stratum_of(bins)
+    sizes = rising(smallest_shift, min(whole.reach, 50))
+    shifts = np.concatenate([[0], sizes, -sizes])
+    logs = noncentral_t(bins.t[:, None], np.outer(whole.scale, shifts), bins.df)
+    return _PlainFit(shifts / whole.precision, fit_mixture(logs, bins.counts))
+
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #cf45fe82
+def _null_doubt(scores: Scores, shift: float) -> float:
+    error = 0.02 + 1 / scores.df
+    return float(scores.z.size * (error * shift**2 / np.sinh(shift**2 / 2)) ** 2 / 8)
+
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #84239140
+def _centre_misfits(binned: Binned, fit: _PlainFit, null_doubt: float) -> bool:
     """A goodness-of-fit test on ten central bins and the remainder."""
-    observed = np.histogram(histogram.centres, _CENTRE_EDGES, weights=histogram.counts)[0]
-    heights = fitted_density(histogram, np.arange(-2.45, 2.5, 0.1), weights)
-    expected = 0.1 * histogram.m * heights.reshape(10, 5).sum(axis=1)
-    observed, expected = (np.append(x, histogram.m - x.sum()) for x in (observed, expected))
+    scores, m = binned.scores, binned.scores.z.size
+    observed = np.histogram(scores.z.compress(np.abs(scores.z) < 2.5), 10, (-2.5, 2.5))[0]
+    grid = np.arange(-2.45, 2.5, 0.1)
+    heights = score_density(binned.by_size(), grid, fit.effects, fit.mixture.weights)
+    expected = 0.1 * m * heights.reshape(10, 5).sum(axis=1)
+    observed, expected = (np.append(x, m - x.sum()) for x in (observed, expected))
     deviance = 2 * xlogy(observed, observed / np.maximum(expected, 1e-9)).sum()
-    chance, m = chdtri(10, 1e-6), histogram.m
-    # Correlation, or a t test on few skewed values, excuses some misfit but never a gross one.
-    excused = min(chance * (fit.dependence - 1), 0.3 * m) + min(chance * fit.null_doubt, 0.1 * m)
+    chance = chdtri(10, 1e-6)
+    # Neither excuse covers a gross misfit.
+    excused = min(chance * (scores.dependence - 1), 0.3 * m) + min(chance * null_doubt, 0.1 * m)
     return bool(deviance > max(chance + excused, 0.005 * m))
 
-# %% ../../nbs/default_rule/07_diagnostics.ipynb #d634a3b5
-def _cut_off(z: Floats, histogram: Histogram) -> bool:
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #4ffe32f8
+def _cut_off(z: Floats) -> bool:
     """Whether the scores start abruptly at some size, as they do after a filter on p-values."""
-    if np.abs(histogram.centres).min() < 0.2:
-        return False
     sizes = np.abs(z)
+    if sizes.min() < 0.2:
+        return False
     # Noise gives any honest histogram a thin tail, with only a few scores this near its end.
     return np.unique(sizes[sizes < sizes.min() + 0.25]).size >= 25
 
-# %% ../../nbs/default_rule/07_diagnostics.ipynb #046b6a78
-def _fit_findings(z: Floats, fit: MixtureFit, option: str | None) -> dict[str, str]:
-    relaxed = fit.histogram.with_min_shift(fit.histogram.min_shift / 3)
-    weights, log_likelihood, _ = relaxed.maximise()
-    if _cut_off(z, relaxed) or _centre_misfits(relaxed, weights, fit):
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #a81ce391
+def _fit_findings(binned: Binned, min_effect: float, option: str | None) -> dict[str, str]:
+    scores, bins = binned.scores, binned.by_size()
+    shift = float(np.clip(min_effect * np.sqrt(scores.typical_size), 0.01, 8))
+    relaxed, null_doubt = _plain_fit(bins, shift / 3), _null_doubt(scores, shift)
+    if _cut_off(scores.z) or _centre_misfits(binned, relaxed, null_doubt):
         return {
             "null": "The z-scores do not fit a standard normal null, so the error rates may be "
             "wrong. Check that they are signed, not filtered, and from a test that suits the "
-            "data (skewed values may need a log); if effects go both ways, test two-sided."
+            "data (skewed values may need a log)."
         }
-    inside = weights[1:][np.abs(relaxed.shifts[1:]) < 0.8 * fit.histogram.min_shift].sum()
-    if option and inside > 0.05 and log_likelihood - fit.best.log_likelihood > 5 * fit.discount:
-        return {
-            "small effects": f"Much signal lies below {option} (about {inside:.0%} of the "
-            f"hypotheses), and the FNR promise does not cover it. Lower {option} if it matters. "
-            "If you expect none, the z-scores are too wide to fit the null: look for batch effects."
-        }
-    return {}
+    sizes = np.abs(relaxed.effects) * np.sqrt(scores.typical_size)
+    inside = relaxed.mixture.weights[(sizes > 0) & (sizes < 0.8 * shift)].sum()
+    if option is None or inside <= 0.05:
+        return {}
+    strict = _plain_fit(bins, 0.95 * shift)
+    gain = relaxed.mixture.log_likelihood - strict.mixture.log_likelihood
+    if gain <= 5 * (scores.dependence + null_doubt):
+        return {}
+    return {
+        "small effects": f"Much signal lies below {option} (about {inside:.0%} of the "
+        f"hypotheses), and the FNR promise does not cover it. Lower {option} if it matters. "
+        "If you expect none, the z-scores are too wide to fit the null: look for batch effects."
+    }
 
-# %% ../../nbs/default_rule/07_diagnostics.ipynb #623bedc0
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #10406e15
 _FEWEST_HYPOTHESES = 100
 
 
 def score_findings(
-    scores: Scores, fit: MixtureFit, option: str | None, early: bool = False
+    binned: Binned, min_effect: float, option: str | None, early: bool = False
 ) -> dict[str, str]:
-    """What is wrong with testable scores. `option` names the smallest effect, if the rule has one.
+    """What is wrong with testable scores. `option` names `min_effect`, if the rule uses it.
 
     The first few looks never fit well, so an `early` one that claims nothing is not tested for fit.
     """
-    z, findings = scores.z, {}
+    z, findings = binned.scores.z, {}
     if z.size < _FEWEST_HYPOTHESES:
         findings["few"] = (
             f"Too few hypotheses to estimate the lfdr well ({z.size}; {_FEWEST_HYPOTHESES} or more "
@@ -80,6 +107,6 @@ def score_findings(
             "Every z-score lies between 0 and 1: they look like p-values. Convert two-sided "
             "p-values with sign(effect) * scipy.stats.norm.isf(p / 2)."
         )
-    elif not (early or scores.adaptive):  # retiring streams reshapes the histogram
-        findings |= _fit_findings(z, fit.two_group, option)
+    elif not (early or binned.scores.adaptive):  # retiring streams reshapes the histogram
+        findings |= _fit_findings(binned, min_effect, option)
     return findings

@@ -19,8 +19,6 @@ from matplotlib.ticker import MaxNLocator
 from scipy.special import log_ndtr
 
 from .._base.checks import SIGNS, Floats, extremity
-from .._default_rule.histogram import fitted_density
-from .._default_rule.mixture import MixtureFit
 from seqlfdr._drawing.canvas import (
     ACCEPT,
     NEUTRAL,
@@ -32,7 +30,7 @@ from seqlfdr._drawing.canvas import (
     nothing_to_show,
     panels,
 )
-from .._study.outlook import likely_range
+from .._study.forecast import likely_range
 from .._study.snapshot import Snapshot, first_stop
 from .._study.tables import naming_column
 from .._study.verdict import headline
@@ -79,16 +77,9 @@ def draw_counts(snapshot: Snapshot, ax: Axes) -> Axes:
 
 # %% ../../nbs/drawing/02_study_plots.ipynb #311a5593
 def _null_density(snapshot: Snapshot, z: Floats) -> Floats:
-    if isinstance(fit := snapshot.look.fit, MixtureFit):
-        return fitted_density(fit.histogram, z, fit.best.weights * fit.histogram.is_null)
+    if snapshot.look.two_fits:
+        return snapshot.look.two_fits.nulls.density(z, nulls_only=True)
     return snapshot.look.pi0 * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-
-
-def _signal_chance(fit: MixtureFit, z: Floats) -> Floats:
-    """The share of the scores near each z that have an effect of min_effect or more."""
-    centres, place = np.unique(fit.histogram.centres, return_inverse=True)
-    signals, scores = (np.bincount(place, fit.histogram.counts * x) for x in (fit.signal_chance, 1))
-    return np.interp(z, centres, signals / scores)
 
 # %% ../../nbs/drawing/02_study_plots.ipynb #0192dc6c
 def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
@@ -111,16 +102,8 @@ def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
     fitted = area * fit.density(grid)
     ax.plot(grid, fitted, color="black", linewidth=1.2, label="fitted mixture")
     ax.plot(grid, area * _null_density(snapshot, grid), "--", color=ACCEPT, label="fitted null")
-    if isinstance(fit, MixtureFit) and fit.has_small_effects and not snapshot.options.min_size:
-        large = fitted * _signal_chance(fit, grid)
-        ax.plot(grid, large, ":", color="black", label="counted as signals")
-        ax.set_ylim(top=1.3 * ax.get_ylim()[1])  # room for a longer legend
-        ax.legend(
-            loc="upper center", ncols=3, fontsize="small", edgecolor="none", columnspacing=0.8
-        )
     clipped = " (ends hold all beyond)" if np.abs(known).max() > 12 else ""
-    legend = None if ax.get_legend() else "best"
-    return finish(ax, legend, xlabel=f"z-score{clipped}", ylabel="hypotheses")
+    return finish(ax, "best", xlabel=f"z-score{clipped}", ylabel="hypotheses")
 
 # %% ../../nbs/drawing/02_study_plots.ipynb #5ea43d02
 def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
@@ -143,9 +126,9 @@ def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     for name, level, colour in (("α", options.alpha, REJECT), ("β", options.beta, ACCEPT)):
         ax.axhline(level, color=colour, linewidth=0.8, linestyle=":")
         ax.text(1.01, level, name, color=colour, va="center", transform=ax.get_yaxis_transform())
-    found = snapshot.rows[-1]["discoveries"]
+    found = snapshot.row["discoveries"]
     ax.axvline(found, ymax=0.78, color="black", linestyle=":", label=f"{found:,} rejected")
-    if undecided := snapshot.rows[-1]["undecided"]:
+    if undecided := snapshot.row["undecided"]:
         band: dict[str, Any] = {"ymax": 0.78, "color": "0.92", "zorder": 0}
         ax.axvspan(found, found + undecided, label=f"{undecided:,} undecided", **band)
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -158,14 +141,11 @@ def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
     labels = {"xlabel": "samples in all", "ylabel": "share of large changes found"}
     if (outlook := snapshot.future.outlook) is None:
         return nothing_to_show(ax, "needs counts, min_fold_change or min_difference", **labels)
-    n, target = snapshot.look.n - outlook.idle, snapshot.options.target_power
-    needs = [curve.needed for curve in outlook.curves.values() if curve.needed < np.inf]
+    n, target = outlook.n, snapshot.options.target_power
+    needs = [x.needed for x in outlook.prospects.values() if x.needed < np.inf]
     end = max(2 * n, 1.5 * max(needs, default=50 * n))
-    for (threshold, curve), (colour, marker) in zip(outlook.curves.items(), STYLES, strict=False):
-        units, power = (
-            np.append(curve.units, max(end, curve.units[-1])),
-            np.append(curve.power, curve.power[-1]),
-        )
+    for threshold, (colour, marker) in zip(outlook.prospects, STYLES, strict=False):
+        units, power = outlook.prospects[threshold].curve(end)
         low, high = np.add(likely_range(n, units), outlook.idle)
         ax.fill_betweenx(power, low, high, color=colour, alpha=0.15, linewidth=0)
         name = f"{outlook.name(threshold)} or more"

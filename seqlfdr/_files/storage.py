@@ -218,8 +218,8 @@ def _restore(
         given.update(arrays)
         last = Scores(**given)
     state, snapshot = after_look(state, rows[-1]["n"], last)
-    # The history stays as it was recorded.
-    return replace(state, rows=rows), replace(snapshot, superseded=rows[-1:])
+    # The history stays as it was recorded, whatever today's rule makes of the last look.
+    return replace(state, rows=rows), replace(snapshot, rows=rows, rejudged=snapshot.row)
 
 # %% ../../nbs/files/07_storage.ipynb #27a9fd02
 @contextmanager

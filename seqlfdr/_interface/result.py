@@ -79,7 +79,10 @@ class _Decided:
 
     @property
     def pi0(self) -> float:
-        """The estimated share of nulls among the testable hypotheses."""
+        """The estimated share of nulls among the testable hypotheses.
+
+        With the default method it errs high while effects are still too small to tell from none.
+        """
         return self._snapshot.look.pi0
 
     @property
@@ -102,13 +105,16 @@ class _Decided:
 
     @property
     def power(self) -> float:
-        """The estimated share of the signals that are among the discoveries."""
+        """The estimated share of the signals that are among the discoveries.
+
+        With the default method it errs low, most of all early in a noisy study.
+        """
         return self._snapshot.look.decision.power
 
     @property
     def factors(self) -> int:
         """The number of shared factors that were removed."""
-        return self._snapshot.rows[-1]["factors"]
+        return self._snapshot.row["factors"]
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -143,7 +149,7 @@ class Result(_Decided):
         """How many large effects there are, the share found, and the samples needed.
 
         A row a threshold: 1.5-, 2- and 4-fold and your own, or half, once and twice
-        `min_difference`. Columns: the `expected` features that changed so much, which errs low
+        `min_difference`. Columns: the `expected` features that changed so much, which is rough
         while `power`, the share found, is low; and the total `units` at which that threshold would
         stop the study, with a range from `low` to `high` that holds four times in five. None unless
         the study has such a threshold, counts or a results table.
@@ -162,7 +168,7 @@ class Result(_Decided):
 
     @property
     def effects(self) -> pd.DataFrame | None:
-        """The fitted non-nulls: each standardised `effect`, and its `share` of all hypotheses."""
+        """The clear non-nulls: each standardised `effect`, and its `share` of all hypotheses."""
         return effects_table(self._snapshot.look)
 
     @property
@@ -205,7 +211,7 @@ class Result(_Decided):
 
     @property
     def history(self) -> pd.DataFrame:
-        """A row a look.
+        """A row a look, as it was recorded at the time.
 
         Columns: `n`, `stopped` and `reason`; the counts `discoveries`, `undecided`, `accepted` and
         `untestable`; Algorithm 1's `max_reject`, `max_accept`, `lower` and `upper`; the estimated

@@ -159,16 +159,17 @@ def as_family(parts: Sequence[Scores]) -> Scores:
     tested = [part for part in parts if not np.isnan(part.z).all()] or parts
     arrays: dict[str, Any] = {
         name: np.concatenate([np.broadcast_to(part.arrays[name], part.z.shape) for part in parts])
-        for name in parts[0].arrays
+        for name in parts[0].arrays.keys() - {"error_left"}
     }
     if np.ptp(sizes := np.concatenate([part.n_effective for part in tested])) < 1e-9:
         arrays["n_effective"] = sizes[:1]
-    adjusted = [part.adjusted() for part in tested if part.adjusted]
+    if any(part.error_left is not None for part in parts):
+        shares = [np.ones(x.z.size) if x.error_left is None else x.error_left for x in parts]
+        arrays["error_left"] = np.concatenate(shares)
     return replace(
         sorted(tested, key=lambda part: part.df)[(len(tested) - 1) // 2],  # for the typical df
         **arrays,
         dependence=max(part.dependence for part in tested),
         factors=max(part.factors for part in tested),
         confounded=any(part.confounded for part in tested),
-        adjusted=as_family(adjusted).testable if adjusted else None,
     )

@@ -19,7 +19,7 @@ from scipy.special import ndtri_exp
 from .._base.checks import Floats
 from .._base.long_arrays import chunks
 from .._base.traits import Covariates
-from .running_statistics import Scores
+from .running_statistics import Scores, typical_df
 from .z_scores import t_to_z
 
 # %% ../../nbs/scores/04_linear_model.ipynb #b36ecc6c
@@ -179,7 +179,7 @@ def model_scores(fit: Fit, variance: Floats, df: Floats) -> Scores:
     z = t_to_z(t, np.fmax(_shared(df, known), 1))
     perfect = known & (variance == 0)
     z[perfect] = -np.sign(fit.estimate[perfect]) * ndtri_exp(-np.log(2) * (df[perfect] + 1))
-    total, own = (float(np.median(x[known])) if known.any() else 1.0 for x in (df, fit.df))
+    total, own = typical_df(df[known]), typical_df(fit.df[known])
     sizes = _shared(fit.n_effective, known)
     return Scores(
         z, sizes, max(total, 1), borrowed_df=total - own, estimate=fit.estimate, error=error

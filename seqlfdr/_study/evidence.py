@@ -19,7 +19,7 @@ from .._base.checks import MAX_CELLS, Bools, ChoiceNeeded, Floats, check_size, n
 from .._base.inputs import Units
 from .._base.traits import EXPOSURE, Covariates, as_levels, in_order, joined
 from .._correlation.dependence import Residuals, measure_dependence
-from .._correlation.factors import FactorAdjustment, remove_factors
+from .._correlation.factors import remove_factors
 from .._models.two_group import TwoGroupModel, laws_of
 from .._oracle_rule import LfdrSource
 from .._scores.custom_statistic import CustomStatistic, Totals, add_unit, custom_scores
@@ -146,8 +146,6 @@ def _from_summaries(options: Options, groups: list[Any], residuals: Residuals) -
     scores = replace(scores, dependence=measure_dependence(residuals, scores.z))
     if options.removes_factors:
         return remove_factors(scores, groups, options.statistic, residuals, options.factors)
-    if scores.dependence > 1:
-        return replace(scores, adjusted=FactorAdjustment(scores, residuals))
     return scores
 
 # %% ../../nbs/study/03_evidence.ipynb #28e09253

@@ -26,7 +26,7 @@ from seqlfdr._base.traits import (
     looks_like_codes,
 )
 from .._correlation.dependence import ModelResiduals, measure_dependence
-from .._correlation.factors import FactorAdjustment, remove_model_factors
+from .._correlation.factors import remove_model_factors
 from .._scores.contrasts import Contrast, as_family, contrast_columns, contrasts_of
 from seqlfdr._scores.counts import (
     expressed,
@@ -214,8 +214,6 @@ def _with_correlation(scores: Scores, fit: Fit, design: Design, options: Options
     scores = replace(scores, dependence=measure_dependence(residuals, scores.z))
     if options.removes_factors:
         return remove_model_factors(scores, fit, residuals, options.factors)
-    if scores.dependence > 1:  # adjusted now, so that past looks need not hold their residuals
-        return replace(scores, adjusted=FactorAdjustment(scores, residuals)().testable)
     return scores
 
 # %% ../../nbs/study/02_kept_units.ipynb #03e9b7ff
@@ -242,7 +240,8 @@ def _part_scores(part: Part, m: int, options: Options, controls: Bools | None) -
     z, estimate, error = (among_all(x, np.nan) for x in (scores.z, scores.estimate, scores.error))
     z[controls if controls is not None else []] = np.nan
     estimate, error = estimate / part.scale, error / part.scale
-    return replace(scores, z=z, n_effective=sizes, estimate=estimate, error=error)
+    left = None if scores.error_left is None else among_all(scores.error_left, 1)
+    return replace(scores, z=z, n_effective=sizes, estimate=estimate, error=error, error_left=left)
 
 
 def kept_scores(kept: KeptUnits, options: Options, controls: Bools | None = None) -> Scores:

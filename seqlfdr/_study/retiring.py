@@ -12,7 +12,6 @@ from scipy.special import logit, ndtr
 from .._base.checks import Bools, Floats
 from .._data_driven_rule import Look, LookOptions
 from .._default_rule.constants import FEWEST_ACTIVE, FIRST_DF, RETIRE_MARGIN
-from .._default_rule.mixture import MixtureFit
 
 # %% ../../nbs/study/10_retiring.ipynb #3a26901b
 def expected_gain(lfdr: Floats, cutoff: float, reach: float = 1.5) -> Floats:
@@ -22,15 +21,6 @@ def expected_gain(lfdr: Floats, cutoff: float, reach: float = 1.5) -> Floats:
     return np.minimum(*costs) * ndtr(reach / 2 - distance) - np.maximum(*costs) * ndtr(
         -reach / 2 - distance
     )
-
-# %% ../../nbs/study/10_retiring.ipynb #8086d018
-def _signal_chance(look: Look, lfdr: Floats) -> Floats:
-    if not (isinstance(look.fit, MixtureFit) and look.fit.has_small_effects):
-        return 1 - lfdr
-    histogram = look.fit.histogram
-    table = np.zeros(histogram.grid.shape)
-    table[histogram.stratum, histogram.knot] = look.fit.signal_chance
-    return histogram.grid.look_up(table)
 
 # %% ../../nbs/study/10_retiring.ipynb #3a18bda4
 def active_streams(
@@ -42,7 +32,7 @@ def active_streams(
     if look.stopped or early or not known.any():
         return np.full(known.size, not look.stopped)
     lfdr, beta = look.lfdr[known], options.beta
-    chance = _signal_chance(look, lfdr)
+    chance = look.signal_probability[known]
     if options.power is not None:
         beta = min(beta, (1 - options.power) * chance.mean())
     found = look.rejected[known] & (lfdr <= margin * options.alpha)

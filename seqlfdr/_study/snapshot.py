@@ -17,14 +17,19 @@ import pandas as pd
 from .._base.checks import Bools, Floats
 from .._base.traits import EXPOSURE
 from .._data_driven_rule import Look
+from .._default_rule.bins import Binned
 from .._default_rule.diagnostics import score_findings
-from .._default_rule.effect_sizes import EffectSizes, SizeRanking
-from .._default_rule.mixture import MixtureFit
-from .._default_rule.shifts import min_shift
 from .._scores.contrasts import Contrast
 from .._scores.running_statistics import Scores
 from .data_checks import standing_findings
-from .forecast import Forecast, Recruiting, forecast, resolution
+from seqlfdr._study.forecast import (
+    Forecast,
+    Projection,
+    Recruiting,
+    forecast_of,
+    resolution,
+    units_needed,
+)
 from .kept_units import KeptUnits
 from .options import Options
 from .outlook import Outlook
@@ -60,20 +65,16 @@ def look_findings(look: Look, options: Options, grouped: bool) -> dict[str, str]
         return {}
     scores = look.scores.testable()
     early = scores.df < 10 and not (look.stopped or look.rejected.any())
-    if isinstance(look.fit, MixtureFit):
-        findings = score_findings(
-            scores, look.fit, None if options.min_size else "min_effect", early
+    if look.two_fits is None:
+        return score_findings(Binned(scores), options.min_sd, None, early)
+    option = None if options.min_size else "min_effect"
+    findings = score_findings(look.two_fits.nulls.binned, options.min_sd, option, early)
+    if not look.two_fits.converged:
+        findings["convergence"] = (
+            "The mixture fit did not converge, so the rule will not stop at this look. "
+            "Add samples and look again."
         )
-        if not look.fit.converged:
-            findings["convergence"] = (
-                "The mixture fit did not converge, so the rule will not stop at this look. "
-                "Add samples and look again."
-            )
-        return findings | _correlation_findings(
-            scores, grouped, early, options.statistic == "counts"
-        )
-    fit = MixtureFit.of(scores, min_shift(scores, options.min_sd), options.alternative)
-    return score_findings(scores, fit, None, early)
+    return findings | _correlation_findings(scores, grouped, early, options.counts)
 
 # %% ../../nbs/study/07_snapshot.ipynb #f31e6a60
 _DECISION_COLUMNS = ("max_reject", "max_accept", "lower", "upper", "fdr", "fnr", "power")
@@ -125,10 +126,15 @@ class Snapshot:
     kept: KeptUnits | None = None  # the units or a sketch of them, with their covariates
     feed: str | None = None  # the name of the update method in use
     active: Bools | None = None  # the streams to measure next, if any can retire
-    superseded: tuple[dict[str, Any], ...] = ()  # this look as it was saved, if reloaded
+    rejudged: dict[str, Any] | None = None  # the row that a reloaded look would get today
 
     annotations: pd.DataFrame | None = None  # a row a feature
     reading: tuple[str, ...] = ()  # how its files were read
+
+    @property
+    def row(self) -> dict[str, Any]:
+        """This look's row. After loading it may differ from the one that was recorded."""
+        return self.rejudged or self.rows[-1]
 
     @property
     def labels(self) -> list[Any]:
@@ -172,12 +178,12 @@ class Snapshot:
         return None if self.look.reason == "no test" else resolution(self.look, self.options)
 
     @cached_property
-    def sizes(self) -> EffectSizes | None:
-        scores, ranking = self.look.scores, self.look.ranking
-        if isinstance(ranking, SizeRanking):
-            return ranking.large.sizes
-        measured = scores and scores.error is not None and not np.isnan(scores.z).all()
-        return EffectSizes(scores.testable()) if measured and scores else None
+    def scores_in_units(self) -> Scores | None:
+        """The testable scores, if there are any, and they have estimates and errors."""
+        scores = self.look.scores
+        if scores is None or scores.error is None or np.isnan(scores.z).all():
+            return None
+        return scores.testable()
 
     @cached_property
     def future(self) -> "Future":
@@ -209,22 +215,28 @@ class Future:
     def outlook(self) -> Outlook | None:
         options = self.options
         known_units = options.min_size or options.counts or self.snapshot.feed == "update_results"
-        sizes = self.snapshot.sizes if known_units and self.look.reason != "no test" else None
-        return replace(Outlook.of(self.look, sizes, options), idle=self.idle) if sizes else None
+        scores = self.snapshot.scores_in_units
+        if not known_units or scores is None or self.look.reason == "no test":
+            return None
+        return Outlook(self.look, scores, options, self.idle)
 
     def to_reach_power(self, outlook: Outlook) -> Forecast:
         """The further samples that the outlook's own threshold needs."""
-        return Forecast(
-            *outlook.table().loc[outlook.own, ["low", "units", "high"]] - self.snapshot.look.n
-        )
+        return forecast_of(self.look.n, outlook.prospects[outlook.own].needed)
 
     @cached_property
     def forecast(self) -> Forecast | None:
-        if self.look.stopped or self.options.retire or self.look.reason == "no test":
+        look, options = self.look, self.options
+        if look.stopped or look.two_fits is None or options.retire or look.reason == "no test":
             return None
-        by_size = self.options.min_size and self.outlook
-        found = self.to_reach_power(by_size) if by_size else forecast(self.look, self.options)
-        return found and Forecast(*map(self._whole, astuple(found)))
+        if options.min_size and self.outlook:  # it has this threshold's forecast already
+            found = self.to_reach_power(self.outlook)
+        else:
+            projection = Projection(
+                look.n, look.two_fits.nulls.binned.scores, options.smallest_effect
+            )
+            found = forecast_of(look.n, units_needed(projection, options))
+        return Forecast(*map(self._whole, astuple(found)))
 
     def _whole(self, extra: float) -> float:
         extra = max(extra, (self.options.pilot or 0) - self.snapshot.look.n, 1)
@@ -236,5 +248,6 @@ class Future:
 def first_stop(snapshot: Snapshot) -> int | None:
     """The n of the first look that stopped, if any has."""
     asked = snapshot.options.removes_factors
-    stops = (row for row in snapshot.rows if row["stopped"] and (asked or not row["factors"]))
+    rows = (*snapshot.rows, snapshot.row)
+    stops = (row for row in rows if row["stopped"] and (asked or not row["factors"]))
     return next((row["n"] for row in stops), None)

@@ -15,11 +15,8 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Floats, scatter_back
-from .._data_driven_rule import Look, take_look
+from .._data_driven_rule import Look
 from .._default_rule.effect_sizes import shrunken
-from .._default_rule.guard import levels_needed
-from .._default_rule.mixture import MixtureFit, fitted_effects
-from .._default_rule.shifts import noncentrality_of
 from .._scores.z_scores import p_values
 from .data_checks import only_in
 from .snapshot import Snapshot
@@ -30,8 +27,6 @@ def q_values(look: Look, alpha: float) -> Floats:
     lfdr = look.lfdr[~np.isnan(look.lfdr)]
     ordered = np.sort(lfdr)
     needed = np.cumsum(ordered) / np.arange(1, lfdr.size + 1)
-    if look.scores and isinstance(look.fit, MixtureFit):
-        needed = np.maximum(needed, levels_needed(look.fit, look.scores.testable()))
     q = scatter_back(needed[ordered.searchsorted(lfdr, "right") - 1], look.lfdr, np.nan)
     return np.where(look.rejected, np.minimum(q, alpha), np.maximum(q, min(1.01 * alpha, 1)))
 
@@ -72,7 +67,7 @@ def _writable(cell: Any) -> Any:
 def _part_table(part: Snapshot, q: Floats) -> pd.DataFrame:
     look, scores, unknown = part.look, part.look.scores, np.full(q.size, np.nan)
     kinds = [look.rejected, np.isnan(look.lfdr), look.lfdr >= look.accept_from]
-    known = _from_data(part)
+    known, in_units = _from_data(part), part.scores_in_units
     columns = {
         "z": look.z,
         "lfdr": look.lfdr,
@@ -84,9 +79,7 @@ def _part_table(part: Snapshot, q: Floats) -> pd.DataFrame:
         "se": unknown if scores is None or scores.error is None else scores.error,
         "p": p_values(look.z, part.options.alternative),
         "q": q,
-        "shrunken": scatter_back(shrunken(part.sizes, scores.testable()), look.z, np.nan)
-        if part.sizes and scores
-        else unknown,
+        "shrunken": scatter_back(shrunken(in_units), look.z, np.nan) if in_units else unknown,
     }
     columns = {name: x for name, x in (columns | known).items() if x is not None}
     for title, cells in aligned_annotations(part.annotations, part.features).items():
@@ -138,13 +131,12 @@ def strongest(snapshot: Snapshot, count: int = 5) -> pd.DataFrame:
 def contrasts_table(snapshot: Snapshot) -> pd.DataFrame | None:
     """A row for each contrast that was asked for."""
     rows = {}
-    for contrast, part in zip(snapshot.contrasts, snapshot.parts, strict=False):
-        look, found = part.look, int(part.look.rejected.sum())
-        ranking = look.ranking or take_look(look.n, look.measured, part.options).ranking
-        power = (
-            1 - ranking.missed(found) / ranking.signals if ranking and ranking.signals else np.nan
-        )
-        rows[contrast.name] = sum(int(group.n.max()) for group in part.groups), found, power
+    signals = np.split(np.nan_to_num(snapshot.look.signal_probability), len(snapshot.parts))
+    for contrast, part, own in zip(snapshot.contrasts, snapshot.parts, signals, strict=False):
+        found = part.look.rejected
+        power = own[found].sum() / own.sum() if own.any() else np.nan
+        samples = sum(int(group.n.max()) for group in part.groups)
+        rows[contrast.name] = samples, int(found.sum()), power
     table = pd.DataFrame(rows.values(), list(rows), ["samples", "discoveries", "power"])
     return table.rename_axis("contrast") if rows else None
 
@@ -163,9 +155,7 @@ def forecast_table(snapshot: Snapshot) -> pd.DataFrame | None:
 # %% ../../nbs/study/06_tables.ipynb #25a4685c
 def effects_table(look: Look) -> pd.DataFrame | None:
     """The fitted non-nulls, if the look has a mixture fit."""
-    if look.scores is None or not isinstance(look.fit, MixtureFit):
+    if look.scores is None or look.two_fits is None:
         return None
-    fitted = fitted_effects(look.fit)
-    sizes = noncentrality_of(fitted["shift"].to_numpy(), look.scores.df)
-    root_n = np.sqrt(look.scores.typical_size)
-    return pd.DataFrame({"effect": sizes / root_n, "share": fitted["share"]})
+    fitted, root_n = look.two_fits.nulls.signals(), np.sqrt(look.scores.typical_size)
+    return pd.DataFrame({"effect": fitted["shift"] / root_n, "share": fitted["share"]})

@@ -17,6 +17,7 @@ import pandas as pd
 
 from .._base.checks import listed, name_some
 from .._base.traits import CONTROL_NAME, EXPOSURE, SUBJECT_NAME
+from .._scores.z_scores import bh_count
 from .data_checks import looks_changed, only_in
 from .forecast import Forecast
 from .outlook import Outlook
@@ -40,7 +41,7 @@ def counted(count: float, one: str, many: str | None = None) -> str:
 
 
 def headline(snapshot: Snapshot) -> str:
-    found = counted(snapshot.rows[-1]["discoveries"], "discovery", "discoveries")
+    found = counted(snapshot.row["discoveries"], "discovery", "discoveries")
     samples = counted(snapshot.look.n, "sample")
     if snapshot.look.stopped:
         return f"STOP after {samples}: {found}."
@@ -129,7 +130,7 @@ _STOPS = {
     "few signals": "You can stop, but changes are so rare that most may still be unfound. To go on "
     "until most are found, set power (for example 0.8).",
     "nothing to find": "You can stop: there is nothing to find. A change as large as your "
-    "threshold would have shown by now.",
+    "threshold would probably have shown by now.",
 }
 
 
@@ -172,12 +173,12 @@ def _found(snapshot: Snapshot, ahead: bool = True) -> dict[str, str]:
     look, large = snapshot.look, large_changes(snapshot)
     outlook = snapshot.future.outlook if ahead and in_own_units(snapshot) else None
     if outlook:
-        expected, power = outlook.table().loc[outlook.own, ["expected", "power"]]
-        text = f"About {share(power)} of the {large}."
-        if expected < 1:
-            text = (
-                f"There seem to be no {large}. Of any, about {share(power)} would have been found."
-            )
+        own = outlook.prospects[outlook.own]
+        text = f"About {share(own.power)} of the {large}, at a cautious estimate."
+        if own.expected < 1:
+            text = f"There seem to be no {large}."
+        elif look.stopped and own.power < snapshot.options.target_power:
+            text += " At most one is likely to be missed."
         return {"Found": text} | outlook_lines(snapshot, outlook)
     unsure = np.isnan(look.decision.power) or (
         in_own_units(snapshot) and not snapshot.options.min_size
@@ -187,7 +188,7 @@ def _found(snapshot: Snapshot, ahead: bool = True) -> dict[str, str]:
         if unsure or not look.rejected.any()
         else f"About {share(look.decision.power)} of the {large}. "
     )
-    undecided = snapshot.rows[-1]["undecided"]
+    undecided = snapshot.row["undecided"]
     return {"Found": (found + f"Still undecided: {undecided:,}." * bool(undecided)).strip()}
 
 # %% ../../nbs/study/09_verdict.ipynb #59d7bf64
@@ -221,6 +222,30 @@ def _errors(snapshot: Snapshot) -> dict[str, str]:
     )
     return {"Errors": " ".join(text), "Caution": caution * bool(found and fewest <= 3)}
 
+# %% ../../nbs/study/09_verdict.ipynb #09edb7ac
+def _beside_bh(snapshot: Snapshot) -> str:
+    look, options = snapshot.look, snapshot.options
+    if look.scores is None or look.fit is None:
+        return ""
+    ours, theirs = snapshot.row["discoveries"], bh_count(look.z, options.alternative, options.alpha)
+    if ours == theirs == 0:
+        return "Benjamini-Hochberg finds none either."
+    count = f"Benjamini-Hochberg at {percent(options.alpha)} finds {theirs:,}"
+    if ours == theirs:
+        return f"{count} too."
+    if ours > theirs:
+        reason = (
+            "It assumes that nothing changed, where seqlfdr learns from all the features how "
+            "common changes are, and which way they go."
+        )
+    elif look.stopped and theirs <= look.decision.max_reject:
+        reason = "At a stop, seqlfdr leaves out weak candidates that the error rates do not need."
+    elif look.scores.dependence > 1:
+        reason = "seqlfdr asks for more evidence, because these features are correlated."
+    else:
+        reason = "seqlfdr asks for more evidence while clear changes are few."
+    return f"{count}. {reason}"
+
 # %% ../../nbs/study/09_verdict.ipynb #5a966ec8
 def _direction(snapshot: Snapshot) -> str:
     options = snapshot.options
@@ -244,7 +269,7 @@ def _direction(snapshot: Snapshot) -> str:
 # %% ../../nbs/study/09_verdict.ipynb #854f42fb
 def adjustments(snapshot: Snapshot) -> list[str]:
     """The covariates and factors that the estimates are free of."""
-    terms, factors = snapshot.kept.terms if snapshot.kept else {}, snapshot.rows[-1]["factors"]
+    terms, factors = snapshot.kept.terms if snapshot.kept else {}, snapshot.row["factors"]
     return [
         f"{name} ({counted(len(set(x)), 'level') if isinstance(x[0], str) else 'a slope'})"
         for name, x in terms.items()
@@ -255,7 +280,7 @@ def adjustments(snapshot: Snapshot) -> list[str]:
 def _untested(snapshot: Snapshot) -> dict[str, str]:
     options, count, size = (
         snapshot.options,
-        snapshot.rows[-1]["untestable"],
+        snapshot.row["untestable"],
         snapshot.options.min_size or 1,
     )
     cause = "had too few reads" if options.counts else "had too few values, or none that vary"
@@ -282,7 +307,7 @@ def _untested(snapshot: Snapshot) -> dict[str, str]:
 
 # %% ../../nbs/study/09_verdict.ipynb #fb33ba02
 def _occasional(snapshot: Snapshot, ahead: bool = True) -> dict[str, str]:
-    look, row, lines = snapshot.look, snapshot.rows[-1], {}
+    look, row, lines = snapshot.look, snapshot.row, {}
     if (first := first_stop(snapshot)) not in (None, look.n):
         later = "still could" if look.stopped else "could not with the later data"
         lines["Earlier"] = f"The study could first stop at {first} samples, and {later}."
@@ -303,7 +328,14 @@ def _occasional(snapshot: Snapshot, ahead: bool = True) -> dict[str, str]:
         and look.n == round(look.scores.n_effective.max())
     ):
         lines["Samples"] = "are counted as n_effective. To count them all, pass n to update_scores."
-    removed = any(past["factors"] for past in (*snapshot.rows, *snapshot.superseded))
+    saved = snapshot.rows[-1]
+    if (saved["stopped"], saved["discoveries"]) != (row["stopped"], row["discoveries"]):
+        then = counted(saved["discoveries"], "discovery", "discoveries")
+        lines["Saved as"] = (
+            f"{'STOP' if saved['stopped'] else 'CONTINUE'} with {then}, which the history keeps. "
+            "The verdict above is this version's, on the same data."
+        )
+    removed = any(past["factors"] for past in snapshot.rows)
     if removed and not snapshot.options.removes_factors:
         lines["History"] = (
             "Before it was saved, this study removed shared factors, which can remove real "
@@ -318,7 +350,7 @@ def verdict_lines(snapshot: Snapshot, ahead: bool = True) -> list[tuple[str, str
     if snapshot.look.ranking:
         first |= {} if snapshot.look.reason == "no test" else _found(snapshot, ahead)
         first["Contrasts"] = _by_contrast(snapshot)
-        rest = _errors(snapshot) | {"Direction": _direction(snapshot)}
+        rest = _errors(snapshot) | {"BH": _beside_bh(snapshot), "Direction": _direction(snapshot)}
     adjusted = adjustments(snapshot)
     rest["Adjusted"] = f"for {listed(adjusted)}." if adjusted else ""
     rest |= _untested(snapshot) | _occasional(snapshot, ahead)
@@ -348,7 +380,7 @@ def as_html(snapshot: Snapshot, top: int = 5, ahead: bool = True) -> str:
         f'<span style="white-space:pre-line">{escape(text)}</span>'
         for label, text in verdict_lines(snapshot, ahead)
     )
-    if top and snapshot.rows[-1]["discoveries"]:
+    if top and snapshot.row["discoveries"]:
         table = strongest(snapshot, top).to_html(float_format="{:.3g}".format, border=0)
         table = re.sub("<(t[dh])>", r'<\1 style="padding:.1em .7em;text-align:right">', table)
         table = f'<div style="margin-top:.6em"><b>Strongest discoveries</b></div>{table}'
