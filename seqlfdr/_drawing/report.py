@@ -27,6 +27,7 @@ from seqlfdr._drawing.study_plots import (
     draw_samples,
     draw_volcano,
 )
+from .._scores.z_scores import bh_count
 from .._study.snapshot import Snapshot
 from .._study.tables import STATUSES, naming_column, results_table, strongest
 from seqlfdr._study.verdict import (
@@ -81,7 +82,7 @@ def _how_tested(snapshot: Snapshot) -> str:
 # %% ../../nbs/drawing/04_report.ipynb #f15a8671
 def methods_paragraph(snapshot: Snapshot) -> str:
     """What was done and found, for a paper."""
-    options, row = snapshot.options, snapshot.rows[-1]
+    options, row = snapshot.options, snapshot.row
     lfdr = (
         "a given model"
         if not isinstance(options.method, str) or snapshot.feed == "update_lfdr"
@@ -100,6 +101,10 @@ def methods_paragraph(snapshot: Snapshot) -> str:
         if row["stopped"]
         else "the rule had not stopped, so only the false discovery rate is controlled"
     )
+    beside = ""
+    if snapshot.look.fit is not None:
+        theirs = bh_count(snapshot.look.z, options.alternative, options.alpha)
+        beside = f" On the same p-values, the Benjamini-Hochberg method gave {theirs:,}."
     return (
         f"{_how_tested(snapshot)} {sides} local false discovery rates (Efron et al. 2001) came "
         f"from {lfdr}{', over all contrasts as one family' * options.family}. Sampling was judged "
@@ -108,7 +113,7 @@ def methods_paragraph(snapshot: Snapshot) -> str:
         f"rate of {percent(options.alpha)}, and {levels} for {large_changes(snapshot)}. After "
         f"{counted(row['n'], 'sample')} and {counted(len(snapshot.rows), 'recorded look')} there "
         f"were {counted(row['discoveries'], 'discovery', 'discoveries')} among "
-        f"{counted(snapshot.look.lfdr.size - row['untestable'], 'test')}, and {outcome}."
+        f"{counted(snapshot.look.lfdr.size - row['untestable'], 'test')}, and {outcome}.{beside}"
     )
 
 
