@@ -48,6 +48,14 @@ GRIDS = {
             "seed": [1, 2],
         },
     ),
+    "two_fits": (
+        contents.two_fits_content,
+        {
+            "n": [1, 10, 20, 40, 60, 80, 100, 140, 200, 300],
+            "pi1": [0.2, 0.8],
+            "effect": [0.25, 0.4],
+        },
+    ),
 }
 SCRIPT = Path(__file__).with_name("live_widgets.js")
 
