@@ -72,7 +72,11 @@ class Bench:
         generators = self._generator(cell).spawn(self._runs(runs))
         table = pd.DataFrame(Parallel(self.n_jobs)(delayed(_quietly)(run, g) for g in generators))
         errors = table.sem().add_suffix("_se")
-        return cell | table.mean().to_dict() | errors.to_dict() | {"runs": len(table)}
+        row = cell | table.mean().to_dict() | errors.to_dict() | {"runs": len(table)}
+        if "forecast" in table:  # a forecast may be infinite, so it is judged by its median
+            row["forecast"] = table["forecast"].median() / table["asn"].median()
+            del row["forecast_se"]
+        return row
 
     def population(self, name: str, nulls: bool) -> real.Population:
         return real.Population.of(*real.read_groups(self.data, name), nulls)
@@ -266,18 +270,13 @@ def other_constants(bench: Bench) -> Iterator[Row]:
     if not bench.data:
         return
     hapmap, yeast = (folds.Counts.read(bench.data, x) for x in ("hapmap_counts", "yeast_snf2"))
-    sizes = [
-        {"SIZE_MARGIN": 0.8},
-        {"SIZE_MARGIN": 1},
-        {"IMAGINARY_EFFECTS": 2},
-        {"IMAGINARY_EFFECTS": 32},
-    ]
+    leanings = [{"STRATA": 1}, {"STRATA": 4}, {"STRATA": 6}, {"MARGIN": 1}, {"PSEUDO_COUNT": 1}]
     cases = {
-        "HapMap, twofold": (partial(folds.run, hapmap, 2), 20, sizes),
+        "HapMap, twofold": (partial(folds.run, hapmap, 2), 20, leanings),
         "Yeast splits, 3 v 3": (
             partial(experiments.split, yeast.groups[1], 3, "counts"),
             300,
-            [{"BORROWED_DOUBT": x} for x in (0, 1)],
+            [{"DRIFT": x} for x in (0, 2, 10)],
         ),
     }
     for study, (run, runs, tried) in cases.items():
@@ -554,7 +553,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"some of: {', '.join(PARTS)}")
     parser.add_argument("--data", type=Path, help="the folder of real studies")
-    parser.add_argument("--seed", type=int, default=2000)
+    parser.add_argument("--seed", type=int, default=3000)
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--quick", action="store_true", help="a twentieth of the runs, not saved")
     arguments = parser.parse_args()

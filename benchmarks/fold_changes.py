@@ -109,8 +109,10 @@ def _rates(population: Counts, result: sq.Result, fold: float) -> Row:
     rejected, effects = result.rejected, population.effects
     large = (np.abs(effects) >= np.log2(fold) - 1e-9) & population.counted
     false = effects == 0 if isinstance(population, Planted) else effects * result.z < 0
+    tested = (np.abs(effects) >= np.log2(fold) - 1e-9) & ~np.isnan(result.z)
     return {
         "fdr": (rejected & false).sum() / max(rejected.sum(), 1),
+        "power_tested": rejected[tested].mean() if tested.any() else np.nan,
         "power": rejected[large].mean() if large.any() else np.nan,
         "large": large.sum(),
     }
@@ -125,7 +127,7 @@ def to_stop(
         rates = rates_of(result)
         if result.n == 6:
             pilot = result.forecast
-        if rates["power"] >= 0.9:
+        if rates.get("power_tested", rates["power"]) >= 0.9:  # on the genes that the rule counts
             row.setdefault("known", result.n)
         if result.stopped and "asn" not in row:
             row |= rates | {"asn": result.n, "estimated": result.power}
@@ -136,6 +138,7 @@ def to_stop(
         # Samples come in pairs, so a forecast is rounded up to one.
         covered = pilot.low <= more <= pilot.high + pilot.high % 2
         row |= {
+            "forecast": 6 + pilot.median,
             "covered": float(covered),
             "log_error": abs(np.log(ratio)),
             "close": float(1 / 1.5 <= ratio <= 1.5),

@@ -14,7 +14,6 @@ import populations as real
 
 from seqlfdr._base.inputs import as_units
 from seqlfdr._data_driven_rule import stopping_look, take_look
-from seqlfdr._default_rule import small_effects
 from seqlfdr._scores.running_statistics import Scores
 from seqlfdr._study.evidence import Evidence
 from seqlfdr._study.options import Options
@@ -42,7 +41,7 @@ def _looks(draw: Callable[[int], Any], m: int, most: int, first: int = 3) -> Loo
     while evidence.n < most:
         evidence = evidence.add(as_units(*draw(step)))
         yield evidence.n, evidence.measure
-        step = max(round(evidence.n / 25), 1)
+        step = max(round(evidence.n / 20), 1)
 
 
 def simulated(m: int, sizes: list[float], shares: list[float]) -> Study:
@@ -114,7 +113,7 @@ def run(study: Study, options: Row, variants: dict[str, Row], rng: np.random.Gen
     (effects, looks), checked, row = study(rng), Options(**options), {}
     usual: dict[int, Scores] = {}  # few constants change the scores, so most variants share them
     for (name, values), own in zip(variants.items(), tee(looks, len(variants)), strict=True):
-        known = {} if any(key.startswith(("DEPENDENCE", "FACTOR")) for key in values) else usual
+        known = {} if "DEPENDENCE_ERRORS" in values else usual
         with changed(values):
             for n, measure in own:
                 scores = known[n] = known.get(n) or measure()
@@ -150,33 +149,18 @@ def studies(folder: Path) -> dict[str, tuple[Study, Row]]:
     }
 
 
-def _no_unimodal(histogram: Any) -> Any:
-    return small_effects._cautious(small_effects.free_prior(histogram))
-
-
 # The other values that each constant is tried at.
 TRIED = {
-    "NULL_PSEUDO_COUNT": (0.01, 4),
-    "STRATUM_ODDS": (0.005, 0.5),
-    "PLAUSIBLE_DROP": (1, 4),
-    "NULL_VARIANCE_ERROR": (0, 0.04),
-    "GUARD_SLACK": (1.2, 3),
-    "BH_HANDICAP": (0,),
-    "EDGE_MARGIN": (0, 1.6),
-    "CLEAR_SHIFT": (1.8, 2.6),
-    "CLEAR_DELAY": (0, 16),
-    "SMALL_EVIDENCE": (-np.inf, 6),
-    "CAUTIOUS_DROP": (0.001, 1),
-    "DEPENDENCE_ERRORS": (3, 12),
-    "FACTOR_MARGIN": (1, 1.5),
+    "PSEUDO_COUNT": (0.01, 6),
+    "CLEAR_SHIFT": (2, 2.8),
+    "MARGIN": (0.9, 1),
+    "DRIFT": (0, 10),
+    "DEPENDENCE_ERRORS": (12,),
 }
 REMOVED = {
-    "no guard": {"safe_counts": lambda fit, z, *_: (0, z.size)},
     "no dependence": {"DEPENDENCE_ERRORS": np.inf},
-    "no small effects": {"CLEAR_SHIFT": np.inf},
-    "no unimodal prior": {"unimodal_prior": _no_unimodal},
-    "no adjustment for factors": {"FACTOR_MARGIN": np.inf},
-    "no shares by information": {"_affinities": lambda histogram: None},
+    "no error in the null": {"variance_error": lambda scores: 0.0},
+    "no small effects": {"falling": lambda edge: np.zeros(0)},
 }
 VARIANTS = {"the rule": {}} | REMOVED
 VARIANTS |= {f"{name} = {x:g}": {name: x} for name, values in TRIED.items() for x in values}
