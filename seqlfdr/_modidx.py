@@ -1155,6 +1155,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                 'seqlfdr/_scores/linear_model.py')},
             'seqlfdr._scores.moderation': { 'seqlfdr._scores.moderation.VariancePrior': ( 'scores/moderation.html#varianceprior',
                                                                                           'seqlfdr/_scores/moderation.py'),
+                                            'seqlfdr._scores.moderation._natural_spline': ( 'scores/moderation.html#_natural_spline',
+                                                                                            'seqlfdr/_scores/moderation.py'),
                                             'seqlfdr._scores.moderation._trend': ( 'scores/moderation.html#_trend',
                                                                                    'seqlfdr/_scores/moderation.py'),
                                             'seqlfdr._scores.moderation.moderated_variance': ( 'scores/moderation.html#moderated_variance',

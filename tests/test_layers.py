@@ -123,4 +123,4 @@ def test_importing_is_light(run):
         run(sys.executable, "-c", "import sys, seqlfdr.__main__; print(*sys.modules)").split()
     )
     assert not {"matplotlib", "ipywidgets", "nbdev", "fastcore", "joblib", "pooch"} & loaded
-    assert "scipy.stats" not in loaded  # `import scipy` loads it on first use
+    assert not {"scipy.stats", "scipy.interpolate"} & loaded  # `import scipy` waits for a use

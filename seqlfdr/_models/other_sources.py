@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
+import scipy
 
 from .._base.checks import Bools, Floats, check_level
 from .._lfdr_estimators import storey_pi0
@@ -76,8 +76,8 @@ class HiddenMarkovModel(TwoGroupModel):
 def convolution_power(masses: Floats, n: int) -> Floats:
     """The distribution of the sum of n draws from `masses` on 0, 1, 2 and so on."""
     size = n * (masses.size - 1) + 1
-    padded = next_fast_len(size, real=True)
-    return np.maximum(irfft(rfft(masses, padded) ** n, padded)[:size], 0)
+    padded = scipy.fft.next_fast_len(size, real=True)
+    return np.maximum(scipy.fft.irfft(scipy.fft.rfft(masses, padded) ** n, padded)[:size], 0)
 
 # %% ../../nbs/models/03_other_sources.ipynb #8a80c7eb
 class DiscreteLfdr:

@@ -9,12 +9,19 @@ __all__ = ['VariancePrior', 'variance_prior', 'moderated_variance']
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
 from .._base.checks import Bools, Floats
 from .linear_model import Fit, residual_variance
+
+# %% ../../nbs/scores/05_moderation.ipynb #2f47d4bd
+def _natural_spline(knots: Floats, x: Floats) -> Floats:
+    """A basis of the natural cubic splines with these knots, with a row for each `x`."""
+    start, span = knots[0], np.ptp(knots)
+    knots, x = (knots[:-1] - start) / span, (x - start) / span
+    cubes = np.maximum(x[:, None] - knots, 0) ** 3 / (1 - knots)
+    return np.column_stack([np.ones(x.size), x, cubes[:, :-1] - cubes[:, -1:]])
 
 # %% ../../nbs/scores/05_moderation.ipynb #782f89a5
 def _trend(values: Floats, means: Floats | None, used: Bools) -> tuple[Floats, int]:
@@ -27,9 +34,7 @@ def _trend(values: Floats, means: Floats | None, used: Bools) -> tuple[Floats, i
     )
     if means is None or knots.size < 2:
         return np.full(used.size, values.mean()), 1
-    basis = CubicSpline(knots, np.eye(knots.size), bc_type="natural")(
-        means.clip(knots[0], knots[-1])
-    )
+    basis = _natural_spline(knots, means.clip(knots[0], knots[-1]))
     return basis @ np.linalg.lstsq(basis[used], values, rcond=None)[0], knots.size
 
 # %% ../../nbs/scores/05_moderation.ipynb #e070889c
