@@ -75,7 +75,7 @@ def test_independent_streams_are_left_alone(trial):
 
 
 @pytest.mark.filterwarnings("ignore:Much signal")
-def test_correlation_widens_the_guard_and_warns():
+def test_correlation_delays_the_stop_and_warns():
     rng = np.random.default_rng(0)
     data = rng.normal(0.4 * (np.arange(1000) < 300), size=(60, 1000)) + rng.normal(0, 0.5, (60, 1))
     with pytest.warns(sq.SeqlfdrWarning, match="features are correlated"):

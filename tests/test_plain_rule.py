@@ -5,38 +5,47 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain_rule import plain_look
+from scipy import stats
 
 import seqlfdr as sq
 from seqlfdr._interface.result import snapshot_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
-M = 1000
+M = 1024
 EFFECTS = {
     "one size": lambda rng: 0.625 * (rng.random(M) < 0.2),
     "all sizes": lambda rng: rng.normal(0, 0.45, M),
     "none": lambda rng: np.zeros(M),
 }
+# Three spreads in each stratum. The package rounds errors to levels, and never splits one. With
+# errors that lie on such levels its strata are the plain rule's, so the two can agree closely.
+SPREADS = np.repeat(0.3 * 1.14 ** np.arange(15), np.outer([128, 64, 32, 16, 16], [1, 2, 1]).ravel())
+
+
+def with_exact_spreads(data, spreads):
+    means = np.tile([data[::2].mean(axis=0), data[1::2].mean(axis=0)], (len(data) // 2, 1))
+    return means + (data - means) * spreads / (data - means).std(axis=0, ddof=2)
 
 
 @pytest.mark.parametrize("threshold", [{"min_effect": 0.5}, {"min_difference": 0.5}], ids=str)
 @pytest.mark.parametrize("effects", EFFECTS)
 def test_the_two_stop_together_with_the_same_discoveries(effects, threshold):
-    rng, groups = np.random.default_rng(0), np.arange(400) % 2
-    spreads = rng.lognormal(-0.4, 0.25, M) if "min_difference" in threshold else 1
+    rng, groups = np.random.default_rng(0), np.arange(600) % 2
+    spreads = SPREADS if "min_difference" in threshold else 1
     data = rng.normal(np.outer(groups, EFFECTS[effects](rng)), spreads)
     ours, plain = [], []
     while not (any(ours) and any(plain)):
-        n = 30 * (len(ours) + 1)
-        result = sq.SequentialTest(**threshold).update(data[:n], groups[:n])
-        look = plain_look(data[:n:2], data[1:n:2], **threshold)
+        n = 40 * (len(ours) + 1)
+        seen = with_exact_spreads(data[:n], spreads)
+        result = sq.SequentialTest(**threshold).update(seen, groups[:n])
+        look = plain_look(seen[::2], seen[1::2], **threshold)
         assert np.abs(result.lfdr - look.lfdr).mean() < 0.005
-        # The package rounds precisions to levels, which moves the borders of its strata.
         large = snapshot_of(result).look.signal_probability
-        assert np.abs(large - look.large).mean() < (0.04 if "min_difference" in threshold else 0.01)
+        assert np.abs(large - look.large).mean() < 0.015
         if result.stopped == look.stop:
             assert np.sum(result.rejected != look.rejected) <= 0.02 * M
         ours, plain = [*ours, result.stopped], [*plain, look.stop]
-    assert abs(ours.index(True) - plain.index(True)) <= ("min_difference" in threshold)
+    assert abs(ours.index(True) - plain.index(True)) <= 1
 
 
 @settings(max_examples=15)
@@ -71,3 +80,18 @@ def test_a_score_means_the_same_in_every_contrast(shared):
     assert family.loc[family["rejected"], "p"].max() < 0.2
     found = family.loc[interaction, "rejected"].sum()
     assert found == pytest.approx(alone["rejected"].sum(), rel=0.25)
+
+
+@pytest.mark.parametrize(("shared_sd", "reason"), [(0, "how common"), (0.7, "more evidence")])
+def test_the_verdict_and_the_report_give_the_count_of_bh(shared_sd, reason, tmp_path):
+    rng, groups = np.random.default_rng(0), np.arange(12) % 2
+    data = rng.normal(np.outer(groups, rng.normal(0, 3, 4000) * (rng.random(4000) < 0.6)))
+    data += np.outer(rng.normal(0, shared_sd, 12), rng.normal(size=4000))
+    result = sq.SequentialTest().update(data, groups)
+    p_values = stats.ttest_ind(data[::2], data[1::2]).pvalue
+    by_bh = np.sum(stats.false_discovery_control(p_values) <= 0.05)
+    result.write(tmp_path / "report.html")
+    for text in (str(result), (tmp_path / "report.html").read_text()):
+        words = " ".join(text.split())
+        assert f"Benjamini-Hochberg at 5% finds {by_bh:,}." in words
+        assert reason in words

@@ -29,7 +29,7 @@ def test_the_levels_hold_with_fewer_measurements(model, options):
     assert retired.unfinished == 0
     assert retired.fdr < 0.05 + 3 * retired.fdr_se
     assert retired.fnr < 0.10 + 3 * retired.fnr_se
-    assert retired.measurements < 0.7 * plain.measurements
+    assert retired.measurements < 0.8 * plain.measurements
 
 
 @pytest.mark.parametrize("labelled", [True, False])

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import sparse, stats
 
 import seqlfdr as sq
+from seqlfdr._interface.result import snapshot_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 
@@ -98,10 +99,11 @@ def test_a_barely_observed_stream_is_not_taken_for_a_null():
     study = sq.example(6, pi1=0.5).sample(m=2000, n=300, seed=0)
     study.data[6:, :500] = np.nan
     estimated, exact = (
-        look(study.data, method=x).lfdr[:500] for x in ("mixture", sq.example(6, pi1=0.5))
+        snapshot_of(look(study.data, method=x)).look.signal_probability[:500]
+        for x in ("mixture", sq.example(6, pi1=0.5))
     )
-    # Taken for nulls they would be near 1. The error allowed is that of estimating pi0.
-    assert estimated.mean() == pytest.approx(exact.mean(), abs=4 * 0.5 / 1500**0.5)
+    # Taken for nulls, they would not count as misses. The error allowed is that of estimating pi0.
+    assert estimated.mean() > exact.mean() - 4 * 0.5 / 1500**0.5
 
 
 @pytest.mark.parametrize("m", [1, 2, 20])

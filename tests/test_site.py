@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-CHAPTERS = ["oracle_rule", "lfdr_estimators", "gap_rule", "data_driven_rule"]
+CHAPTERS = ["oracle_rule", "lfdr_estimators", "gap_rule", "data_driven_rule", "default_rule/rule"]
 
 
 def test_widgets_answer_the_keyboard_and_pages_fit_a_phone(copy, run, chromium):

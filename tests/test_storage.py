@@ -246,3 +246,17 @@ def test_version_3_still_opens_whole():
     pd.testing.assert_frame_equal(
         result.table[list(fresh)], fresh, atol=1e-4, check_index_type=False
     )
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_loading_and_saving_leave_the_recorded_history_alone(version, path):
+    def recorded(file):
+        with zipfile.ZipFile(file) as archive:
+            return pd.DataFrame(json.loads(archive.read("study.json"))["history"])
+
+    original = FIXTURES / f"version{version}.seqlfdr"
+    saved, test = recorded(original), sq.SequentialTest.load(original)
+    for name in ("n", "stopped", "reason", "discoveries", "undecided", "pi0"):
+        assert test.result.history[name].to_list() == saved[name].to_list()
+    test.save(path)
+    pd.testing.assert_frame_equal(recorded(path)[saved.columns], saved)

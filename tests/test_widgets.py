@@ -22,7 +22,15 @@ import seqlfdr as sq
 from seqlfdr import widgets
 result = sq.sequential_test(sq.example(6).sample(m=500, n=300, seed=0).data, batch_size=10)
 """
-WIDGETS = ["algorithm()", "estimators()", "gap_rule()", "data_driven()", "study(result)", "study()"]
+WIDGETS = [
+    "algorithm()",
+    "estimators()",
+    "gap_rule()",
+    "data_driven()",
+    "two_fits()",
+    "study(result)",
+    "study()",
+]
 
 
 @pytest.fixture
