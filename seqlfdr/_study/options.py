@@ -92,7 +92,7 @@ class Options(LookOptions):
 
     @property
     def keeps_residuals(self) -> bool:
-        if self.factors == "auto":  # only the default rule has a guard to widen
+        if self.factors == "auto":  # only the default rule allows for dependence
             return self.uses_moments and self.method == "mixture"
         return self.factors != 0
 

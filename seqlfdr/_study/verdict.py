@@ -241,9 +241,9 @@ def _beside_bh(snapshot: Snapshot) -> str:
     elif look.stopped and theirs <= look.decision.max_reject:
         reason = "At a stop, seqlfdr leaves out weak candidates that the error rates do not need."
     elif look.scores.dependence > 1:
-        reason = "seqlfdr asks for more evidence, because these features are correlated."
+        reason = "seqlfdr asks for more evidence, because correlated features can drift together."
     else:
-        reason = "seqlfdr asks for more evidence while clear changes are few."
+        reason = "seqlfdr asks for more evidence while samples or clear changes are few."
     return f"{count}. {reason}"
 
 # %% ../../nbs/study/09_verdict.ipynb #5a966ec8
