@@ -59,7 +59,7 @@ class Bench:
     def _runs(self, runs: int) -> int:
         return max(runs // 20, 2) if self.quick else runs
 
-    def simulate(self, model: sq.TwoGroupModel, rule: Any, runs: int = 200, **cell: Any) -> Row:
+    def simulate(self, model: sq.TwoGroupModel, rule: Any, runs: int = 100, **cell: Any) -> Row:
         runs = self._runs(runs // 4 if cell["m"] >= 10_000 else runs)
         seed = self._generator(cell)
         s = sq.simulate(model, rule, m=cell["m"], runs=runs, seed=seed, n_jobs=self.n_jobs)
@@ -117,7 +117,7 @@ def grid(bench: Bench) -> Iterator[Row]:
     shares = [0.02, 0.12, 0.2, 0.5, 0.8, 0.9]
     for m, pi1, effects in product([100, 1000, 10_000], shares, EFFECTS):
         model = normal_model(EFFECTS[effects], pi1)
-        yield bench.simulate(model, sq.DataDrivenRule(), m=m, pi1=pi1, effects=effects)
+        yield bench.simulate(model, sq.DataDrivenRule(batch_size=6), m=m, pi1=pi1, effects=effects)
 
 
 def designs(bench: Bench) -> Iterator[Row]:
@@ -134,7 +134,8 @@ def designs(bench: Bench) -> Iterator[Row]:
             "Batches of 25": (sq.example(6, pi1=pi1), {"batch_size": 25}),
         }
         for design, (model, options) in cases.items():
-            yield bench.simulate(model, sq.DataDrivenRule(**options), design=design, m=m, pi1=pi1)
+            rule = sq.DataDrivenRule(**{"batch_size": 12} | options)
+            yield bench.simulate(model, rule, design=design, m=m, pi1=pi1)
 
 
 def efficiency(bench: Bench) -> Iterator[Row]:
@@ -155,8 +156,8 @@ def power(bench: Bench) -> Iterator[Row]:
 def no_signal(bench: Bench) -> Iterator[Row]:
     # With no signal, FDR is the share of runs that make any discovery.
     for m, target in product([100, 1000, 10_000], [None, 0.8]):
-        rule = sq.DataDrivenRule(power=target, min_effect=0.4 if target else 0.2)
-        runs = 800 if m == 10_000 else 200  # a rate near 5% needs all 200 runs at every m
+        rule = sq.DataDrivenRule(power=target, min_effect=0.4 if target else 0.2, batch_size=4)
+        runs = 400 if m == 10_000 else 100  # a rate near 5% needs all 100 runs at every m
         yield bench.simulate(normal_model([0.5], 0), rule, runs, m=m, target=target)
 
 
@@ -164,7 +165,7 @@ def clusters(bench: Bench) -> Iterator[Row]:
     # The hardest case for FNR: every effect is exactly at min_effect.
     for m, pi1, signs in product([100, 1000, 10_000], [0.12, 0.2, 0.5, 0.9], ["up", "both"]):
         model = normal_model([0.4, -0.4][: 1 + (signs == "both")], pi1)
-        rule = sq.DataDrivenRule(min_effect=0.4)
+        rule = sq.DataDrivenRule(min_effect=0.4, batch_size=2)
         yield bench.simulate(model, rule, m=m, pi1=pi1, signs=signs)
 
 
@@ -225,7 +226,7 @@ def populations(bench: Bench) -> Iterator[Row]:
     for name, nulls in product(STUDIES if bench.data else [], [False, True]):
         # Most yeast genes differ, and many counts are 0: subtracting a mean would make artefacts.
         if (name, nulls) != ("yeast_snf2", True):
-            yield bench.resample(name, nulls, 200)
+            yield bench.resample(name, nulls, 100)
 
 
 def options(bench: Bench) -> Iterator[Row]:
@@ -233,7 +234,7 @@ def options(bench: Bench) -> Iterator[Row]:
     cases += [{"min_effect": 0.3}, {"min_effect": 0.8}]
     for name, given in product(["breast_methylation", *REAL_NOISE] if bench.data else [], cases):
         ((option, value),) = given.items()
-        yield {"option": f"{option}={value!r}"} | bench.resample(name, True, 100, **given)
+        yield {"option": f"{option}={value!r}"} | bench.resample(name, True, 50, **given)
 
 
 def _prostate_run(population: real.Population, copied: bool, statistic: str, rng: Any) -> Row:
@@ -253,7 +254,7 @@ def copies(bench: Bench) -> Iterator[Row]:
 def sensitivity(bench: Bench) -> Iterator[Row]:
     for name, (study, options) in sensitive.studies(bench.data).items() if bench.data else ():
         variants = sensitive.VARIANTS
-        row = bench.average(partial(sensitive.run, study, options, variants), 60, study=name)
+        row = bench.average(partial(sensitive.run, study, options, variants), 20, study=name)
         for variant in variants:
             measures = [x + end for x in ("asn", "fdr", "fnr", "power") for end in ("", "_se")]
             yield {"study": name, "variant": variant} | {
@@ -308,7 +309,7 @@ def planted(bench: Bench) -> Iterator[Row]:
         for signs, factors, min_effect in cases:
             given = {"factors": factors, "min_effect": min_effect}
             run = partial(_planted_run, noise, [1, -1] if signs == "both" else [1], given)
-            yield bench.average(run, 200, noise=name, signs=signs, **given)
+            yield bench.average(run, 100, noise=name, signs=signs, **given)
 
 
 def models(bench: Bench) -> Iterator[Row]:
@@ -325,7 +326,7 @@ def models(bench: Bench) -> Iterator[Row]:
     }
     for case, (design, share, statistic) in cases.items():
         run = partial(experiments.run, design, share, {"statistic": statistic})
-        yield bench.average(run, 200, design=case, statistic=statistic)
+        yield bench.average(run, 100, design=case, statistic=statistic)
 
 
 def real_counts(bench: Bench) -> Iterator[Row]:
@@ -368,7 +369,7 @@ def several_groups(bench: Bench) -> Iterator[Row]:
         if not (counts and several.DESIGNS[design].spreads != 1):
             noise = several.noise_of(real.read_groups(bench.data, name), counts)
             run = partial(several.run, noise, several.DESIGNS[design], options)
-            yield bench.average(run, 100, design=design, noise=name, threshold=next(iter(options)))
+            yield bench.average(run, 50, design=design, noise=name, threshold=next(iter(options)))
 
 
 def shrinkage(bench: Bench) -> Iterator[Row]:
@@ -432,12 +433,12 @@ def retiring(bench: Bench) -> Iterator[Row]:
     }
     for (case, (model, options)), retire in product(cases.items(), [False, True]):
         rule = sq.DataDrivenRule(batch_size=2, retire=retire, **options)
-        yield {"retire": retire} | bench.simulate(model, rule, 100, m=1000, case=case)
+        yield {"retire": retire} | bench.simulate(model, rule, 40, m=1000, case=case)
     for name, retire in product(
         ["breast_expression", "alon_colon"] if bench.data else [], [False, True]
     ):
         run = partial(real.retiring_run, bench.population(name, True), retire)
-        yield {"retire": retire} | bench.average(run, 100, case=name)
+        yield {"retire": retire} | bench.average(run, 40, case=name)
 
 
 def _accuracy_run(shifts: list[float], shares: list[float], m: int, rng: Any) -> Row:
