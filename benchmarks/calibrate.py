@@ -1,6 +1,6 @@
 """Measure the default rule against known truth, and write results/calibration_PART.csv.
 
-Usage: python benchmarks/calibrate.py [PART ...] [--data FOLDER] [--quick]
+Usage: python benchmarks/calibrate.py [PART ...] [--data FOLDER] [--share 0.5] [--quick]
 
 The parts on real data are skipped without FOLDER. It must hold NAME.csv.gz (features in rows) and
 NAME_samples.csv for the studies named in STUDIES and COUNT_STUDIES, and the files in
@@ -49,7 +49,7 @@ class Bench:
     """How to run a cell. Each cell's seed comes from the main seed and its own description."""
 
     seed: int
-    quick: bool
+    share: float  # of the usual number of runs
     n_jobs: int
     data: Path | None
 
@@ -57,7 +57,7 @@ class Bench:
         return np.random.default_rng([self.seed, zlib.crc32(repr(cell).encode())])
 
     def _runs(self, runs: int) -> int:
-        return max(runs // 20, 2) if self.quick else runs
+        return max(round(self.share * runs), 2)
 
     def simulate(self, model: sq.TwoGroupModel, rule: Any, runs: int = 100, **cell: Any) -> Row:
         runs = self._runs(runs // 4 if cell["m"] >= 10_000 else runs)
@@ -556,16 +556,18 @@ def main() -> None:
     parser.add_argument("--data", type=Path, help="the folder of real studies")
     parser.add_argument("--seed", type=int, default=3000)
     parser.add_argument("--n-jobs", type=int, default=-1)
+    parser.add_argument("--share", type=float, default=1.0, help="of the usual number of runs")
     parser.add_argument("--quick", action="store_true", help="a twentieth of the runs, not saved")
     arguments = parser.parse_args()
-    bench = Bench(arguments.seed, arguments.quick, arguments.n_jobs, arguments.data)
+    share = 0.05 if arguments.quick else arguments.share
+    bench = Bench(arguments.seed, share, arguments.n_jobs, arguments.data)
     for name in arguments.parts or PARTS:
         table = pd.DataFrame(PARTS[name](bench))
         print(
             f"\n{name}\n{table.round(4).to_string(index=False) if len(table) else 'skipped'}",
             flush=True,
         )
-        if len(table) and not bench.quick:
+        if len(table) and not arguments.quick:
             path = RESULTS / f"calibration_{name}.csv"
             table.assign(seed=bench.seed).to_csv(path, index=False, float_format="%.5g")
 

@@ -221,6 +221,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                              'seqlfdr/_default_rule/solver.py'),
                                               'seqlfdr._default_rule.solver.fit_mixture': ( 'default_rule/solver.html#fit_mixture',
                                                                                             'seqlfdr/_default_rule/solver.py'),
+                                              'seqlfdr._default_rule.solver.share_error': ( 'default_rule/solver.html#share_error',
+                                                                                            'seqlfdr/_default_rule/solver.py'),
                                               'seqlfdr._default_rule.solver.solve': ( 'default_rule/solver.html#solve',
                                                                                       'seqlfdr/_default_rule/solver.py')},
             'seqlfdr._default_rule.two_fits': { 'seqlfdr._default_rule.two_fits.EffectFit': ( 'default_rule/two_fits.html#effectfit',

@@ -24,9 +24,10 @@ class _PlainFit(NamedTuple):
     mixture: Mixture
 
 
-def _plain_fit(bins: Bins, smallest_shift: float) -> _PlainFit:
+def _plain_fit(bins: Bins, first_shift: float, smallest_shift: float = 0) -> _PlainFit:
     whole = stratum_of(bins)
-    sizes = rising(smallest_shift, min(whole.reach, 50))
+    sizes = rising(first_shift, min(whole.reach, 50))
+    sizes = sizes[sizes >= min(smallest_shift, sizes[-1])]
     shifts = np.concatenate([[0], sizes, -sizes])
     logs = noncentral_t(bins.t[:, None], np.outer(whole.scale, shifts), bins.df)
     return _PlainFit(shifts / whole.precision, fit_mixture(logs, bins.counts))
@@ -75,7 +76,8 @@ def _fit_findings(binned: Binned, min_effect: float, option: str | None) -> dict
     inside = relaxed.mixture.weights[(sizes > 0) & (sizes < 0.8 * shift)].sum()
     if option is None or inside <= 0.05:
         return {}
-    strict = _plain_fit(bins, 0.95 * shift)
+    # On the same grid, or the two would differ in how well they happen to fit far scores.
+    strict = _plain_fit(bins, shift / 3, smallest_shift=0.8 * shift)
     gain = relaxed.mixture.log_likelihood - strict.mixture.log_likelihood
     if gain <= 5 * (scores.dependence + null_doubt):
         return {}

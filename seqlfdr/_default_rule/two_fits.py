@@ -23,7 +23,7 @@ from seqlfdr._default_rule.densities import (
     shifted_t,
     t_of,
 )
-from .solver import Mixture, fit_mixture
+from .solver import Mixture, fit_mixture, share_error
 from .._oracle_rule import Ranking
 from .._scores.running_statistics import Scores
 
@@ -214,9 +214,6 @@ class TwoFits(Ranking):
     @cached_property
     def pi0_range(self) -> tuple[float, float]:
         """From one fit's share of nulls to the other's, and two standard errors beyond."""
-        bins, pi0 = self.nulls.bins, self.nulls.pi0
-        null_probability = self.nulls.mixture.posterior @ self.nulls.is_null
-        information = bins.counts @ (null_probability - pi0) ** 2
-        error = pi0 * (1 - pi0) / max(float(information), 1e-12) ** 0.5
-        low, high = min(pi0, self.effects.pi0), max(pi0, self.effects.pi0)
+        low, high = sorted([self.nulls.pi0, self.effects.pi0])
+        error = share_error(self.nulls.mixture, self.nulls.bins.counts, self.nulls.is_null)
         return max(low - 2 * error, 0.0), min(high + 2 * error, 1.0)
