@@ -277,7 +277,7 @@ def other_constants(bench: Bench) -> Iterator[Row]:
         "Yeast splits, 3 v 3": (
             partial(experiments.split, yeast.groups[1], 3, "counts"),
             300,
-            [{"DRIFT": x} for x in (0, 2, 10)],
+            [{"DRIFT": x} for x in (0, 5)],
         ),
     }
     for study, (run, runs, tried) in cases.items():

@@ -154,7 +154,7 @@ TRIED = {
     "PSEUDO_COUNT": (0.01, 6),
     "CLEAR_SHIFT": (2, 2.8),
     "MARGIN": (0.9, 1),
-    "DRIFT": (0, 10),
+    "DRIFT": (0, 5),
     "DEPENDENCE_ERRORS": (12,),
 }
 REMOVED = {

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special, stats
 
-PSEUDO_COUNT, CLEAR_SHIFT, MARGIN, STRATA, DRIFT = 3, 2.4, 0.95, 5, 5
+PSEUDO_COUNT, CLEAR_SHIFT, MARGIN, STRATA, DRIFT = 3, 2.4, 0.95, 5, 2
 
 
 class PlainLook(NamedTuple):
@@ -48,13 +48,13 @@ def shifted_t(t, shift, df):
     return stats.t.pdf(t - shift, df)
 
 
-def posterior(likelihood, leaning):
-    """Each feature's probability of each component, with pseudo-counts on those in `leaning`."""
-    weights = np.full(leaning.size, 1 / leaning.size)
+def posterior(likelihood, *pseudo_counts):
+    """Each feature's probability of each component. Pseudo-counts are a set and a count each."""
+    weights = np.ones(likelihood.shape[1])
     for _ in range(4000):
         real = weights * (1 / (likelihood @ weights) @ likelihood)
-        pseudo = PSEUDO_COUNT * weights * leaning / (weights @ leaning)
-        weights = (real + pseudo) / (len(likelihood) + PSEUDO_COUNT)
+        pseudo = sum(c * weights * where / (weights @ where) for where, c in pseudo_counts)
+        weights = (real + pseudo) / np.sum(real + pseudo)
     return likelihood * weights / (likelihood @ weights)[:, None]
 
 
@@ -63,13 +63,15 @@ def local_fdr(t, df):
     drift, signals = np.sqrt(DRIFT / (DRIFT + df)), rising(CLEAR_SHIFT, np.abs(t).max())
     shifts = np.array([-drift, 0, drift, *signals, *np.negative(signals)])
     null = np.abs(shifts) <= drift
-    probabilities = posterior(noncentral_t(t[:, None], shifts, df), null)
-    return np.sum(probabilities * (null | (np.outer(t, shifts) < 0)), axis=1)
+    probabilities = posterior(noncentral_t(t[:, None], shifts, df), (null, PSEUDO_COUNT))
+    wrong = np.sum(probabilities * (null | (np.outer(t, shifts) < 0)), axis=1)
+    p_values = np.sort(2 * stats.t.sf(np.abs(t), df))
+    simes = min(np.min(t.size * p_values / np.arange(1, t.size + 1)), 0.99)
+    return simes + (1 - simes) * wrong
 
 
 def probability_of_large(t, threshold_shift, density, df):
     """Step 2."""
-    noise = (1 + 1 / df) ** -0.5
     borders = np.quantile(threshold_shift, 0.5 ** np.arange(1, STRATA))
     stratum = np.sum(threshold_shift[:, None] > borders, axis=1)
     large = np.empty(t.size)
@@ -82,9 +84,10 @@ def probability_of_large(t, threshold_shift, density, df):
             sizes += falling(edge)
         shifts = np.array([0, *sizes, *np.negative(sizes)])
         likelihood = density(t[members, None], np.outer(scale, shifts), df)
-        likelihood[:, 0] = density(t[members] / noise, np.zeros(1), df) / noise
         is_large = np.abs(shifts) >= edge
-        large[members] = posterior(likelihood, is_large) @ is_large
+        hidden = members.sum() / df**2 * np.exp(-(edge**2) / 2)
+        pseudo_counts = (is_large, PSEUDO_COUNT), (shifts != 0, hidden)
+        large[members] = posterior(likelihood, *pseudo_counts) @ is_large
     return large
 
 

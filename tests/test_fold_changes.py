@@ -93,8 +93,7 @@ def test_a_fold_change_costs_counts_no_discovery(shared):
         sq.SequentialTest(statistic="counts", min_fold_change=fold).update(pilot, GROUPS[:6])
         for fold in (None, 1.2)
     )
-    assert folded.rejected.sum() == plain.rejected.sum()
-    assert plain.rejected.sum() > sq.fixed_sample_test(plain.z).sum() / 2 > 100
+    assert folded.rejected.sum() == plain.rejected.sum() > 500
 
 
 def test_a_study_with_nothing_to_find_stops_but_not_at_once():

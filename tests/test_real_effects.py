@@ -31,7 +31,7 @@ def assert_levels_hold(runs):
 
 @pytest.mark.parametrize(
     ("name", "nulls", "most_units"),
-    [("breast_expression", False, 150), ("breast_methylation", True, 150), ("golub", True, 120)],
+    [("breast_expression", False, 150), ("breast_methylation", True, 150), ("golub", True, 110)],
 )
 def test_the_levels_hold_on_a_real_population(shared, name, nulls, most_units):
     runs = resampled(real(shared, name, nulls), 20)
@@ -179,3 +179,12 @@ def test_a_lone_tiny_value_is_as_good_as_zero(trial):
     tiny, zero = (data.mask(data.abs() < 0.2, value) for value in (1e-200, 0))
     results = [sq.SequentialTest().update(x, groups) for x in (tiny, zero)]
     assert results[0].z == pytest.approx(results[1].z)
+
+
+@pytest.mark.parametrize("name", ["alon_colon", "golub"])
+def test_a_histogram_that_is_narrow_by_chance_stops_no_study_early(shared, name):
+    noise = populations.standard_residuals(populations.read_groups(shared / "data", name))
+    groups, signal = np.arange(8) % 2, np.arange(noise.shape[1]) % 5 == 0
+    for rng in np.random.default_rng(0).spawn(25):
+        data = rng.permutation(noise)[:8] + np.outer(groups, signal)
+        assert not sq.sequential_test(data, groups, min_effect=0.8).stopped

@@ -11,7 +11,7 @@ PSEUDO_COUNT = 3.0
 CLEAR_SHIFT = 2.4
 MARGIN = 0.95
 STRATA = 5
-DRIFT = 5.0
+DRIFT = 2.0
 
 # %% ../../nbs/default_rule/08_constants.ipynb #3399f603
 FORECAST_ERROR = 1.5
