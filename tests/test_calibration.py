@@ -75,12 +75,14 @@ def test_independent_streams_are_left_alone(trial):
 
 
 @pytest.mark.filterwarnings("ignore:Much signal")
-def test_correlation_delays_the_stop_and_warns():
+def test_correlation_widens_the_range_of_pi0_and_warns():
     rng = np.random.default_rng(0)
     data = rng.normal(0.4 * (np.arange(1000) < 300), size=(60, 1000)) + rng.normal(0, 0.5, (60, 1))
     with pytest.warns(sq.SeqlfdrWarning, match="features are correlated"):
         watched = sq.SequentialTest().update(data)
-    assert np.ptp(watched.pi0_range) > 2 * np.ptp(sq.estimate_lfdr(watched.z).pi0_range)
+    unwatched = sq.SequentialTest(factors=0).update(data)
+    assert np.ptp(watched.pi0_range) > np.ptp(unwatched.pi0_range)
+    assert watched.rejected.sum() < unwatched.rejected.sum()
 
 
 @pytest.mark.filterwarnings("ignore:Much signal", "ignore:The z-scores")

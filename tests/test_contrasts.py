@@ -162,14 +162,14 @@ def test_what_is_no_contrast_is_refused_and_never_run(visits, contrast, tmp_path
 
 def test_a_family_waits_for_a_missing_group_and_survives_saving(visits, tmp_path):
     (data, sheet), family = visits, ["b2 - a1", "b1 - a1"]
-    late, test = sheet["group"] == "b1", sq.SequentialTest(contrast=family, min_difference=6)
+    late, test = sheet["group"] == "b1", sq.SequentialTest(contrast=family, min_difference=8)
     early = test.update(data[~late], sheet["group"][~late])
     assert (early.stopped, early.forecast) == (False, None)
     assert early.by_contrast["discoveries"].gt(0).to_list() == [True, False]
     assert "Collect samples of 'b1'" in repr(early)
     test.save(tmp_path / "study")
     resumed = sq.SequentialTest.load(tmp_path / "study").update(data[late], sheet["group"][late])
-    at_once = sq.SequentialTest(contrast=family, min_difference=6).update(data, sheet["group"])
+    at_once = sq.SequentialTest(contrast=family, min_difference=8).update(data, sheet["group"])
     pd.testing.assert_frame_equal(resumed.table, at_once.table)
     assert resumed.stopped
     assert resumed.table.index.names == ["contrast", "feature"]

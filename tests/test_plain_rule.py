@@ -82,10 +82,13 @@ def test_a_score_means_the_same_in_every_contrast(shared):
     assert found == pytest.approx(alone["rejected"].sum(), rel=0.25)
 
 
-@pytest.mark.parametrize(("shared_sd", "reason"), [(0, "how common"), (0.7, "more evidence")])
-def test_the_verdict_and_the_report_give_the_count_of_bh(shared_sd, reason, tmp_path):
+@pytest.mark.parametrize(
+    ("share", "shared_sd", "reason"),
+    [(0.6, 0, "how common"), (0.05, 1, "correlated features can drift")],
+)
+def test_the_verdict_and_the_report_give_the_count_of_bh(share, shared_sd, reason, tmp_path):
     rng, groups = np.random.default_rng(0), np.arange(12) % 2
-    data = rng.normal(np.outer(groups, rng.normal(0, 3, 4000) * (rng.random(4000) < 0.6)))
+    data = rng.normal(np.outer(groups, rng.normal(0, 3, 4000) * (rng.random(4000) < share)))
     data += np.outer(rng.normal(0, shared_sd, 12), rng.normal(size=4000))
     result = sq.SequentialTest().update(data, groups)
     p_values = stats.ttest_ind(data[::2], data[1::2]).pvalue
