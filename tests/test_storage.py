@@ -260,3 +260,13 @@ def test_loading_and_saving_leave_the_recorded_history_alone(version, path):
         assert test.result.history[name].to_list() == saved[name].to_list()
     test.save(path)
     pd.testing.assert_frame_equal(recorded(path)[saved.columns], saved)
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_the_json_of_an_old_study_agrees_with_its_verdict(version, tmp_path):
+    result = sq.SequentialTest.load(FIXTURES / f"version{version}.seqlfdr").result
+    result.write(tmp_path / "result.json")
+    written = json.loads((tmp_path / "result.json").read_text())
+    assert (written["stopped"], written["discoveries"]) == (result.stopped, result.rejected.sum())
+    assert written["pi0"] == result.pi0
+    assert written["history"][-1]["pi0"] == result.history["pi0"].iloc[-1]

@@ -98,7 +98,8 @@ def _write_json(snapshot: Snapshot, file: IO[bytes]) -> None:
         return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
     history = records(pd.DataFrame(snapshot.rows))
-    content = history[-1] | {
+    (today,) = records(pd.DataFrame([snapshot.row]))
+    content = today | {
         "verdict": as_text(snapshot),
         "warnings": list(snapshot.findings.values()),
     }
