@@ -110,3 +110,27 @@ def test_the_forecast_covers_the_stop():
         more = next(k for k, unit in enumerate(data[15:], 1) if test.update(unit).stopped)
         covered.append(forecast.low <= more <= forecast.high < 100)
     assert sum(covered) >= stats.binom.ppf(0.005, 15, 0.8)
+
+
+def test_a_plain_t_pilot_does_not_take_its_noisiest_features_at_their_word():
+    groups, ratios = np.arange(60) % 2, []
+    for seed in range(5):
+        data = np.random.default_rng(seed).normal(np.outer(groups, 2 * (np.arange(1000) < 200)))
+        forecast = sq.SequentialTest(min_difference=1).update(data[:6], groups[:6]).forecast
+        stop = sq.sequential_test(data, groups, batch_size=2, min_difference=1).n
+        ratios.append((6 + forecast.median) / stop)
+    assert 1 / 1.5 < np.median(ratios) < 1.5
+
+
+@pytest.mark.parametrize("statistic", ["t", "moderated"])
+def test_a_million_borrowed_degrees_of_freedom_leave_the_forecast_alone(statistic):
+    rng, groups = np.random.default_rng(0), np.repeat([0, 1], 3)
+    noise = rng.normal(size=(2, 3, 300_000))
+    centred = noise - noise.mean(axis=1, keepdims=True)
+    noise += centred / centred.std(axis=1, ddof=1, keepdims=True) - centred  # equal variances
+    data = np.vstack(noise) + np.outer(groups, 2 * (np.arange(300_000) % 5 == 0))
+    few, many = (
+        sq.SequentialTest(statistic=statistic, min_difference=1).update(part, groups).forecast
+        for part in (data[:, :10_000], data)
+    )
+    assert many.median == pytest.approx(few.median, abs=3)

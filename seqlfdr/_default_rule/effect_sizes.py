@@ -35,13 +35,14 @@ class Population(NamedTuple):
         return self.weight * int(np.count_nonzero(large))
 
 
-def implied_population(bins: Bins, log_density: LogDensity) -> Population:
-    """The population that the scores in `bins` imply."""
+def implied_population(bins: Bins, log_density: LogDensity, noise: float = 1.0) -> Population:
+    """The population that the scores in `bins` imply, if null ones have a width of `noise`."""
     rows, effects, expected = [], [], []
     for stratum in strata_of(bins):
         sizes = rising(STEP, stratum.reach)
         shifts = np.concatenate([[0], sizes, -sizes])
-        logs = log_density(stratum.t[:, None], np.outer(stratum.scale, shifts), bins.df)
+        moved = np.outer(stratum.scale, shifts)
+        logs = log_density(stratum.t[:, None] / noise, moved / noise, bins.df)
         posterior = fit_mixture(logs, stratum.counts, [(shifts == 0, PSEUDO_COUNT)]).posterior
         component, row = np.nonzero(posterior.T)
         rows.append(row + stratum.rows.start)

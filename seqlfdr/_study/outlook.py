@@ -13,16 +13,22 @@ import pandas as pd
 
 from .._base.checks import Floats
 from .._data_driven_rule import Look, LookOptions, take_look
+from .._default_rule.bins import Binned
+from .._default_rule.densities import shifted_t
+from .._default_rule.effect_sizes import Population, implied_population
 from .._default_rule.two_fits import Threshold
 from .._scores.running_statistics import Scores
-from .forecast import Projection, likely_range, units_needed
+from .forecast import Projection, likely_range, steadied, units_needed
 
 # %% ../../nbs/study/11_outlook.ipynb #30bca621
 class Prospect:
     """The present and the future of the effects past one threshold, which `options` has."""
 
-    def __init__(self, look: Look, projection: Projection, options: LookOptions) -> None:
-        self._look, self._projection, self._options = look, projection, options
+    def __init__(
+        self, look: Look, population: Population, projection: Projection, options: LookOptions
+    ) -> None:
+        self._look, self._options = look, options
+        self._population, self._projection = population, projection
 
     @cached_property
     def _now(self) -> Look:
@@ -32,7 +38,7 @@ class Prospect:
     def expected(self) -> float:
         """How many such effects there probably are."""
         size, alternative = self._options.smallest_effect.size, self._options.alternative
-        return self._projection.population.count_large(size, alternative)
+        return self._population.count_large(size, alternative)
 
     @property
     def power(self) -> float:
@@ -71,6 +77,7 @@ class Outlook:
         else:
             sizes = {x * self.own: x * self.own for x in (0.5, 1, 2)}
 
+        population = implied_population(Binned(steadied(scores, look.n)).by_error(), shifted_t)
         projection = Projection(look.n, scores, Threshold(sizes[self.own], in_units=True))
         self.prospects = {}
         for threshold, size in sizes.items():
@@ -82,7 +89,12 @@ class Outlook:
                 min_difference=size,
                 alternative=options.alternative,
             )
-            self.prospects[threshold] = Prospect(look, projection, asked)
+            self.prospects[threshold] = Prospect(look, population, projection, asked)
+
+    @property
+    def none_in_sight(self) -> bool:
+        """Whether less than one effect is expected at the study's own threshold."""
+        return self.prospects[self.own].expected < 1
 
     def name(self, threshold: float) -> str:
         return f"{threshold:g}-fold" if self.folds else f"{threshold:g}"
