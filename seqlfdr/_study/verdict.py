@@ -148,24 +148,26 @@ def _next(snapshot: Snapshot, ahead: bool = True) -> str:
             "Consider a larger threshold: even many times more samples are unlikely to be enough."
         )
     goal = f", to find {percent(options.power)} of the changes that count" if options.power else ""
+    if options.min_size and future.outlook and future.outlook.none_in_sight:
+        goal = ", to make sure that no change that counts is missed"
     return f"Collect {_more_samples(future, forecast)}{goal}.{pilot}"
 
 # %% ../../nbs/study/09_verdict.ipynb #97cf8ade
 def how_many(expected: float, power: float) -> str:
     """A count of large changes, to two digits, given the share of them that is found."""
-    return f"{'about' if power > 0.5 else 'at least'} {float(f'{expected:.2g}'):,.0f}"
+    return f"{'about' if power > 0.5 else 'perhaps'} {float(f'{expected:.2g}'):,.0f}"
 
 
 def outlook_lines(snapshot: Snapshot, outlook: Outlook) -> dict[str, str]:
     """What has been found at each threshold, and what would find enough."""
     lines, target = {}, percent(snapshot.options.target_power)
     for threshold, (expected, power, units, *_) in outlook.table().iterrows():
-        count = how_many(expected, power)
-        seen = f"{share(power)} of {count}" if expected >= 1 else "none in sight"
-        needs = f"; {target} takes about {units:,.0f} samples in all"
-        lines[f"  {outlook.name(threshold)}"] = seen + needs * bool(
-            snapshot.look.n < units < np.inf
-        )
+        line, goal = f"{share(power)} of {how_many(expected, power)}", target
+        if expected < 1:
+            line, goal = "none in sight", "making sure"
+        if snapshot.look.n < units < np.inf:
+            line += f"; {goal} takes about {units:,.0f} samples in all"
+        lines[f"  {outlook.name(threshold)}"] = line
     return lines
 
 
@@ -175,7 +177,7 @@ def _found(snapshot: Snapshot, ahead: bool = True) -> dict[str, str]:
     if outlook:
         own = outlook.prospects[outlook.own]
         text = f"About {share(own.power)} of the {large}, at a cautious estimate."
-        if own.expected < 1:
+        if outlook.none_in_sight:
             text = f"There seem to be no {large}."
         elif look.stopped and own.power < snapshot.options.target_power:
             text += " At most one is likely to be missed."
@@ -183,11 +185,11 @@ def _found(snapshot: Snapshot, ahead: bool = True) -> dict[str, str]:
     unsure = np.isnan(look.decision.power) or (
         in_own_units(snapshot) and not snapshot.options.min_size
     )
-    found = (
-        ""
-        if unsure or not look.rejected.any()
-        else f"About {share(look.decision.power)} of the {large}. "
-    )
+    found = f"About {share(look.decision.power)} of the {large}. "
+    if unsure or not look.rejected.any():
+        found = ""
+    elif look.two_fits and look.two_fits.signals < 1:
+        found = f"There seem to be no {large}. "
     undecided = snapshot.row["undecided"]
     return {"Found": (found + f"Still undecided: {undecided:,}." * bool(undecided)).strip()}
 
@@ -238,12 +240,12 @@ def _beside_bh(snapshot: Snapshot) -> str:
             "It assumes that nothing changed, where seqlfdr learns from all the features how "
             "common changes are, and which way they go."
         )
-    elif look.stopped and theirs <= look.decision.max_reject:
+    elif look.stopped and look.decision.max_reject > (ours + theirs) / 2:
         reason = "At a stop, seqlfdr leaves out weak candidates that the error rates do not need."
     elif look.scores.dependence > 1:
         reason = "seqlfdr asks for more evidence, because correlated features can drift together."
     else:
-        reason = "seqlfdr asks for more evidence while samples or clear changes are few."
+        reason = "seqlfdr asks for more evidence of a weak change, most of all in a small study."
     return f"{count}. {reason}"
 
 # %% ../../nbs/study/09_verdict.ipynb #5a966ec8
