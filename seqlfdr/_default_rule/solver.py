@@ -107,5 +107,5 @@ def share_error(mixture: Mixture, counts: Floats, components: Bools) -> float:
     weights, posterior = mixture.weights[used], mixture.posterior[:, used]
     information = posterior.T @ (counts[:, None] * posterior)  # about the weights' logs
     gradient = weights * (components[used] - weights @ components[used])
-    variance = gradient @ np.linalg.pinv(information, hermitian=True) @ gradient
+    variance = float(gradient @ np.linalg.pinv(information, hermitian=True) @ gradient)
     return float(np.sqrt(max(variance, 0)))
