@@ -1663,6 +1663,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                          'seqlfdr._study.snapshot.Future.to_reach_power': ( 'study/snapshot.html#future.to_reach_power',
                                                                                             'seqlfdr/_study/snapshot.py'),
                                          'seqlfdr._study.snapshot.Snapshot': ('study/snapshot.html#snapshot', 'seqlfdr/_study/snapshot.py'),
+                                         'seqlfdr._study.snapshot.Snapshot._members': ( 'study/snapshot.html#snapshot._members',
+                                                                                        'seqlfdr/_study/snapshot.py'),
                                          'seqlfdr._study.snapshot.Snapshot.exposure': ( 'study/snapshot.html#snapshot.exposure',
                                                                                         'seqlfdr/_study/snapshot.py'),
                                          'seqlfdr._study.snapshot.Snapshot.findings': ( 'study/snapshot.html#snapshot.findings',

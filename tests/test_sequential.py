@@ -1,5 +1,8 @@
 """A running study: its statistics, awkward data, and updates that must change nothing."""
 
+import gc
+import weakref
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -259,3 +262,14 @@ def test_each_kind_of_warning_comes_once(trial):
         results = [test.update(data[start : start + 20]) for start in (0, 20, 40)]
     assert [warning.filename for warning in caught] == [__file__]
     assert all("Too few hypotheses" in result.warnings[0] for result in results)
+
+
+def test_a_past_look_is_freed_without_the_garbage_collector():
+    test, rng = sq.SequentialTest(), np.random.default_rng(0)
+    gc.disable()
+    try:
+        past = weakref.ref(snapshot_of(test.update(rng.normal(size=(6, 200)))))
+        test.update(rng.normal(size=200))
+        assert past() is None
+    finally:
+        gc.enable()

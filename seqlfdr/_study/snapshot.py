@@ -151,10 +151,13 @@ class Snapshot:
     def exposure(self) -> list[float] | None:
         return self.kept.covariates.get(EXPOSURE) if self.kept else None
 
-    @cached_property
+    @property
     def parts(self) -> list["Snapshot"]:
-        if not self.options.family:
-            return [self]
+        # Caching `[self]` would make a cycle, which keeps each past look's arrays in memory.
+        return self._members if self.options.family else [self]
+
+    @cached_property
+    def _members(self) -> list["Snapshot"]:
         looks = zip(self.contrasts, _split(self.look, len(self.contrasts)), strict=True)
         one = replace(self.options, contrast="one of a family")
         return [replace(self, look=look, options=one, contrasts=(x,)) for x, look in looks]
