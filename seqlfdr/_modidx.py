@@ -56,8 +56,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                         'seqlfdr/_base/long_arrays.py'),
                                            'seqlfdr._base.long_arrays.Grid._place': ( 'base/long_arrays.html#grid._place',
                                                                                       'seqlfdr/_base/long_arrays.py'),
-                                           'seqlfdr._base.long_arrays.Grid.histogram': ( 'base/long_arrays.html#grid.histogram',
-                                                                                         'seqlfdr/_base/long_arrays.py'),
                                            'seqlfdr._base.long_arrays.Grid.interpolate': ( 'base/long_arrays.html#grid.interpolate',
                                                                                            'seqlfdr/_base/long_arrays.py'),
                                            'seqlfdr._base.long_arrays.Grid.shares': ( 'base/long_arrays.html#grid.shares',

@@ -41,17 +41,13 @@ class Grid:
                 cell += self._strata[part] * self.knots.size
             yield part, cell, steps - whole
 
-    def histogram(self, by_position: bool = False) -> Floats:
-        """The count, or the sum of positions, from each knot up to the next; a row a stratum."""
-        totals = np.zeros(self.shape[0] * self.shape[1])
-        for _, cell, position in self._kept or self._place():
-            totals += np.bincount(cell, position if by_position else None, totals.size)
-        return totals.reshape(self.shape)
-
     def shares(self) -> Floats:
-        """Each score shared between its two knots, which keeps the mean exact."""
-        upper = self.histogram(by_position=True)
-        return self.histogram() - upper + np.roll(upper, 1, axis=1)
+        """Each score shared between its two knots, which keeps the mean exact; a row a stratum."""
+        counts, upper = np.zeros((2, self.shape[0] * self.shape[1]))
+        for _, cell, position in self._kept or self._place():
+            counts += np.bincount(cell, minlength=counts.size)
+            upper += np.bincount(cell, position, upper.size)
+        return (counts - upper + np.roll(upper, 1)).reshape(self.shape)
 
     def interpolate(self, table: Floats, then: Callable[[Floats], Floats] = np.asarray) -> Floats:
         """The value at each score of a function given at the knots, passed through `then`."""

@@ -35,7 +35,9 @@ class Bins:
 
     def __init__(self, z: Floats, precision: Floats, df: float) -> None:
         levels, precisions = _levels(precision)
-        self._grid = Grid(np.arcsinh(z / 4), step=0.025, limit=6.0, strata=levels)
+        warped = z / 4
+        np.arcsinh(warped, out=warped)  # in place, since z can be long
+        self._grid = Grid(warped, step=0.025, limit=6.0, strata=levels)
         shares, knots = self._grid.shares(), 4 * np.sinh(self._grid.knots)
         self.level, self._knot = np.nonzero(shares > 1e-12)
         self.m, self.df = z.size, min(df, NORMAL_DF)
