@@ -113,7 +113,7 @@ def contrasts() -> Iterator[Row]:
 
 def widgets() -> Iterator[Row]:
     slowest = 0.0
-    for name in ("algorithm", "estimators", "gap_rule", "data_driven"):
+    for name in ("algorithm", "estimators", "gap_rule", "data_driven", "two_fits"):
         for control in getattr(sq.widgets, name)().controls.values():
             ladder = hasattr(control, "options")
             ends = (0, len(control.options) - 1) if ladder else (control.min, control.max)
