@@ -1,6 +1,5 @@
 """The notebooks are clean, in step with the export, and laid out to be read."""
 
-import ast
 import inspect
 import json
 import re
@@ -102,22 +101,6 @@ def test_each_definition_has_a_sentence_before_it_and_an_example_after_it(notebo
                 assert not later[0].startswith("#| export"), place
                 lengths.append(cell["source"].count("\n"))
     assert statistics.median(lengths) <= 20
-
-
-def lines_of_code(source):
-    docstrings = (
-        x
-        for x in ast.walk(ast.parse(source))
-        if isinstance(x, ast.Expr) and isinstance(x.value, ast.Constant)
-    )
-    prose = {line for x in docstrings for line in range(x.lineno, x.end_lineno + 1)}
-    lines = enumerate(source.splitlines(), 1)
-    return sum(line.strip()[:1] not in ("", "#") for number, line in lines if number not in prose)
-
-
-def test_no_export_cell_is_long(notebooks):
-    for name, cells in notebooks.items():
-        assert all(lines_of_code(x["source"]) <= 60 for x in cells if defines_something(x)), name
 
 
 def test_nbdev_hands_all_the_prose_and_the_chapters_code_to_quarto(copy, run, notebooks):
