@@ -1519,6 +1519,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'seqlfdr/_study/forecast.py'),
                                          'seqlfdr._study.forecast._two_digit_numbers': ( 'study/forecast.html#_two_digit_numbers',
                                                                                          'seqlfdr/_study/forecast.py'),
+                                         'seqlfdr._study.forecast._variance_ratios': ( 'study/forecast.html#_variance_ratios',
+                                                                                       'seqlfdr/_study/forecast.py'),
                                          'seqlfdr._study.forecast.forecast_of': ( 'study/forecast.html#forecast_of',
                                                                                   'seqlfdr/_study/forecast.py'),
                                          'seqlfdr._study.forecast.likely_range': ( 'study/forecast.html#likely_range',

@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from .._base.checks import SIGNS, Bools, Floats, Ints, extremity
 from .bins import Binned, Bins, Stratum, strata_of, stratum_of
@@ -27,6 +26,7 @@ from seqlfdr._default_rule.densities import (
 from .solver import Mixture, fit_mixture, share_error
 from .._oracle_rule import Ranking
 from .._scores.running_statistics import Scores
+from .._scores.z_scores import p_values
 
 # %% ../../nbs/default_rule/04_two_fits.ipynb #2df024a0
 def _both_sides(tested: Floats, reach: float, alternative: str) -> Floats:
@@ -37,10 +37,9 @@ def _both_sides(tested: Floats, reach: float, alternative: str) -> Floats:
 # %% ../../nbs/default_rule/04_two_fits.ipynb #7f48fc29
 def simes_p(bins: Bins, alternative: str) -> float:
     """The p-value of the hypothesis that every feature is null."""
-    sizes = extremity(bins.z, alternative)
-    order = np.argsort(-sizes)
-    p_values = len(SIGNS[alternative]) * ndtr(-sizes[order])
-    return min(float(np.min(bins.m * p_values / np.cumsum(bins.counts[order]))), 0.99)
+    order = np.argsort(-extremity(bins.z, alternative))
+    p, ranks = p_values(bins.z[order], alternative), np.cumsum(bins.counts[order])
+    return min(float(np.min(bins.m * p / ranks)), 0.99)
 
 # %% ../../nbs/default_rule/04_two_fits.ipynb #67fcf0e9
 class NullFit:

@@ -56,6 +56,12 @@ def _even_shares(size: int, root: int) -> Floats:
     return (np.arange(size) * np.sqrt(root) + 0.5) % 1
 
 
+def _variance_ratios(size: int, df: float) -> Floats:
+    """Draws of a true variance over its estimate."""
+    shares = np.linspace(0.001, 0.999, 200)
+    return np.interp(_even_shares(size, root=3), shares, df / chdtri(df, shares))
+
+
 class Projection:
     """A study's likely scores at any larger size, for one kind of threshold."""
 
@@ -67,17 +73,12 @@ class Projection:
         self.population = implied_population(bins, threshold.log_density, narrow)
         self._df, self._one_precision = bins.df, not bins.level.any()
         self._own_df = scores.own_df if scores.borrowed_df else bins.df
-        self._shifts = self.population.effects * self.population.precision
-        self._past_noise = t_to_z(self.population.t - self._shifts, np.array([bins.df]))
-        self._new_noise = ndtri(_even_shares(self._shifts.size, root=2))
-        # Each true variance over its estimate. An effect in standard deviations has no such doubt.
-        self._variance_ratio = np.ones(1)
+        shifts = self.population.effects * self.population.precision
+        self._past_noise = t_to_z(self.population.t - shifts, np.array([bins.df]))
+        self._new_noise = ndtri(_even_shares(shifts.size, root=2))
+        self._variance_ratio = np.ones(1)  # an effect in standard deviations has no such doubt
         if threshold.in_units:
-            shares = np.linspace(0.001, 0.999, 200)
-            ratios = bins.df / chdtri(bins.df, shares)
-            self._variance_ratio = np.interp(
-                _even_shares(self._shifts.size, root=3), shares, ratios
-            )
+            self._variance_ratio = _variance_ratios(shifts.size, bins.df)
 
     def scores_at(self, n: int) -> Scores:
         """The scores after `n` units."""

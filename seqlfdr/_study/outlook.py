@@ -77,7 +77,8 @@ class Outlook:
         else:
             sizes = {x * self.own: x * self.own for x in (0.5, 1, 2)}
 
-        population = implied_population(Binned(steadied(scores, look.n)).by_error(), shifted_t)
+        scores = steadied(scores, look.n)
+        population = implied_population(Binned(scores).by_error(), shifted_t)
         projection = Projection(look.n, scores, Threshold(sizes[self.own], in_units=True))
         self.prospects = {}
         for threshold, size in sizes.items():
