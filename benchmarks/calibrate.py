@@ -271,18 +271,20 @@ def other_constants(bench: Bench) -> Iterator[Row]:
     if not bench.data:
         return
     hapmap, yeast = (folds.Counts.read(bench.data, x) for x in ("hapmap_counts", "yeast_snf2"))
-    leanings = [{"STRATA": 1}, {"STRATA": 4}, {"STRATA": 6}, {"MARGIN": 1}, {"PSEUDO_COUNT": 1}]
+    on_hapmap = sensitive.moved(STRATA=(1, 4, 6), MARGIN=(1,), PSEUDO_COUNT=(1,))
+    wide_null = {"no error in the null": sensitive.REMOVED["no error in the null"]}
+    alon = bench.population("alon_colon", True)
     cases = {
-        "HapMap, twofold": (partial(folds.run, hapmap, 2), 20, leanings),
+        "HapMap, twofold": (partial(folds.run, hapmap, 2), 20, on_hapmap),
+        "Alon, a difference": (partial(folds.difference_run, alon), 40, wide_null),
         "Yeast splits, 3 v 3": (
             partial(experiments.split, yeast.groups[1], 3, "counts"),
             300,
-            [{"DRIFT": x} for x in (0, 5)],
+            sensitive.moved(DRIFT=(0, 5)),
         ),
     }
     for study, (run, runs, tried) in cases.items():
-        for values in [{}, *tried]:
-            variant = "".join(f"{name} = {x}" for name, x in values.items()) or "the rule"
+        for variant, values in ({"the rule": {}} | tried).items():
             yield {"variant": variant} | bench.average(
                 partial(_run_changed, run, values), runs, study=study
             )

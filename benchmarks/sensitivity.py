@@ -128,9 +128,11 @@ def run(study: Study, options: Row, variants: dict[str, Row], rng: np.random.Gen
 def studies(folder: Path) -> dict[str, tuple[Study, Row]]:
     """Each strains the rule in another way."""
     half, larger = {"min_effect": 0.5}, {"min_effect": 0.8}
+    all_sizes = [sign * size for size in np.linspace(0.5, 2, 16) for sign in (1, -1)]
     return {
         "no signal": (simulated(1000, [], []), half),
         "100 hypotheses, 90% signals": (simulated(100, [0.6], [0.9]), half),
+        "80% signals of all sizes": (simulated(200, all_sizes, [0.025] * 32), half),
         "100 hypotheses, effects at min_effect": (simulated(100, [0.5, -0.5], [0.25, 0.25]), half),
         "effects at min_effect": (simulated(1000, [0.5, -0.5], [0.07, 0.07]), half),
         "effects just above min_effect": (simulated(1000, [0.625], [0.2]), half),
@@ -149,18 +151,22 @@ def studies(folder: Path) -> dict[str, tuple[Study, Row]]:
     }
 
 
-# The other values that each constant is tried at.
-TRIED = {
-    "PSEUDO_COUNT": (0.01, 6),
-    "CLEAR_SHIFT": (2, 2.8),
-    "MARGIN": (0.9, 1),
-    "DRIFT": (0, 5),
-    "DEPENDENCE_ERRORS": (12,),
-}
+def moved(**tried: tuple[float, ...]) -> dict[str, Row]:
+    """A named variant for each other value of each constant."""
+    return {f"{name} = {x:g}": {name: x} for name, values in tried.items() for x in values}
+
+
+MOVED = moved(
+    PSEUDO_COUNT=(0.01, 6),
+    EDGE_COUNT=(0.01, 1.5),
+    CLEAR_SHIFT=(2, 2.8),
+    MARGIN=(0.9, 1),
+    DRIFT=(0, 5),
+    DEPENDENCE_ERRORS=(12,),
+)
 REMOVED = {
     "no dependence": {"DEPENDENCE_ERRORS": np.inf},
     "no error in the null": {"variance_error": lambda scores: 0.0},
     "no small effects": {"falling": lambda edge: np.zeros(0)},
 }
-VARIANTS = {"the rule": {}} | REMOVED
-VARIANTS |= {f"{name} = {x:g}": {name: x} for name, values in TRIED.items() for x in values}
+VARIANTS = {"the rule": {}} | REMOVED | MOVED

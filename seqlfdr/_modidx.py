@@ -235,8 +235,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                             'seqlfdr/_default_rule/two_fits.py'),
                                                 'seqlfdr._default_rule.two_fits.NullFit.__init__': ( 'default_rule/two_fits.html#nullfit.__init__',
                                                                                                      'seqlfdr/_default_rule/two_fits.py'),
-                                                'seqlfdr._default_rule.two_fits.NullFit._log_density': ( 'default_rule/two_fits.html#nullfit._log_density',
-                                                                                                         'seqlfdr/_default_rule/two_fits.py'),
                                                 'seqlfdr._default_rule.two_fits.NullFit._log_odds': ( 'default_rule/two_fits.html#nullfit._log_odds',
                                                                                                       'seqlfdr/_default_rule/two_fits.py'),
                                                 'seqlfdr._default_rule.two_fits.NullFit.density': ( 'default_rule/two_fits.html#nullfit.density',

@@ -8,7 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special, stats
 
-PSEUDO_COUNT, CLEAR_SHIFT, MARGIN, STRATA, DRIFT = 3, 2.4, 0.95, 5, 2
+PSEUDO_COUNT = 2.5
+EDGE_COUNT = 0.5
+CLEAR_SHIFT = 2.4
+MARGIN = 0.95
+STRATA = 5
+DRIFT = 2
 
 
 class PlainLook(NamedTuple):
@@ -19,7 +24,7 @@ class PlainLook(NamedTuple):
 
 
 def step_from(shift):
-    return max(0.5, shift / 10)
+    return max(0.3, shift / 10)
 
 
 def rising(first, past):
@@ -31,7 +36,7 @@ def rising(first, past):
 
 def falling(edge):
     shifts, shift = [], edge - step_from(edge)
-    while shift >= 1:
+    while shift >= CLEAR_SHIFT / 2:
         shifts.append(shift)
         shift -= step_from(shift)
     return shifts
@@ -86,7 +91,8 @@ def probability_of_large(t, threshold_shift, density, df):
         likelihood = density(t[members, None], np.outer(scale, shifts), df)
         is_large = np.abs(shifts) >= edge
         hidden = members.sum() / df**2 * np.exp(-(edge**2) / 2)
-        pseudo_counts = (is_large, PSEUDO_COUNT), (shifts != 0, hidden)
+        on_edge = np.abs(shifts) == edge
+        pseudo_counts = (is_large, PSEUDO_COUNT), (on_edge, EDGE_COUNT), (shifts != 0, hidden)
         large[members] = posterior(likelihood, *pseudo_counts) @ is_large
     return large
 

@@ -79,6 +79,14 @@ def test_fnr_holds_with_every_effect_at_min_effect(m, pi1, runs):
     assert outcome.fnr < 0.10 + 3 * outcome.fnr_se
 
 
+def test_fnr_holds_when_most_features_change_and_few_are_near_min_effect():
+    effects = [stats.norm(sign * size) for size in np.linspace(0.4, 1.6, 25) for sign in (1, -1)]
+    model = sq.TwoGroupModel(stats.norm(), effects, pi1=0.8)
+    rule = sq.DataDrivenRule(min_effect=0.4, batch_size=2)
+    outcome = sq.simulate(model, rule, m=100, runs=150, seed=0)
+    assert outcome.fnr < 0.10 + 2 * outcome.fnr_se < 0.12
+
+
 def test_a_chance_imbalance_of_factors_hides_no_effects_above_the_threshold():
     rng, groups, missed = np.random.default_rng(0), np.arange(240) % 2, []
     for _ in range(12):

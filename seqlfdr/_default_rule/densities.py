@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtr, stdtrit
 
 from .._base.checks import Floats
+from .constants import CLEAR_SHIFT
 
 # %% ../../nbs/default_rule/01_densities.ipynb #014172d2
 NORMAL_DF = 1e6  # from here on, t is as good as normal
@@ -46,7 +47,7 @@ def shifted_t(t: Floats, shift: Floats, df: float) -> Floats:
     return -(df + 1) / 2 * np.log1p((t - shift) ** 2 / df)
 
 # %% ../../nbs/default_rule/01_densities.ipynb #d12d09c9
-STEP = 0.5
+STEP = 0.3
 
 
 def rising(first: float, past: float) -> Floats:
@@ -58,8 +59,8 @@ def rising(first: float, past: float) -> Floats:
 
 
 def falling(edge: float) -> Floats:
-    """Shifts from one step below `edge`, down to 1: the width of the noise."""
+    """Shifts from one step below `edge`, down to half of a clear shift."""
     shifts = [edge]
-    while shifts[-1] >= 1:
+    while shifts[-1] >= CLEAR_SHIFT / 2:
         shifts.append(shifts[-1] - max(STEP, shifts[-1] / 10))
     return np.array(shifts[1:-1])

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._base.checks import SIGNS, Bools, Floats, Ints, extremity
 from .bins import Binned, Bins, Stratum, strata_of, stratum_of
-from .constants import CLEAR_SHIFT, DRIFT, MARGIN, PSEUDO_COUNT
+from .constants import CLEAR_SHIFT, DRIFT, EDGE_COUNT, MARGIN, PSEUDO_COUNT
 from seqlfdr._default_rule.densities import (
     STEP,
     LogDensity,
@@ -63,32 +63,33 @@ class NullFit:
         no_effect = np.arange(self.shifts.size) < nulls.size
         self.is_null = no_effect | (extremity(self.shifts, alternative) < 0)
 
-        log_density = self._log_density(self.bins.t, self.bins.precision)
+        log_density = noncentral_t(self.bins.t[:, None], np.outer(scale, self.shifts), self.bins.df)
         pseudo_counts = [(no_effect, PSEUDO_COUNT + scores.dependence - 1)]
         self.mixture = fit_mixture(log_density, self.bins.counts, pseudo_counts)
 
-    def _log_density(self, t: Floats, precision: Floats) -> Floats:
-        shifts = np.outer(precision / self._unit, self.shifts)
-        return noncentral_t(t[:, None], shifts, self.bins.df)
-
-    def _log_odds(self, t: Floats, posterior: Floats) -> Floats:
-        """The log odds that a discovery at each `t` would be right."""
+    @cached_property
+    def _log_odds(self) -> Floats:
+        """The log odds that a discovery in each bin would be right."""
+        posterior = self.mixture.posterior
         wrong = np.broadcast_to(self.is_null, posterior.shape)
         if self._two_sided:
-            wrong = wrong | (np.outer(t, self.shifts) < 0)
-        right_total, wrong_total = (np.sum(posterior, axis=1, where=x) for x in (~wrong, wrong))
+            wrong = wrong | (np.outer(self.bins.t, self.shifts) < 0)
+        right_total = np.sum(posterior, axis=1, where=~wrong)
+        wrong_total = np.sum(posterior, axis=1, where=wrong)
         return np.log(right_total + 1e-300) - np.log(wrong_total + 1e-300)
 
     @cached_property
     def lfdr(self) -> Floats:
         """Each feature's lfdr."""
-        log_odds = self._log_odds(self.bins.t, self.mixture.posterior)
-        doubt = self.all_null
-        return self.bins.per_feature(log_odds, then=lambda x: doubt + (1 - doubt) / (1 + np.exp(x)))
+
+        def lfdr_of(log_odds: Floats) -> Floats:
+            return self.all_null + (1 - self.all_null) / (1 + np.exp(log_odds))
+
+        return self.bins.per_feature(self._log_odds, then=lfdr_of)
 
     def order_of(self, bins: Bins) -> Ints:
         """The positions of other bins of the same scores, by rising lfdr."""
-        log_odds = self._log_odds(self.bins.t, self.mixture.posterior)
+        log_odds = self._log_odds
         if bins is not self.bins:  # then the lfdr depends on the score alone
             log_odds = np.interp(bins.z, self.bins.z, log_odds)
         return np.lexsort((-np.abs(bins.z), -log_odds))
@@ -190,7 +191,7 @@ class EffectFit:
         )
         leaning = sizes == edge if self._retiring else sizes >= edge
         hidden = self._hidden * stratum.counts.sum() * np.exp(-(edge**2) / 2)
-        pseudo_counts = [(leaning, PSEUDO_COUNT), (sizes > 0, hidden)]
+        pseudo_counts = [(leaning, PSEUDO_COUNT), (sizes == edge, EDGE_COUNT), (sizes > 0, hidden)]
         mixture = fit_mixture(log_density, stratum.counts, pseudo_counts)
         return mixture, sizes >= edge, sizes <= 0
 
