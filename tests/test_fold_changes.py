@@ -191,3 +191,11 @@ def test_the_yeast_archives_hold_the_published_table(shared):
     table = pd.read_csv(shared / "data/yeast_snf2.csv.gz", index_col=0).T
     np.testing.assert_array_equal(yeast.data, table.loc[yeast.data.index, yeast.data.columns])
     assert yeast.traits["excluded"].groupby(yeast.groups).sum().to_dict() == {"Snf2": 4, "WT": 6}
+
+
+def test_a_pilot_with_no_discovery_says_that_it_has_found_none():
+    rng = np.random.default_rng(0)
+    data = rng.normal(np.outer(GROUPS[:6], 1.2 * (np.arange(1000) < 300)))
+    result = sq.SequentialTest(min_fold_change=2).update(data, GROUPS[:6])
+    assert not result.rejected.any()
+    assert "None of the features that changed 2-fold or more." in str(result)

@@ -179,6 +179,8 @@ def _found(snapshot: Snapshot, ahead: bool = True) -> dict[str, str]:
         text = f"About {share(own.power)} of the {large}, at a cautious estimate."
         if outlook.none_in_sight:
             text = f"There seem to be no {large}."
+        elif not look.rejected.any():
+            text = f"None of the {large}."
         elif look.stopped and own.power < snapshot.options.target_power:
             text += " At most one is likely to be missed."
         return {"Found": text} | outlook_lines(snapshot, outlook)
