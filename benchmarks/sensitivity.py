@@ -167,6 +167,7 @@ MOVED = moved(
 REMOVED = {
     "no dependence": {"DEPENDENCE_ERRORS": np.inf},
     "no error in the null": {"variance_error": lambda scores: 0.0},
+    "no drift": {"null_drift": lambda scores: 0.0},
     "no small effects": {"falling": lambda edge: np.zeros(0)},
 }
 VARIANTS = {"the rule": {}} | REMOVED | MOVED

@@ -135,6 +135,11 @@ class Scores:
         """The degrees of freedom that were not borrowed."""
         return max(self.df - self.borrowed_df, 1)
 
+    @property
+    def correlation(self) -> float:
+        """The typical size of the correlation between two of the streams."""
+        return float(np.sqrt(max(self.dependence - 1, 0) / self.z.size))
+
     def as_adaptive(self) -> "Scores":
         """The same scores, marked as `adaptive`, with the df of their new typical stream."""
         marked = replace(self, adaptive=True)

@@ -40,7 +40,7 @@ def _correlation_findings(
     scores: Scores, grouped: bool, early: bool, normalised: bool = False
 ) -> dict[str, str]:
     findings = {}
-    correlation = np.sqrt((scores.dependence - 1) / scores.z.size)
+    correlation = scores.correlation
     # A control group cancels most of what streams share; one group has no such protection.
     # Sound counts are nearly always correlated by 0.25 or so.
     if not early and correlation > (0.5 if normalised else 0.25 if grouped else 0.05):
