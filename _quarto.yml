@@ -153,6 +153,6 @@ website:
             contents:
               - base/01_checks.ipynb
               - base/02_frames.ipynb
-              - base/03_traits.ipynb
+              - base/03_metadata.ipynb
               - base/04_inputs.ipynb
               - base/05_long_arrays.ipynb

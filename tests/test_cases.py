@@ -50,7 +50,7 @@ CASES = {
     f"swapped_labels.csv {COUNTS}": ["'c2' is labelled control but looks like treated; 't5'"],
     f"copied_columns_null.csv {COUNTS}": ["Identical samples: 'c1' and 'c2'"],
     f"present_in_one_group.csv {COUNTS}": ["one group only: 'g001'", "and 25 more in treated"],
-    f"panel_mostly_up.csv {COUNTS}": ["Two crowds", "--controls"],
+    f"panel_mostly_up.csv {COUNTS}": ["Two modes", "--controls"],
     f"integer_intensities_null.csv {RUNS}": ["were averaged", ": 0 discoveries"],
     f"small_counts_by_run.csv {RUNS} --statistic counts": ["were summed"],
     "counts.csv --samples lanes_sheet.csv --statistic counts": [": 103 discoveries"],
@@ -138,7 +138,7 @@ def test_other_tables_of_one_study_give_its_discoveries(look, kind):
 def test_controls_find_the_doubled_genes_of_a_panel(look):
     printed = look(f"panel_mostly_up.csv {COUNTS} --controls HK*")
     assert 150 <= discoveries(printed) < 150 / 0.9
-    assert "Two crowds" not in printed
+    assert "Two modes" not in printed
 
 
 def test_sound_counts_draw_no_warning_and_a_failed_library_can_be_left_out(look):

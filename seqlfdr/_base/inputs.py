@@ -12,6 +12,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from seqlfdr._base.metadata import (
+    Covariates,
+    as_covariates,
+    as_exposure,
+    group_labels,
+    in_order,
+    is_default,
+    refuse_two_orders,
+)
 
 from seqlfdr._base.checks import (
     LARGEST,
@@ -24,15 +33,6 @@ from seqlfdr._base.checks import (
     refuse_cells,
 )
 from .frames import anndata_parts, as_pandas, is_anndata
-from seqlfdr._base.traits import (
-    Covariates,
-    as_covariates,
-    as_exposure,
-    group_labels,
-    in_order,
-    is_default,
-    refuse_two_orders,
-)
 
 # %% ../../nbs/base/04_inputs.ipynb #c0fac21a
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +104,7 @@ class Units:
     groups: list[Any] | None
     covariates: Covariates = field(default_factory=dict)
     warnings: tuple[str, ...] = ()  # from reading the file
-    traits: Covariates = field(default_factory=dict)  # as text; they are not in the model
+    metadata: Covariates = field(default_factory=dict)  # as text; they are not in the model
     runs: Floats | None = None
     took_first: bool = False  # unnamed rows were given the first traits of a longer list
     annotations: pd.DataFrame | None = None  # a row a feature
@@ -115,7 +115,7 @@ class Units:
             return None if items is None else [items[row] for row in rows]
 
         picked = {name: pick(getattr(self, name)) for name in ("ids", "groups")}
-        for name in ("covariates", "traits"):
+        for name in ("covariates", "metadata"):
             picked[name] = {title: pick(x) for title, x in getattr(self, name).items()}
         runs = None if self.runs is None else self.runs[rows]
         return replace(self, values=self.values[rows], **picked, runs=runs, took_first=False)
@@ -273,7 +273,7 @@ def as_units(
         None if groups is None else group_labels(groups, index, n),
         terms if exposure is None else terms | as_exposure(exposure, index, n),
         study.warnings,
-        traits=_as_text(study.traits, index),
+        metadata=_as_text(study.traits, index),
         runs=None if study.runs is None else study.runs.reindex(index).fillna(1).to_numpy(float),
         took_first=longer and index is not None and is_default(index),
         annotations=source.var if is_anndata(source) else study.annotations,

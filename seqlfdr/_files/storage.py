@@ -111,7 +111,7 @@ def _fingerprint(state: State) -> float:
 
 # %% ../../nbs/files/07_storage.ipynb #5dcc0032
 _FORMAT, _VERSION = "seqlfdr study", 3
-_KEPT = ("groups", "covariates", "names", "traits")
+_KEPT = {"groups": "groups", "covariates": "covariates", "names": "names", "traits": "metadata"}
 
 
 def save_state(state: State, path: FilePath) -> None:
@@ -130,7 +130,7 @@ def save_state(state: State, path: FilePath) -> None:
         "ids": sorted(state.ids),
         "groups": list(state.evidence.summaries) if state.evidence else [],
         "residual_groups": state.evidence.residuals.groups if state.evidence else [],
-        "kept": kept and {name: getattr(kept, name) for name in _KEPT},
+        "kept": kept and {key: getattr(kept, name) for key, name in _KEPT.items()},
         "df": last.df if last and np.isfinite(last.df) else None,
         "error_df": last and last.error_df,
         "history": state.rows,
@@ -182,7 +182,10 @@ def _evidence(
     asked = {"reference": options.reference, "contrast": options.contrast}
     for name, member in {"kept": "units", "sketch": "sketch"}.items():
         if member in arrays:
-            known = {x: _decode(y) if isinstance(y, list) else y for x, y in header["kept"].items()}
+            known = {
+                _KEPT[x]: _decode(y) if isinstance(y, list) else y
+                for x, y in header["kept"].items()
+            }
             kept[name] = KeptUnits(tuple(arrays[member]), **asked, **known)
     empty, n = Evidence.empty(options, m, features), header["history"][-1]["n"]
     return replace(empty, n=n, summaries=summaries, residuals=residuals, **kept)

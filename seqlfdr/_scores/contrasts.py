@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import null_space
+from .._base.metadata import as_levels
 
 from .._base.checks import Floats, name_some
-from .._base.traits import as_levels
 from .running_statistics import Scores
 
 # %% ../../nbs/scores/09_contrasts.ipynb #3c8434e4

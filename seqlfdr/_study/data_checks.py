@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from .._base.metadata import CONTROL_NAME, looks_like_codes
 
 from .._base.checks import SMALLEST, Bools, name_some
 from .._base.inputs import Units, refuse_tiny
-from .._base.traits import CONTROL_NAME, looks_like_codes
 from .._data_driven_rule import Look
 from .._scores.contrasts import are_numbered, contrasts_of
-from .._scores.counts import crowd_size, largest_crowd, rival_crowd
+from .._scores.counts import main_mode, mode_height, rival_mode
 from .._scores.running_statistics import Moments, too_faint
 from .._scores.scales import kind_of_values, why_not_counts, why_not_logs
 from .evidence import Evidence
@@ -209,11 +209,11 @@ def _shift_findings(look: Look, groups: Sequence[Moments]) -> dict[str, str]:
     if streams.size < 50 or abs(np.median(look.z[streams])) < 0.3:
         return {}
     estimates, errors = scores.estimate[streams], scores.error[streams]
-    shift = largest_crowd(estimates, errors)
+    shift = main_mode(estimates, errors)
     abundances = (
         np.median(groups[0].origin[streams]) > 2 * np.median(errors) * scores.typical_size**0.5
     )
-    piled = crowd_size(estimates, errors, shift) > 1.15 * crowd_size(estimates, errors, 0)
+    piled = mode_height(estimates, errors, shift) > 1.15 * mode_height(estimates, errors, 0)
     piled &= bool(np.mean(estimates * shift > 0) > 0.6)
     if not (piled and (abundances or look.pi0 < 0.1)):
         return {}
@@ -228,10 +228,10 @@ def _centre_findings(look: Look) -> dict[str, str]:
     """A warning if another crowd of features could be the unchanged one."""
     if not (look.scores and look.rejected.any()):
         return {}
-    if not (rival := rival_crowd(*look.scores.testable().measured())):
+    if not (rival := rival_mode(*look.scores.testable().measured())):
         return {}
     return {
-        "centre": f"Two crowds of features compete, {2 ** abs(rival):.2g}-fold apart. "
+        "centre": f"Two modes of fold change compete, {2 ** abs(rival):.2g}-fold apart. "
         "The larger was taken to be unchanged. If it is the one that changed, as in a targeted "
         "panel, the discoveries are the wrong features: name unchanged ones with controls "
         "(--controls)."

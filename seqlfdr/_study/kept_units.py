@@ -13,10 +13,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-
-from .._base.checks import Bools, Floats, Ints
-from .._base.inputs import Units
-from seqlfdr._base.traits import (
+from seqlfdr._base.metadata import (
     EXPOSURE,
     SUBJECT_NAME,
     Covariates,
@@ -25,14 +22,17 @@ from seqlfdr._base.traits import (
     joined,
     looks_like_codes,
 )
+
+from .._base.checks import Bools, Floats, Ints
+from .._base.inputs import Units
 from .._correlation.dependence import ModelResiduals, measure_dependence
 from .._correlation.factors import remove_model_factors
 from .._scores.contrasts import Contrast, as_family, contrast_columns, contrasts_of
 from seqlfdr._scores.counts import (
     expressed,
     extra_variance,
-    largest_crowd,
     library_sizes,
+    main_mode,
     normalised_logs,
     thinning_shares,
 )
@@ -40,7 +40,7 @@ from seqlfdr._scores.linear_model import (
     Design,
     Fit,
     fit_model,
-    is_lopsided,
+    has_high_leverage,
     made_robust,
     model_scores,
     residual_variance,
@@ -61,7 +61,7 @@ class KeptUnits:
     reference: Any = None
     contrast: Any = None  # the option, as it was given
     names: tuple[Any, ...] = ()  # None for a unit that came with no label
-    traits: Covariates = field(default_factory=dict)  # what is known, and not in the model
+    metadata: Covariates = field(default_factory=dict)  # what is known, and not in the model
 
     def add(self, units: Units) -> "KeptUnits":
         n, unknown = len(self.rows), (None,) * len(units.values)
@@ -71,7 +71,9 @@ class KeptUnits:
             groups=(*self.groups, *(units.groups or unknown)),
             covariates=joined(self.covariates, units.covariates) if n else units.covariates,
             names=(*(self.names or (None,) * n), *(units.ids or unknown)),
-            traits={x: self.traits.get(x, [""] * n) + cells for x, cells in units.traits.items()},
+            metadata={
+                x: self.metadata.get(x, [""] * n) + cells for x, cells in units.metadata.items()
+            },
         )
 
     @cached_property
@@ -151,7 +153,7 @@ class Part:
         covariates, n = {name: self.terms[name] for name in names}, len(self.rows)
         if self.exposure is not None:
             design = Design.of(np.divide(self.exposure, self.scale), covariates, n)
-            return replace(design, robust=is_lopsided(design))
+            return replace(design, robust=has_high_leverage(design))
         if None in self.weights:
             return Design.of(None, covariates, n)
         tested, others = contrast_columns(self.weights, self.groups)
@@ -192,7 +194,7 @@ def _fitted_counts(counts: Floats, design: Design, controls: Ints | None) -> tup
     fit, variance = made_robust(fit, variance, design)
     if controls is None:
         errors = standard_errors(fit, variance)
-        fit = fit._replace(estimate=fit.estimate - largest_crowd(fit.estimate, errors))
+        fit = fit._replace(estimate=fit.estimate - main_mode(fit.estimate, errors))
     return fit, model_scores(fit, variance, df)
 
 

@@ -221,7 +221,7 @@ def _problem_findings(samples: Samples) -> dict[str, str]:
 def sample_findings(samples: Samples) -> dict[str, str]:
     """The warnings that the samples call for, by kind."""
     findings = _problem_findings(samples)
-    for name, cells in samples.kept.traits.items() if samples.enough else ():
+    for name, cells in samples.kept.metadata.items() if samples.enough else ():
         if share := explained_by(samples, cells):
             findings[f"trait {name}"] = (
                 f"The column {name!r} explains {share:.0%} of the spread within groups, and is not "
