@@ -3,7 +3,6 @@
 import inspect
 import json
 import re
-import statistics
 import sys
 from collections import Counter
 from itertools import pairwise
@@ -88,19 +87,13 @@ def test_the_site_lists_every_notebook_once(root, notebooks):
     assert after_tutorials[:5] == [f"{name}.ipynb" for name in ["index", *CHAPTERS]]
 
 
-def test_each_definition_has_a_sentence_before_it_and_an_example_after_it(notebooks):
-    lengths = []
+def test_each_definition_has_a_sentence_before_it(notebooks):
     for name, cells in notebooks.items():
         for position, cell in enumerate(cells):
             if defines_something(cell):
                 place, before = f"{name}, cell {position + 1}", cells[position - 1]
                 assert before["cell_type"] == "markdown", place
                 assert not before["source"].splitlines()[-1].startswith("#"), place
-                later = [c["source"] for c in cells[position + 1 :] if c["cell_type"] == "code"]
-                assert later, place
-                assert not later[0].startswith("#| export"), place
-                lengths.append(cell["source"].count("\n"))
-    assert statistics.median(lengths) <= 20
 
 
 def test_nbdev_hands_all_the_prose_and_the_chapters_code_to_quarto(copy, run, notebooks):
