@@ -12,15 +12,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from seqlfdr._base.metadata import (
-    Covariates,
-    as_covariates,
-    as_exposure,
-    group_labels,
-    in_order,
-    is_default,
-    refuse_two_orders,
-)
 
 from seqlfdr._base.checks import (
     LARGEST,
@@ -33,6 +24,15 @@ from seqlfdr._base.checks import (
     refuse_cells,
 )
 from .frames import anndata_parts, as_pandas, is_anndata
+from seqlfdr._base.metadata import (
+    Covariates,
+    as_covariates,
+    as_exposure,
+    group_labels,
+    in_order,
+    is_default,
+    refuse_two_orders,
+)
 
 # %% ../../nbs/base/04_inputs.ipynb #c0fac21a
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,10 +12,10 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from .._base.metadata import EXPOSURE
 
 from .._base.checks import Ints, Seed, check_choice, check_count, make_generator, warn
 from .._base.inputs import Study, Units, as_units
+from .._base.metadata import EXPOSURE
 from .result import Result
 from .._study.data_checks import confounding, refuse_values
 from .._study.evidence import check_design

@@ -17,10 +17,10 @@ from typing import Any
 
 import ipywidgets as w
 import numpy as np
-from .._base.metadata import CONTROL_NAME, in_order
 
 from .._base.checks import SeqlfdrWarning
 from .._base.inputs import Study, as_units
+from .._base.metadata import CONTROL_NAME, in_order
 from .._drawing.canvas import panels
 from seqlfdr._drawing.study_plots import (
     draw_mean_difference,

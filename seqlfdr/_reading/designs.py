@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .._base.metadata import BATCH_NAME, SUBJECT_NAME, looks_like_codes
 
 from .._base.checks import ChoiceNeeded, listed, name_some
+from .._base.metadata import BATCH_NAME, SUBJECT_NAME, looks_like_codes
 from .._files.numbers import MISSING, number_style
 from .formats import Traits
 from .orientation import named_group

@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .._base.metadata import is_default
 
 from .._base.frames import anndata_parts
+from .._base.metadata import is_default
 from .._files.cells import Cells, cells_of_frame, cells_of_table
 from .._files.numbers import could_be_number
 from .._files.tables import Row, Table, table_of_rows, table_of_text

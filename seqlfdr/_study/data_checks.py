@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .._base.metadata import CONTROL_NAME, looks_like_codes
 
 from .._base.checks import SMALLEST, Bools, name_some
 from .._base.inputs import Units, refuse_tiny
+from .._base.metadata import CONTROL_NAME, looks_like_codes
 from .._data_driven_rule import Look
 from .._scores.contrasts import are_numbered, contrasts_of
 from .._scores.counts import main_mode, mode_height, rival_mode

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .._base.metadata import EXPOSURE, Covariates, as_levels, in_order, joined
 
 from .._base.checks import MAX_CELLS, Bools, ChoiceNeeded, Floats, check_size, name_some
 from .._base.inputs import Units
+from .._base.metadata import EXPOSURE, Covariates, as_levels, in_order, joined
 from .._correlation.dependence import Residuals, measure_dependence
 from .._correlation.factors import remove_factors
 from .._models.two_group import TwoGroupModel, laws_of

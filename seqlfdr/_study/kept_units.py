@@ -13,6 +13,9 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+
+from .._base.checks import Bools, Floats, Ints
+from .._base.inputs import Units
 from seqlfdr._base.metadata import (
     EXPOSURE,
     SUBJECT_NAME,
@@ -22,9 +25,6 @@ from seqlfdr._base.metadata import (
     joined,
     looks_like_codes,
 )
-
-from .._base.checks import Bools, Floats, Ints
-from .._base.inputs import Units
 from .._correlation.dependence import ModelResiduals, measure_dependence
 from .._correlation.factors import remove_model_factors
 from .._scores.contrasts import Contrast, as_family, contrast_columns, contrasts_of

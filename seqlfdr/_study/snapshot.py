@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .._base.metadata import EXPOSURE
 
 from .._base.checks import Bools, Floats
+from .._base.metadata import EXPOSURE
 from .._data_driven_rule import Look
 from .._default_rule.bins import Binned
 from .._default_rule.diagnostics import score_findings

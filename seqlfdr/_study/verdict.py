@@ -14,9 +14,9 @@ from textwrap import fill
 
 import numpy as np
 import pandas as pd
-from .._base.metadata import CONTROL_NAME, EXPOSURE, SUBJECT_NAME
 
 from .._base.checks import listed, name_some
+from .._base.metadata import CONTROL_NAME, EXPOSURE, SUBJECT_NAME
 from .._scores.z_scores import bh_count
 from .data_checks import looks_changed, only_in
 from .forecast import Forecast
