@@ -6,6 +6,7 @@
 __all__ = ['SETS', 'are_numbered', 'Contrast', 'contrasts_of', 'contrast_columns', 'as_family']
 
 # %% ../../nbs/scores/09_contrasts.ipynb #ea4356ec
+import ast
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -15,13 +16,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import null_space
-from .._base.metadata import as_levels
 
 from .._base.checks import Floats, name_some
+from .._base.metadata import as_levels
 from .running_statistics import Scores
 
 # %% ../../nbs/scores/09_contrasts.ipynb #3c8434e4
-_NUMBER, _WORD = r"(?:\d+\.?\d*|\.\d+)", r"[^\s`()*+/-]+"
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)"
+_WORD = r"[^\s`()*+/-]+"
 _WEIGHT = rf"{_NUMBER}\s*(?:/\s*{_NUMBER}\s*)?\*|[*/]\s*{_NUMBER}(?![\w.])"
 _ENDING = r"(?: \([^()]*\))?(?:[+-](?=\s+[+-]|\s*\)|\s*$))?"  # as in "drug (low)" and "CD4+"
 
@@ -29,63 +31,133 @@ _ENDING = r"(?: \([^()]*\))?(?:[+-](?=\s+[+-]|\s*\)|\s*$))?"  # as in "drug (low
 def _spelt_as(label: str, known: Sequence[str]) -> str:
     """The known label that is the same but for case or the form of a number, or else `label`."""
 
-    def key(text: str) -> Any:
-        return float(text) if re.fullmatch(rf"-?{_NUMBER}(e[-+]?\d+)?", text) else text.casefold()
+    def meaning(text: str) -> float | str:
+        if re.fullmatch(rf"-?{_NUMBER}(e[-+]?\d+)?", text):
+            return float(text)
+        return text.casefold()
 
-    return label if label in known else next((x for x in known if key(x) == key(label)), label)
+    if label in known:
+        return label
+    alike = [other for other in known if meaning(other) == meaning(label)]
+    return alike[0] if alike else label
 
 
-def _with_plain_names(text: str, known: Sequence[str], hyphens: bool) -> tuple[str, list[str]]:
-    """The text with x0, x1, ... for its labels, and those labels, which may hold `hyphens`."""
-    found: dict[str, int] = {}
-    seen = "|".join(map(re.escape, sorted(known, key=len, reverse=True))) or "(?!)"
-    seen = rf"(?:{seen})(?=\s*(?:[-+*)]|/\s*[\d.]|$))" + r"(?!-\w)" * hyphens
-    unseen = rf"{_WORD}(?:(?:[ {'-' * hyphens}]|/(?![\d.])){_WORD})*{_ENDING}"
+def _label_pattern(known: Sequence[str], hyphens: bool) -> str:
+    """A regular expression for a label, which may hold hyphens only if `hyphens`."""
+    joint = r"(?:[ -]|/(?![\d.]))" if hyphens else r"(?: |/(?![\d.]))"
+    by_shape = rf"{_WORD}(?:{joint}{_WORD})*{_ENDING}"
+    if not known:
+        return by_shape
+    spellings = "|".join(re.escape(label) for label in sorted(known, key=len, reverse=True))
+    by_spelling = rf"(?:{spellings})(?=\s*(?:[-+*)]|/\s*[\d.]|$))"  # before an operator or the end
+    if hyphens:
+        by_spelling += r"(?!-\w)"
+    return f"{by_spelling}|{by_shape}"
+
+
+def _with_plain_names(text: str, known: Sequence[str], hyphens: bool) -> tuple[str, dict[str, str]]:
+    """The text with x0, x1, ... in place of its labels, and the plain name of each label."""
+    names: dict[str, str] = {}
 
     def plain_name(match: re.Match[str]) -> str:
-        label = match["quoted"] or match["label"]
-        if label is None:
+        written = match["quoted"] or match["label"]
+        if written is None:  # a weight
             return match[0]
-        return f" x{found.setdefault(_spelt_as(label, known), len(found))} "
+        label = _spelt_as(written, known)
+        if label not in names:
+            names[label] = f"x{len(names)}"
+        return f" {names[label]} "
 
-    pattern = rf"`(?P<quoted>[^`]+)`|{_WEIGHT}|(?P<label>{seen}|{unseen})"
-    return re.sub(pattern, plain_name, text, flags=re.IGNORECASE), list(found)
+    pattern = rf"`(?P<quoted>[^`]+)`|{_WEIGHT}|(?P<label>{_label_pattern(known, hyphens)})"
+    return re.sub(pattern, plain_name, text, flags=re.IGNORECASE), names
+
+# %% ../../nbs/scores/09_contrasts.ipynb #3e40617e
+def _evaluate(node: ast.expr) -> float | dict[str, float]:
+    """The value of part of a formula: a number, or a weight for each plain name."""
+    match node:
+        case ast.Constant(value=int() | float() as number):
+            return number
+        case ast.Name(id=name):
+            return {name: 1}
+        case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+            return _evaluate(operand)
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return _apply(-1, ast.Mult(), _evaluate(operand))
+        case ast.BinOp(left=left, op=operator, right=right):
+            return _apply(_evaluate(left), operator, _evaluate(right))
+    raise ValueError("not a sum of groups")
+
+
+def _apply(left: Any, operator: ast.operator, right: Any) -> float | dict[str, float]:
+    match left, operator, right:
+        case dict(), ast.Add(), dict():
+            return {name: left.get(name, 0) + right.get(name, 0) for name in left | right}
+        case dict(), ast.Sub(), dict():
+            return {name: left.get(name, 0) - right.get(name, 0) for name in left | right}
+        case dict(), ast.Mult(), int() | float():
+            return {name: weight * right for name, weight in left.items()}
+        case dict(), ast.Div(), int() | float():
+            return {name: weight / right for name, weight in left.items()}
+        case int() | float(), ast.Mult(), dict():
+            return {name: left * weight for name, weight in right.items()}
+        case int() | float(), ast.Mult(), int() | float():
+            return left * right
+        case int() | float(), ast.Div(), int() | float():
+            return left / right
+    raise ValueError("not a sum of groups")
+
+
+def _reading(text: str, known: Sequence[str], hyphens: bool) -> dict[str, float]:
+    """The weights by label, without any of 0. There are none if the text is no sum of groups."""
+    formula, names = _with_plain_names(text, known, hyphens)
+    formula = " ".join(formula.replace("``", "").split())
+    while re.search(r"\( *\)", formula):  # empty brackets, like empty backticks, mean nothing
+        formula = re.sub(r"\( *\)", " ", formula)
+    if re.search(r"[-+*/] *[-+*/]", formula):  # more likely a slip, or a label such as "-Dox"
+        return {}
+    try:
+        by_name = _evaluate(ast.parse(formula.strip(), mode="eval").body)
+        if not isinstance(by_name, dict):
+            return {}
+        weights = {label: float(by_name[name]) for label, name in names.items()}
+    except (SyntaxError, ValueError, ArithmeticError, RecursionError, MemoryError):
+        return {}  # the last two are how Python refuses a formula that is nested too deeply
+    if not np.isfinite(list(weights.values())).all():
+        return {}
+    return {label: weight for label, weight in weights.items() if weight != 0}
 
 # %% ../../nbs/scores/09_contrasts.ipynb #0abe8212
-def _reading(text: str, known: Sequence[str], hyphens: bool) -> dict[str, float] | None:
-    from formulaic.utils.constraints import LinearConstraints  # slow to import
-
-    formula, labels = _with_plain_names(text, known, hyphens)
-    try:
-        parsed = LinearConstraints.from_spec(formula, [f"x{i}" for i in range(len(labels))])
-        (weights,) = parsed.constraint_matrix
-    except Exception:  # its errors are of many kinds, and speak of our plain names
-        return None
-    usable = np.isfinite(weights).all() and not parsed.constraint_values.any()
-    return {x: float(w) for x, w in zip(labels, weights, strict=True) if w} if usable else None
+SETS = ("vs-reference", "consecutive", "all-pairs")
 
 
 @lru_cache(256)
 def _weights(text: str, known: tuple[str, ...]) -> dict[str, float]:
-    readings = [x for hyphens in (True, False) if (x := _reading(text, known, hyphens))]
+    def fit(weights: dict[str, float]) -> tuple[bool, int]:
+        """Whether the study has all the groups, and then how many of them."""
+        present = weights.keys() & known
+        return len(present) == len(weights), len(present)
+
+    both = [_reading(text, known, hyphens=True), _reading(text, known, hyphens=False)]
+    readings = [weights for weights in both if weights]
     balanced = [x for x in readings if abs(sum(x.values())) < 1e-9 * max(x.values())]
     if balanced:
-        return max(balanced, key=lambda x: (x.keys() <= set(known), len(x.keys() & known)))
-    problem = "is not a sum of groups, such as 'B - A' or '(A + B)/2 - C'"
+        return max(balanced, key=fit)
     if readings:
         problem = f"has weights that add up to {sum(readings[-1].values()):.3g}, not to 0"
+    else:
+        problem = "is not a sum of groups, such as 'B - A' or '(A + B)/2 - C'"
     raise ValueError(
         f"contrast {text!r} {problem}. The groups so far are {name_some(known, 12)}; a label with "
         f"odd characters goes in backticks, and the named sets are {name_some(SETS)}"
     )
 
-
-SETS = ("vs-reference", "consecutive", "all-pairs")
-
 # %% ../../nbs/scores/09_contrasts.ipynb #30824daa
 def _parts_of(label: str) -> tuple[list[str], list[float]]:
-    number, text = r"(?:^-)?(?:\d+(?:[.,]\d+)?|^\.\d+)(?:e[-+]?\d+)?", label.casefold()
-    return re.split(number, text), [float(x.replace(",", ".")) for x in re.findall(number, text)]
+    """The words of a label, and the numbers between them."""
+    number = r"(?:^-)?(?:\d+(?:[.,]\d+)?|^\.\d+)(?:e[-+]?\d+)?"
+    text = label.casefold()
+    numbers = [float(found.replace(",", ".")) for found in re.findall(number, text)]
+    return re.split(number, text), numbers
 
 
 def are_numbered(labels: Iterable[Any]) -> bool:
@@ -101,10 +173,13 @@ def _pairs(name: str, known: Sequence[str], reference: str | None) -> list[tuple
             f"contrast 'consecutive' cannot tell the order of {name_some(ordered, 12)}, which "
             "differ in more than a number. List the contrasts, or name the first with reference"
         )
-    ordered = ordered if reference is None else [reference, *ordered]
+    if reference is not None:
+        ordered.insert(0, reference)
     if name == "vs-reference":
         return [(ordered[0], label) for label in ordered[1:]]
-    return list(pairwise(ordered) if name == "consecutive" else combinations(ordered, 2))
+    if name == "consecutive":
+        return list(pairwise(ordered))
+    return list(combinations(ordered, 2))
 
 # %% ../../nbs/scores/09_contrasts.ipynb #787099cc
 class Contrast(NamedTuple):
@@ -115,39 +190,48 @@ class Contrast(NamedTuple):
 
 
 def _written(text: str, known: tuple[str, ...]) -> Contrast:
-    named = not any("=" in label for label in known) and re.fullmatch(r"([\w. ]+?)\s*=(.+)", text)
-    name, formula = named.groups() if named else (text, text)
-    return Contrast(name, _weights(formula.strip(), known))
+    named = re.fullmatch(r"(?P<name>[\w. ]+?)\s*=(?P<formula>.+)", text)
+    if named and not any("=" in label for label in known):
+        return Contrast(named["name"], _weights(named["formula"].strip(), known))
+    return Contrast(text, _weights(text, known))
+
+
+def _named_set(name: str, known: tuple[str, ...], reference: str | None) -> list[Contrast]:
+    pairs = _pairs(name, known, reference)
+    if not pairs:  # an empty contrast stands for the set until a second group comes
+        return [Contrast(name, {})]
+    return [Contrast(f"{upper} - {lower}", {lower: -1, upper: 1}) for lower, upper in pairs]
 
 
 def contrasts_of(asked: Any, labels: Sequence[Any], reference: Any = None) -> list[Contrast]:
     """The contrasts that one text or several ask for, among groups with these labels."""
     label_of = dict(zip(as_levels(list(labels)), labels, strict=True))
-    first, found = (
-        None if reference is None else _spelt_as(as_levels([reference])[0], list(label_of)),
-        [],
-    )
-    for text in [asked] if isinstance(asked, str) else asked:
+    known = tuple(label_of)
+    if reference is not None:
+        reference = _spelt_as(as_levels([reference])[0], known)
+
+    texts = [asked] if isinstance(asked, str) else asked
+    found = []
+    for text in texts:
         if text in SETS:
-            pairs = _pairs(text, list(label_of), first)
-            found += [Contrast(f"{b} - {a}", {a: -1, b: 1}) for a, b in pairs]
-            found += [] if pairs else [Contrast(text, {})]
+            found.extend(_named_set(text, known, reference))
         else:
-            found.append(_written(text.strip(), tuple(label_of)))
+            found.append(_written(text.strip(), known))
     for one, other in combinations(found, 2):
         if one.name == other.name or (one.weights and one.weights == other.weights):
             raise ValueError(f"contrast lists the same one twice: {one.name!r} and {other.name!r}")
-    return [
-        Contrast(
-            name, {label_of.get(x, x): weights[x] for x in sorted(weights, key=weights.__getitem__)}
-        )
-        for name, weights in found
-    ]
+
+    contrasts = []
+    for name, weights in found:
+        rising = sorted(weights.items(), key=lambda item: item[1])
+        contrasts.append(Contrast(name, {label_of.get(text, text): w for text, w in rising}))
+    return contrasts
 
 # %% ../../nbs/scores/09_contrasts.ipynb #c8d75e59
 def contrast_columns(weights: dict[Any, float], groups: Sequence[Any]) -> tuple[Floats, Floats]:
     """For units in these groups: the tested column, and the others that tell the groups apart."""
-    labels, c = list(weights), np.array(list(weights.values()))
+    labels = list(weights)
+    c = np.array(list(weights.values()))
     member = [labels.index(group) for group in groups]
     return (c / (c @ c))[member], null_space([np.ones(c.size), c])[member]
 
@@ -157,17 +241,22 @@ def as_family(parts: Sequence[Scores]) -> Scores:
     if len(parts) == 1:
         return parts[0]
     tested = [part for part in parts if not np.isnan(part.z).all()] or parts
-    arrays: dict[str, Any] = {
-        name: np.concatenate([np.broadcast_to(part.arrays[name], part.z.shape) for part in parts])
-        for name in parts[0].arrays.keys() - {"error_left"}
-    }
-    if np.ptp(sizes := np.concatenate([part.n_effective for part in tested])) < 1e-9:
+
+    arrays: dict[str, Any] = {}
+    for name in parts[0].arrays.keys() - {"error_left"}:
+        each = [np.broadcast_to(part.arrays[name], part.z.shape) for part in parts]
+        arrays[name] = np.concatenate(each)
+    sizes = np.concatenate([part.n_effective for part in tested])
+    if np.ptp(sizes) < 1e-9:
         arrays["n_effective"] = sizes[:1]
     if any(part.error_left is not None for part in parts):
         shares = [np.ones(x.z.size) if x.error_left is None else x.error_left for x in parts]
         arrays["error_left"] = np.concatenate(shares)
+
+    by_df = sorted(tested, key=lambda part: part.df)
+    typical = by_df[(len(by_df) - 1) // 2]
     return replace(
-        sorted(tested, key=lambda part: part.df)[(len(tested) - 1) // 2],  # for the typical df
+        typical,
         **arrays,
         dependence=max(part.dependence for part in tested),
         factors=max(part.factors for part in tested),
