@@ -8,6 +8,7 @@ __all__ = ['leaders', 'gap_stop', 'gap_cutoff', 'limiting_cutoffs', 'limiting_sa
 # %% ../nbs/03_gap_rule.ipynb #14edb1a4
 from bisect import bisect_left
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,19 +22,22 @@ from ._oracle_rule import Levels
 # %% ../nbs/03_gap_rule.ipynb #6f55a81a
 def leaders(log_ratios: Floats, signals: int) -> Bools:
     """Which streams are among the `signals` with the most evidence."""
-    return log_ratios.argsort().argsort() >= log_ratios.size - signals
+    ranks = log_ratios.argsort().argsort()
+    return ranks >= log_ratios.size - signals
 
 # %% ../nbs/03_gap_rule.ipynb #e59d8992
 def gap_stop(log_ratios: Floats, signals: int, cutoff: float) -> tuple[int, Bools] | None:
     """The first row of log-likelihood ratios at which the gap rule stops, and its discoveries."""
     nulls = log_ratios.shape[1] - signals
-    if 0 in (signals, nulls):  # knowing K, there is nothing left to learn
+    if signals == 0 or nulls == 0:  # knowing K, there is nothing left to learn
         return 0, leaders(log_ratios[0], signals)
     parted = np.partition(log_ratios, nulls, axis=1)
     gaps = parted[:, nulls] - parted[:, :nulls].max(axis=1)
-    for row in np.flatnonzero(gaps >= cutoff):
-        return int(row), log_ratios[row] >= parted[row, nulls]
-    return None
+    wide_enough = gaps >= cutoff
+    if not wide_enough.any():
+        return None
+    row = int(wide_enough.argmax())
+    return row, log_ratios[row] >= parted[row, nulls]
 
 # %% ../nbs/03_gap_rule.ipynb #17d712d8
 def gap_cutoff(m: int, signals: int, alpha: float, beta: float) -> float:
@@ -41,13 +45,19 @@ def gap_cutoff(m: int, signals: int, alpha: float, beta: float) -> float:
     return np.log(max(signals * (m - signals), 1) / min(alpha, beta))
 
 # %% ../nbs/03_gap_rule.ipynb #b426f534
-def _reach(atoms: Atoms, levels: Levels) -> tuple[float, float, float]:
-    """The two cutoffs, and the share of hypotheses that neither side can take."""
+class _Cutoffs(NamedTuple):
+    lower: float
+    upper: float
+    undecided: float  # the share of the hypotheses that neither side can take
+
+
+def _cutoffs(atoms: Atoms, levels: Levels) -> _Cutoffs:
     lfdr, mass = atoms
     r = np.count_nonzero(np.cumsum(mass * (lfdr - levels.alpha)) <= 0)
     a = np.count_nonzero(np.cumsum((mass * (1 - lfdr - levels.beta))[::-1]) <= 0)
-    lower, upper = lfdr[r] if r < lfdr.size else 1.0, lfdr[-a - 1] if a < lfdr.size else 0.0
-    return float(lower), float(upper), float(mass[r : lfdr.size - a].sum())
+    lower = lfdr[r] if r < lfdr.size else 1.0
+    upper = lfdr[-a - 1] if a < lfdr.size else 0.0
+    return _Cutoffs(float(lower), float(upper), float(mass[r : lfdr.size - a].sum()))
 
 # %% ../nbs/03_gap_rule.ipynb #90a96ad3
 def limiting_cutoffs(
@@ -69,19 +79,23 @@ def limiting_cutoffs(
     DataFrame
         A row for each n.
     """
-    levels, after = Levels(alpha, beta), lfdr_distribution(model)
+    levels = Levels(alpha, beta)
+    after = lfdr_distribution(model)
     sizes = [check_count("n", size) for size in np.atleast_1d(np.asarray(n))]
-    rows = [_reach(after(-(-size // laws_of(model).stage.size)), levels) for size in sizes]
+    rows = [_cutoffs(after(laws_of(model).stages_for(size)), levels) for size in sizes]
     return pd.DataFrame(rows, pd.Index(sizes, name="n"), ["lower", "upper", "undecided"])
 
 # %% ../nbs/03_gap_rule.ipynb #ff191164
 def _crossed(atoms: Atoms, levels: Levels) -> bool:
     """Whether the levels could be met by splitting a tie, which is monotone in n."""
     alpha, beta = levels.alpha, levels.beta
-    shares, nulls = (np.append(0, np.cumsum(x)) for x in (atoms.mass, atoms.mass * atoms.lfdr))
+    if alpha + beta >= 1:
+        return True
+    shares = np.append(0, np.cumsum(atoms.mass))
+    nulls = np.append(0, np.cumsum(atoms.mass * atoms.lfdr))
     point = levels.balance_point(1, float(nulls[-1]))
     bound = min(alpha * point, float(nulls[-1]) - (1 - beta) * (1 - point))
-    return alpha + beta >= 1 or bool(np.interp(point, shares, nulls) <= bound + 1e-12)
+    return bool(np.interp(point, shares, nulls) <= bound + 1e-12)
 
 # %% ../nbs/03_gap_rule.ipynb #f66c3f2f
 def _first_true(test: Callable[[int], bool], most: int) -> int:
@@ -90,7 +104,7 @@ def _first_true(test: Callable[[int], bool], most: int) -> int:
         if high >= most:
             raise ValueError(f"the model's signals are too faint: n0 is above {most:,}")
         high *= 2
-    return bisect_left(range(high), True, lo=high // 2 + 1 if high > 1 else 1, key=test)
+    return bisect_left(range(high), True, lo=high // 2 + 1, key=test)
 
 # %% ../nbs/03_gap_rule.ipynb #a339c025
 def limiting_sample_size(model: TwoGroupModel, *, alpha: float = 0.05, beta: float = 0.10) -> int:
@@ -113,12 +127,14 @@ def limiting_sample_size(model: TwoGroupModel, *, alpha: float = 0.05, beta: flo
     If pi1 is at most `beta`, accepting everything meets both levels, and n0 is a single stage.
     So it is if 1 - pi1 is at most `alpha`.
     """
-    levels, after, laws = Levels(alpha, beta), lfdr_distribution(model), laws_of(model)
+    levels = Levels(alpha, beta)
+    after = lfdr_distribution(model)
+    laws = laws_of(model)
     if model.pi1 <= beta + 1e-12 or 1 - model.pi1 <= alpha + 1e-12:
         return laws.stage.size
     most = 2**20 if laws.shifted or model.allocation else 2**14  # the other routes are slower
     stages = _first_true(lambda stages: _crossed(after(stages), levels), most)
     if laws.null.discrete and not model.allocation:
-        while _reach(after(stages), levels)[2] > 0:
+        while _cutoffs(after(stages), levels).undecided > 0:
             stages += 1
     return stages * laws.stage.size

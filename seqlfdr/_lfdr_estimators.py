@@ -21,6 +21,7 @@ from seqlfdr._base.checks import (
     as_z_scores,
     check_choice,
     check_positive,
+    extremity,
     labelled_like,
     scatter_back,
     warn,
@@ -41,7 +42,8 @@ _EDGE = round(_LIMIT / _STEP)
 @lru_cache(maxsize=8)
 def _fourier_weights(frequencies: int) -> Floats:
     """What a score at each knot adds to the 2007 estimate, a row for each top frequency."""
-    z, u = _STEP * np.arange(-_EDGE - 1, _EDGE + 2), np.linspace(0, 1, 101)
+    z = _STEP * np.arange(-_EDGE - 1, _EDGE + 2)
+    u = np.linspace(0, 1, 101)
     triangle = (1 - u) / (1 - u).sum()
     rows = []
     for top in 0.1 * np.arange(frequencies):
@@ -66,7 +68,7 @@ def storey_pi0(large: float, if_all_null: float) -> float:
     return min((large + 1) / if_all_null, 1.0)
 
 
-_QUARTILE = 0.6744897501960817
+_QUARTILE = 0.6744897501960817  # the z-score whose two-sided p-value is one half
 
 # %% ../nbs/02_lfdr_estimators.ipynb #c399b9d9
 def _bandwidth(z: Floats, knots: Floats, shares: Floats) -> float:
@@ -86,10 +88,14 @@ def _smooth(shares: Floats, bandwidth: float) -> Floats:
     return np.convolve(shares, kernel / (kernel.sum() * _STEP))[reach : reach + shares.size]
 
 # %% ../nbs/02_lfdr_estimators.ipynb #aef13691
-def _rising_on_the_wrong_side(lfdr: Floats, wrongness: Floats) -> Floats:
-    start = int(wrongness.searchsorted(0))
-    wrong_side = np.maximum.accumulate(lfdr[start:]) if start else np.ones(lfdr.size)
-    return np.concatenate([lfdr[:start], wrong_side])
+def _one_sided(lfdr: Floats, knots: Floats, alternative: str) -> Floats:
+    """The lfdr at each knot, never falling as the knots go further to the wrong side."""
+    if alternative == "greater":  # the mirror image of "less"
+        return _one_sided(lfdr[::-1], -knots[::-1], "less")[::-1]
+    start = int(knots.searchsorted(0))
+    if start == 0:  # no score is on the right side
+        return np.ones(lfdr.size)
+    return np.concatenate([lfdr[:start], np.maximum.accumulate(lfdr[start:])])
 
 # %% ../nbs/02_lfdr_estimators.ipynb #9cd39e8a
 class KernelFit:
@@ -97,21 +103,23 @@ class KernelFit:
 
     def __init__(self, z: Floats, alternative: str, pi0_estimator: str) -> None:
         grid = Grid(z, _STEP, _LIMIT)
-        self._knots, shares = grid.knots, grid.shares()[0] / z.size
-        sign = {"greater": 1, "less": -1}.get(alternative, 0)
-        if pi0_estimator == "storey":
-            large_p = sign * z < 0 if sign else np.abs(z) < _QUARTILE
-            pi0 = storey_pi0(int(large_p.sum()), z.size / 2)
+        self._knots = grid.knots
+        shares = grid.shares()[0] / z.size
+        if pi0_estimator == "jin-cai":
+            pi0 = jin_cai_pi0(self._knots, shares, z.size)
+        elif pi0_estimator == "cai-jin":
+            pi0 = cai_jin_pi0(self._knots, shares, z.size)
         else:
-            estimator = jin_cai_pi0 if pi0_estimator == "jin-cai" else cai_jin_pi0
-            pi0 = estimator(self._knots, shares, z.size)
+            median = _QUARTILE if alternative == "two-sided" else 0
+            large_p = extremity(z, alternative) < median
+            pi0 = storey_pi0(int(large_p.sum()), z.size / 2)
         # Never exactly zero, which would call even z = 0 a certain discovery.
         self.pi0 = min(max(pi0, 1 / (z.size + 1)), 1.0)
         self._heights = _smooth(shares, _bandwidth(z, self._knots, shares))
         null = self.pi0 * np.exp(-(self._knots**2) / 2) / np.sqrt(2 * np.pi)
         table = null / np.maximum(self._heights, null)
-        if sign:
-            table = _rising_on_the_wrong_side(table[::-sign], -sign * self._knots[::-sign])[::-sign]
+        if alternative != "two-sided":
+            table = _one_sided(table, self._knots, alternative)
         self.lfdr = np.clip(grid.interpolate(table), 0, 1)
 
     def density(self, z: Floats) -> Floats:
@@ -196,8 +204,10 @@ def estimate_lfdr(
     def labelled(lfdr: Floats) -> Any:
         return labelled_like(z, scatter_back(lfdr, values, np.nan), "lfdr")
 
-    binned, min_shift = Binned(scores), min(max(min_shift, 0.01), 8)
-    warn(score_findings(binned, min_shift, "min_shift" if method == "mixture" else None).values())
+    binned = Binned(scores)
+    min_shift = min(max(min_shift, 0.01), 8)
+    option = "min_shift" if method == "mixture" else None
+    warn(score_findings(binned, min_shift, option).values())
     if method == "kernel":
         kernel = KernelFit(scores.z, alternative, pi0_estimator)
         return LfdrFit(labelled(kernel.lfdr), kernel.pi0, None, None, True, kernel)

@@ -74,7 +74,8 @@ class Ranking:
     """Sorted lfdr values, and what follows from rejecting the s smallest."""
 
     def __init__(self, lfdr: Floats) -> None:
-        self.values, self.m = in_rank_order(lfdr), lfdr.size
+        self.values = in_rank_order(lfdr)
+        self.m = lfdr.size
         self.signals = self.m - self.false(self.m)
 
     def false(self, s: int) -> float:
@@ -120,10 +121,12 @@ def _wanted_count(ranking: Ranking, levels: Levels, fewest: int, most: int) -> i
         return levels.split
     if levels.split == "proportional":
         point = levels.balance_point(ranking.m, ranking.false(ranking.m))
-        false, missed = levels.alpha * point, levels.beta * (ranking.m - point)
+        false = levels.alpha * point
+        missed = levels.beta * (ranking.m - point)
         return fewest + floor((most - fewest + 1) * false / (false + missed))
-    likely_signals = ranking.values.count_below(0.5, inclusive=True)
-    return {"nearest": likely_signals, "fewest": fewest, "most": most}[levels.split]
+    if levels.split == "nearest":
+        return ranking.values.count_below(0.5, inclusive=True)
+    return fewest if levels.split == "fewest" else most
 
 # %% ../nbs/01_oracle_rule.ipynb #ce848457
 def _chosen_count(ranking: Ranking, levels: Levels, fewest: int, most: int) -> int:
@@ -175,7 +178,8 @@ class Decision:
 def decide_ranked(lfdr: Floats, ranking: Ranking, levels: Levels) -> Decision:
     """Algorithm 1 on checked input."""
     m, values = ranking.m, ranking.values
-    r, a = ranking.most_rejected(levels.alpha), m - ranking.fewest_rejected(levels.beta)
+    r = ranking.most_rejected(levels.alpha)
+    a = m - ranking.fewest_rejected(levels.beta)
     fewest = ranking.fewest_rejected(levels.beta, levels.power)
     s = _chosen_count(ranking, levels, fewest, most=r)
     return Decision(
@@ -232,26 +236,30 @@ def decide(
 # %% ../nbs/01_oracle_rule.ipynb #fff81e28
 def may_stop(lfdr: NDArray[np.floating[Any]], levels: Levels) -> Iterator[int]:
     """The rows in which r + a >= m, up to rounding. Ties and `power` are not considered."""
-    m, alpha, beta = lfdr.shape[1], levels.alpha, levels.beta
+    m = lfdr.shape[1]
+    alpha, beta = levels.alpha, levels.beta
     if alpha + beta >= 1:
         yield from range(len(lfdr))
         return
     rounding = m * (1e-9 if lfdr.dtype == np.float64 else 1e-5 + 1e-9 * m)
     nulls = np.einsum("ij->i", lfdr).astype(float)  # a quicker sum of each row
     points = levels.balance_point(m, nulls)
+
+    # The cheaper test, for all the rows, with the threshold of the middle one.
     middle = len(lfdr) // 2
     place = min(int(points[middle]), m - 1)
     c = np.partition(lfdr[middle], place)[place]
     capped = np.einsum("ij->i", np.minimum(lfdr, np.full(m, c)))
     possible = capped - c * (m - points) <= alpha * points + rounding
+
     for row in np.flatnonzero(possible).tolist():
-        point, total = float(points[row]), float(nulls[row])
+        point = float(points[row])
         selected = np.partition(lfdr[row], min(floor(point), m - 1))
-        if any(
-            selected[:s].sum() <= min(alpha * s, total - (1 - beta) * (m - s)) + rounding
-            for s in (floor(point), ceil(point))
-        ):
-            yield row
+        for s in (floor(point), ceil(point)):
+            bound = min(alpha * s, float(nulls[row]) - (1 - beta) * (m - s))
+            if selected[:s].sum() <= bound + rounding:
+                yield row
+                break
 
 # %% ../nbs/01_oracle_rule.ipynb #25e6d1bc
 def oracle_stop(
@@ -260,7 +268,8 @@ def oracle_stop(
     """The first row of lfdr values at which Algorithm 1 stops, and its decision."""
     for row in may_stop(lfdr, levels):
         values = lfdr[row] if exact is None else exact(row)
-        if (decision := decide_ranked(values, Ranking(values), levels)).stop:
+        decision = decide_ranked(values, Ranking(values), levels)
+        if decision.stop:
             return row, decision
     return None
 

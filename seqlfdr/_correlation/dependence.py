@@ -44,7 +44,9 @@ class Residuals:
 
     def matrix(self, streams: slice | Ints = slice(None)) -> Floats:
         """The rows as one new array, for all streams or some."""
-        return np.array([row[streams] for row in self.rows]) if self.rows else np.empty((0, self.m))
+        if not self.rows:
+            return np.empty((0, self.m))
+        return np.array([row[streams] for row in self.rows])
 
     def take(self, streams: Ints) -> "Residuals":
         """The residuals of some streams."""
@@ -52,10 +54,10 @@ class Residuals:
 
     def gram(self, squares: Floats) -> tuple[Floats, int]:
         """Mean products of the rows, standardised by `squares`, and the streams that count."""
-        scale = np.sqrt(
-            np.divide(self.size, squares, out=np.zeros_like(squares), where=squares > 0)
-        )
-        total, varying = np.zeros((self.size, self.size)), max(int(np.count_nonzero(scale)), 1)
+        precision = np.divide(self.size, squares, out=np.zeros_like(squares), where=squares > 0)
+        scale = np.sqrt(precision)
+        varying = max(int(np.count_nonzero(scale)), 1)
+        total = np.zeros((self.size, self.size))
         for part in chunks(scale.size, 2048):
             standard = (self.matrix(part) * scale[part]).astype(np.float32)
             total += standard @ standard.T
@@ -96,10 +98,11 @@ def sample_streams(z: Floats, wanted: int = MOST_SAMPLED) -> Ints:
     if count > wanted:
         drawn = np.empty(z.size, dtype=bool)
         for part in chunks(z.size):
-            tickets = 1009 * np.abs(z[part])
-            drawn[part] = tickets - np.floor(tickets) < wanted / count
+            scaled = 1009 * np.abs(z[part])
+            uniform = scaled - np.floor(scaled)
+            drawn[part] = uniform < wanted / count
         chosen = np.flatnonzero(drawn)
-        if wanted / 2 < chosen.size < 2 * wanted:  # else tied scores have spoilt the lottery
+        if wanted / 2 < chosen.size < 2 * wanted:  # else tied scores have spoilt the draw
             return chosen
     return np.flatnonzero(testable)[:: max(count // wanted, 1)]
 
@@ -111,7 +114,8 @@ def beyond_chance(dependence: float, df: int) -> bool:
 # %% ../../nbs/correlation/02_dependence.ipynb #e7e4a9df
 def _product_variance(groups: list[Floats], all_squares: float) -> float:
     """The variance of an inner product between two units, from all their squares summed."""
-    sizes, pairs = [len(units) for units in groups], 0
+    sizes = [len(units) for units in groups]
+    pairs = 0
     for units, n in zip(groups, sizes, strict=True):
         own = np.einsum("ij,ij->i", units, units).astype(float)
         if n == 2:
@@ -127,7 +131,8 @@ def _product_variance(groups: list[Floats], all_squares: float) -> float:
 def _model_product_variance(basis: Floats, rows: NDArray[Any], all_squares: float) -> float:
     """`_product_variance` for the residual `rows` of a model, whose residuals `basis` spans."""
     values, vectors = np.linalg.eigh((basis @ basis.T) ** 2)
-    used, df = values > 1e-9, basis.shape[1]
+    used = values > 1e-9
+    df = basis.shape[1]
     own = ((basis @ rows) ** 2).sum(axis=1)
     explained = np.sum((own @ vectors[:, used]) ** 2 / values[used])
     pairs = df * (df + 1) - 2 * int(used.sum())
@@ -139,22 +144,27 @@ def measure_dependence(residuals: Residuals, z: Floats) -> float:
     df = residuals.size
     if df < 2:
         return 1.0
-    rows = residuals.matrix(sample_streams(z, min(max(120_000 // df, 250), MOST_SAMPLED)))
+    wanted = min(max(120_000 // df, 250), MOST_SAMPLED)
+    rows = residuals.matrix(sample_streams(z, wanted))
     sd = np.sqrt(np.einsum("ij,ij->j", rows, rows) / df)
     k = int(np.count_nonzero(sd))
     if k < 2:
         return 1.0
     standard = (rows / np.where(sd > 0, sd, 1)).astype(np.float32)
-    products = (standard @ standard.T if df < k else standard.T @ standard).astype(float)
+    # The products of rows and those of columns have one sum of squares, so form the fewer.
+    products = standard @ standard.T if df < k else standard.T @ standard
+    products = products.astype(float)
     all_squares = float(np.einsum("ij,ij->", products, products))
     own = np.einsum("ij,ij->i", standard, standard).astype(float)
-    if not beyond_chance((all_squares - own @ own) / (k * df * (df - 1)), df):
+    between_rows = (all_squares - own @ own) / (k * df * (df - 1))
+    if not beyond_chance(between_rows, df):
         return 1.0
-    if not isinstance(residuals, ModelResiduals):
-        in_sample = _product_variance(residuals.by_unit(standard), all_squares) / k
-    else:
+
+    if isinstance(residuals, ModelResiduals):
         in_sample = _model_product_variance(residuals.basis, standard, all_squares) / k
         if not beyond_chance(in_sample, df):  # only the units' unequal variances were seen above
             return 1.0
+    else:
+        in_sample = _product_variance(residuals.by_unit(standard), all_squares) / k
     mean_square = min(max((in_sample - 1) / (k - 1), 0), 1)
     return float(1 + (np.count_nonzero(~np.isnan(z)) - 1) * mean_square)

@@ -40,7 +40,8 @@ def _count_factors(values: Floats, vectors: Floats, m: int) -> int:
 # %% ../../nbs/correlation/03_factors.ipynb #33e359aa
 def _dependence_left(values: Floats, vectors: Floats, m: int) -> float:
     """From the eigenvalues and vectors that were not removed."""
-    df, level = values.size, float(values.mean())
+    df = values.size
+    level = float(values.mean())
     if df < 2 or level <= 0:
         return 1.0
     deviations = vectors * (values - level) @ vectors.T
@@ -54,7 +55,8 @@ def _find_factors(
 ) -> tuple[Floats, float]:
     """The loadings, a row a factor, and the dependence that they leave."""
     gram, m = residuals.gram(squares)
-    values, vectors = (np.flip(part, -1).copy() for part in np.linalg.eigh(gram))
+    values, vectors = np.linalg.eigh(gram)
+    values, vectors = values[::-1].copy(), vectors[:, ::-1].copy()  # the largest first
     by_unit = np.vstack(residuals.by_unit(vectors))
     if isinstance(factors, str):
         count = _count_factors(values, by_unit, m)
@@ -63,15 +65,17 @@ def _find_factors(
     loadings = vectors[:, :count].T @ residuals.matrix()
     return loadings, _dependence_left(values[count:], by_unit[:, count:], m)
 
-# %% ../../nbs/correlation/03_factors.ipynb #07e0fad2
+# %% ../../nbs/correlation/03_factors.ipynb #cc507b34
 def _imbalance(loadings: Floats, contrasts: Floats, df: int) -> Floats:
     # Single precision is ample for weights, and twice as fast.
-    x, y = loadings.astype(np.float32), np.clip(contrasts, -1e6, 1e6).astype(np.float32)
+    x = loadings.astype(np.float32)
+    y = np.clip(contrasts, -1e6, 1e6).astype(np.float32)
     # No stream with extreme loadings may decide the fit alone.
     restrained = x / (1 + (x**2).sum(axis=0) / (4 * df))
-    weighted, prior = restrained, df * np.eye(len(x))
+    ridge = df * np.eye(len(x))
+    weighted = restrained
     for round_ in range(10):
-        imbalance = np.linalg.solve(weighted @ x.T + prior, weighted @ y)
+        imbalance = np.linalg.solve(weighted @ x.T + ridge, weighted @ y)
         misfit = np.abs(y - imbalance.astype(np.float32) @ x)
         if round_ < 3:
             weighted = restrained / np.maximum(misfit, 0.3)
@@ -93,7 +97,8 @@ class _Tests(NamedTuple):
 @np.errstate(divide="ignore", invalid="ignore")
 def _remove(scores: Scores, tests: _Tests, residuals: Residuals, factors: int | str) -> Scores:
     """Scores with the factors regressed out of each stream that has room for them."""
-    squares, df = np.where(np.isnan(scores.z), 0, tests.squares), tests.df
+    df = tests.df
+    squares = np.where(np.isnan(scores.z), 0, tests.squares)
     loadings, dependence = _find_factors(residuals, squares, factors)
     count, m = loadings.shape
     if count == 0 or count >= df.max():
@@ -101,7 +106,8 @@ def _remove(scores: Scores, tests: _Tests, residuals: Residuals, factors: int | 
     left = squares - (loadings**2).sum(axis=0)
     usable = (left > 1e-9 * squares) & (df > count) & (squares > 0)
     sd = np.sqrt(np.where(usable, left / (df - count), np.inf))
-    loadings, contrasts = loadings / sd, tests.contrasts / sd
+    loadings = loadings / sd
+    contrasts = tests.contrasts / sd
     imbalance = _imbalance(loadings, contrasts, int(df.max()))
 
     inflation = (1 + imbalance @ imbalance) * (1 + np.sqrt((dependence - 1) / m))
@@ -133,7 +139,8 @@ def remove_factors(
     if residuals.size < 2 or (isinstance(factors, str) and scores.dependence == 1):
         return scores
     with np.errstate(divide="ignore", invalid="ignore"):
-        (variance, test_df), (pooled, df) = (error_variance(groups, x) for x in (statistic, "t"))
+        variance, test_df = error_variance(groups, statistic)
+        pooled, df = error_variance(groups, "t")
         ratio = variance / pooled
     contrasts = contrast(groups) * np.sqrt(effective_size(groups))
     tests = _Tests(contrasts, groups[0].squares + groups[1].squares, df, test_df, ratio)

@@ -27,7 +27,9 @@ def _levels(precision: Floats) -> tuple[Ints | None, Floats]:
     steps -= steps.min()
     sizes = np.bincount(steps)
     used = sizes > 0
-    return (np.cumsum(used) - 1)[steps], np.bincount(steps, precision)[used] / sizes[used]
+    level_of_step = np.cumsum(used) - 1
+    means = np.bincount(steps, precision)[used] / sizes[used]
+    return level_of_step[steps], means
 
 # %% ../../nbs/default_rule/03_bins.ipynb #bb65c7d9
 class Bins:
@@ -38,9 +40,11 @@ class Bins:
         warped = z / 4
         np.arcsinh(warped, out=warped)  # in place, since z can be long
         self._grid = Grid(warped, step=0.025, limit=6.0, strata=levels)
-        shares, knots = self._grid.shares(), 4 * np.sinh(self._grid.knots)
+        shares = self._grid.shares()
+        knots = 4 * np.sinh(self._grid.knots)
         self.level, self._knot = np.nonzero(shares > 1e-12)
-        self.m, self.df = z.size, min(df, NORMAL_DF)
+        self.m = z.size
+        self.df = min(df, NORMAL_DF)
         self.counts = shares[self.level, self._knot]
         self.precision = precisions[self.level]
         self.z = knots[self._knot]
@@ -112,4 +116,5 @@ def strata_of(bins: Bins) -> Iterator[Stratum]:
     edges = 0.5 ** np.arange(STRATA - 1, 0, -1)
     labels = edges.searchsorted(noisier + 1e-9)[bins.level]
     for label in np.unique(labels):
-        yield stratum_of(bins, slice(*labels.searchsorted([label, label + 1])))
+        start, stop = labels.searchsorted([label, label + 1])
+        yield stratum_of(bins, slice(start, stop))

@@ -33,7 +33,8 @@ LogDensity = Callable[[Floats, Floats, float], Floats]
 
 def noncentral_t(t: Floats, shift: Floats, df: float) -> Floats:
     """The log density of t, up to a term that depends on `df` alone."""
-    product, total = t * shift, df + t**2
+    product = t * shift
+    total = df + t**2
     root = np.sqrt(product**2 + 4 * df * total)
     mode = (product + root) / (2 * total)
     peak = df * (np.log(mode) - (mode**2 - 1) / 2) - (t * mode - shift) ** 2 / 2

@@ -40,12 +40,14 @@ def _null_doubt(scores: Scores, shift: float) -> float:
 # %% ../../nbs/default_rule/07_diagnostics.ipynb #84239140
 def _centre_misfits(binned: Binned, fit: _PlainFit, null_doubt: float) -> bool:
     """A goodness-of-fit test on ten central bins and the remainder."""
-    scores, m = binned.scores, binned.scores.z.size
+    scores = binned.scores
+    m = scores.z.size
     observed = np.histogram(scores.z.compress(np.abs(scores.z) < 2.5), 10, (-2.5, 2.5))[0]
     grid = np.arange(-2.45, 2.5, 0.1)
     heights = score_density(binned.by_size(), grid, fit.effects, fit.mixture.weights)
     expected = 0.1 * m * heights.reshape(10, 5).sum(axis=1)
-    observed, expected = (np.append(x, m - x.sum()) for x in (observed, expected))
+    observed = np.append(observed, m - observed.sum())
+    expected = np.append(expected, m - expected.sum())
     deviance = 2 * xlogy(observed, observed / np.maximum(expected, 1e-9)).sum()
     chance = chdtri(10, 1e-6)
     # Neither excuse covers a gross misfit.
@@ -63,9 +65,11 @@ def _cut_off(z: Floats) -> bool:
 
 # %% ../../nbs/default_rule/07_diagnostics.ipynb #a81ce391
 def _fit_findings(binned: Binned, min_effect: float, option: str | None) -> dict[str, str]:
-    scores, bins = binned.scores, binned.by_size()
+    scores = binned.scores
+    bins = binned.by_size()
     shift = float(np.clip(min_effect * np.sqrt(scores.typical_size), 0.01, 8))
-    relaxed, null_doubt = _plain_fit(bins, shift / 3), _null_doubt(scores, shift)
+    relaxed = _plain_fit(bins, shift / 3)
+    null_doubt = _null_doubt(scores, shift)
     if _cut_off(scores.z) or _centre_misfits(binned, relaxed, null_doubt):
         return {
             "null": "The z-scores do not fit a standard normal null, so the error rates may be "
@@ -98,7 +102,8 @@ def score_findings(
 
     The first few looks never fit well, so an `early` one that claims nothing is not tested for fit.
     """
-    z, findings = binned.scores.z, {}
+    z = binned.scores.z
+    findings = {}
     if z.size < _FEWEST_HYPOTHESES:
         findings["few"] = (
             f"Too few hypotheses to estimate the lfdr well ({z.size}; {_FEWEST_HYPOTHESES} or more "

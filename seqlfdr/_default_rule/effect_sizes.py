@@ -53,9 +53,8 @@ def implied_population(bins: Bins, log_density: LogDensity, noise: float = 1.0) 
     steps = (np.arange(size) + 0.5) * bins.m / size
     chosen = np.cumsum(np.concatenate(expected)).searchsorted(steps)
     row = np.concatenate(rows)[chosen]
-    return Population(
-        bins.t[row], bins.precision[row], np.concatenate(effects)[chosen], bins.m / size
-    )
+    effect = np.concatenate(effects)[chosen]
+    return Population(bins.t[row], bins.precision[row], effect, weight=bins.m / size)
 
 # %% ../../nbs/default_rule/05_effect_sizes.ipynb #9b336dc5
 def shrunken(scores: Scores) -> Floats:

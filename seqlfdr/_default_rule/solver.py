@@ -19,9 +19,11 @@ def _newton_target(ratios: Floats, shares: Floats, wanted: Bools) -> Floats | No
     """The weights on the `wanted` components that maximise the quadratic approximation."""
     # A last row of ones stands in for the constraint; rescaling then meets it exactly.
     system = np.empty((len(ratios) + 1, np.count_nonzero(wanted)))
-    system[:-1], system[-1] = np.sqrt(shares)[:, None] * (ratios[:, wanted] - 2), 1
-    right_side, target = np.zeros(len(system)), np.zeros(wanted.size)
+    system[:-1] = np.sqrt(shares)[:, None] * (ratios[:, wanted] - 2)
+    system[-1] = 1
+    right_side = np.zeros(len(system))
     right_side[-1] = 1
+    target = np.zeros(wanted.size)
     try:
         target[wanted] = nnls(system, right_side, maxiter=30 * system.shape[1])[0]
     except RuntimeError:
@@ -56,7 +58,8 @@ def solve(
 ) -> Solution:
     """Maximise the mixture log-likelihood to within `accuracy`, starting from `weights`."""
     total = float(counts.sum())
-    shares, tolerance = counts / total, max(accuracy / total, 1e-7)
+    shares = counts / total
+    tolerance = max(accuracy / total, 1e-7)
     for steps_left in range(max_steps, -1, -1):
         fitted = likelihood @ weights
         ratios = likelihood / fitted[:, None]

@@ -32,14 +32,16 @@ from .._scores.z_scores import p_values
 # %% ../../nbs/default_rule/04_two_fits.ipynb #2df024a0
 def _both_sides(tested: Floats, reach: float, alternative: str) -> Floats:
     untested = rising(STEP, reach)
-    sides = [sign * (tested if sign in SIGNS[alternative] else untested) for sign in (1, -1)]
-    return np.concatenate(sides)
+    upward = tested if 1 in SIGNS[alternative] else untested
+    downward = tested if -1 in SIGNS[alternative] else untested
+    return np.concatenate([upward, -downward])
 
 # %% ../../nbs/default_rule/04_two_fits.ipynb #7f48fc29
 def simes_p(bins: Bins, alternative: str) -> float:
     """The p-value of the hypothesis that every feature is null."""
     order = np.argsort(-extremity(bins.z, alternative))
-    p, ranks = p_values(bins.z[order], alternative), np.cumsum(bins.counts[order])
+    p = p_values(bins.z[order], alternative)
+    ranks = np.cumsum(bins.counts[order])
     return min(float(np.min(bins.m * p / ranks)), 0.99)
 
 # %% ../../nbs/default_rule/04_two_fits.ipynb #fa8f1424
@@ -55,7 +57,9 @@ class NullFit:
         self, binned: Binned, alternative: str, smallest: float | None = None, signed: bool = True
     ) -> None:
         """Signals have a clear shift, or else `smallest`. If `signed`, a wrong sign is false."""
-        self.binned, self.bins, scores = binned, binned.for_lfdr(), binned.scores
+        scores = binned.scores
+        self.binned = binned
+        self.bins = binned.for_lfdr()
         self._unit = np.sqrt(scores.typical_size)
         self.all_null = simes_p(self.bins, alternative) if signed else 0.0
         self._two_sided = signed and alternative == "two-sided"
@@ -118,17 +122,21 @@ class NullFit:
 
     def density(self, z: Floats, nulls_only: bool = False) -> Floats:
         """The fitted density of the z-scores, or the nulls' part of it."""
-        shares = self.shares * self.is_null if nulls_only else self.shares
+        shares = self.shares
+        if nulls_only:
+            shares = np.where(self.is_null, shares, 0)
         return score_density(self.bins, z, self.shifts / self._unit, shares)
 
 
 def score_density(bins: Bins, z: Floats, effects: Floats, shares: Floats) -> Floats:
     """The density at `z` of features as precise as those in `bins`, with these effects."""
-    z, used = np.clip(z, -1e3, 1e3), shares > 0
-    t, density = t_of(z, bins.df)[:, None], np.zeros(z.size)
+    z = np.clip(z, -1e3, 1e3)
+    t = t_of(z, bins.df)[:, None]
+    used = shares > 0
     # The null's z is normal, and each effect multiplies that by its likelihood ratio.
     normal = -(z[:, None] ** 2 + np.log(2 * np.pi)) / 2 - noncentral_t(t, np.zeros(1), bins.df)
     sizes = np.bincount(bins.level, bins.counts)
+    density = np.zeros(z.size)
     for precision, size in zip(np.unique(bins.precision), sizes, strict=True):
         logs = normal + noncentral_t(t, precision * effects[used], bins.df)
         density += size / bins.m * (np.exp(logs) @ shares[used])
@@ -172,8 +180,10 @@ class EffectFit:
     """The fit that gives each bin's posterior probability of a large effect."""
 
     def __init__(self, binned: Binned, threshold: Threshold, alternative: str) -> None:
-        self.bins, self._threshold = threshold.bins(binned), threshold
-        self._alternative, self._retiring = alternative, binned.scores.adaptive
+        self.bins = threshold.bins(binned)
+        self._threshold = threshold
+        self._alternative = alternative
+        self._retiring = binned.scores.adaptive
         self._noise = (1 + variance_error(binned.scores)) ** -0.5
         self._hidden = hidden_share(binned.scores)
         self.large, self.null = np.empty((2, self.bins.counts.size))
@@ -195,11 +205,16 @@ class EffectFit:
             np.outer(stratum.scale, shifts) / self._noise,
             self.bins.df,
         )
-        leaning = sizes == edge if self._retiring else sizes >= edge
+        is_large = sizes >= edge
+        on_edge = sizes == edge
         hidden = self._hidden * stratum.counts.sum() * np.exp(-(edge**2) / 2)
-        pseudo_counts = [(leaning, PSEUDO_COUNT), (sizes == edge, EDGE_COUNT), (sizes > 0, hidden)]
+        pseudo_counts = [
+            (on_edge if self._retiring else is_large, PSEUDO_COUNT),
+            (on_edge, EDGE_COUNT),
+            (sizes > 0, hidden),
+        ]
         mixture = fit_mixture(log_density, stratum.counts, pseudo_counts)
-        return mixture, sizes >= edge, sizes <= 0
+        return mixture, is_large, sizes <= 0
 
     @property
     def pi0(self) -> float:

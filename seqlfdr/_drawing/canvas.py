@@ -7,7 +7,6 @@ __all__ = ['REJECT', 'ACCEPT', 'NEUTRAL', 'STYLES', 'as_png', 'panels', 'finish'
            'save_picture', 'literal', 'name_points']
 
 # %% ../../nbs/drawing/01_canvas.ipynb #58dae302
-import re
 from collections.abc import Sequence
 from io import BytesIO
 from itertools import product
@@ -29,7 +28,8 @@ STYLES = [(ACCEPT, "o"), (REJECT, "s"), ("#009E73", "^"), ("#CC79A7", "D"), ("#E
 
 def as_png(figure: Figure, dpi: int = 90) -> bytes:
     """A figure at the size of a screen."""
-    figure.savefig(buffer := BytesIO(), format="png", dpi=dpi)
+    buffer = BytesIO()
+    figure.savefig(buffer, format="png", dpi=dpi)
     return buffer.getvalue()
 
 
@@ -63,7 +63,8 @@ def nothing_to_show(ax: Axes, why: str, **labels: str) -> Axes:
 # %% ../../nbs/drawing/01_canvas.ipynb #984108ff
 def picture_format(path: FilePath) -> str:
     """The format that a file's name asks for."""
-    if (form := Path(path).suffix[1:].lower()) not in ("png", "pdf", "svg", "jpg"):
+    form = Path(path).suffix[1:].lower()
+    if form not in ("png", "pdf", "svg", "jpg"):
         raise ValueError(f"cannot write {path}: the name must end in .png, .pdf, .svg or .jpg")
     return form
 
@@ -76,36 +77,48 @@ def save_picture(figure: Figure, path: FilePath) -> None:
 # %% ../../nbs/drawing/01_canvas.ipynb #28be6a53
 def literal(name: Any, most: int = 24) -> str:
     """A name as matplotlib must be given it, cut to fit."""
-    text = str(name) if len(str(name)) <= most else f"{str(name)[: most - 1]}…"
-    return re.sub("^_", " _", text.replace("$", r"\$"))
+    text = str(name)
+    if len(text) > most:
+        text = text[: most - 1] + "…"
+    if text.startswith("_"):  # a legend would leave it out
+        text = " " + text
+    return text.replace("$", r"\$")
+
+
+def _free_offset(spot: Floats, half: Floats, room: Floats, taken: list[Bbox]) -> Floats | None:
+    """The way from `spot` to the nearest free box with sides of twice `half`, in points."""
+    angles = np.pi / 4 * np.array([0, 4, 2, 6, 1, 3, 5, 7])  # beside, then above, then diagonal
+    for reach, angle in product((4, 14, 26, 40, 56), angles):
+        offset = (half + reach) * [np.cos(angle), np.sin(angle)]
+        centre = spot + offset
+        inside = (half <= centre).all() and (centre + half <= room).all()
+        if inside and not Bbox([centre - half, centre + half]).count_overlaps(taken):
+            return offset
+    return None
 
 
 def name_points(ax: Axes, points: Floats, names: Sequence[Any]) -> Axes:
     """Label points, in order of importance, so that no two labels overlap."""
     ax.autoscale_view()
-    room = (
-        np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi * 0.85
-    )  # the layout may yet shrink it
+    size = np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi
+    room = 0.85 * size  # the layout may yet shrink the axes
     spots = ax.transLimits.transform(ax.transScale.transform(points)) * room
     taken = [Bbox([spot - 3, spot + 3]) for spot in spots]
     for point, spot, name in zip(points, spots, map(literal, names), strict=True):
         half = np.array([2.7 * len(name) + 1, 5.5])
-        for reach, angle in product(
-            (4, 14, 26, 40, 56), np.pi / 4 * np.array([0, 4, 2, 6, 1, 3, 5, 7])
-        ):
-            offset = (half + reach) * [np.cos(angle), np.sin(angle)]
-            box = Bbox([spot + offset - half, spot + offset + half])
-            inside = (half <= spot + offset).all() and (spot + offset + half <= room).all()
-            if inside and not box.count_overlaps(taken):
-                line = {"arrowstyle": "-", "linewidth": 0.4, "color": "0.4", "shrinkA": 0}
-                style: dict[str, Any] = {
-                    "ha": "center",
-                    "va": "center",
-                    "fontsize": 8,
-                    "arrowprops": line,
-                    "bbox": {"color": "white", "alpha": 0.75, "pad": 0.6},
-                }
-                ax.annotate(name, tuple(point), tuple(offset), textcoords="offset points", **style)
-                taken.append(box)
-                break
+        offset = _free_offset(spot, half, room, taken)
+        if offset is None:
+            continue
+        taken.append(Bbox([spot + offset - half, spot + offset + half]))
+        ax.annotate(
+            name,
+            tuple(point),
+            tuple(offset),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize=8,
+            arrowprops={"arrowstyle": "-", "linewidth": 0.4, "color": "0.4", "shrinkA": 0},
+            bbox={"color": "white", "alpha": 0.75, "pad": 0.6},
+        )
     return ax

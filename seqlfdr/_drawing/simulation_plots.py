@@ -8,7 +8,6 @@ __all__ = ['draw_against_m', 'rates_figure', 'study_figure']
 # %% ../../nbs/drawing/03_simulation_plots.ipynb #bc38c61e
 from collections.abc import Mapping, Sequence
 from itertools import cycle
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -30,13 +29,16 @@ def draw_against_m(
     rates = [("asn", "average sample number", None), ("fdr", "FDR", alpha), ("fnr", "FNR", beta)]
     for ax, (rate, label, level) in zip(axes, rates, strict=True):
         for (name, runs), (colour, marker) in zip(simulations.items(), cycle(STYLES)):
-            m, value, error = np.array([attrgetter("m", rate, f"{rate}_se")(s) for s in runs]).T
+            m = np.array([run.m for run in runs], dtype=float)
+            value = np.array([getattr(run, rate) for run in runs])
+            error = np.array([getattr(run, f"{rate}_se") for run in runs])
             ax.errorbar(m, value, 2 * error, color=colour, marker=marker, markersize=4, label=name)
         if level is not None:
             ax.axhline(level, color="black", linestyle=":")
         if rate != "asn":
             ax.yaxis.set_major_formatter(PercentFormatter(1))
-        top, legend = 1.15 * ax.get_ylim()[1], "best" if rate == "asn" else None
+        top = 1.15 * ax.get_ylim()[1]
+        legend = "best" if rate == "asn" else None
         ax.set(xscale="log", ylim=(-0.02 * top, top))
         finish(ax, legend, xlabel="hypotheses, m", ylabel=label)
 
@@ -76,5 +78,5 @@ def study_figure(bins: pd.DataFrame, outcomes: pd.DataFrame, name: str) -> Figur
         ylim=(-1, 1.25 * chosen["discoveries"].max()),
     )
     axes[2].legend(frameon=False)
-    figure.suptitle(f"The {name.capitalize() if name == 'golub' else name} study")
+    figure.suptitle("The Golub study" if name == "golub" else f"The {name} study")
     return figure

@@ -46,7 +46,8 @@ def example(number: int, *, pi1: float = 0.2) -> TwoGroupModel:
     TwoGroupModel
         The model, with the paper's statistic and design.
     """
-    model, noise = partial(TwoGroupModel, pi1=pi1), scipy.stats.norm(0, 1)
+    model = partial(TwoGroupModel, pi1=pi1)
+    noise = scipy.stats.norm(0, 1)
     match check_count("number", number):
         case 1:
             return model(noise, scipy.stats.norm(0.25, 1), statistic="z")

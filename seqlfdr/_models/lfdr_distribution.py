@@ -36,14 +36,24 @@ def _shares(model: TwoGroupModel) -> Floats:
 
 # %% ../../nbs/models/05_lfdr_distribution.ipynb #13bb8114
 def _normal_atoms(model: TwoGroupModel, stages: int) -> Atoms:
-    counts = [np.array([stages * size], dtype=float) for size in model.allocation or (1,)]
-    means, sds = np.array([(law.mean, law.sd) for law in laws_of(model).each]).T
-    spreads = np.sqrt(sds**2 / counts[-1] + (sds[0] ** 2 / counts[0] if model.allocation else 0))
+    means = np.array([law.mean for law in laws_of(model).each])
+    sds = np.array([law.sd for law in laws_of(model).each])
+    controls, cases = model.allocation or (0, 1)
+    n_controls = np.array([stages * controls], dtype=float)
+    n_cases = np.array([stages * cases], dtype=float)
+    variances = sds**2 / n_cases
+    if model.allocation:  # hold the controls' mean at its centre, and give its noise to the cases'
+        variances += sds[0] ** 2 / n_controls
+    spreads = np.sqrt(variances)
+
     edges = np.unique(means + np.linspace(-8, 8, 8001)[:, None] * spreads)
     mass = np.diff(ndtr((edges[:, None] - means) / spreads) @ _shares(model))
-    case_means = (edges[1:] + edges[:-1])[None] / 2
-    sums = [means[0] * counts[0][None]] * (len(counts) - 1) + [case_means * counts[-1]]
-    return _atoms(model.lfdr(sums, counts), mass)
+    case_sums = (edges[1:] + edges[:-1])[None] / 2 * n_cases
+    if model.allocation:
+        lfdr = model.lfdr([means[0] * n_controls[None], case_sums], [n_controls, n_cases])
+    else:
+        lfdr = model.lfdr([case_sums], [n_cases])
+    return _atoms(lfdr, mass)
 
 # %% ../../nbs/models/05_lfdr_distribution.ipynb #0b12dba0
 def _one_term(model: TwoGroupModel) -> tuple[Floats, Floats, float]:
@@ -52,7 +62,8 @@ def _one_term(model: TwoGroupModel) -> tuple[Floats, Floats, float]:
     if laws_of(model).null.discrete:
         x = np.arange(min(f.ppf(1e-12) for f in frozen), max(f.isf(1e-12) for f in frozen) + 1)
         masses = np.array([f.pmf(x) for f in frozen])
-        x, masses = x[masses.any(axis=0)], masses[:, masses.any(axis=0)]
+        possible = masses.any(axis=0)
+        x, masses = x[possible], masses[:, possible]
     else:
         scores = np.linspace(-6, 6, 20_001)
         x = np.concatenate([f.ppf(ndtr((scores[1:] + scores[:-1]) / 2)) for f in frozen])
@@ -68,7 +79,8 @@ def _one_term(model: TwoGroupModel) -> tuple[Floats, Floats, float]:
 def _lattice_atoms(model: TwoGroupModel) -> Callable[[int], Atoms]:
     terms, masses, step = _one_term(model)
     position = np.round((terms - terms.min()) / step, 6)
-    cell, upper = position.astype(int), position % 1
+    cell = position.astype(int)
+    upper = position % 1  # the share of each value's mass that goes to the next point up
     size = cell.max() + 2
     lattice = [
         np.bincount(cell, mass * (1 - upper), size) + np.bincount(cell + 1, mass * upper, size)
@@ -91,7 +103,10 @@ def _sampled_atoms(model: TwoGroupModel, streams: int = 200_000) -> Callable[[in
     def at(n: int) -> Atoms:
         start = max(known for known in sums if known <= n)
         draw = stage_drawer(laws_of(model), kinds, rng)
-        sums[n] = sum((model.terms(draw(1)[0, 0]) for _ in range(start, n)), sums[start])
+        total = sums[start]
+        for _ in range(start, n):
+            total = total + model.terms(draw(1)[0, 0])
+        sums[n] = total
         return _atoms(model.lfdr([sums[n]], [np.array([n], dtype=float)]), np.ones(streams))
 
     return at
@@ -103,4 +118,6 @@ def lfdr_distribution(model: TwoGroupModel) -> Callable[[int], Atoms]:
         raise TypeError("model must be a TwoGroupModel with independent hypotheses")
     if laws_of(model).shifted or model.allocation:
         return lambda stages: _normal_atoms(model, stages)
-    return _lattice_atoms(model) if len(laws_of(model).each) == 2 else _sampled_atoms(model)
+    if len(laws_of(model).each) == 2:
+        return _lattice_atoms(model)
+    return _sampled_atoms(model)

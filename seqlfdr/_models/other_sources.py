@@ -23,7 +23,8 @@ def _odds_before(maps: Floats, start: float) -> Floats:
     odds = np.full(maps.shape[1:], start)
     pairs = maps.shape[-1] // 2
     if pairs:
-        (a, b, c, d), (e, f, g, h) = maps[..., 0 : 2 * pairs : 2], maps[..., 1::2]
+        a, b, c, d = maps[..., 0 : 2 * pairs : 2]  # the first of each pair
+        e, f, g, h = maps[..., 1::2]  # and the second
         both = np.array([e * a + f * c, e * b + f * d, g * a + h * c, g * b + h * d])
         both /= both.sum(axis=0)  # only ratios matter, and this stops underflow
         both = np.concatenate([both, maps[..., 2 * pairs :]], axis=-1)
@@ -60,17 +61,23 @@ class HiddenMarkovModel(TwoGroupModel):
     def lfdr(self, sums: Sequence[Floats], n: Sequence[Floats]) -> Floats:
         """The exact LIS of each stream; see `LfdrSource`."""
         log_ratio = log_likelihood_ratio(laws_of(self), sums, n)
-        null, signal = posterior_null(log_ratio, 0.5), posterior_null(-log_ratio, 0.5)
-        stay, enter, prior = self.stay, self._enter, self.pi1 / (1 - self.pi1)
+        # The two likelihoods, scaled to add up to 1 so that neither overflows.
+        null = posterior_null(log_ratio, 0.5)
+        signal = posterior_null(-log_ratio, 0.5)
+        stay, enter = self.stay, self._enter
+        prior = self.pi1 / (1 - self.pi1)
         maps = np.array([stay * signal, enter * null, (1 - stay) * signal, (1 - enter) * null])
         forward = _odds_before(maps, prior)
         backward = _odds_before(maps[..., ::-1], prior)[..., ::-1]
         return null / (null + signal * forward * backward / prior)
 
     def _draw_signals(self, m: int, rng: np.random.Generator) -> Bools:
-        states = (np.arange(m) + (rng.random() < self.pi1)) % 2 == 1
+        # Runs of signals and of nulls take turns, and m runs always cover the hypotheses.
+        first_is_signal = rng.random() < self.pi1
+        states = np.resize([first_is_signal, not first_is_signal], m)
         lengths = rng.geometric(np.where(states, 1 - self.stay, self._enter))
-        return states[np.cumsum(np.minimum(lengths, m)).searchsorted(np.arange(m), "right")]
+        ends = np.cumsum(np.minimum(lengths, m))
+        return states[ends.searchsorted(np.arange(m), "right")]
 
 # %% ../../nbs/models/03_other_sources.ipynb #38388557
 def convolution_power(masses: Floats, n: int) -> Floats:
@@ -96,7 +103,8 @@ class DiscreteLfdr:
         first, second, *more = laws_of(self._model).each
         if more or not first.discrete or first.mean == second.mean:
             raise ValueError("null and signal must be discrete, with different means")
-        self._upward, self._lowest = second.mean > first.mean, null.ppf(1e-12)
+        self._upward = second.mean > first.mean
+        self._lowest = null.ppf(1e-12)
         self._masses = null.pmf(np.arange(self._lowest, null.isf(1e-12) + 1))
 
     def terms(self, values: Floats) -> Floats:
@@ -108,13 +116,19 @@ class DiscreteLfdr:
         log_ratio = log_likelihood_ratio(laws_of(self._model), [group[:1] for group in sums], n)
         sizes, which = np.unique(n[0], return_inverse=True)
         halves = np.array([self._halves(int(size)) for size in sizes])[which.reshape(n[0].shape)]
-        large_p = (sums[0][1] < halves[..., 0]) == self._upward
-        chance = np.broadcast_to(
-            halves[..., 1] if self._upward else 1 - halves[..., 1], large_p.shape
-        )
-        looks = zip(*map(np.atleast_2d, (log_ratio, large_p, chance)), strict=True)
-        lfdr = [posterior_null(x, 1 - storey_pi0(p.sum(), max(c.sum(), 1))) for x, p, c in looks]
-        return np.reshape(lfdr, log_ratio.shape)
+        middle, null_below = halves[..., 0], halves[..., 1]
+        below = sums[0][1] < middle
+        if self._upward:
+            large_p, null_share = below, null_below
+        else:
+            large_p, null_share = ~below, 1 - null_below
+        null_share = np.broadcast_to(null_share, large_p.shape)
+
+        lfdr = np.empty_like(log_ratio)
+        for look in np.ndindex(log_ratio.shape[:-1]):  # a simulation passes several at once
+            pi0 = storey_pi0(large_p[look].sum(), max(null_share[look].sum(), 1))
+            lfdr[look] = posterior_null(log_ratio[look], 1 - pi0)
+        return lfdr
 
     def _halves(self, n: int) -> tuple[float, float]:
         """Where a null total's mid-p passes one half, and the probability below that point."""

@@ -9,6 +9,7 @@ __all__ = ['Law', 'Laws', 'log_likelihood_ratio', 'stage_drawer', 'Sample', 'Two
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,8 @@ class Law:
         check_frozen(name, frozen, "dist")
         if np.shape(frozen.median()) or np.isnan(frozen.median()):
             raise ValueError(f"{name} must have valid parameters, one value each")
-        self.frozen, self.discrete = frozen, hasattr(frozen.dist, "pmf")
+        self.frozen = frozen
+        self.discrete = hasattr(frozen.dist, "pmf")
         self.normal = frozen.dist.name == "norm"
         self.mean, self.sd = float(frozen.mean()), float(frozen.std())
 
@@ -55,7 +57,8 @@ class Law:
         return self.frozen.logpmf(np.arange(low, high + 1))[(x - low).astype(np.intp)]
 
     def __repr__(self) -> str:
-        given = [*map(str, self.frozen.args), *(f"{k}={v}" for k, v in self.frozen.kwds.items())]
+        given = [str(value) for value in self.frozen.args]
+        given += [f"{name}={value}" for name, value in self.frozen.kwds.items()]
         return f"{self.frozen.dist.name}({', '.join(given)})"
 
 # %% ../../nbs/models/01_two_group.ipynb #f9afa19f
@@ -74,7 +77,13 @@ class Laws:
     @cached_property
     def stage(self) -> Ints:
         """For each unit of a stage, 1 if it can show a signal and 0 if it is a control."""
-        return np.repeat([0, 1], self.allocation) if self.allocation else np.ones(1, dtype=np.intp)
+        if self.allocation:
+            return np.repeat([0, 1], self.allocation)
+        return np.ones(1, dtype=np.intp)
+
+    def stages_for(self, units: int) -> int:
+        """The fewest stages that bring this many units."""
+        return ceil(units / self.stage.size)
 
     @cached_property
     def shifted(self) -> bool:
@@ -107,8 +116,11 @@ def _terms(laws: Laws, values: Floats) -> Floats:
     null, *others = (law.log_density(values) for law in laws.each)
     with np.errstate(invalid="ignore"):  # NaN marks a value that no law can produce
         ratios = np.array(others) - null
-    possible = np.isfinite(np.max([null, *others], axis=0)) if len(others) > 1 else False
-    return np.where(possible & np.isnan(ratios), 0, ratios).clip(-_CERTAIN, _CERTAIN)
+    if len(others) > 1:
+        # A value that only some other alternative can produce says nothing of this one.
+        possible = np.isfinite(np.max([null, *others], axis=0))
+        ratios = np.where(possible & np.isnan(ratios), 0, ratios)
+    return ratios.clip(-_CERTAIN, _CERTAIN)
 
 # %% ../../nbs/models/01_two_group.ipynb #c83aca79
 def _difference_ratio(null: Law, law: Law, sums: Sequence[Floats], n: Sequence[Floats]) -> Floats:
@@ -116,9 +128,11 @@ def _difference_ratio(null: Law, law: Law, sums: Sequence[Floats], n: Sequence[F
     if not np.isfinite(null.sd + law.sd):
         raise ValueError("the two-sample oracle needs distributions with a finite variance")
     difference = sums[1][0] / n[1] - sums[0][0] / n[0]
-    plain, shifted = (null.sd**2 / n[0] + case.sd**2 / n[1] for case in (null, law))
-    distances = difference**2 / plain - (difference - law.mean + null.mean) ** 2 / shifted
-    return (distances + np.log(plain / shifted)) / 2
+    null_variance = null.sd**2 / n[0] + null.sd**2 / n[1]
+    signal_variance = null.sd**2 / n[0] + law.sd**2 / n[1]
+    from_null = difference**2 / null_variance
+    from_signal = (difference - law.mean + null.mean) ** 2 / signal_variance
+    return (from_null - from_signal + np.log(null_variance / signal_variance)) / 2
 
 # %% ../../nbs/models/01_two_group.ipynb #7ef81300
 def log_likelihood_ratio(laws: Laws, sums: Sequence[Floats], n: Sequence[Floats]) -> Floats:
@@ -129,12 +143,16 @@ def log_likelihood_ratio(laws: Laws, sums: Sequence[Floats], n: Sequence[Floats]
     if laws.allocation:
         ratios = [_difference_ratio(null, law, sums, n) for law in others]
     elif laws.shifted:
-        slopes = [((law.mean - null.mean) / null.sd**2, law.mean + null.mean) for law in others]
-        ratios = [slope * sums[0][0] for slope, _ in slopes]
-        for ratio, (slope, both) in zip(ratios, slopes, strict=True):
-            ratio -= slope * both / 2 * n[0]
+        ratios = []
+        for law in others:
+            slope = (law.mean - null.mean) / null.sd**2
+            ratio = slope * sums[0][0]
+            ratio -= slope * (law.mean + null.mean) / 2 * n[0]
+            ratios.append(ratio)
+    elif null.discrete:
+        ratios = list(sums[0].round(7))
     else:
-        ratios = list(sums[0].round(7) if null.discrete else sums[0])
+        ratios = list(sums[0])
     if len(ratios) == 1:
         return ratios[0]
     return logsumexp(np.stack(ratios, axis=-1), b=laws.weights, axis=-1)
@@ -143,14 +161,19 @@ def log_likelihood_ratio(laws: Laws, sums: Sequence[Floats], n: Sequence[Floats]
 def stage_drawer(laws: Laws, kinds: Ints, rng: np.random.Generator) -> Callable[[int], Floats]:
     """A function that draws the next stages, as an array of stages by units by streams."""
     kinds = np.outer(laws.stage, kinds)
-    means, sds = np.array([(law.mean, law.sd) for law in laws.each]).T[:, kinds]
-    all_normal, unit_spread = all(law.normal for law in laws.each), bool((sds == 1).all())
+    means = np.array([law.mean for law in laws.each])[kinds]
+    sds = np.array([law.sd for law in laws.each])[kinds]
+    all_normal = all(law.normal for law in laws.each)
+    unit_spread = bool((sds == 1).all())
 
     def draw(stages: int) -> Floats:
         values = np.empty((stages, *kinds.shape))
         if all_normal:
             rng.standard_normal(out=values)
-            return np.add(values if unit_spread else values * sds, means, out=values)
+            if not unit_spread:
+                values *= sds
+            values += means
+            return values
         for kind, law in enumerate(laws.each):
             cells = kinds == kind
             values[:, cells] = law.frozen.rvs(size=(stages, cells.sum()), random_state=rng)
@@ -213,16 +236,18 @@ class TwoGroupModel:
         self._laws = _checked_laws(null, signal, weights, allocation)
         if not 0 <= check_number("pi1", pi1) <= 1:
             raise ValueError(f"pi1 must lie between 0 and 1, not {pi1}")
-        self.pi1, self.allocation, self.statistic = float(pi1), allocation, statistic
+        self.pi1 = float(pi1)
+        self.allocation = allocation
+        self.statistic = statistic
         self.alternative = check_choice("alternative", alternative, ALTERNATIVES)
         if not isinstance(statistic, CustomStatistic):
             check_choice("statistic", statistic, STATISTICS)
 
     def __repr__(self) -> str:
         null, *others = self._laws.each
-        laws = f"{null}, {others if others[1:] else others[0]}"
+        signal = others[0] if len(others) == 1 else others
         design = f", allocation={self.allocation}" if self.allocation else ""
-        return f"{type(self).__name__}({laws}, pi1={self.pi1}{design})"
+        return f"{type(self).__name__}({null}, {signal}, pi1={self.pi1}{design})"
 
     def sample(self, *, m: int, n: int, seed: Seed = None) -> Sample:
         """Draw a study of `n` units and `m` hypotheses, with its truth.
@@ -232,11 +257,14 @@ class TwoGroupModel:
         Sample
             The data, and the truth behind them.
         """
-        rng, laws = make_generator(seed), self._laws
+        rng = make_generator(seed)
         check_size("the sample", check_count("n", n), check_count("m", m))
-        kinds, stages = self._draw_kinds(m, rng), -(-n // laws.stage.size)
-        groups = np.tile(laws.stage, stages)[:n] if self.allocation else None
-        return Sample(stage_drawer(laws, kinds, rng)(stages).reshape(-1, m)[:n], groups, kinds > 0)
+        kinds = self._draw_kinds(m, rng)
+        stages = self._laws.stages_for(n)
+        draw = stage_drawer(self._laws, kinds, rng)
+        data = draw(stages).reshape(-1, m)[:n]
+        groups = np.tile(self._laws.stage, stages)[:n] if self.allocation else None
+        return Sample(data, groups, signal=kinds > 0)
 
     def terms(self, values: Floats) -> Floats:
         """What each observation adds to its stream's sums."""
@@ -251,7 +279,8 @@ class TwoGroupModel:
 
     def _draw_kinds(self, m: int, rng: np.random.Generator) -> Ints:
         signals = self._draw_signals(m, rng)
-        return signals * (1 + np.cumsum(self._laws.weights)[:-1].searchsorted(rng.random(m)))
+        members = np.cumsum(self._laws.weights)[:-1].searchsorted(rng.random(m))
+        return np.where(signals, 1 + members, 0)
 
 # %% ../../nbs/models/01_two_group.ipynb #4e0e7c9c
 def laws_of(model: TwoGroupModel) -> Laws:

@@ -24,12 +24,14 @@ def expressed(counts: Floats, smaller_group: float) -> Bools:
 # %% ../../nbs/scores/06_counts.ipynb #4c5102b5
 def _middle(values: Floats, trim: float) -> Bools:
     """Which values rank at least the share `trim` from both ends."""
-    ordered, first = np.sort(values), int(values.size * trim)
+    ordered = np.sort(values)
+    first = int(values.size * trim)
     last = values.size - 1 - first
     kept = (values > ordered[first]) & (values < ordered[last])
     for end in ordered[[first, last]]:
         rank = (ordered.searchsorted(end) + ordered.searchsorted(end, "right") - 1) / 2
-        kept |= (values == end) & (first <= rank <= last)
+        if first <= rank <= last:
+            kept |= values == end
     return kept
 
 # %% ../../nbs/scores/06_counts.ipynb #4537eaf1
@@ -37,24 +39,28 @@ def _log_factor(library: Floats, reference: Floats, depth: float, reference_dept
     both = (library > 0) & (reference > 0)
     if not both.any():
         return 0.0
-    share, reference_share = library[both] / depth, reference[both] / reference_depth
+    share = library[both] / depth
+    reference_share = reference[both] / reference_depth
     ratios = np.log2(share / reference_share)
     kept = _middle(ratios, 0.3) & _middle(np.log2(share) + np.log2(reference_share), 0.05)
+    if not kept.any():
+        return 0.0
     variances = (1 / share - 1) / depth + (1 / reference_share - 1) / reference_depth
-    weights = kept / np.maximum(variances, 1e-300)
-    return float(weights @ ratios / weights.sum()) if kept.any() else 0.0
+    weights = np.where(kept, 1 / np.maximum(variances, 1e-300), 0)
+    return float(weights @ ratios / weights.sum())
 
 # %% ../../nbs/scores/06_counts.ipynb #b087c541
 def tmm_factors(counts: Floats, depths: Floats) -> Floats:
     """What each library's depth must be multiplied by."""
     filled = np.nan_to_num(counts)
     quartiles = np.quantile(filled, 0.75, axis=1) / depths
-    unusual = np.abs(quartiles - quartiles.mean())
-    chosen = (unusual if np.median(quartiles) > 0 else -np.sqrt(filled).sum(axis=1)).argmin()
-    libraries = zip(filled, depths, strict=True)
-    logs = np.array(
-        [_log_factor(x, filled[chosen], depth, depths[chosen]) for x, depth in libraries]
-    )
+    if np.median(quartiles) > 0:
+        chosen = np.abs(quartiles - quartiles.mean()).argmin()
+    else:  # the libraries are mostly zeros, so take the fullest
+        chosen = np.sqrt(filled).sum(axis=1).argmax()
+    logs = np.empty(len(filled))
+    for row, library in enumerate(filled):
+        logs[row] = _log_factor(library, filled[chosen], depths[row], depths[chosen])
     return 2 ** (logs - logs.mean())
 
 # %% ../../nbs/scores/06_counts.ipynb #9bc1fd5e
@@ -71,7 +77,8 @@ def library_sizes(counts: Floats, controls: Ints | None = None) -> Floats:
 def _thinning_bias(counts: Floats, share: float, prior: float) -> Floats:
     """The mean log2 of thinned counts, less the log2 of their mean, with `prior` added."""
     step = 0.25
-    t, x = np.exp(np.arange(-20, 12, step))[:, None], np.expm1(np.linspace(0, 12, 240))
+    t = np.exp(np.arange(-20, 12, step))[:, None]  # the integral is taken over log t
+    x = np.expm1(np.linspace(0, 12, 240))  # counts to interpolate between
     differences = np.exp(-t * share * x) - np.exp(x * np.log1p(share * np.expm1(-t)))
     bias = step * (np.exp(-prior * t) * differences).sum(axis=0) / np.log(2)
     return np.interp(np.log1p(counts), np.log1p(x), bias)
@@ -79,7 +86,9 @@ def _thinning_bias(counts: Floats, share: float, prior: float) -> Floats:
 # %% ../../nbs/scores/06_counts.ipynb #6bb241b4
 def thinning_shares(usual: Floats) -> Floats:
     """The share of each library to keep, given the size that its group would suggest."""
-    return usual.min() / usual if usual.max() >= 1.5 * usual.min() else np.ones(usual.size)
+    if usual.max() >= 1.5 * usual.min():
+        return usual.min() / usual
+    return np.ones(usual.size)
 
 
 def normalised_logs(counts: Floats, sizes: Floats, shares: Floats | None = None) -> Floats:
@@ -117,27 +126,31 @@ def main_mode(estimates: Floats, errors: Floats) -> float:
         return 0.0
     starts = np.quantile(estimates, np.linspace(0.02, 0.98, 25))
     centre = max(starts, key=lambda start: mode_height(estimates, errors, start))
-    precision, tolerance = (errors.min() / errors) ** 2, 1e-5 * np.median(errors)
+    precision = (errors.min() / errors) ** 2
+    tolerance = 1e-5 * np.median(errors)
     for _ in range(200):  # the mean shift algorithm, which climbs to the peak
         distances = estimates - centre
         weights = precision * _closeness(distances, errors)
-        centre += (step := weights @ distances / weights.sum())
+        step = weights @ distances / weights.sum()
+        centre += step
         if abs(step) < tolerance:
             break
     return float(centre)
 
 # %% ../../nbs/scores/06_counts.ipynb #34616498
 def rival_mode(estimates: Floats, errors: Floats) -> float:
-    """Where another crowd lies that could be the unchanged one; 0 if none does."""
+    """Where another mode lies that could be the unchanged genes; 0 if none does."""
     known = np.flatnonzero(errors > 0)
-    needed, sample = 0.15 if known.size < 1000 else 0.3, known[:: known.size // 2000 + 1]
     if known.size < 20:
         return 0.0
-    size = partial(mode_height, estimates[sample], errors[sample])
-    for place in sorted(np.quantile(estimates[sample], np.linspace(0.02, 0.98, 25)), key=size)[
-        ::-1
-    ]:
-        apart = min(size(share * place) for share in (0.4, 0.5, 0.6, 0.7)) < 0.8 * size(place)
-        if apart and size(place) - size(-place) > needed * size(0):
+    needed = 0.15 if known.size < 1000 else 0.3
+    sample = known[:: known.size // 2000 + 1]
+    height = partial(mode_height, estimates[sample], errors[sample])
+    places = np.quantile(estimates[sample], np.linspace(0.02, 0.98, 25))
+    lowest_first = sorted(places, key=height)
+    for place in reversed(lowest_first):
+        valley = min(height(share * place) for share in (0.4, 0.5, 0.6, 0.7))
+        stands_apart = valley < 0.8 * height(place)
+        if stands_apart and height(place) - height(-place) > needed * height(0):
             return float(place)
     return 0.0

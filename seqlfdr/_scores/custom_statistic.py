@@ -47,7 +47,9 @@ class Totals(NamedTuple):
             raise ValueError(f"terms gave NaN for the value {observed[np.isnan(added).any(0)][0]}")
         only = self.only_value
         if not np.isinf(only).all():
-            only = np.where(np.isnan(only), unit, np.where(seen & (unit != only), np.inf, only))
+            first = np.isnan(only)
+            only = np.where(seen & (unit != only), np.inf, only)
+            only[first] = unit[first]
         if complete:
             return Totals(self.n + 1, self.sums + added, only)
         spread = np.zeros((len(added), unit.size))
@@ -67,7 +69,7 @@ def _combined(combine: Combine | None, sums: Floats, n: int) -> Floats:
         raise ValueError(f"combine must give one value a stream, not shape {values.shape}")
     return values.ravel()
 
-# %% ../../nbs/scores/03_custom_statistic.ipynb #bf9a41fc
+# %% ../../nbs/scores/03_custom_statistic.ipynb #303175f5
 # For an n at which the statistic is not yet defined, such as a variance from one value.
 _NO_TABLE = (np.zeros(1), np.full(1, np.nan))
 
@@ -78,21 +80,25 @@ class _SimulatedNull:
     _extending = Lock()
 
     def __init__(self, observations: Any, draws: int, seed: Seed) -> None:
-        self.observations, self.draws = observations, draws
+        self.observations = observations
+        self.draws = draws
         self.entropy = fixed_seed(seed)
+        # Replaced as a pair, so that an interrupt cannot leave the sums ahead of the tables.
         self.progress: tuple[Totals, list[tuple[Floats, Floats]]] = (Totals.empty(draws), [])
 
     def table(self, terms: Any, combine: Combine | None, n: int) -> tuple[Floats, Floats]:
+        """The quantile table of the statistic from `n` observations."""
         with self._extending:
-            while len(self.progress[1]) < n:
-                totals, tables = self.progress
+            totals, tables = self.progress
+            while len(tables) < n:
                 rng = np.random.default_rng([self.entropy, len(tables)])
                 unit = np.asarray(self.observations.rvs(size=self.draws, random_state=rng), float)
                 totals = totals.add(unit, terms)
                 sample = _combined(combine, totals.sums, len(tables) + 1)
-                finite = np.isfinite(sample).all()
-                self.progress = totals, [*tables, quantile_table(sample) if finite else _NO_TABLE]
-            return self.progress[1][n - 1]
+                table = quantile_table(sample) if np.isfinite(sample).all() else _NO_TABLE
+                tables = [*tables, table]
+                self.progress = totals, tables
+            return tables[n - 1]
 
 # %% ../../nbs/scores/03_custom_statistic.ipynb #91195e2e
 class CustomStatistic:
@@ -139,7 +145,9 @@ class CustomStatistic:
             raise TypeError("null must be a function of n, such as lambda n: stats.chi2(n)")
         if null is None:
             check_frozen("simulate_from", simulate_from, "rvs")
-        self._terms, self._combine, self._null = terms, combine, null
+        self._terms = terms
+        self._combine = combine
+        self._null = null
         self._simulated = _SimulatedNull(simulate_from, check_count("draws", draws, 1000), seed)
 
 # %% ../../nbs/scores/03_custom_statistic.ipynb #7dfc3090
@@ -153,15 +161,21 @@ def _z_after(statistic: CustomStatistic, sums: Floats, n: int) -> Floats:
     values = np.clip(_combined(combine, sums, n), -1e150, 1e150)
     if statistic._null is None:
         return table_to_z(values, statistic._simulated.table(terms, combine, n))
-    check_frozen(f"null({n})", null := statistic._null(n), "sf")
+    null = statistic._null(n)
+    check_frozen(f"null({n})", null, "sf")
     return null_to_z(values, null)
 
 # %% ../../nbs/scores/03_custom_statistic.ipynb #e5df3099
 def custom_scores(statistic: CustomStatistic, totals: Totals) -> Scores:
     """The z-scores of a custom statistic."""
-    z, null = np.full(totals.sums.shape[1], np.nan), statistic._null
+    z = np.full(totals.sums.shape[1], np.nan)
     for n in np.unique(totals.n[totals.n > 0]):
         streams = slice(None) if totals.n.size == 1 else totals.n == n
         z[streams] = _z_after(statistic, totals.sums[:, streams], int(n))
-    law = statistic._simulated.observations or (null and null(max(int(totals.n.max()), 1)))
-    return Scores(z if hasattr(law, "pmf") else np.where(totals.constant, np.nan, z), totals.n)
+    null = statistic._simulated.observations
+    if statistic._null is not None:
+        null = statistic._null(max(int(totals.n.max()), 1))
+    is_discrete = hasattr(null, "pmf")
+    if not is_discrete:
+        z[totals.constant] = np.nan
+    return Scores(z, totals.n)

@@ -16,10 +16,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.special import ndtri_exp
-from .._base.metadata import Covariates
 
 from .._base.checks import Floats
 from .._base.long_arrays import chunks
+from .._base.metadata import Covariates
 from .running_statistics import Scores, typical_df
 from .z_scores import t_to_z
 
@@ -38,12 +38,18 @@ def _centred(values: Floats, blocks: Any, seen: Floats | None = None) -> Floats:
     return (values - blocks.T @ means) * seen
 
 # %% ../../nbs/scores/04_linear_model.ipynb #4ebbe32e
+def _is_categorical(values: list[Any]) -> bool:
+    return isinstance(values[0], str)
+
+
 def _other_columns(covariates: Covariates, blocks: Any) -> Floats:
-    parts = [
-        _indicators(x).toarray().T if isinstance(x[0], str) else np.subtract(x, x[0])[:, None]
-        for x in covariates.values()
-    ]
-    columns = np.hstack([np.empty((blocks.shape[1], 0)), *parts])
+    parts = [np.empty((blocks.shape[1], 0))]
+    for values in covariates.values():
+        if _is_categorical(values):
+            parts.append(_indicators(values).toarray().T)
+        else:
+            parts.append(np.subtract(values, values[0])[:, None])
+    columns = np.hstack(parts)
     columns = columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300)
     directions, sizes, _ = np.linalg.svd(_centred(columns, blocks), full_matrices=False)
     return directions[:, sizes > 1e-9]
@@ -63,18 +69,21 @@ class Design:
         """The model that tests the slope on a number for each unit; for one group, None."""
         if tested is None:
             return cls(sparse.csr_array((0, n)), np.full((n, 1), n**-0.5), n)
-        sizes = {name: len(set(x)) for name, x in covariates.items() if isinstance(x[0], str)}
         others = dict(sorted(covariates.items()))
-        blocks = _indicators(
-            others.pop(max(sorted(sizes), key=sizes.__getitem__)) if sizes else [0] * n
-        )
+        levels = {name: len(set(x)) for name, x in others.items() if _is_categorical(x)}
+        if levels:
+            finest = max(levels, key=lambda name: levels[name])
+            blocks = _indicators(others.pop(finest))
+        else:
+            blocks = _indicators([0] * n)
         columns = _other_columns(others, blocks)
+
         left = _centred(np.array(tested, dtype=float)[:, None], blocks)
         left -= columns @ (columns.T @ left)
-        size = float(np.sum(left**2))
-        return cls(
-            blocks, np.hstack([columns, left / max(size, 1e-12) ** 0.5]), size * (size > 1e-9)
-        )
+        squared_length = float(np.sum(left**2))
+        left /= max(squared_length, 1e-12) ** 0.5
+        n_effective = squared_length if squared_length > 1e-9 else 0.0
+        return cls(blocks, np.hstack([columns, left]), n_effective)
 
     def trend(self, values: Floats) -> Floats:
         """The part of a value for each unit that goes with the tested column."""
@@ -97,57 +106,72 @@ class Fit(NamedTuple):
 
 
 def _fit_complete(values: Floats, design: Design) -> Fit:
-    residuals, each = _centred(values, design.blocks), np.ones(values.shape[1])
+    residuals = _centred(values, design.blocks)
     coefficients = design.columns.T @ residuals
     residuals -= design.columns @ coefficients
     df = len(values) - design.blocks.shape[0] - design.columns.shape[1]
     estimate = coefficients[-1] / design.n_effective**0.5
+    each = np.ones(values.shape[1])
     return Fit(estimate, design.n_effective * each, df * each, residuals)
 
 # %% ../../nbs/scores/04_linear_model.ipynb #c5de09f6
 def _cross_products(design: Design, seen: Floats) -> Floats:
     """X'X for each column of `seen`, with X centred on the units that it marks."""
-    (n, p), blocks, columns = design.columns.shape, design.blocks, design.columns
-    plain = (seen.T @ (columns[:, :, None] * columns[:, None]).reshape(n, -1)).reshape(-1, p, p)
+    blocks, columns = design.blocks, design.columns
+    n, p = columns.shape
+    by_unit = (columns[:, :, None] * columns[:, None]).reshape(n, p * p)
+    uncentred = (seen.T @ by_unit).reshape(-1, p, p)
     root_sizes = np.sqrt(np.maximum(blocks @ seen, 1))
     sums = np.stack([(blocks.multiply(x) @ seen / root_sizes).T for x in columns.T], axis=1)
-    return plain - sums @ sums.transpose(0, 2, 1)
+    return uncentred - sums @ sums.transpose(0, 2, 1)
 
 # %% ../../nbs/scores/04_linear_model.ipynb #507b5917
 _RIDGE = 1e-11
 
 
 def _fit_with_missing(values: Floats, design: Design) -> Fit:
-    blocks, columns, identity = design.blocks, design.columns, np.eye(design.columns.shape[1])
+    blocks, columns = design.blocks, design.columns
+    p = columns.shape[1]
     seen = (~np.isnan(values)).astype(float)
     centred = _centred(np.nan_to_num(values), blocks, seen)
-    products = _cross_products(design, seen) + _RIDGE * identity
-    targets = [np.broadcast_to(identity, products.shape), (centred.T @ columns)[:, :, None]]
-    solved = np.linalg.solve(products, np.concatenate(targets, axis=2))
-    coefficients, inverse = solved[:, :, -1].T, solved.diagonal(axis1=1, axis2=2).T
-    rank = np.rint(len(identity) - _RIDGE * inverse.sum(axis=0)) + (blocks @ seen > 0).sum(axis=0)
-    known = _RIDGE * inverse[-1] < 1e-6
+    products = _cross_products(design, seen) + _RIDGE * np.eye(p)
+
+    # One solve against [I, X'y] gives both the inverse of X'X and the coefficients.
+    identities = np.broadcast_to(np.eye(p), products.shape)
+    targets = np.concatenate([identities, (centred.T @ columns)[:, :, None]], axis=2)
+    solved = np.linalg.solve(products, targets)
+    coefficients = solved[:, :, -1].T
+    inverse_diagonal = solved.diagonal(axis1=1, axis2=2).T
+
+    columns_left = np.rint(p - _RIDGE * inverse_diagonal.sum(axis=0))
+    blocks_left = np.count_nonzero(blocks @ seen, axis=0)
+    estimable = _RIDGE * inverse_diagonal[-1] < 1e-6
     return Fit(
-        np.where(known, coefficients[-1] / design.n_effective**0.5, np.nan),
-        np.where(known, design.n_effective / inverse[-1], 0),
-        seen.sum(axis=0) - rank,
-        centred - _centred(columns @ coefficients, blocks, seen),
+        estimate=np.where(estimable, coefficients[-1] / design.n_effective**0.5, np.nan),
+        n_effective=np.where(estimable, design.n_effective / inverse_diagonal[-1], 0),
+        df=seen.sum(axis=0) - columns_left - blocks_left,
+        residuals=centred - _centred(columns @ coefficients, blocks, seen),
     )
 
 # %% ../../nbs/scores/04_linear_model.ipynb #23c429eb
 def fit_model(values: Floats, design: Design) -> Fit:
     """Fit a design that can tell the groups apart to each column of `values`."""
-    n, partial = len(values), np.flatnonzero(np.isnan(values).any(axis=0))
-    fit, p = _fit_complete(values, design), design.columns.shape[1]
-    for part in chunks(partial.size, max(1_000_000 // (p * (p + design.blocks.shape[0]) + n), 1)):
-        for whole, piece in zip(
-            fit, _fit_with_missing(values[:, partial[part]], design), strict=True
-        ):
-            whole[..., partial[part]] = piece
+    fit = _fit_complete(values, design)
+
+    incomplete = np.flatnonzero(np.isnan(values).any(axis=0))
+    n, p = design.columns.shape
+    cells_per_stream = p * (p + design.blocks.shape[0]) + n
+    for part in chunks(incomplete.size, max(1_000_000 // cells_per_stream, 1)):
+        streams = incomplete[part]
+        refit = _fit_with_missing(values[:, streams], design)
+        fit.estimate[streams] = refit.estimate
+        fit.n_effective[streams] = refit.n_effective
+        fit.df[streams] = refit.df
+        fit.residuals[:, streams] = refit.residuals
+
     rounding = 1e-14 * np.fmax.reduce(np.abs(values))
-    rounding[partial] += 1e-9 * np.abs(
-        np.nan_to_num(fit.estimate[partial])
-    )  # what the ridge leaves
+    left_by_ridge = 1e-9 * np.abs(np.nan_to_num(fit.estimate[incomplete]))
+    rounding[incomplete] += left_by_ridge
     flat = np.abs(fit.residuals).max(axis=0) <= rounding
     fit.residuals[:, flat] = 0
     constant = np.fmax.reduce(values) == np.fmin.reduce(values)
@@ -164,7 +188,9 @@ def residual_variance(fit: Fit) -> Floats:
 def _shared(values: Floats, known: Any) -> Floats:
     """One value, if all the `known` streams have the same. That is much the quicker case."""
     present = values[known]
-    return values if present.size and np.ptp(present) else np.append(present, 1.0)[:1]
+    if not present.size:
+        return np.ones(1)
+    return present[:1].copy() if np.ptp(present) == 0 else values
 
 
 def standard_errors(fit: Fit, variance: Floats) -> Floats:
@@ -180,10 +206,14 @@ def model_scores(fit: Fit, variance: Floats, df: Floats) -> Scores:
     z = t_to_z(t, np.fmax(_shared(df, known), 1))
     perfect = known & (variance == 0)
     z[perfect] = -np.sign(fit.estimate[perfect]) * ndtri_exp(-np.log(2) * (df[perfect] + 1))
-    total, own = typical_df(df[known]), typical_df(fit.df[known])
-    sizes = _shared(fit.n_effective, known)
+    total_df = typical_df(df[known])
     return Scores(
-        z, sizes, max(total, 1), borrowed_df=total - own, estimate=fit.estimate, error=error
+        z,
+        n_effective=_shared(fit.n_effective, known),
+        df=max(total_df, 1),
+        borrowed_df=total_df - typical_df(fit.df[known]),
+        estimate=fit.estimate,
+        error=error,
     )
 
 # %% ../../nbs/scores/04_linear_model.ipynb #f0adbaba

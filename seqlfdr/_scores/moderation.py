@@ -6,6 +6,7 @@
 __all__ = ['VariancePrior', 'variance_prior', 'moderated_variance']
 
 # %% ../../nbs/scores/05_moderation.ipynb #5b502380
+from bisect import bisect_right
 from typing import NamedTuple
 
 import numpy as np
@@ -19,21 +20,21 @@ from .linear_model import Fit, residual_variance
 def _natural_spline(knots: Floats, x: Floats) -> Floats:
     """A basis of the natural cubic splines with these knots, with a row for each `x`."""
     start, span = knots[0], np.ptp(knots)
-    knots, x = (knots[:-1] - start) / span, (x - start) / span
+    knots = (knots[:-1] - start) / span
+    x = (x - start) / span
     cubes = np.maximum(x[:, None] - knots, 0) ** 3 / (1 - knots)
     return np.column_stack([np.ones(x.size), x, cubes[:, :-1] - cubes[:, -1:]])
 
 # %% ../../nbs/scores/05_moderation.ipynb #782f89a5
 def _trend(values: Floats, means: Floats | None, used: Bools) -> tuple[Floats, int]:
     """A curve through the `values` of the `used` streams, at every stream; and its parameters."""
-    count = 1 if means is None else 1 + sum(values.size >= size for size in (3, 6, 30))
-    knots = (
-        np.zeros(1)
-        if means is None
-        else np.unique(np.quantile(means[used], np.linspace(0, 1, count)))
-    )
-    if means is None or knots.size < 2:
-        return np.full(used.size, values.mean()), 1
+    flat = np.full(used.size, values.mean())
+    if means is None:
+        return flat, 1
+    knot_count = 1 + bisect_right([3, 6, 30], values.size)
+    knots = np.unique(np.quantile(means[used], np.linspace(0, 1, knot_count)))
+    if knots.size < 2:
+        return flat, 1
     basis = _natural_spline(knots, means.clip(knots[0], knots[-1]))
     return basis @ np.linalg.lstsq(basis[used], values, rcond=None)[0], knots.size
 
@@ -50,12 +51,12 @@ def variance_prior(variance: Floats, df: Floats, means: Floats | None = None) ->
     used = ~np.isnan(variance)
     if np.count_nonzero(variance > 0) < 3:
         return VariancePrior(np.zeros(variance.size), 0.0)
-    half, floor = df[used] / 2, 1e-5 * np.median(variance[variance > 0])
+    half = df[used] / 2
+    floor = 1e-5 * np.median(variance[variance > 0])
     logs = np.log(np.maximum(variance[used], floor)) - digamma(half) + np.log(half)
     usual, parameters = _trend(logs, means, used)
-    excess = (
-        np.sum((logs - usual[used]) ** 2) / (logs.size - parameters) - polygamma(1, half).mean()
-    )
+    spread = np.sum((logs - usual[used]) ** 2) / (logs.size - parameters)
+    excess = spread - polygamma(1, half).mean()
     prior_half = half.sum()
     if excess > polygamma(1, prior_half):
         prior_half = brentq(lambda x: polygamma(1, x) - excess, 1e-6, prior_half)

@@ -8,7 +8,7 @@ __all__ = ['ROLES', 'Columns', 'titles_by_role', 'is_results', 'result_columns',
 # %% ../../nbs/scores/08_results_tables.ipynb #f2bc3d04
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -39,8 +39,12 @@ Columns: TypeAlias = dict[str, Any]  # by role, the title as the table spells it
 def titles_by_role(titles: Iterable[Any]) -> dict[str, list[Any]]:
     """The titles that could have each role."""
     bare = {title: re.sub(r"[\W_]", "", str(title)).casefold() for title in titles}
-    found = {role: [x for x in bare if re.fullmatch(ROLES[role], bare[x])] for role in ROLES}
-    return {role: titles for role, titles in found.items() if titles}
+    found = {}
+    for role, pattern in ROLES.items():
+        matches = [title for title in bare if re.fullmatch(pattern, bare[title])]
+        if matches:
+            found[role] = matches
+    return found
 
 
 def is_results(titles: Iterable[Any]) -> bool:
@@ -51,9 +55,11 @@ def is_results(titles: Iterable[Any]) -> bool:
 # %% ../../nbs/scores/08_results_tables.ipynb #347b262d
 def result_columns(titles: Iterable[Any], named: Mapping[str, Any]) -> Columns:
     """The columns to use. `named` has those that the user chose, by role."""
-    titles, named = list(titles), {role: x for role, x in named.items() if x is not None}
-    for role in (role for role in named if named[role] not in titles):
-        raise ValueError(f"{role}_column={named[role]!r} is not among {name_some(titles, 8)}")
+    titles = list(titles)
+    named = {role: title for role, title in named.items() if title is not None}
+    for role, title in named.items():
+        if title not in titles:
+            raise ValueError(f"{role}_column={title!r} is not among {name_some(titles, 8)}")
     found = titles_by_role(x for x in titles if x not in named.values())
     found |= {role: [title] for role, title in named.items()}
     if "cells" in found and not named:
@@ -72,8 +78,12 @@ def result_columns(titles: Iterable[Any], named: Mapping[str, Any]) -> Columns:
             f"standard error, but this one has {name_some(titles, 8)}. Name them with "
             "estimate_column, and p_column or se_column"
         )
-    for role in (role for role in ("estimate", "se", "p") if len(found.get(role, ())) > 1):
-        raise ValueError(f"{name_some(found[role])} could each be meant; choose with {role}_column")
+    for role in ("estimate", "se", "p"):
+        candidates = found.get(role, [])
+        if len(candidates) > 1:
+            raise ValueError(
+                f"{name_some(candidates)} could each be meant; choose with {role}_column"
+            )
     return {role: found[role][0] for role in found if role not in ("cells", "level", "other")}
 
 # %% ../../nbs/scores/08_results_tables.ipynb #1bc0fad4
@@ -86,35 +96,95 @@ def check_sizes(sizes: Any) -> list[int]:
         )
     return [check_count("sizes", size) for size in listed]
 
+# %% ../../nbs/scores/08_results_tables.ipynb #3eaca5e4
+class _Numbers(NamedTuple):
+    """A table's columns by role, with NaN for any that it lacks."""
+
+    estimate: Floats
+    se: Floats
+    p: Floats
+    adjusted: Floats
+    statistic: Floats
+    df: Floats
+
+    @property
+    def size(self) -> Floats:
+        return np.abs(self.estimate)
+
+    @property
+    def t(self) -> Floats:
+        """The size of each estimate, in standard errors."""
+        return self.size / np.where(self.se > 0, self.se, np.nan)
+
+    @property
+    def z(self) -> Floats:
+        """The size of the z-score that has each two-sided p-value."""
+        return np.abs(ndtri(np.maximum(self.p, 1e-320) / 2))
+
+
+def _read_numbers(table: pd.DataFrame, columns: Columns) -> _Numbers:
+    if "contrast" in columns:
+        comparisons = table[columns["contrast"]].unique()
+        if 1 < len(comparisons) < len(table) / 2:
+            raise ValueError(
+                "this results table stacks several comparisons in its column "
+                f"{columns['contrast']!r}: {name_some(comparisons)}. Keep the rows of one"
+            )
+    if "shrunken" in columns and "p" not in columns:
+        raise ValueError("s-values are no tests against zero; give the table from before lfcShrink")
+
+    def column(role: str) -> Floats:
+        if role not in columns:
+            return np.full(len(table), np.nan)
+        return as_floats(columns[role], table[columns[role]]).copy()
+
+    numbers = _Numbers(*map(column, _Numbers._fields))
+    if "p" in columns:
+        outside = (numbers.p < 0) | (numbers.p > 1)
+        refuse_cells(columns["p"], table[columns["p"]], outside, "it must be in [0, 1]")
+    if "se" in columns:
+        refuse_cells(columns["se"], table[columns["se"]], numbers.se < 0, "it must be at least 0")
+    numbers.estimate[np.isinf(numbers.estimate)] = np.nan  # absent from one group
+    return numbers
+
 # %% ../../nbs/scores/08_results_tables.ipynb #e141574a
 def _refuse_cut(p: Floats, adjusted: Floats) -> None:
-    known = np.flatnonzero(~np.isnan(p))
-    if known.size < 20 or np.mean(p[known] > 0.8) > 0.02:
+    known = p[~np.isnan(p)]
+    if known.size < 20 or np.mean(known > 0.8) > 0.02:
         return
-    ranks = np.sort(p[known]).searchsorted(p, "right")
     usable = (p > 1e-100) & (adjusted < 1)
-    rows = np.quantile(adjusted[usable] / p[usable] * ranks[usable], 0.9) if usable.any() else 0
-    if rows > 1.1 * known.size or (not usable.any() and p[known].max() < 0.5):
-        before = f", and its adjusted p-values point to about {rows:,.0f}" * bool(rows)
+    if usable.any():
+        ranks = np.sort(known).searchsorted(p[usable], "right")
+        rows = np.quantile(adjusted[usable] / p[usable] * ranks, 0.9)
+        was_cut = rows > 1.1 * known.size
+        clue = f", and its adjusted p-values point to about {rows:,.0f}"
+    else:
+        was_cut = known.max() < 0.5
+        clue = ""
+    if was_cut:
         raise ValueError(
             f"this results table was cut to its top rows: it has {known.size:,}, with hardly a "
-            f"large p-value{before}. Give the whole table, with every feature that was tested"
+            f"large p-value{clue}. Give the whole table, with every feature that was tested"
         )
 
 # %% ../../nbs/scores/08_results_tables.ipynb #363934b7
+_NORMAL_DF = 1e6  # stands for a normal statistic
+
+
 def implied_df(t: Floats, z: Floats) -> float | None:
     """The degrees of freedom at which the sizes `t` give the sizes `z`, or None if none do."""
     usable = np.flatnonzero((z < 8) & np.isfinite(t))
+    if not usable.size:
+        return _NORMAL_DF
     rows = usable[np.argsort(z[usable])][:: max(usable.size // 300, 1)]
-    if not rows.size:
-        return 1e6
-    candidates = np.append(np.geomspace(1, 1000, 60), 1e6)
-    misfits = np.abs(-stdtrit(candidates[:, None], ndtr(-z[rows])) - t[rows]) / (1 + t[rows])
+    candidates = np.append(np.geomspace(1, 1000, 60), _NORMAL_DF)
+    implied_t = -stdtrit(candidates[:, None], ndtr(-z[rows]))
+    misfits = np.abs(implied_t - t[rows]) / (1 + t[rows])
     best = misfits.sum(axis=1).argmin()
     return float(candidates[best]) if np.quantile(misfits[best], 0.8) < 0.1 else None
 
 # %% ../../nbs/scores/08_results_tables.ipynb #6c9c0bf5
-def _in_step(first: Floats, second: Floats) -> float:
+def _rank_correlation(first: Floats, second: Floats) -> float:
     """The rank correlation, or 1 if there are too few values to tell."""
     ranks = pd.DataFrame({"first": first, "second": second}).dropna().rank()
     return float(ranks.corr().iloc[0, 1]) if len(ranks) >= 30 else 1.0
@@ -122,101 +192,106 @@ def _in_step(first: Floats, second: Floats) -> float:
 
 def _is_shrunken(t: Floats, z: Floats) -> bool:
     known = np.isfinite(t + z)
-    return bool(np.mean(t[known] < 1.1 * z[known] + 0.05) > 0.8 and _in_step(t, z) > 0.6)
+    smaller = t[known] < 1.1 * z[known] + 0.05
+    return bool(smaller.mean() > 0.8 and _rank_correlation(t, z) > 0.6)
 
 # %% ../../nbs/scores/08_results_tables.ipynb #7aac5e89
-def _other_test(size: Floats, p: Floats, z: Floats, statistic: Floats) -> str:
-    """What the p-values seem to test, if not the estimates, whose sizes are `size`."""
-    below, ones = p[p < 1], size[p == 1]
-    clipped = ones.size > 30 and 0 < below.size < 4 * ones.size
-    clipped = clipped and np.nanmax(ones) <= np.nanquantile(size[p < 1], 0.05)
-    if clipped or (below.size > 100 and np.mean(below > 0.75) > 0.42):
+def _pile_up_near_one(p: Floats, size: Floats) -> bool:
+    below = p[p < 1]
+    if below.size > 100 and np.mean(below > 0.75) > 0.42:
+        return True
+    # A threshold test may give exactly 1 to all the smallest estimates.
+    at_one = size[p == 1]
+    if at_one.size > 30 and 0 < below.size < 4 * at_one.size:
+        return bool(np.nanmax(at_one) <= np.nanquantile(size[p < 1], 0.05))
+    return False
+
+
+def _other_test(numbers: _Numbers) -> str:
+    """What the p-values do that tests of the estimates would not, if anything."""
+    size, z, statistic = numbers.size, numbers.z, np.abs(numbers.statistic)
+    if _pile_up_near_one(numbers.p, size):
         return "pile up near 1, as those of a threshold test do, or adjusted ones"
-    if _in_step(size, z) < 0.25:
+    if _rank_correlation(size, z) < 0.25:
         return "do not fall as the estimates grow, as in a test for no change or of several groups"
-    readings = (np.abs(statistic), np.sqrt(np.abs(statistic)))  # as t, or as F or chi-squared
-    if not np.isnan(statistic).all() and not any(implied_df(x, z) for x in readings):
+    readings = (statistic, np.sqrt(statistic))  # as t, or as F or chi-squared
+    if not np.isnan(statistic).all() and not any(implied_df(t, z) for t in readings):
         return "do not follow from its statistic, as in a threshold test or one of several groups"
     return ""
 
 # %% ../../nbs/scores/08_results_tables.ipynb #e8f73275
-def _from_errors(x: dict[str, Floats], df: float) -> dict[str, Any]:
-    t = x["estimate"] / np.where(x["se"] > 0, x["se"], np.nan)
-    dfs = np.where(x["df"] > 0, np.minimum(x["df"], 1e6), df)
-    return {"z": exact_t_to_z(t, dfs), "error": x["se"], "error_df": float(np.median(dfs))}
+class _Tests(NamedTuple):
+    """The fields of `Scores` that depend on how the table is read."""
+
+    z: Floats
+    error: Floats
+    error_df: float
+    unshrunken: Floats | None = None
 
 
-def _from_p_values(x: dict[str, Floats], z: Floats) -> dict[str, Any]:
-    size, statistic = np.abs(x["estimate"]), np.abs(x["statistic"])
-    readings = (size / np.where(x["se"] > 0, x["se"], np.nan), statistic, np.sqrt(statistic))
-    fitting = ((t, df) for t in readings if (t > 0).any() and (df := implied_df(t, z)))
-    t, df = next(fitting, (z, 1e6))
+def _t_behind_p_values(numbers: _Numbers) -> tuple[Floats, float]:
+    """The sizes of t that give the p-values, and their degrees of freedom."""
+    z, statistic = numbers.z, np.abs(numbers.statistic)
+    for t in (numbers.t, statistic, np.sqrt(statistic)):
+        if (t > 0).any():
+            df = implied_df(t, z)
+            if df is not None:
+                return t, df
+    return z, _NORMAL_DF
+
+
+def _from_p_values(numbers: _Numbers) -> _Tests:
+    size, z = numbers.size, numbers.z
+    t, df = _t_behind_p_values(numbers)
     error = size / np.where((t > 0) & (size > 0), t, np.nan)
-    error[np.isnan(error) & ~np.isnan(size * z)] = np.nanmedian(error) if (error > 0).any() else 1
+    # An estimate or a statistic of 0 says nothing of its error, so it gets the usual one.
+    usual_error = np.nanmedian(error) if (error > 0).any() else 1
+    error[np.isnan(error) & ~np.isnan(size * z)] = usual_error
     # A p-value too small for the file to hold is 0, and the statistic keeps such rows in order.
-    z = z + (x["p"] == 0) * np.log1p(np.nan_to_num(np.fmax(statistic, t)))
-    return {"z": np.sign(x["estimate"]) * z, "error": error, "error_df": df}
+    beyond = np.log1p(np.nan_to_num(np.fmax(np.abs(numbers.statistic), t)))
+    z = np.where(numbers.p == 0, z + beyond, z)
+    return _Tests(np.sign(numbers.estimate) * z, error, df)
 
 
-def _unshrunken(x: dict[str, Floats], z: Floats, t: Floats) -> dict[str, Any]:
+def _from_shrunken(numbers: _Numbers) -> _Tests:
     # Shrinking an estimate by w shrinks both its error and its ratio by the root of w.
-    error = x["se"] * np.clip(z / np.maximum(t, 1e-9), 1, 10)
-    signed = _from_p_values(x, z)["z"]
-    return {"z": signed, "error": error, "error_df": 1e6, "unshrunken": signed * error}
+    error = numbers.se * np.clip(numbers.z / np.maximum(numbers.t, 1e-9), 1, 10)
+    z = _from_p_values(numbers).z
+    return _Tests(z, error, _NORMAL_DF, unshrunken=z * error)
 
-# %% ../../nbs/scores/08_results_tables.ipynb #3dd77fa0
-def _numbers(table: pd.DataFrame, columns: Columns) -> dict[str, Floats]:
-    """The columns by role, with NaN for any that the table lacks."""
-    if (
-        "contrast" in columns
-        and 1 < len(names := table[columns["contrast"]].unique()) < len(table) / 2
-    ):
-        raise ValueError(
-            f"this results table stacks several comparisons in its column {columns['contrast']!r}: "
-            f"{name_some(names)}. Keep the rows of one"
-        )
-    if "shrunken" in columns and "p" not in columns:
-        raise ValueError("s-values are no tests against zero; give the table from before lfcShrink")
-    x = {
-        role: as_floats(columns[role], table[columns[role]]).copy()
-        if role in columns
-        else np.full(len(table), np.nan)
-        for role in ("estimate", "se", "p", "adjusted", "statistic", "df")
-    }
-    faults = {"p": ((x["p"] < 0) | (x["p"] > 1), "in [0, 1]"), "se": (x["se"] < 0, "at least 0")}
-    for role in faults.keys() & columns.keys():
-        refuse_cells(
-            columns[role], table[columns[role]], faults[role][0], f"it must be {faults[role][1]}"
-        )
-    x["estimate"][np.isinf(x["estimate"])] = np.nan  # absent from one group
-    return x
+
+def _from_errors(numbers: _Numbers, usual_df: float) -> _Tests:
+    t = np.copysign(numbers.t, numbers.estimate)
+    dfs = np.where(numbers.df > 0, np.minimum(numbers.df, _NORMAL_DF), usual_df)
+    return _Tests(exact_t_to_z(t, dfs), numbers.se, float(np.median(dfs)))
 
 # %% ../../nbs/scores/08_results_tables.ipynb #c680ef5d
 def table_scores(
     table: pd.DataFrame, sizes: list[int], named: Mapping[str, Any]
 ) -> tuple[Scores, dict[str, str]]:
     """The scores of a results table, whose rows are features, and any warnings by kind."""
-    columns, df, findings = (
-        result_columns(table.columns, named),
-        max(sum(sizes) - len(sizes), 1),
-        {},
-    )
-    x = _numbers(table, columns)
-    z, size = -ndtri(np.maximum(x["p"], 1e-320) / 2), np.abs(x["estimate"])
-    t = size / np.where(x["se"] > 0, x["se"], np.nan)
-    _refuse_cut(2 * ndtr(-t) if np.isnan(z).all() else x["p"], x["adjusted"])
-    other = _other_test(size, x["p"], z, x["statistic"]) if "p" in columns else "are missing"
-    if np.isnan(t).all() and other:
+    columns = result_columns(table.columns, named)
+    numbers = _read_numbers(table, columns)
+    t, z = numbers.t, numbers.z
+    _refuse_cut(2 * ndtr(-t) if np.isnan(z).all() else numbers.p, numbers.adjusted)
+
+    has_errors = not np.isnan(t).all()
+    p_fault = _other_test(numbers) if "p" in columns else "are missing"
+    if p_fault and not has_errors:
         raise ValueError(
             f"the p-values of this results table do not test its estimates against zero: they "
-            f"{other}. Give a table of plain tests, or one with standard errors"
+            f"{p_fault}. Give a table of plain tests, or one with standard errors"
         )
-    if np.isnan(t).all() or ("p" in columns and implied_df(t, z)):
-        parts = _from_p_values(x, z)
-    elif not other and _is_shrunken(t, z):
-        parts = _unshrunken(x, z, t)
-    else:  # DESeq2 takes its ratios to be normal
-        parts = _from_errors(x, 1e6 if str(columns["se"]).casefold() == "lfcse" else df)
+
+    df = max(sum(sizes) - len(sizes), 1)
+    findings = {}
+    if not has_errors or ("p" in columns and implied_df(t, z)):
+        tests = _from_p_values(numbers)
+    elif not p_fault and _is_shrunken(t, z):
+        tests = _from_shrunken(numbers)
+    else:
+        from_deseq2 = str(columns["se"]).casefold() == "lfcse"  # it takes its ratios to be normal
+        tests = _from_errors(numbers, _NORMAL_DF if from_deseq2 else df)
         if "p" in columns:
             findings["other test"] = (
                 "The table's p-values do not test its fold change against zero. They may be from a "
@@ -224,4 +299,5 @@ def table_scores(
                 "aside, and each estimate was tested by its standard error."
             )
     n_effective = 1 / np.sum(1 / np.array(sizes), keepdims=True)
-    return Scores(n_effective=n_effective, df=df, estimate=x["estimate"], **parts), findings
+    scores = Scores(n_effective=n_effective, df=df, estimate=numbers.estimate, **tests._asdict())
+    return scores, findings

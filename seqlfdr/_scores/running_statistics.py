@@ -41,11 +41,14 @@ class Moments(NamedTuple):
         """The summary after one more unit. This one is left as it was."""
         missing = np.isnan(unit)
         incomplete = bool(missing.any())
-        count = self.n + (~missing if incomplete else 1)
+        count = self.n + 1
+        if incomplete:
+            count = np.where(missing, self.n, count)
         origin = self.origin
         if not self.n.all():
             origin = np.where((self.n == 0) & ~missing, unit, origin)
-        mean, squares = np.empty(unit.size), np.empty(unit.size)
+        mean = np.empty(unit.size)
+        squares = np.empty(unit.size)
         for part in chunks(unit.size):
             deviation = unit[part] - origin[part] - self.mean[part]
             if incomplete:
@@ -54,6 +57,11 @@ class Moments(NamedTuple):
             np.add(self.mean[part], step, out=mean[part])
             np.add(self.squares[part], deviation * (deviation - step), out=squares[part])
         return Moments(count, origin, mean, squares)
+
+    def take(self, streams: slice) -> "Moments":
+        """The summary of some streams."""
+        n = _part_of(self.n, streams)
+        return Moments(n, self.origin[streams], self.mean[streams], self.squares[streams])
 
     def residual(self, unit: Floats) -> Floats:
         """What `unit` would add to the sum of squares, as a signed root; 0 where missing."""
@@ -151,7 +159,8 @@ class Scores:
         if self.estimate is None or self.error is None:
             raise ValueError("these scores have no estimates")
         usable = self.error[self.error > 0]
-        error = np.fmax(self.error, 1e-3 * np.quantile(usable, 0.02) if usable.size else SMALLEST)
+        floor = 1e-3 * np.quantile(usable, 0.02) if usable.size else SMALLEST
+        error = np.fmax(self.error, floor)
         estimate = self.estimate if self.unshrunken is None else self.unshrunken
         return estimate, np.maximum(error, 1e-4 * np.abs(estimate))
 
@@ -174,7 +183,8 @@ class Scores:
     @property
     def arrays(self) -> dict[str, Floats]:
         """The fields that have a value for each stream."""
-        return {name: x for name in _ARRAYS if (x := getattr(self, name)) is not None}
+        fields = {name: getattr(self, name) for name in _ARRAYS}
+        return {name: values for name, values in fields.items() if values is not None}
 
 # %% ../../nbs/scores/02_running_statistics.ipynb #535e5030
 def too_faint(groups: Sequence[Moments]) -> Bools:
@@ -191,29 +201,36 @@ _NOISE_FLOOR = 4 * np.finfo(float).eps
 
 def _moment_test(groups: Sequence[Moments], statistic: str) -> tuple[Floats, Floats, Floats]:
     """Each stream's z-score, estimate and standard error."""
-    difference, counts = contrast(groups), [group.n for group in groups]
+    difference = contrast(groups)
     variance, df = error_variance(groups, statistic)
-    error, root_n = np.sqrt(variance), np.sqrt(effective_size(groups))
+    error = np.sqrt(variance)
+    root_n = np.sqrt(effective_size(groups))
+
     # Variation no larger than the rounding of the values themselves is no variation.
     rounding = _NOISE_FLOOR * np.abs(groups[0].origin)
     flat = error * root_n <= rounding
     if statistic == "z":
         flat &= df > 0  # a lone value is a fair test when the variance is known
-        z, error = difference * root_n, 1 / root_n
+        z = difference * root_n
+        error = 1 / root_n
     else:
-        z = t_to_z(difference / np.where(flat, np.nan, error), np.fmax(df, 1))
+        t = difference / np.where(flat, np.nan, error)
+        z = t_to_z(t, np.fmax(df, 1))
+
     if flat.any():
         separated = flat & (np.abs(difference) > rounding) & (len(groups) == 2)
         z[flat & ~separated] = np.nan
         if statistic != "z" and separated.any():
-            log_p = np.log(sum(counts) + 1) + betaln(counts[0] + 1, counts[-1] + 1)
+            n1, n2 = groups[0].n, groups[1].n
+            log_p = np.log(n1 + n2 + 1) + betaln(n1 + 1, n2 + 1)
             z = np.where(separated, -np.sign(difference) * ndtri_exp(log_p), z)
+
     z[too_faint(groups)] = np.nan
     fewest = 2 if statistic == "welch" else 1
-    for count in counts:
-        if count.min() < fewest:
-            z = np.where(count < fewest, np.nan, z)
-            difference = np.where(count == 0, np.nan, difference)
+    for group in groups:
+        if group.n.min() < fewest:
+            z = np.where(group.n < fewest, np.nan, z)
+            difference = np.where(group.n == 0, np.nan, difference)
     return z, difference, error
 
 # %% ../../nbs/scores/02_running_statistics.ipynb #50eda879
@@ -225,9 +242,11 @@ def moment_scores(groups: Sequence[Moments], statistic: str) -> Scores:
     z, estimate, error = np.empty((3, groups[0].mean.size))
     with np.errstate(divide="ignore", invalid="ignore"):
         for part in chunks(z.size):
-            pieces = [Moments(*(_part_of(field, part) for field in group)) for group in groups]
+            pieces = [group.take(part) for group in groups]
             z[part], estimate[part], error[part] = _moment_test(pieces, statistic)
-    dfs = _part_of(np.asarray(sum(group.n - 1 for group in groups)), ~np.isnan(z))
-    df = typical_df(dfs)
-    df = np.inf if statistic == "z" else max(df, 1)
+    if statistic == "z":
+        df = np.inf
+    else:
+        dfs = np.asarray(sum(group.n - 1 for group in groups))
+        df = max(typical_df(_part_of(dfs, ~np.isnan(z))), 1)
     return Scores(z, effective_size(groups), df, estimate=estimate, error=error)

@@ -17,6 +17,11 @@ from .._base.frames import anndata_parts, as_pandas, is_anndata
 from .._base.inputs import Study
 
 # %% ../../nbs/scores/07_scales.ipynb #05f552f6
+def _glimpse(units: Floats) -> Floats:
+    """The first few units, in some thousands of the features."""
+    return units[:8, :: max(units.shape[1] // 5000, 1)]
+
+
 def _varies_like_counts(values: Floats) -> bool:
     complete = values[:, ~np.isnan(values).any(axis=0)]
     means = complete.mean(axis=0)
@@ -28,7 +33,7 @@ def _varies_like_counts(values: Floats) -> bool:
 
 def kind_of_values(units: Floats) -> str | None:
     """Whether the first few units hold "counts", "intensities" or neither."""
-    values = units[:8, :: max(units.shape[1] // 5000, 1)]
+    values = _glimpse(units)
     positive = values[values > 0]
     if not positive.size or (values < 0).any():
         return None
@@ -73,11 +78,13 @@ def log_cpm(counts: Any) -> Any:
         transformed = counts.to_memory() if getattr(counts, "isbacked", False) else counts.copy()
         transformed.X = log_cpm(anndata_parts(counts)[0]).to_numpy()
         return transformed
-    values = as_floats("counts", counts := as_pandas(counts))
+    counts = as_pandas(counts)
+    values = as_floats("counts", counts)
     refuse_cells("counts", counts, (values < 0) | np.isinf(values), "log-cpm needs raw counts")
     totals = np.nansum(values, axis=-1, keepdims=True)
-    for row in np.flatnonzero(totals == 0)[:1]:
-        name = counts.index[row] if isinstance(counts, pd.DataFrame) else row
+    empty = np.flatnonzero(totals == 0)
+    if empty.size:
+        name = counts.index[empty[0]] if isinstance(counts, pd.DataFrame) else empty[0]
         raise ValueError(f"counts has no reads in sample {plain(name)!r}; leave that sample out")
     logged = np.log2(1 + 1e6 * values / totals)
     if isinstance(counts, pd.DataFrame):
@@ -87,29 +94,41 @@ def log_cpm(counts: Any) -> Any:
     return logged
 
 # %% ../../nbs/scores/07_scales.ipynb #ceb39b27
+def _are_scaled_counts(rows: Floats) -> bool:
+    """Whether each row's lowest values are small whole multiples of one step."""
+    by_row = []
+    for row in rows:
+        lowest = np.unique(row[row > 0])[:30]
+        step = np.diff(lowest, prepend=0).min(initial=np.inf)
+        by_row.append(lowest / step)
+    multiples = np.concatenate(by_row)
+    whole = np.abs(multiples - np.rint(multiples)) < 0.1
+    return bool(whole.mean() > 0.9 and np.median(multiples) < 40)
+
+
 def why_not_counts(units: Floats) -> str:
     """What these values look like, if not raw counts."""
     rows = np.nan_to_num(units[:8])
     positive = rows[rows > 0]
-    if positive.size < 50 or np.mean(np.abs(positive - np.rint(positive)) > 1e-6) < 0.3:
+    fractional = np.abs(positive - np.rint(positive)) > 1e-6
+    if positive.size < 50 or fractional.mean() < 0.3:
         return ""
     if positive.max() < 40:
         return "logs"
     totals = rows.sum(axis=1)
-    if np.allclose(totals, 1e6, rtol=0.01) or (len(rows) > 2 and np.ptp(totals) < 1e-4 * totals[0]):
+    equal_totals = len(rows) > 2 and np.ptp(totals) < 1e-4 * totals[0]
+    if equal_totals or np.allclose(totals, 1e6, rtol=0.01):
         return "shares of a fixed total, such as CPM or TPM"
-    lowest = [np.unique(row[row > 0])[:30] for row in rows]
-    steps = np.concatenate([x / np.diff(x, prepend=0).min(initial=np.inf) for x in lowest])
-    if np.mean(np.abs(steps - np.rint(steps)) < 0.1) > 0.9 and np.median(steps) < 40:
+    if _are_scaled_counts(rows):
         return "counts divided by size factors"
-    return (
-        "intensities, or abundances such as FPKM" if kind_of_values(units) == "intensities" else ""
-    )
+    if kind_of_values(units) == "intensities":
+        return "intensities, or abundances such as FPKM"
+    return ""
 
 # %% ../../nbs/scores/07_scales.ipynb #87e77df3
 def why_not_logs(units: Floats) -> str:
     """What shows that these are not log2 values, if anything does."""
-    values = units[:8, :: max(units.shape[1] // 5000, 1)]
+    values = _glimpse(units)
     values = values[~np.isnan(values)]
     if values.size and np.quantile(np.abs(values), 0.999) > 50:
         return f"they reach {np.abs(values).max():.3g}"
@@ -117,4 +136,6 @@ def why_not_logs(units: Floats) -> str:
         return ""
     if values.max() <= 1:
         return "they all lie between 0 and 1"
-    return "they are all whole numbers" if (values % 1 == 0).all() else ""
+    if (values % 1 == 0).all():
+        return "they are all whole numbers"
+    return ""

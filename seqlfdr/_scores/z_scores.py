@@ -70,13 +70,15 @@ def t_to_z(t: Floats, df: Floats) -> Floats:
     for part in chunks(t.size):
         size = np.abs(t[part])
         if df.size == 1:
-            fast, slow = _from_table(size, float(df[0])), ~(size <= _TABLE_END)
+            scores = _from_table(size, float(df[0]))
+            covered = size <= _TABLE_END
         else:
-            fast = _from_expansion(size, df[part])
-            slow = ~((size <= np.minimum(np.sqrt(df[part]), _TABLE_END)) & (df[part] >= 30))
-        if slow.any():
-            fast[slow] = exact_t_to_z(size[slow], df if df.size == 1 else df[part][slow])
-        np.copysign(fast, t[part], out=z[part])
+            scores = _from_expansion(size, df[part])
+            covered = (df[part] >= 30) & (size <= np.minimum(np.sqrt(df[part]), _TABLE_END))
+        if not covered.all():
+            rest = ~covered
+            scores[rest] = exact_t_to_z(size[rest], df if df.size == 1 else df[part][rest])
+        np.copysign(scores, t[part], out=z[part])
     return z
 
 # %% ../../nbs/scores/01_z_scores.ipynb #2b4d7f59
@@ -112,9 +114,10 @@ def table_to_z(values: Floats, table: tuple[Floats, Floats]) -> Floats:
     """z-scores from a `quantile_table`."""
     knots, scores = table
     z = np.interp(values, knots, scores)
-    for end, inward in ((0, 1), (-1, -1)):
-        span = abs(knots[end] - np.interp(scores[end] + inward, scores, knots)) or 1.0
-        z -= inward * np.maximum(inward * (knots[end] - values), 0) / span
+    lower_span = abs(knots[0] - np.interp(scores[0] + 1, scores, knots)) or 1.0
+    upper_span = abs(knots[-1] - np.interp(scores[-1] - 1, scores, knots)) or 1.0
+    z -= np.maximum(knots[0] - values, 0) / lower_span
+    z += np.maximum(values - knots[-1], 0) / upper_span
     return z
 
 # %% ../../nbs/scores/01_z_scores.ipynb #5a2d268d

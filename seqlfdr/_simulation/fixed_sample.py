@@ -8,7 +8,7 @@ __all__ = ['FIXED_METHODS', 'fixed_sample_test', 'FixedWatcher', 'FixedSampleRul
 # %% ../../nbs/simulation/04_fixed_sample.ipynb #f372d26d
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -68,7 +68,8 @@ def fixed_sample_test(
     check_choice("alternative", alternative, ALTERNATIVES)
     values = as_z_scores(z)
     known = values[~np.isnan(values)]
-    if check_choice("method", method, FIXED_METHODS) == "bh" or not known.size:
+    check_choice("method", method, FIXED_METHODS)
+    if method == "bh" or not known.size:
         p = np.nan_to_num(p_values(values, alternative), nan=1.0)
         rejected = np.atleast_1d(scipy.stats.false_discovery_control(p)) <= alpha
     else:
@@ -80,16 +81,17 @@ def fixed_sample_test(
 class FixedWatcher(EvidenceWatcher):
     def __init__(self, rule: "FixedSampleRule", model: TwoGroupModel, m: int) -> None:
         super().__init__(Options(statistic=model.statistic, factors=0), model, m)
-        self.rule, self.alternative = rule, model.alternative
+        self.rule = rule
+        self.alternative = model.alternative
 
     def stop(self) -> Bools | None:
         return self.so_far() if self.evidence.n >= self.rule.n else None
 
     def so_far(self) -> Bools:
-        scores, rule = self.evidence.measure(), self.rule
+        scores = self.evidence.measure()
         assert isinstance(scores, Scores)
         return fixed_sample_test(
-            scores.z, method=rule.method, alpha=rule.alpha, alternative=self.alternative
+            scores.z, method=self.rule.method, alpha=self.rule.alpha, alternative=self.alternative
         )
 
 # %% ../../nbs/simulation/04_fixed_sample.ipynb #7875e380
@@ -149,14 +151,15 @@ def calibrate_gap_rule(
     """
     check_positive("step", step)
     shared_seed = fixed_seed(seed)
-    for multiple in count(1):
+    multiple = 1
+    while True:
         rule = GapRule(alpha=alpha, beta=beta, cutoff=round(multiple * step, 12))
         outcome = simulate(model, rule, m=m, runs=runs, seed=shared_seed, n_jobs=n_jobs)
-        if outcome.unfinished or (outcome.fdr <= alpha and outcome.fnr <= beta):
-            break
-    if outcome.unfinished:
-        raise ValueError("the gap rule does not stop on this model: its signals are too faint")
-    return rule
+        if outcome.unfinished:
+            raise ValueError("the gap rule does not stop on this model: its signals are too faint")
+        if outcome.fdr <= alpha and outcome.fnr <= beta:
+            return rule
+        multiple += 1
 
 # %% ../../nbs/simulation/04_fixed_sample.ipynb #81a8ac4f
 def _error_curve(
@@ -164,8 +167,9 @@ def _error_curve(
 ) -> list[tuple[float, float]]:
     """One study's share of wrong acceptances and of missed signals at each size."""
     signal, major, blocks = draw_study(model, m, int(sizes[-1]), rng)
-    watcher, curve = FixedWatcher(rule, model, m), []
-    for stage in (stage for block in blocks for stage in block):
+    watcher = FixedWatcher(rule, model, m)
+    curve = []
+    for stage in chain.from_iterable(blocks):
         watcher.watch(stage[None])
         if watcher.evidence.n in sizes:
             score = score_run(signal, watcher.so_far(), major)
@@ -207,16 +211,18 @@ def fixed_sample_size(
         The number of units, in all groups.
     """
     check_study(model, m, runs)
-    targets = [check_level("fnr", fnr), 1 if power is None else 1 - check_level("power", power)]
+    check_level("fnr", fnr)
+    missed = 1 if power is None else 1 - check_level("power", power)
     rule = FixedSampleRule(n=2 * _MOST_UNITS, method=method, alpha=alpha)  # never stops by itself
-    shared_seed, width = fixed_seed(seed), laws_of(model).stage.size
+    shared_seed = fixed_seed(seed)
+    width = laws_of(model).stage.size
 
     def crossing(low: float, high: float, runs: int) -> float:
         """Where the targets are first met; 0 or infinity if that is outside the ladder."""
         sizes = np.unique(np.ceil(np.geomspace(low, high, 9) / width)) * width
         work = partial(_error_curve, model, m, rule, sizes)
         curves = np.ma.masked_invalid(repeat(work, runs, shared_seed, n_jobs))
-        excess = (curves.mean(axis=0).filled(0) - targets).max(axis=1)
+        excess = (curves.mean(axis=0).filled(0) - [fnr, missed]).max(axis=1)
         if excess[-1] > 0:
             return np.inf
         if excess.max() <= 0:
@@ -224,13 +230,23 @@ def fixed_sample_size(
         last = np.flatnonzero(excess > 0)[-1]
         return float(np.interp(0, excess[[last + 1, last]], sizes[[last + 1, last]]))
 
-    high = 64
-    while np.isinf(rough := crossing(1, high, min(runs, 4))):
-        if (high := 2 * high) > _MOST_UNITS:
-            raise ValueError(f"the targets are not reached with {_MOST_UNITS:,} units")
-    low, top = rough / 1.2, rough * 1.15
-    while (size := crossing(max(low, 1), min(top, _MOST_UNITS), runs)) in (0, np.inf):
-        if top > _MOST_UNITS:
-            raise ValueError(f"the targets are not reached with {_MOST_UNITS:,} units")
-        low, top = (low / 1.5, top) if size == 0 else (low, top * 1.5)
-    return int(np.ceil(size / width)) * width
+    out_of_reach = f"the targets are not reached with {_MOST_UNITS:,} units"
+    ceiling = 64
+    rough = crossing(1, ceiling, min(runs, 4))
+    while rough == np.inf:
+        ceiling *= 2
+        if ceiling > _MOST_UNITS:
+            raise ValueError(out_of_reach)
+        rough = crossing(1, ceiling, min(runs, 4))
+
+    low, high = rough / 1.2, rough * 1.15
+    while True:
+        size = crossing(max(low, 1), min(high, _MOST_UNITS), runs)
+        if 0 < size < np.inf:
+            return int(np.ceil(size / width)) * width
+        if high > _MOST_UNITS:
+            raise ValueError(out_of_reach)
+        if size == 0:
+            low /= 1.5
+        else:
+            high *= 1.5

@@ -8,7 +8,6 @@ __all__ = ['Plan', 'plan']
 # %% ../../nbs/simulation/06_planning.ipynb #d8e489e5
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import scipy
@@ -34,9 +33,8 @@ def _effect_sizes(size: float, spread: float) -> Floats:
         raise ValueError(f"spread must be from 0 to twice the size of effect, not {spread}")
     if spread < 1e-6 * size:
         return np.array([size])
-    return scipy.stats.gamma.ppf(
-        (np.arange(40) + 0.5) / 40, (size / spread) ** 2, scale=spread**2 / size
-    )
+    quantiles = (np.arange(40) + 0.5) / 40
+    return scipy.stats.gamma.ppf(quantiles, (size / spread) ** 2, scale=spread**2 / size)
 
 # %% ../../nbs/simulation/06_planning.ipynb #512a6234
 def _caveats(
@@ -89,12 +87,14 @@ class Plan:
 
     def __repr__(self) -> str:
         s = self.simulation
+        rates = f"FDR {s.fdr:.1%}, FNR {s.fnr:.1%}"
+        if not np.isnan(s.power):
+            rates += f", power {s.power:.0%}"
         lines = [
             f"Expect about {self.asn:,.0f} units (SD {self.sd:.0f}); 80% of studies stop between "
             f"{self.low:,} and {self.high:,}.",
             f"Fixed-sample BH needs {self.fixed_n:,}, if these guesses are exactly right.",
-            f"In {s.runs} simulated studies of {s.m:,} hypotheses: FDR {s.fdr:.1%}, "
-            f"FNR {s.fnr:.1%}{'' if np.isnan(s.power) else f', power {s.power:.0%}'}.",
+            f"In {s.runs} simulated studies of {s.m:,} hypotheses: {rates}.",
         ]
         return "\n  ".join([*lines, *self._notes])
 
@@ -148,7 +148,8 @@ def plan(
     """
     check_level("pi1", pi1)
     size = abs(check_number("effect", effect))
-    if size < 0.01 or alternative == ("less" if effect > 0 else "greater"):
+    wrong_side = "less" if effect > 0 else "greater"
+    if size < 0.01 or alternative == wrong_side:
         raise ValueError(f"effect={effect} is too small, or of the wrong sign for {alternative!r}")
     if check_count("n_groups", n_groups) > 2:
         raise ValueError(f"n_groups must be 1 or 2, not {n_groups}")
@@ -156,19 +157,25 @@ def plan(
     batch = max(int(0.02 * (n_groups * 2.5 / size) ** 2), 1)  # studies stop near a shift of 2.5
     levels = {"alpha": alpha, "beta": beta, "power": power, "min_effect": min_effect}
     rule = DataDrivenRule(batch_size=batch, factors=0, retire=retire, **levels)
-    design = (1, 1) if n_groups == 2 else None
+
+    allocation = (1, 1) if n_groups == 2 else None
+    model_of = partial(SpreadModel, allocation=allocation, alternative=alternative)
     effects = np.sign(effect) * _effect_sizes(size, spread)
-    expected = partial(SpreadModel, allocation=design, alternative=alternative)
-    model = expected(effects, int(np.sum(np.abs(effects) < min_effect)), pi1=pi1)
+    minor = int(np.sum(np.abs(effects) < min_effect))
+    model = model_of(effects, minor, pi1=pi1)
     # If nothing must be found, the two sizes for comparison are those that find it all the same.
-    left_out = model.minor % effects.size
-    sought = expected(effects[left_out:], 0, pi1=pi1 * (1 - left_out / effects.size))
+    left_out = 0 if minor == effects.size else minor
+    for_bh = model_of(effects, left_out, pi1=pi1)
+    sought = model_of(effects[left_out:], 0, pi1=pi1 * (1 - left_out / effects.size))
+
     simulated = min(check_count("m", m), max(_MOST_HYPOTHESES, int(50 / pi1)))
-    effort: Any = {"m": simulated, "runs": runs, "seed": make_generator(seed), "n_jobs": n_jobs}
-    simulation = simulate(model, rule, **effort)
-    for_bh = expected(effects, left_out, pi1=pi1)
-    fixed_n = fixed_sample_size(for_bh, fnr=beta, power=power, alpha=alpha, **effort)
-    counted = "both groups together" if design else "one group"
+    rng = make_generator(seed)
+    simulation = simulate(model, rule, m=simulated, runs=runs, seed=rng, n_jobs=n_jobs)
+    fixed_n = fixed_sample_size(
+        for_bh, m=simulated, fnr=beta, power=power, alpha=alpha, runs=runs, seed=rng, n_jobs=n_jobs
+    )
+
+    counted = "both groups together" if n_groups == 2 else "one group"
     notes = [f"Units count {counted}; min_effect = {min_effect:.3g}."]
     if retire:
         each = simulation.measurements / simulated
@@ -178,8 +185,15 @@ def plan(
     notes += _caveats(model, sought, beta, power)
     if simulation.unfinished:
         notes.append(f"{simulation.unfinished} runs were cut off, so the true sizes are larger.")
-    sizes, limit = simulation.table["n"], limiting_sample_size(sought, alpha=alpha, beta=beta)
-    low, high = (int(np.quantile(sizes, q, method="nearest")) for q in (0.1, 0.9))
+
+    sizes = simulation.table["n"]
     return Plan(
-        simulation.asn, float(sizes.std()), low, high, fixed_n, limit, simulation, tuple(notes)
+        asn=simulation.asn,
+        sd=float(sizes.std()),
+        low=int(np.quantile(sizes, 0.1, method="nearest")),
+        high=int(np.quantile(sizes, 0.9, method="nearest")),
+        fixed_n=fixed_n,
+        limit=limiting_sample_size(sought, alpha=alpha, beta=beta),
+        simulation=simulation,
+        _notes=tuple(notes),
     )

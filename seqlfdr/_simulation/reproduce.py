@@ -22,6 +22,7 @@ from .._data_driven_rule import stopping_look, take_look
 from .._files.opening import FilePath, replacing
 from .._gap_rule import limiting_sample_size
 from .._models.examples import example
+from .._models.two_group import TwoGroupModel
 from .._scores.z_scores import p_values
 from seqlfdr._simulation.fixed_sample import (
     FixedSampleRule,
@@ -58,17 +59,22 @@ class Cell:
     seed: int = 0
     n_jobs: int = 1
 
+    @property
+    def model(self) -> TwoGroupModel:
+        return example(self.example, pi1=self.pi1)
+
     def _shared(self, stream: int) -> Record:
         entropy = [self.seed, self.example, self.m, round(100 * self.pi1), stream]
         return {"m": self.m, "seed": np.random.default_rng(entropy), "n_jobs": self.n_jobs}
 
     def measure(self, name: str, rule: Rule, setting: float = np.nan, effort: int = 1) -> Record:
         """One rule's row. `setting` records its pilot, cutoff or n."""
-        model, runs = example(self.example, pi1=self.pi1), effort * self.runs
-        outcome = simulate(model, rule, runs=runs, progress=False, **self._shared(0))
-        rates = [rate + end for rate in ("asn", "fdr", "fnr") for end in ("", "_se")]
+        runs = effort * self.runs
+        outcome = simulate(self.model, rule, runs=runs, progress=False, **self._shared(0))
         row = {"rule": name, "setting": setting, "rule_runs": runs}
-        return row | {key: getattr(outcome, key) for key in [*rates, "unfinished"]}
+        for column in ("asn", "asn_se", "fdr", "fdr_se", "fnr", "fnr_se", "unfinished"):
+            row[column] = getattr(outcome, column)
+        return row
 
     def paper_rule(self) -> Record:
         pilot = pilot_for(self.example)
@@ -78,16 +84,16 @@ class Cell:
         """A row of Table 1, or a point of the figures."""
         yield self.measure("oracle", OracleRule(), effort=5 if self.m <= 1000 else 1)
         yield self.paper_rule()
-        model = example(self.example, pi1=self.pi1)
-        tuned = calibrate_gap_rule(model, runs=min(self.runs, 50), **self._shared(1))
+        tuned = calibrate_gap_rule(self.model, runs=min(self.runs, 50), **self._shared(1))
         yield self.measure("GAPsb", tuned, tuned.cutoff or np.nan)
         yield self.measure("GAPao", GapRule())
 
     def against_bh(self) -> Iterator[Record]:
         """A row of Table 2: BH gets the n at which it matches the paper's rule's FNR."""
-        yield (ours := self.paper_rule())
-        model = example(self.example, pi1=self.pi1)
-        n = fixed_sample_size(model, fnr=ours["fnr"], runs=min(self.runs, 25), **self._shared(1))
+        paper = self.paper_rule()
+        yield paper
+        runs = min(self.runs, 25)
+        n = fixed_sample_size(self.model, fnr=paper["fnr"], runs=runs, **self._shared(1))
         yield self.measure("BH", FixedSampleRule(n=n), n)
 
 # %% ../../nbs/simulation/07_reproduce.ipynb #49cb4aa1
@@ -102,7 +108,8 @@ def quantile_normalise(data: pd.DataFrame) -> pd.DataFrame:
 def _arrival_order(second: Ints, each: int, rng: np.random.Generator) -> list[int]:
     waiting = [rng.permutation(np.flatnonzero(second == group)).tolist() for group in (0, 1)]
     order = [queue.pop() for queue in waiting for _ in range(each)]
-    while queues := [queue for queue in waiting if queue]:
+    while any(waiting):
+        queues = [queue for queue in waiting if queue]
         order.append(queues[rng.integers(len(queues))].pop())
     return order
 
@@ -127,10 +134,8 @@ def application(study: Study, orders: int, seed: int, n_jobs: int) -> Iterator[R
     """Fixed-sample discoveries, and the paper's rule in many orders of arrival."""
     second = pd.factorize(study.groups, sort=True)[0]
     pilot = 50 if np.bincount(second).min() > 25 else 30
-    for values, data in {
-        "as given": study.data,
-        "normalised": quantile_normalise(study.data),
-    }.items():
+    versions = {"as given": study.data, "normalised": quantile_normalise(study.data)}
+    for values, data in versions.items():
         z = _all_z(study, data)
         for method, name in {"bh": "BH", "adaptz": "AdaptZ"}.items():
             found = fixed_sample_test(z, method=method).sum()
@@ -138,14 +143,9 @@ def application(study: Study, orders: int, seed: int, n_jobs: int) -> Iterator[R
         for beta in (0.10, 0.07):
             options = Options(beta=beta, method="kernel", pilot=pilot)
             work = partial(_one_order, np.ascontiguousarray(data), second, options)
+            setting = {"values": values, "rule": "kernel", "beta": beta, "pilot": pilot}
             for order, row in enumerate(repeat(work, orders, seed, n_jobs)):
-                yield {
-                    "values": values,
-                    "rule": "kernel",
-                    "beta": beta,
-                    "pilot": pilot,
-                    "order": order,
-                } | row
+                yield {**setting, "order": order, **row}
 
 # %% ../../nbs/simulation/07_reproduce.ipynb #a7a7fcc0
 def histograms(study: Study) -> Iterator[Record]:
@@ -170,7 +170,7 @@ Task = tuple[Record, Callable[[], Iterable[Record]]]
 def _simulated_tasks(part: str, quick: bool, runs: int, seed: int, n_jobs: int) -> Iterator[Task]:
     examples, sizes, work = _DESIGNS[part]
     if quick:
-        sizes = sizes[: 3 if part == "figures" else 1]
+        sizes = sizes[:3] if part == "figures" else sizes[:1]
     for number, m, pi1 in product(examples, sizes, (0.2, 0.8)):
         cell = Cell(number, m, pi1, runs, seed, n_jobs)
         yield {"example": number, "m": m, "pi1": pi1}, partial(work, cell)
@@ -186,7 +186,8 @@ def _fill(path: Path, tasks: Iterable[Task], stamp: Record, report: Callable[[st
         if len(table) and (table[list(key)] == pd.Series(key)).all(axis=1).any():
             report(f"{path.stem}: {label}: already done")
             continue
-        table = pd.DataFrame([*table.to_dict("records"), *(key | row | stamp for row in work())])
+        new_rows = [key | row | stamp for row in work()]
+        table = pd.DataFrame(table.to_dict("records") + new_rows)
         with replacing(path) as file:
             table.to_csv(file, index=False, float_format="%.6g", lineterminator="\n")
         report(f"{path.stem}: {label}: done")
@@ -199,12 +200,14 @@ def _applications(
     from seqlfdr._drawing.simulation_plots import study_figure
 
     for name, load in {"prostate": prostate, "golub": golub}.items():
-        study, key = load(data), {"study": name}
+        study = load(data)
+        key = {"study": name}
         work = partial(application, study, stamp["orders"], stamp["seed"], n_jobs)
         _fill(folder / "applications.csv", [(key, work)], stamp, report)
         _fill(folder / "histograms.csv", [(key, partial(histograms, study))], {}, report)
-        tables = [pd.read_csv(folder / f"{table}.csv") for table in ("histograms", "applications")]
-        save_picture(study_figure(tables[0], tables[1], name), folder / f"{name}.png")
+        bins = pd.read_csv(folder / "histograms.csv")
+        outcomes = pd.read_csv(folder / "applications.csv")
+        save_picture(study_figure(bins, outcomes, name), folder / f"{name}.png")
 
 # %% ../../nbs/simulation/07_reproduce.ipynb #803dbcbe
 def reproduce(
@@ -222,17 +225,21 @@ def reproduce(
     from seqlfdr._drawing.canvas import save_picture
     from seqlfdr._drawing.simulation_plots import rates_figure
 
-    folder, runs = Path(out), 10 if quick else 200
+    folder = Path(out)
+    runs = 10 if quick else 200
+    orders = 3 if quick else 30
     check_count("seed", seed, minimum=0)
     folder.mkdir(parents=True, exist_ok=True)
-    for part in [check_choice("parts", part, PARTS) for part in parts]:
+    for part in parts:
+        check_choice("parts", part, PARTS)
+
+    for part in parts:
         if part == "applications":
-            _applications(
-                folder, data, {"seed": seed, "orders": 3 if quick else 30}, n_jobs, report
-            )
-            continue
-        tasks = _simulated_tasks(part, quick, runs, seed, n_jobs)
-        _fill(folder / f"{part}.csv", tasks, {"seed": seed, "runs": runs}, report)
-        for pi1 in (0.2, 0.8) if part == "figures" else ():
-            figure = rates_figure(pd.read_csv(folder / "figures.csv"), pi1)
-            save_picture(figure, folder / f"rates_pi1_{pi1}.png")
+            _applications(folder, data, {"seed": seed, "orders": orders}, n_jobs, report)
+        else:
+            tasks = _simulated_tasks(part, quick, runs, seed, n_jobs)
+            _fill(folder / f"{part}.csv", tasks, {"seed": seed, "runs": runs}, report)
+        if part == "figures":
+            table = pd.read_csv(folder / "figures.csv")
+            for pi1 in (0.2, 0.8):
+                save_picture(rates_figure(table, pi1), folder / f"rates_pi1_{pi1}.png")

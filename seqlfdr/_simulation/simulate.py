@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from math import ceil
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,16 +19,15 @@ import scipy
 
 from .._base.checks import Bools, Floats, Seed, check_count, check_size, fixed_seed, warn
 from .._models.two_group import TwoGroupModel, draw_kinds, laws_of, stage_drawer
-from .watchers import Rule, start_watcher
+from .watchers import Rule, Watcher, start_watcher
 
 # %% ../../nbs/simulation/02_simulate.ipynb #2ca38def
 class SpreadModel(TwoGroupModel):
     """Normal data with these effects, the first `minor` of which may be missed."""
 
     def __init__(self, effects: Floats, minor: int, **model: Any) -> None:
-        super().__init__(
-            scipy.stats.norm(), [scipy.stats.norm(effect) for effect in effects], **model
-        )
+        signals = [scipy.stats.norm(effect) for effect in effects]
+        super().__init__(scipy.stats.norm(), signals, **model)
         self.minor = minor
 
 # %% ../../nbs/simulation/02_simulate.ipynb #17684ed3
@@ -38,20 +38,25 @@ def draw_study(
     model: TwoGroupModel, m: int, max_n: int, rng: np.random.Generator
 ) -> tuple[Bools, Bools, Iterator[Floats]]:
     """One study's non-nulls, those of them that must be found, and its data in blocks of stages."""
-    laws, kinds = laws_of(model), draw_kinds(model, m, rng)
-    draw, total = stage_drawer(laws, kinds, rng), -(-max_n // laws.stage.size)
+    laws = laws_of(model)
+    kinds = draw_kinds(model, m, rng)
+    draw = stage_drawer(laws, kinds, rng)
+    total = laws.stages_for(max_n)
     # Shifted normals need few temporaries, and are so cheap that each block's overhead shows.
     cells = 2 * _BLOCK_CELLS if laws.shifted else _BLOCK_CELLS
     size = min(max(cells // (m * laws.stage.size), 1), 64)
     blocks = (draw(size)[: total - start] for start in range(0, total, size))
-    return kinds > 0, kinds > (model.minor if isinstance(model, SpreadModel) else 0), blocks
+    minor = model.minor if isinstance(model, SpreadModel) else 0
+    return kinds > 0, kinds > minor, blocks
 
 # %% ../../nbs/simulation/02_simulate.ipynb #398179c4
 def score_run(signal: Bools, rejected: Bools, major: Bools | None = None) -> dict[str, Any]:
     """The mistakes of one decision. Of the signals, only the `major` ones can be missed."""
     major = signal if major is None else major
-    marks = major, rejected, major & rejected, ~signal & rejected
-    signals, found, true, false = (int(np.count_nonzero(x)) for x in marks)
+    signals = int(np.count_nonzero(major))
+    found = int(np.count_nonzero(rejected))
+    true = int(np.count_nonzero(major & rejected))
+    false = int(np.count_nonzero(~signal & rejected))
     return {
         "signals": signals,
         "discoveries": found,
@@ -61,24 +66,30 @@ def score_run(signal: Bools, rejected: Bools, major: Bools | None = None) -> dic
     }
 
 # %% ../../nbs/simulation/02_simulate.ipynb #0ee0e955
+def _watch(watcher: Watcher, blocks: Iterator[Floats]) -> tuple[int, bool, Bools]:
+    """The stages that a rule takes, whether it stopped, and its discoveries."""
+    stages = 0
+    for block in blocks:
+        stop = watcher.watch(block)
+        if stop is not None:
+            row, rejected = stop
+            return stages + row + 1, True, rejected
+        stages += len(block)
+    return stages, False, watcher.so_far()
+
+
 def _run(
     model: TwoGroupModel, rule: Rule, m: int, max_n: int, rng: np.random.Generator
 ) -> dict[str, Any]:
+    """One study, as a row of a simulation's table."""
     signal, major, blocks = draw_study(model, m, max_n, rng)
-    watcher, stages, width = start_watcher(rule, model, signal), 0, laws_of(model).stage.size
-    for block in blocks:
-        if (stop := watcher.watch(block)) is not None:
-            n = (stages + stop[0] + 1) * width
-            outcome = {"n": n, "stopped": True, **score_run(signal, stop[1], major)}
-            break
-        stages += len(block)
-    else:
-        outcome = {
-            "n": stages * width,
-            "stopped": False,
-            **score_run(signal, watcher.so_far(), major),
-        }
-    return outcome | ({"measurements": watcher.measurements} if watcher.measurements else {})
+    watcher = start_watcher(rule, model, signal)
+    stages, stopped, rejected = _watch(watcher, blocks)
+    n = stages * laws_of(model).stage.size
+    row = {"n": n, "stopped": stopped, **score_run(signal, rejected, major)}
+    if watcher.measurements:
+        row["measurements"] = watcher.measurements
+    return row
 
 # %% ../../nbs/simulation/02_simulate.ipynb #d5a17cc6
 Outcome = TypeVar("Outcome")
@@ -104,17 +115,15 @@ def repeat(
     if check_count("n_jobs", n_jobs, minimum=-1) == 0:
         raise ValueError("n_jobs must be a number of workers, or -1 for all")
     seeds = np.random.SeedSequence(fixed_seed(seed)).spawn(runs)
-    size = -(-runs // 24)
+    size = ceil(runs / 24)
     tasks = (delayed(_bundle)(work, seeds[start : start + size]) for start in range(0, runs, size))
     streaming = get_active_backend()[0].supports_return_generator
-    hidden = (
-        not (sys.stderr.isatty() or "ipykernel" in sys.modules)
-        if progress is None
-        else not progress
-    )
+    delay = 0
+    if progress is None:
+        progress = sys.stderr.isatty() or "ipykernel" in sys.modules
+        delay = 5
     outcomes: list[Outcome] = []
-    delay = 5 if progress is None else 0
-    with tqdm(total=runs, unit="run", disable=hidden, delay=delay, leave=False) as bar:
+    with tqdm(total=runs, unit="run", disable=not progress, delay=delay, leave=False) as bar:
         for bundle in Parallel(n_jobs, return_as="generator" if streaming else "list")(tasks):
             outcomes += bundle
             bar.update(len(bundle))
@@ -156,18 +165,21 @@ class Simulation:
     @property
     def measurements(self) -> float:
         """The mean number of measurements in a study: `m` times `asn`, unless streams retire."""
-        return float(self.table.get("measurements", self.table["n"] * self.m).mean())
+        if "measurements" in self.table:
+            return float(self.table["measurements"].mean())
+        return float((self.table["n"] * self.m).mean())
 
     def __repr__(self) -> str:
-        each = (
-            f"\n  {self.measurements / self.m:.1f} measurements a stream, in {self.asn:.1f} rounds"
-        )
         late = f", {self.unfinished} unfinished" if self.unfinished else ""
-        return (
-            f"{self.runs} runs of {self.m:,} hypotheses{late} (± one standard error)\n"
-            f"  ASN {self.asn:.1f} ± {self.asn_se:.1f}   FDR {self.fdr:.2%} ± {self.fdr_se:.2%}   "
-            f"FNR {self.fnr:.2%} ± {self.fnr_se:.2%}   power {self.power:.1%}"
-        ) + each * ("measurements" in self.table)
+        lines = [
+            f"{self.runs} runs of {self.m:,} hypotheses{late} (± one standard error)",
+            f"ASN {self.asn:.1f} ± {self.asn_se:.1f}   FDR {self.fdr:.2%} ± {self.fdr_se:.2%}   "
+            f"FNR {self.fnr:.2%} ± {self.fnr_se:.2%}   power {self.power:.1%}",
+        ]
+        if "measurements" in self.table:
+            each = self.measurements / self.m
+            lines.append(f"{each:.1f} measurements a stream, in {self.asn:.1f} rounds")
+        return "\n  ".join(lines)
 
 
 def summarise(m: int, runs: list[dict[str, Any]]) -> Simulation:
@@ -175,7 +187,8 @@ def summarise(m: int, runs: list[dict[str, Any]]) -> Simulation:
     table = pd.DataFrame(runs).rename_axis("run")
     summary: dict[str, float] = {}
     for name, column in {"asn": "n", "fdr": "fdp", "fnr": "fnp", "power": "power"}.items():
-        summary |= {name: float(table[column].mean()), f"{name}_se": float(table[column].sem())}
+        summary[name] = float(table[column].mean())
+        summary[f"{name}_se"] = float(table[column].sem())
     unfinished = int((~table["stopped"]).sum())
     return Simulation(m=m, runs=len(table), unfinished=unfinished, table=table, **summary)
 
