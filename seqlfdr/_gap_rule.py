@@ -54,7 +54,7 @@ class _Cutoffs(NamedTuple):
 def _cutoffs(atoms: Atoms, levels: Levels) -> _Cutoffs:
     lfdr, mass = atoms
     r = np.count_nonzero(np.cumsum(mass * (lfdr - levels.alpha)) <= 0)
-    a = np.count_nonzero(np.cumsum((mass * (1 - lfdr - levels.beta))[::-1]) <= 0)
+    a = np.count_nonzero(np.cumsum(mass[::-1] * (1 - lfdr[::-1] - levels.beta)) <= 0)
     lower = lfdr[r] if r < lfdr.size else 1.0
     upper = lfdr[-a - 1] if a < lfdr.size else 0.0
     return _Cutoffs(float(lower), float(upper), float(mass[r : lfdr.size - a].sum()))
@@ -82,7 +82,8 @@ def limiting_cutoffs(
     levels = Levels(alpha, beta)
     after = lfdr_distribution(model)
     sizes = [check_count("n", size) for size in np.atleast_1d(np.asarray(n))]
-    rows = [_cutoffs(after(laws_of(model).stages_for(size)), levels) for size in sizes]
+    stages = [laws_of(model).stages_for(size) for size in sizes]
+    rows = [_cutoffs(after(count), levels) for count in stages]
     return pd.DataFrame(rows, pd.Index(sizes, name="n"), ["lower", "upper", "undecided"])
 
 # %% ../nbs/03_gap_rule.ipynb #ff191164

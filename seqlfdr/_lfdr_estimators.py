@@ -35,7 +35,8 @@ from ._scores.running_statistics import Scores
 # %% ../nbs/02_lfdr_estimators.ipynb #bd47ba4b
 PI0_ESTIMATORS = ("jin-cai", "cai-jin", "storey")
 METHODS = ("mixture", "kernel")
-_STEP, _LIMIT = 0.02, 12.0  # the grid's spacing, and its ends
+_STEP = 0.02  # the grid's spacing
+_LIMIT = 12.0  # and its ends
 _EDGE = round(_LIMIT / _STEP)
 
 # %% ../nbs/02_lfdr_estimators.ipynb #eb8bd461
@@ -47,7 +48,8 @@ def _fourier_weights(frequencies: int) -> Floats:
     triangle = (1 - u) / (1 - u).sum()
     rows = []
     for top in 0.1 * np.arange(frequencies):
-        rows.append(triangle * np.exp((top * u) ** 2 / 2) @ np.cos(np.outer(top * u, z)))
+        weights = triangle * np.exp((top * u) ** 2 / 2)
+        rows.append(weights @ np.cos(np.outer(top * u, z)))
     return np.array(rows)
 
 
@@ -55,7 +57,8 @@ def jin_cai_pi0(knots: Floats, shares: Floats, m: int) -> float:
     """The 2007 estimate, from the share of the m scores at each knot."""
     weights = _fourier_weights(int(np.sqrt(np.log(m)) / 0.1) + 1)
     first = round(knots[0] / _STEP) + _EDGE + 1
-    return float((weights[:, first : first + knots.size] @ shares).min())
+    estimates = weights[:, first : first + knots.size] @ shares
+    return float(estimates.min())
 
 # %% ../nbs/02_lfdr_estimators.ipynb #a666ab1e
 def cai_jin_pi0(knots: Floats, shares: Floats, m: int, gamma: float = 0.1) -> float:
@@ -210,7 +213,8 @@ def estimate_lfdr(
     warn(score_findings(binned, min_shift, option).values())
     if method == "kernel":
         kernel = KernelFit(scores.z, alternative, pi0_estimator)
-        return LfdrFit(labelled(kernel.lfdr), kernel.pi0, None, None, True, kernel)
+        lfdr = labelled(kernel.lfdr)
+        return LfdrFit(lfdr, kernel.pi0, pi0_range=None, effects=None, converged=True, _fit=kernel)
     nulls = NullFit(binned, alternative, smallest=min_shift, signed=False)
     fits = TwoFits(nulls, EffectFit(binned, Threshold(min_shift), alternative))
     effects = pd.DataFrame(nulls.signals())

@@ -38,6 +38,9 @@ def posterior_null(log_ratio: Any, pi1: float) -> Floats:
     return np.divide((1 - pi1) / pi1, odds, out=odds)
 
 # %% ../nbs/01_oracle_rule.ipynb #6f34afa8
+_SPLITS = ("nearest", "fewest", "most", "proportional")
+
+
 @dataclass(frozen=True)
 class Levels:
     """What a decision must achieve, and how to choose among those that do."""
@@ -62,9 +65,6 @@ class Levels:
         room = 1 - self.alpha - self.beta
         point = ((1 - self.beta) * m - nulls) / room if room > 0 else m / 2
         return np.minimum(np.maximum(point, 0), m)
-
-
-_SPLITS = ("nearest", "fewest", "most", "proportional")
 
 # %% ../nbs/01_oracle_rule.ipynb #c3feb0a5
 _ROUNDING = 1 + 1e-10
@@ -133,7 +133,8 @@ def _chosen_count(ranking: Ranking, levels: Levels, fewest: int, most: int) -> i
     first, last = cut_above(ranking, fewest), cut_below(ranking, most)
     if first >= last:
         return last
-    wanted = min(max(_wanted_count(ranking, levels, fewest, most), first), last)
+    wanted = _wanted_count(ranking, levels, fewest, most)
+    wanted = min(max(wanted, first), last)
     below, above = cut_below(ranking, wanted), cut_above(ranking, wanted)
     return below if wanted - below <= above - wanted else above
 
@@ -182,9 +183,10 @@ def decide_ranked(lfdr: Floats, ranking: Ranking, levels: Levels) -> Decision:
     a = m - ranking.fewest_rejected(levels.beta)
     fewest = ranking.fewest_rejected(levels.beta, levels.power)
     s = _chosen_count(ranking, levels, fewest, most=r)
+    largest_rejected = values[s - 1] if s > 0 else -np.inf
     return Decision(
         stop=bool(s >= fewest),
-        rejected=lfdr <= values[s - 1] if s else np.zeros(m, dtype=bool),
+        rejected=lfdr <= largest_rejected,
         max_reject=r,
         max_accept=a,
         lower=values[r] if r < m else 1.0,
@@ -241,7 +243,8 @@ def may_stop(lfdr: NDArray[np.floating[Any]], levels: Levels) -> Iterator[int]:
     if alpha + beta >= 1:
         yield from range(len(lfdr))
         return
-    rounding = m * (1e-9 if lfdr.dtype == np.float64 else 1e-5 + 1e-9 * m)
+    rounding_each = 1e-9 if lfdr.dtype == np.float64 else 1e-5 + 1e-9 * m
+    rounding = m * rounding_each
     nulls = np.einsum("ij->i", lfdr).astype(float)  # a quicker sum of each row
     points = levels.balance_point(m, nulls)
 

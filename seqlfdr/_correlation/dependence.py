@@ -167,4 +167,5 @@ def measure_dependence(residuals: Residuals, z: Floats) -> float:
     else:
         in_sample = _product_variance(residuals.by_unit(standard), all_squares) / k
     mean_square = min(max((in_sample - 1) / (k - 1), 0), 1)
-    return float(1 + (np.count_nonzero(~np.isnan(z)) - 1) * mean_square)
+    m = np.count_nonzero(~np.isnan(z))
+    return float(1 + (m - 1) * mean_square)

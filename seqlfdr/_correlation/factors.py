@@ -33,7 +33,8 @@ def _count_factors(values: Floats, vectors: Floats, m: int) -> int:
     for count in range(most):
         rest = vectors[:, count:] ** 2
         diagonal = rest @ values[count:] / np.maximum(rest.sum(axis=1), 1e-9)
-        if values[count] <= FACTOR_MARGIN * diagonal.max() * (1 + np.sqrt((df - count) / m)) ** 2:
+        edge = (1 + np.sqrt((df - count) / m)) ** 2
+        if values[count] <= FACTOR_MARGIN * diagonal.max() * edge:
             return count
     return most
 
@@ -44,7 +45,7 @@ def _dependence_left(values: Floats, vectors: Floats, m: int) -> float:
     level = float(values.mean())
     if df < 2 or level <= 0:
         return 1.0
-    deviations = vectors * (values - level) @ vectors.T
+    deviations = (vectors * (values - level)) @ vectors.T
     off_diagonal = np.vdot(deviations, deviations) - np.sum(np.diag(deviations) ** 2)
     dependence = float(m * off_diagonal / (level**2 * df * (df - 1)))
     return min(dependence, m) if beyond_chance(dependence, df) else 1.0
@@ -77,9 +78,9 @@ def _imbalance(loadings: Floats, contrasts: Floats, df: int) -> Floats:
     for round_ in range(10):
         imbalance = np.linalg.solve(weighted @ x.T + ridge, weighted @ y)
         misfit = np.abs(y - imbalance.astype(np.float32) @ x)
-        if round_ < 3:
+        if round_ < 3:  # least absolute deviations
             weighted = restrained / np.maximum(misfit, 0.3)
-        else:
+        else:  # Welsch's weights, a normal curve with a standard deviation of 1.5
             weighted = restrained * np.exp(np.minimum(misfit, 12) ** 2 / -4.5)
     return imbalance
 
@@ -113,9 +114,9 @@ def _remove(scores: Scores, tests: _Tests, residuals: Residuals, factors: int | 
     inflation = (1 + imbalance @ imbalance) * (1 + np.sqrt((dependence - 1) / m))
     t = (contrasts - imbalance @ loadings) / np.sqrt(inflation * tests.welch_ratio)
     z = t_to_z(t, np.fmax(tests.test_df * (1 - count / df), 1))
-    # Under random assignment this is Hotelling's statistic.
+    # Hotelling's test of whether the groups were assigned without regard to the factors.
     spare = df.max() - count + 1
-    confounded = imbalance @ imbalance * spare / count > fdtri(count, spare, 0.99)
+    f_statistic = (imbalance @ imbalance) * spare / count
     error_left = sd * np.sqrt(inflation * df / squares)
     return replace(
         scores,
@@ -124,7 +125,7 @@ def _remove(scores: Scores, tests: _Tests, residuals: Residuals, factors: int | 
         df=max(scores.df * (1 - count / df.max()), 1),
         factors=count,
         dependence=dependence,
-        confounded=bool(confounded),
+        confounded=bool(f_statistic > fdtri(count, spare, 0.99)),
     )
 
 # %% ../../nbs/correlation/03_factors.ipynb #357f8988

@@ -105,7 +105,8 @@ class Stratum(NamedTuple):
 def stratum_of(bins: Bins, rows: slice = slice(None)) -> Stratum:
     """These bins as one stratum; by default, all of them."""
     counts, precisions = bins.counts[rows], bins.precision[rows]
-    median = float(precisions[np.cumsum(counts).searchsorted(counts.sum() / 2 - 1e-6)])
+    middle = np.cumsum(counts).searchsorted(counts.sum() / 2 - 1e-6)
+    median = float(precisions[middle])
     return Stratum(rows, bins.t[rows], counts, precisions / median, median)
 
 

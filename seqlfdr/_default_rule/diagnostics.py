@@ -42,7 +42,8 @@ def _centre_misfits(binned: Binned, fit: _PlainFit, null_doubt: float) -> bool:
     """A goodness-of-fit test on ten central bins and the remainder."""
     scores = binned.scores
     m = scores.z.size
-    observed = np.histogram(scores.z.compress(np.abs(scores.z) < 2.5), 10, (-2.5, 2.5))[0]
+    central = scores.z.compress(np.abs(scores.z) < 2.5)
+    observed, _ = np.histogram(central, bins=10, range=(-2.5, 2.5))
     grid = np.arange(-2.45, 2.5, 0.1)
     heights = score_density(binned.by_size(), grid, fit.effects, fit.mixture.weights)
     expected = 0.1 * m * heights.reshape(10, 5).sum(axis=1)
@@ -109,7 +110,7 @@ def score_findings(
             f"Too few hypotheses to estimate the lfdr well ({z.size}; {_FEWEST_HYPOTHESES} or more "
             "are needed). Test more together, or give a known model as method=TwoGroupModel(...)."
         )
-    if z.size >= 10 and 0 <= z[0] <= 1 and 0 <= z.min() < z.max() <= 1:
+    if z.size >= 10 and z.min() >= 0 and z.min() < z.max() <= 1:
         findings["p-values"] = (
             "Every z-score lies between 0 and 1: they look like p-values. Convert two-sided "
             "p-values with sign(effect) * scipy.stats.norm.isf(p / 2)."

@@ -36,8 +36,9 @@ def _step_length(change: Floats, shares: Floats) -> float:
     # A full step can all but empty a rare bin, and Newton's method climbs back only by doubling.
     length = min(1.0, 0.9 / max(-float(change.min()), 1e-12))
     slope = float(shares @ change)
-    while length > 1e-6:
-        if shares @ np.log1p(length * change) >= length * slope / 4 > 0:
+    while slope > 0 and length > 1e-6:
+        gain = shares @ np.log1p(length * change)
+        if gain >= length * slope / 4:  # Armijo's condition
             return length
         length /= 2
     return 0.0
@@ -67,7 +68,8 @@ def solve(
         converged = bool(gradient.max() - 1 <= tolerance)
         if converged or not steps_left:
             break
-        target = _newton_target(ratios, shares, (weights > 1e-9) | (gradient > 1))
+        wanted = (weights > 1e-9) | (gradient > 1)
+        target = _newton_target(ratios, shares, wanted)
         length = 0.0 if target is None else _step_length(ratios @ target - 1, shares)
         if target is None or length == 0:
             weights = weights * gradient  # an EM step, which never goes downhill
@@ -91,7 +93,7 @@ def fit_mixture(
     """The best fit to bins. Each of `pseudo_counts` is a set of components, and its count."""
     peaks = log_density.max(axis=1)
     likelihood = np.exp(np.maximum(log_density - peaks[:, None], -200))
-    rows = np.vstack([likelihood, *(components for components, _ in pseudo_counts)])
+    rows = np.vstack([likelihood] + [components for components, _ in pseudo_counts])
     totals = np.append(counts, [count for _, count in pseudo_counts])
 
     weights = np.full(rows.shape[1], 1 / rows.shape[1])
@@ -101,7 +103,8 @@ def fit_mixture(
 
     fitted = likelihood @ weights
     log_likelihood = float(counts @ (np.log(fitted) + peaks))
-    return Mixture(weights, likelihood * weights / fitted[:, None], log_likelihood, converged)
+    posterior = likelihood * weights / fitted[:, None]
+    return Mixture(weights, posterior, log_likelihood, converged)
 
 # %% ../../nbs/default_rule/02_solver.ipynb #f6ce816d
 def share_error(mixture: Mixture, counts: Floats, components: Bools) -> float:

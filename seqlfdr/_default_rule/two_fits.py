@@ -186,7 +186,8 @@ class EffectFit:
         self._retiring = binned.scores.adaptive
         self._noise = (1 + variance_error(binned.scores)) ** -0.5
         self._hidden = hidden_share(binned.scores)
-        self.large, self.null = np.empty((2, self.bins.counts.size))
+        self.large = np.empty(self.bins.counts.size)
+        self.null = np.empty(self.bins.counts.size)
         self.converged = True
         # A retired stream's precision follows from its score, so it says nothing of its kind.
         strata = [stratum_of(self.bins)] if self._retiring else strata_of(self.bins)
@@ -227,7 +228,8 @@ class TwoFits(Ranking):
 
     def __init__(self, nulls: NullFit, effects: EffectFit) -> None:
         super().__init__(nulls.lfdr)
-        self.nulls, self.effects = nulls, effects
+        self.nulls = nulls
+        self.effects = effects
         order = nulls.order_of(effects.bins)
         counts = effects.bins.counts[order]
         self._rejected = np.append(0, np.cumsum(counts))
@@ -237,7 +239,8 @@ class TwoFits(Ranking):
     def missed(self, s: int) -> float:
         if s == self.m:
             return 0.0
-        return max(self.signals - float(np.interp(s, self._rejected, self._found)), 0.0)
+        found = float(np.interp(s, self._rejected, self._found))
+        return max(self.signals - found, 0.0)
 
     def tolerable_misses(self, power: float) -> float:
         return max(super().tolerable_misses(power), 1.0)

@@ -58,7 +58,7 @@ def rates_figure(table: pd.DataFrame, pi1: float) -> Figure:
 def study_figure(bins: pd.DataFrame, outcomes: pd.DataFrame, name: str) -> Figure:
     """A study's histograms, and where the paper's rule stops in each order of arrival."""
     figure, axes = panels(1, 3, (10, 3.2))
-    for ax, of, label in zip(axes, "pz", ["p-value", "z-score"], strict=False):
+    for ax, of, label in [(axes[0], "p", "p-value"), (axes[1], "z", "z-score")]:
         rows = bins[(bins["study"] == name) & (bins["of"] == of)]
         ax.stairs(rows["count"], [*rows["left"], rows["right"].iloc[-1]], fill=True, color="0.7")
         ax.set(xlabel=label, ylabel="genes")

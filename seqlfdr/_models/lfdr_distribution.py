@@ -32,6 +32,7 @@ def _atoms(lfdr: Floats, mass: Floats) -> Atoms:
 
 
 def _shares(model: TwoGroupModel) -> Floats:
+    """The probability of each law, the null first."""
     return np.append(1 - model.pi1, model.pi1 * laws_of(model).weights)
 
 # %% ../../nbs/models/05_lfdr_distribution.ipynb #13bb8114
@@ -60,13 +61,16 @@ def _one_term(model: TwoGroupModel) -> tuple[Floats, Floats, float]:
     """Values of one observation's log-likelihood ratio, their masses by law, and a lattice step."""
     frozen = [law.frozen for law in laws_of(model).each]
     if laws_of(model).null.discrete:
-        x = np.arange(min(f.ppf(1e-12) for f in frozen), max(f.isf(1e-12) for f in frozen) + 1)
+        lowest = min(f.ppf(1e-12) for f in frozen)
+        highest = max(f.isf(1e-12) for f in frozen)
+        x = np.arange(lowest, highest + 1)
         masses = np.array([f.pmf(x) for f in frozen])
         possible = masses.any(axis=0)
         x, masses = x[possible], masses[:, possible]
-    else:
+    else:  # each law gets quantiles of its own, on which the other has no mass
         scores = np.linspace(-6, 6, 20_001)
-        x = np.concatenate([f.ppf(ndtr((scores[1:] + scores[:-1]) / 2)) for f in frozen])
+        quantiles = ndtr((scores[1:] + scores[:-1]) / 2)
+        x = np.concatenate([f.ppf(quantiles) for f in frozen])
         masses = np.kron(np.eye(2), np.diff(ndtr(scores)))
     terms = model.terms(x)[0].clip(-40, 40)
     steps = np.diff(terms)
@@ -97,8 +101,9 @@ def _lattice_atoms(model: TwoGroupModel) -> Callable[[int], Atoms]:
 # %% ../../nbs/models/05_lfdr_distribution.ipynb #694339ab
 def _sampled_atoms(model: TwoGroupModel, streams: int = 200_000) -> Callable[[int], Atoms]:
     rng = np.random.default_rng(0)
-    kinds = np.cumsum(_shares(model))[:-1].searchsorted((np.arange(streams) + 0.5) / streams)
-    sums: dict[int, Any] = {0: 0.0}
+    quantiles = (np.arange(streams) + 0.5) / streams
+    kinds = np.cumsum(_shares(model))[:-1].searchsorted(quantiles)
+    sums: dict[int, Any] = {0: 0.0}  # by n, so that a later n need not start afresh
 
     def at(n: int) -> Atoms:
         start = max(known for known in sums if known <= n)

@@ -84,7 +84,8 @@ def convolution_power(masses: Floats, n: int) -> Floats:
     """The distribution of the sum of n draws from `masses` on 0, 1, 2 and so on."""
     size = n * (masses.size - 1) + 1
     padded = scipy.fft.next_fast_len(size, real=True)
-    return np.maximum(scipy.fft.irfft(scipy.fft.rfft(masses, padded) ** n, padded)[:size], 0)
+    transform = scipy.fft.rfft(masses, padded) ** n
+    return np.maximum(scipy.fft.irfft(transform, padded)[:size], 0)
 
 # %% ../../nbs/models/03_other_sources.ipynb #8a80c7eb
 class DiscreteLfdr:
@@ -113,15 +114,19 @@ class DiscreteLfdr:
 
     def lfdr(self, sums: Sequence[Floats], n: Sequence[Floats]) -> Floats:
         """The estimated lfdr of each stream; see `LfdrSource`."""
-        log_ratio = log_likelihood_ratio(laws_of(self._model), [group[:1] for group in sums], n)
+        ratio_sums = [group[:1] for group in sums]
+        log_ratio = log_likelihood_ratio(laws_of(self._model), ratio_sums, n)
+        totals = sums[0][1]
+
         sizes, which = np.unique(n[0], return_inverse=True)
-        halves = np.array([self._halves(int(size)) for size in sizes])[which.reshape(n[0].shape)]
-        middle, null_below = halves[..., 0], halves[..., 1]
-        below = sums[0][1] < middle
+        which = which.reshape(n[0].shape)
+        medians, shares_below = np.transpose([self._null_median(int(size)) for size in sizes])
         if self._upward:
-            large_p, null_share = below, null_below
+            large_p = totals < medians[which]
+            null_share = shares_below[which]
         else:
-            large_p, null_share = ~below, 1 - null_below
+            large_p = ~(totals < medians[which])
+            null_share = 1 - shares_below[which]
         null_share = np.broadcast_to(null_share, large_p.shape)
 
         lfdr = np.empty_like(log_ratio)
@@ -130,7 +135,7 @@ class DiscreteLfdr:
             lfdr[look] = posterior_null(log_ratio[look], 1 - pi0)
         return lfdr
 
-    def _halves(self, n: int) -> tuple[float, float]:
+    def _null_median(self, n: int) -> tuple[float, float]:
         """Where a null total's mid-p passes one half, and the probability below that point."""
         masses = convolution_power(self._masses, n)
         below = int(np.count_nonzero(np.cumsum(masses) - masses / 2 < 0.5))

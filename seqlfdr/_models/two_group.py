@@ -54,7 +54,8 @@ class Law:
         low, high = x.min(), x.max()
         if high - low > x.size or (x != np.rint(x)).any():
             return self.frozen.logpmf(x)
-        return self.frozen.logpmf(np.arange(low, high + 1))[(x - low).astype(np.intp)]
+        table = self.frozen.logpmf(np.arange(low, high + 1))
+        return table[(x - low).astype(np.intp)]
 
     def __repr__(self) -> str:
         given = [str(value) for value in self.frozen.args]
@@ -93,18 +94,19 @@ class Laws:
 # %% ../../nbs/models/01_two_group.ipynb #8ca84422
 def _checked_laws(null: Any, signal: Any, weights: Sequence[float] | None, allocation: Any) -> Laws:
     members = signal if isinstance(signal, Sequence) else [signal]
-    each = Law("null", null), *(Law("signal", member) for member in members)
+    each = [Law("null", null)] + [Law("signal", member) for member in members]
     if len(each) < 2 or len({law.discrete for law in each}) > 1:
         raise ValueError("null and signal must be both continuous or both discrete")
     given = [1.0] * len(members) if weights is None else weights
     if len(given) != len(members):
         raise ValueError(f"weights has {len(given)} values for {len(members)} signal laws")
     shares = np.array([check_positive("weights", share) for share in given])
-    if allocation is not None and np.shape(allocation) != (2,):
-        raise ValueError(f"allocation must be a pair (controls, cases), not {allocation!r}")
-    for size in allocation or ():
-        check_count("allocation", size)
-    return Laws(each, shares / shares.sum(), allocation)
+    if allocation is not None:
+        if np.shape(allocation) != (2,) or isinstance(allocation, np.ndarray):
+            raise ValueError(f"allocation must be a pair (controls, cases), not {allocation!r}")
+        for size in allocation:
+            check_count("allocation", size)
+    return Laws(tuple(each), shares / shares.sum(), allocation)
 
 # %% ../../nbs/models/01_two_group.ipynb #f36213b9
 _CERTAIN = 700.0  # stands for an infinite log-likelihood ratio
@@ -137,7 +139,8 @@ def _difference_ratio(null: Law, law: Law, sums: Sequence[Floats], n: Sequence[F
 # %% ../../nbs/models/01_two_group.ipynb #7ef81300
 def log_likelihood_ratio(laws: Laws, sums: Sequence[Floats], n: Sequence[Floats]) -> Floats:
     """Each stream's evidence of signal, from the sums and counts of each group."""
-    if len(sums) != (2 if laws.allocation else 1):
+    groups = 2 if laws.allocation else 1
+    if len(sums) != groups:
         raise ValueError("give groups if, and only if, the model has an allocation")
     null, *others = laws.each
     if laws.allocation:

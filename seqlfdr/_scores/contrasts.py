@@ -162,7 +162,8 @@ def _parts_of(label: str) -> tuple[list[str], list[float]]:
 
 def are_numbered(labels: Iterable[Any]) -> bool:
     """Whether labels differ in nothing but their numbers, which gives them an order."""
-    return len({tuple(_parts_of(str(label))[0]) for label in labels}) <= 1
+    wordings = {tuple(_parts_of(str(label))[0]) for label in labels}
+    return len(wordings) <= 1
 
 
 def _pairs(name: str, known: Sequence[str], reference: str | None) -> list[tuple[str, str]]:
@@ -233,14 +234,18 @@ def contrast_columns(weights: dict[Any, float], groups: Sequence[Any]) -> tuple[
     labels = list(weights)
     c = np.array(list(weights.values()))
     member = [labels.index(group) for group in groups]
-    return (c / (c @ c))[member], null_space([np.ones(c.size), c])[member]
+    tested = c / (c @ c)
+    others = null_space([np.ones(c.size), c])
+    return tested[member], others[member]
 
 # %% ../../nbs/scores/09_contrasts.ipynb #b0ff7d99
 def as_family(parts: Sequence[Scores]) -> Scores:
     """The scores of several contrasts as one."""
     if len(parts) == 1:
         return parts[0]
-    tested = [part for part in parts if not np.isnan(part.z).all()] or parts
+    tested = [part for part in parts if not np.isnan(part.z).all()]
+    if not tested:
+        tested = list(parts)
 
     arrays: dict[str, Any] = {}
     for name in parts[0].arrays.keys() - {"error_left"}:

@@ -42,7 +42,8 @@ def _log_factor(library: Floats, reference: Floats, depth: float, reference_dept
     share = library[both] / depth
     reference_share = reference[both] / reference_depth
     ratios = np.log2(share / reference_share)
-    kept = _middle(ratios, 0.3) & _middle(np.log2(share) + np.log2(reference_share), 0.05)
+    abundances = np.log2(share) + np.log2(reference_share)
+    kept = _middle(ratios, 0.3) & _middle(abundances, 0.05)
     if not kept.any():
         return 0.0
     variances = (1 / share - 1) / depth + (1 / reference_share - 1) / reference_depth
@@ -93,7 +94,8 @@ def thinning_shares(usual: Floats) -> Floats:
 
 def normalised_logs(counts: Floats, sizes: Floats, shares: Floats | None = None) -> Floats:
     """Log2 counts per million, of libraries that are thinned to `shares`."""
-    shares = np.ones(len(counts)) if shares is None else shares
+    if shares is None:
+        shares = np.ones(len(counts))
     sizes = (shares * sizes)[:, None]
     prior = 2 * sizes / sizes.mean()
     logs = np.log2((shares[:, None] * counts + prior) * (1e6 / (sizes + 2 * prior)))

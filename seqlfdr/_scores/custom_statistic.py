@@ -44,7 +44,8 @@ class Totals(NamedTuple):
         if added.ndim != 2 or added.shape[1] != observed.size:
             raise ValueError(f"terms gave shape {added.shape} for {observed.size} observations")
         if np.isnan(added).any():
-            raise ValueError(f"terms gave NaN for the value {observed[np.isnan(added).any(0)][0]}")
+            culprits = observed[np.isnan(added).any(axis=0)]
+            raise ValueError(f"terms gave NaN for the value {culprits[0]}")
         only = self.only_value
         if not np.isinf(only).all():
             first = np.isnan(only)
@@ -52,9 +53,9 @@ class Totals(NamedTuple):
             only[first] = unit[first]
         if complete:
             return Totals(self.n + 1, self.sums + added, only)
-        spread = np.zeros((len(added), unit.size))
-        spread[:, seen] = added
-        return Totals(self.n + seen, self.sums + spread, only)
+        padded = np.zeros((len(added), unit.size))
+        padded[:, seen] = added
+        return Totals(np.where(seen, self.n + 1, self.n), self.sums + padded, only)
 
 # %% ../../nbs/scores/03_custom_statistic.ipynb #9b8547bd
 Combine = Callable[[Floats, int], ArrayLike]
@@ -157,10 +158,10 @@ def add_unit(statistic: CustomStatistic, totals: Totals, unit: Floats) -> Totals
 
 # %% ../../nbs/scores/03_custom_statistic.ipynb #ba627a62
 def _z_after(statistic: CustomStatistic, sums: Floats, n: int) -> Floats:
-    terms, combine = statistic._terms, statistic._combine
-    values = np.clip(_combined(combine, sums, n), -1e150, 1e150)
+    values = np.clip(_combined(statistic._combine, sums, n), -1e150, 1e150)
     if statistic._null is None:
-        return table_to_z(values, statistic._simulated.table(terms, combine, n))
+        table = statistic._simulated.table(statistic._terms, statistic._combine, n)
+        return table_to_z(values, table)
     null = statistic._null(n)
     check_frozen(f"null({n})", null, "sf")
     return null_to_z(values, null)

@@ -33,7 +33,8 @@ def _indicators(levels: list[Any]) -> Any:
 def _centred(values: Floats, blocks: Any, seen: Floats | None = None) -> Floats:
     """Columns less their block means. With `seen`, only its cells count, and the rest give 0."""
     if seen is None:
-        return values - blocks.T @ (blocks @ values / blocks.sum(axis=1)[:, None])
+        means = blocks @ values / blocks.sum(axis=1)[:, None]
+        return values - blocks.T @ means
     means = blocks @ (values * seen) / np.maximum(blocks @ seen, 1)
     return (values - blocks.T @ means) * seen
 
@@ -67,8 +68,8 @@ class Design:
     @classmethod
     def of(cls, tested: ArrayLike | None, covariates: Covariates, n: int) -> "Design":
         """The model that tests the slope on a number for each unit; for one group, None."""
-        if tested is None:
-            return cls(sparse.csr_array((0, n)), np.full((n, 1), n**-0.5), n)
+        if tested is None:  # the intercept is what is tested, so there are no blocks
+            return cls(sparse.csr_array((0, n)), np.full((n, 1), n**-0.5), n_effective=n)
         others = dict(sorted(covariates.items()))
         levels = {name: len(set(x)) for name, x in others.items() if _is_categorical(x)}
         if levels:
@@ -111,8 +112,8 @@ def _fit_complete(values: Floats, design: Design) -> Fit:
     residuals -= design.columns @ coefficients
     df = len(values) - design.blocks.shape[0] - design.columns.shape[1]
     estimate = coefficients[-1] / design.n_effective**0.5
-    each = np.ones(values.shape[1])
-    return Fit(estimate, design.n_effective * each, df * each, residuals)
+    m = values.shape[1]
+    return Fit(estimate, np.full(m, float(design.n_effective)), np.full(m, float(df)), residuals)
 
 # %% ../../nbs/scores/04_linear_model.ipynb #c5de09f6
 def _cross_products(design: Design, seen: Floats) -> Floats:
@@ -122,7 +123,8 @@ def _cross_products(design: Design, seen: Floats) -> Floats:
     by_unit = (columns[:, :, None] * columns[:, None]).reshape(n, p * p)
     uncentred = (seen.T @ by_unit).reshape(-1, p, p)
     root_sizes = np.sqrt(np.maximum(blocks @ seen, 1))
-    sums = np.stack([(blocks.multiply(x) @ seen / root_sizes).T for x in columns.T], axis=1)
+    by_column = [(blocks.multiply(column) @ seen / root_sizes).T for column in columns.T]
+    sums = np.stack(by_column, axis=1)  # streams by columns by blocks
     return uncentred - sums @ sums.transpose(0, 2, 1)
 
 # %% ../../nbs/scores/04_linear_model.ipynb #507b5917
@@ -175,7 +177,8 @@ def fit_model(values: Floats, design: Design) -> Fit:
     flat = np.abs(fit.residuals).max(axis=0) <= rounding
     fit.residuals[:, flat] = 0
     constant = np.fmax.reduce(values) == np.fmin.reduce(values)
-    fit.estimate[flat & (constant | (np.abs(fit.estimate) <= rounding))] = np.nan
+    no_effect = constant | (np.abs(fit.estimate) <= rounding)
+    fit.estimate[flat & no_effect] = np.nan
     return fit
 
 # %% ../../nbs/scores/04_linear_model.ipynb #24b420f3
@@ -205,7 +208,8 @@ def model_scores(fit: Fit, variance: Floats, df: Floats) -> Scores:
     known = ~np.isnan(fit.estimate * variance)
     z = t_to_z(t, np.fmax(_shared(df, known), 1))
     perfect = known & (variance == 0)
-    z[perfect] = -np.sign(fit.estimate[perfect]) * ndtri_exp(-np.log(2) * (df[perfect] + 1))
+    log_p = -np.log(2) * (df[perfect] + 1)
+    z[perfect] = -np.sign(fit.estimate[perfect]) * ndtri_exp(log_p)
     total_df = typical_df(df[known])
     return Scores(
         z,
@@ -220,16 +224,18 @@ def model_scores(fit: Fit, variance: Floats, df: Floats) -> Scores:
 def has_high_leverage(design: Design) -> bool:
     """Whether a few units carry most of the estimate."""
     weights = design.columns[:, -1]
-    return bool(weights.size * np.sum(weights**4) > 3)
+    kurtosis = weights.size * np.sum(weights**4)
+    return bool(kurtosis > 3)
 
 
 def made_robust(fit: Fit, variance: Floats, design: Design) -> tuple[Fit, Floats]:
     """The fit and variances that give each stream at least its HC3 error, if the design asks."""
-    if not (design.robust and (variance > 0).any()):
+    varying = variance > 0
+    if not design.robust or not varying.any():
         return fit, variance
     blocks, columns = design.blocks, design.columns
     leverage = blocks.T @ (1 / blocks.sum(axis=1)) + np.sum(columns**2, axis=1)
     weights = (columns[:, -1] / np.maximum(1 - leverage, 1e-6)) ** 2
     wider = np.maximum(variance, weights @ fit.residuals**2)
-    widening = np.mean(wider[variance > 0] / variance[variance > 0])
+    widening = np.mean(wider[varying] / variance[varying])
     return fit._replace(n_effective=fit.n_effective / widening), wider / widening

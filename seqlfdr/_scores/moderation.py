@@ -36,7 +36,8 @@ def _trend(values: Floats, means: Floats | None, used: Bools) -> tuple[Floats, i
     if knots.size < 2:
         return flat, 1
     basis = _natural_spline(knots, means.clip(knots[0], knots[-1]))
-    return basis @ np.linalg.lstsq(basis[used], values, rcond=None)[0], knots.size
+    coefficients = np.linalg.lstsq(basis[used], values, rcond=None)[0]
+    return basis @ coefficients, knots.size
 
 # %% ../../nbs/scores/05_moderation.ipynb #e070889c
 class VariancePrior(NamedTuple):
@@ -71,4 +72,5 @@ def moderated_variance(fit: Fit, means: Floats | None = None) -> tuple[Floats, F
     if not prior.df:
         return own, fit.df
     variance = (prior.df * prior.variance + fit.df * np.nan_to_num(own)) / (prior.df + fit.df)
-    return variance, np.minimum(prior.df + fit.df, fit.df[~np.isnan(own)].sum())
+    pooled_df = fit.df[~np.isnan(own)].sum()
+    return variance, np.minimum(prior.df + fit.df, pooled_df)

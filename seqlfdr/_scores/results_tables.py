@@ -209,15 +209,15 @@ def _pile_up_near_one(p: Floats, size: Floats) -> bool:
 
 def _other_test(numbers: _Numbers) -> str:
     """What the p-values do that tests of the estimates would not, if anything."""
-    size, z, statistic = numbers.size, numbers.z, np.abs(numbers.statistic)
-    if _pile_up_near_one(numbers.p, size):
+    if _pile_up_near_one(numbers.p, numbers.size):
         return "pile up near 1, as those of a threshold test do, or adjusted ones"
-    if _rank_correlation(size, z) < 0.25:
+    if _rank_correlation(numbers.size, numbers.z) < 0.25:
         return "do not fall as the estimates grow, as in a test for no change or of several groups"
+    statistic = np.abs(numbers.statistic)
     readings = (statistic, np.sqrt(statistic))  # as t, or as F or chi-squared
-    if not np.isnan(statistic).all() and not any(implied_df(t, z) for t in readings):
-        return "do not follow from its statistic, as in a threshold test or one of several groups"
-    return ""
+    if np.isnan(statistic).all() or any(implied_df(t, numbers.z) for t in readings):
+        return ""
+    return "do not follow from its statistic, as in a threshold test or one of several groups"
 
 # %% ../../nbs/scores/08_results_tables.ipynb #e8f73275
 class _Tests(NamedTuple):
@@ -231,7 +231,8 @@ class _Tests(NamedTuple):
 
 def _t_behind_p_values(numbers: _Numbers) -> tuple[Floats, float]:
     """The sizes of t that give the p-values, and their degrees of freedom."""
-    z, statistic = numbers.z, np.abs(numbers.statistic)
+    z = numbers.z
+    statistic = np.abs(numbers.statistic)
     for t in (numbers.t, statistic, np.sqrt(statistic)):
         if (t > 0).any():
             df = implied_df(t, z)
@@ -273,7 +274,8 @@ def table_scores(
     columns = result_columns(table.columns, named)
     numbers = _read_numbers(table, columns)
     t, z = numbers.t, numbers.z
-    _refuse_cut(2 * ndtr(-t) if np.isnan(z).all() else numbers.p, numbers.adjusted)
+    p = 2 * ndtr(-t) if np.isnan(z).all() else numbers.p
+    _refuse_cut(p, numbers.adjusted)
 
     has_errors = not np.isnan(t).all()
     p_fault = _other_test(numbers) if "p" in columns else "are missing"

@@ -81,20 +81,22 @@ def effective_size(groups: Sequence[Moments]) -> Floats:
     """n for one group, and n1 n2 / (n1 + n2) for two."""
     if len(groups) == 1:
         return groups[0].n
-    first, second = (group.n for group in groups)
-    return first * second / np.maximum(first + second, 1)
+    n1, n2 = groups[0].n, groups[1].n
+    return n1 * n2 / np.maximum(n1 + n2, 1)
 
 # %% ../../nbs/scores/02_running_statistics.ipynb #f47931c4
 def error_variance(groups: Sequence[Moments], statistic: str) -> tuple[Floats, Floats]:
     """The variance of the contrast, and its degrees of freedom; NaN where undefined."""
     if statistic == "welch":
-        dfs = [group.n - 1 for group in groups]
-        parts = [g.squares / (g.n * df) for g, df in zip(groups, dfs, strict=True)]
-        variance = parts[0] + parts[1]
-        share = parts[0] / variance
-        return variance, 1 / (share**2 / dfs[0] + (1 - share) ** 2 / dfs[1])
+        df1, df2 = groups[0].n - 1, groups[1].n - 1
+        variance1 = groups[0].squares / (groups[0].n * df1)
+        variance2 = groups[1].squares / (groups[1].n * df2)
+        variance = variance1 + variance2
+        share = variance1 / variance
+        return variance, 1 / (share**2 / df1 + (1 - share) ** 2 / df2)
     df = np.asarray(sum(group.n - 1 for group in groups))
-    return sum(group.squares for group in groups) / (df * effective_size(groups)), df
+    squares = sum(group.squares for group in groups)
+    return squares / (df * effective_size(groups)), df
 
 # %% ../../nbs/scores/02_running_statistics.ipynb #64e380b0
 def typical_df(dfs: Floats) -> float:
@@ -217,12 +219,14 @@ def _moment_test(groups: Sequence[Moments], statistic: str) -> tuple[Floats, Flo
         t = difference / np.where(flat, np.nan, error)
         z = t_to_z(t, np.fmax(df, 1))
 
-    if flat.any():
-        separated = flat & (np.abs(difference) > rounding) & (len(groups) == 2)
+    if len(groups) == 1:
+        z[flat] = np.nan
+    elif flat.any():
+        separated = flat & (np.abs(difference) > rounding)
         z[flat & ~separated] = np.nan
         if statistic != "z" and separated.any():
             n1, n2 = groups[0].n, groups[1].n
-            log_p = np.log(n1 + n2 + 1) + betaln(n1 + 1, n2 + 1)
+            log_p = np.log(n1 + n2 + 1) + betaln(n1 + 1, n2 + 1)  # 1 / (n1 + n2 choose n1)
             z = np.where(separated, -np.sign(difference) * ndtri_exp(log_p), z)
 
     z[too_faint(groups)] = np.nan
@@ -239,9 +243,10 @@ STATISTICS = ("t", "welch", "z", "moderated", "counts")
 
 def moment_scores(groups: Sequence[Moments], statistic: str) -> Scores:
     """Scores for `statistic` "t", "welch" or "z", with the reference group first."""
-    z, estimate, error = np.empty((3, groups[0].mean.size))
+    m = groups[0].mean.size
+    z, estimate, error = np.empty(m), np.empty(m), np.empty(m)
     with np.errstate(divide="ignore", invalid="ignore"):
-        for part in chunks(z.size):
+        for part in chunks(m):
             pieces = [group.take(part) for group in groups]
             z[part], estimate[part], error[part] = _moment_test(pieces, statistic)
     if statistic == "z":

@@ -31,7 +31,8 @@ def exact_t_to_z(t: Floats, df: Floats | float) -> Floats:
     return np.copysign(z, t)
 
 # %% ../../nbs/scores/01_z_scores.ipynb #ef4b8368
-_KNOTS_PER_UNIT, _TABLE_END = 64, 12
+_KNOTS_PER_UNIT = 64
+_TABLE_END = 12
 
 
 @lru_cache(maxsize=2048)
@@ -41,7 +42,8 @@ def _cubic_pieces(df: float) -> Floats:
     z = exact_t_to_z(t, df)
     log_density = -(df + 1) / 2 * np.log1p(t**2 / df) - betaln(df / 2, 0.5) - np.log(df) / 2
     slope = np.sqrt(2 * np.pi) * np.exp(log_density + z**2 / 2) / _KNOTS_PER_UNIT
-    rise, left, right = np.diff(z), slope[:-1], slope[1:]
+    rise = np.diff(z)
+    left, right = slope[:-1], slope[1:]
     return np.array([left + right - 2 * rise, 3 * rise - 2 * left - right, left, z[:-1]])
 
 
@@ -51,7 +53,7 @@ def _from_table(size: Floats, df: float) -> Floats:
     position -= cell
     highest, *rest = _cubic_pieces(df)
     z = highest.take(cell)
-    for coefficient in rest:
+    for coefficient in rest:  # Horner's rule, in place
         z *= position
         z += coefficient.take(cell)
     return z
@@ -123,7 +125,8 @@ def table_to_z(values: Floats, table: tuple[Floats, Floats]) -> Floats:
 # %% ../../nbs/scores/01_z_scores.ipynb #5a2d268d
 def p_values(z: Floats, alternative: str) -> Floats:
     """The nominal p-value of each z-score."""
-    return len(SIGNS[alternative]) * ndtr(-extremity(z, alternative))
+    tails = len(SIGNS[alternative])
+    return tails * ndtr(-extremity(z, alternative))
 
 # %% ../../nbs/scores/01_z_scores.ipynb #f28a0226
 def bh_count(z: Floats, alternative: str, alpha: float) -> int:
@@ -131,4 +134,5 @@ def bh_count(z: Floats, alternative: str, alpha: float) -> int:
     p = p_values(z[~np.isnan(z)], alternative)
     candidates = np.sort(p[p <= alpha])
     ranks = np.arange(1, candidates.size + 1)
-    return int(ranks[candidates <= alpha * ranks / p.size].max(initial=0))
+    passing = candidates <= alpha * ranks / p.size
+    return int(ranks[passing].max(initial=0))

@@ -222,13 +222,15 @@ def fixed_sample_size(
         sizes = np.unique(np.ceil(np.geomspace(low, high, 9) / width)) * width
         work = partial(_error_curve, model, m, rule, sizes)
         curves = np.ma.masked_invalid(repeat(work, runs, shared_seed, n_jobs))
-        excess = (curves.mean(axis=0).filled(0) - [fnr, missed]).max(axis=1)
+        rates = curves.mean(axis=0).filled(0)  # a study with no signal has no power to count
+        excess = (rates - [fnr, missed]).max(axis=1)
         if excess[-1] > 0:
             return np.inf
         if excess.max() <= 0:
             return width if sizes[0] == width else 0
-        last = np.flatnonzero(excess > 0)[-1]
-        return float(np.interp(0, excess[[last + 1, last]], sizes[[last + 1, last]]))
+        last_short = np.flatnonzero(excess > 0)[-1]
+        pair = [last_short + 1, last_short]
+        return float(np.interp(0, excess[pair], sizes[pair]))
 
     out_of_reach = f"the targets are not reached with {_MOST_UNITS:,} units"
     ceiling = 64

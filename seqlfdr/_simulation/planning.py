@@ -153,7 +153,8 @@ def plan(
         raise ValueError(f"effect={effect} is too small, or of the wrong sign for {alternative!r}")
     if check_count("n_groups", n_groups) > 2:
         raise ValueError(f"n_groups must be 1 or 2, not {n_groups}")
-    min_effect = 0.8 * size if min_effect is None else min_effect
+    if min_effect is None:
+        min_effect = 0.8 * size
     batch = max(int(0.02 * (n_groups * 2.5 / size) ** 2), 1)  # studies stop near a shift of 2.5
     levels = {"alpha": alpha, "beta": beta, "power": power, "min_effect": min_effect}
     rule = DataDrivenRule(batch_size=batch, factors=0, retire=retire, **levels)

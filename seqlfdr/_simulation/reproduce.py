@@ -64,6 +64,7 @@ class Cell:
         return example(self.example, pi1=self.pi1)
 
     def _shared(self, stream: int) -> Record:
+        """The arguments of every simulation here. Tuning uses another `stream` than measuring."""
         entropy = [self.seed, self.example, self.m, round(100 * self.pi1), stream]
         return {"m": self.m, "seed": np.random.default_rng(entropy), "n_jobs": self.n_jobs}
 
@@ -106,11 +107,13 @@ def quantile_normalise(data: pd.DataFrame) -> pd.DataFrame:
 
 # %% ../../nbs/simulation/07_reproduce.ipynb #c2276598
 def _arrival_order(second: Ints, each: int, rng: np.random.Generator) -> list[int]:
+    """The units' positions, starting with `each` of both groups. `second` is 1 in the second."""
     waiting = [rng.permutation(np.flatnonzero(second == group)).tolist() for group in (0, 1)]
     order = [queue.pop() for queue in waiting for _ in range(each)]
     while any(waiting):
         queues = [queue for queue in waiting if queue]
-        order.append(queues[rng.integers(len(queues))].pop())
+        chosen = queues[rng.integers(len(queues))]
+        order.append(chosen.pop())
     return order
 
 # %% ../../nbs/simulation/07_reproduce.ipynb #2173b3ce
@@ -176,14 +179,19 @@ def _simulated_tasks(part: str, quick: bool, runs: int, seed: int, n_jobs: int) 
         yield {"example": number, "m": m, "pi1": pi1}, partial(work, cell)
 
 # %% ../../nbs/simulation/07_reproduce.ipynb #b182a68b
+def _matches(table: pd.DataFrame, values: Record) -> pd.Series:
+    """Which rows have all these values."""
+    return (table.reindex(columns=list(values)) == list(values.values())).all(axis=1)
+
+
 def _fill(path: Path, tasks: Iterable[Task], stamp: Record, report: Callable[[str], None]) -> None:
     """Add the rows of every task that the file lacks."""
     table = pd.read_csv(path) if path.exists() else pd.DataFrame()
-    if len(table) and not all(key in table and (table[key] == stamp[key]).all() for key in stamp):
+    if not _matches(table, stamp).all():
         raise ValueError(f"{path} was made with other settings than {stamp}; choose another folder")
     for key, work in tasks:
         label = ", ".join(f"{name} {value}" for name, value in key.items())
-        if len(table) and (table[list(key)] == pd.Series(key)).all(axis=1).any():
+        if _matches(table, key).any():
             report(f"{path.stem}: {label}: already done")
             continue
         new_rows = [key | row | stamp for row in work()]

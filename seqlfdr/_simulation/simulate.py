@@ -117,14 +117,15 @@ def repeat(
     seeds = np.random.SeedSequence(fixed_seed(seed)).spawn(runs)
     size = ceil(runs / 24)
     tasks = (delayed(_bundle)(work, seeds[start : start + size]) for start in range(0, runs, size))
-    streaming = get_active_backend()[0].supports_return_generator
+    backend, _ = get_active_backend()
+    return_as = "generator" if backend.supports_return_generator else "list"
     delay = 0
     if progress is None:
         progress = sys.stderr.isatty() or "ipykernel" in sys.modules
         delay = 5
     outcomes: list[Outcome] = []
     with tqdm(total=runs, unit="run", disable=not progress, delay=delay, leave=False) as bar:
-        for bundle in Parallel(n_jobs, return_as="generator" if streaming else "list")(tasks):
+        for bundle in Parallel(n_jobs, return_as=return_as)(tasks):
             outcomes += bundle
             bar.update(len(bundle))
     return outcomes
