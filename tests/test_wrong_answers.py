@@ -154,3 +154,13 @@ def test_forgetting_retire_draws_a_warning():
     assert any(
         "retire=True" in text for text in sq.SequentialTest().update(np.vstack(rows)).warnings
     )
+
+
+@pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_gene_with_no_spread_does_not_overflow_the_sample_checks():
+    # A lone gene is its whole library, so its normalised values differ only by rounding.
+    for rng in np.random.default_rng(0).spawn(30):
+        test = sq.SequentialTest(statistic="counts", min_fold_change=2)
+        result = test.update(rng.poisson(100, (6, 1)), list("aaabbb"))
+        assert not result.samples["flagged"].any()

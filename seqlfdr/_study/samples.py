@@ -106,7 +106,7 @@ def _nearest(gram: Floats, group: Ints) -> tuple[Ints, Bools]:
         clear[i] = along[i] > 0 and there.mean() - here.mean() > 8 * spread
     return nearest, clear
 
-# %% ../../nbs/study/12_samples.ipynb #fbc28eef
+# %% ../../nbs/study/12_samples.ipynb #00949ab4
 class Samples:
     """What a study's kept units show about each sample."""
 
@@ -158,7 +158,8 @@ class Samples:
 
 def _standardised(values: Floats) -> Floats:
     centred = np.nan_to_num(values - np.nanmean(values, axis=0))
-    return centred / np.maximum(centred.std(axis=0), 1e-300)
+    spread = centred.std(axis=0)
+    return np.divide(centred, spread, out=np.zeros_like(centred), where=spread > 0)
 
 # %% ../../nbs/study/12_samples.ipynb #13fe72d9
 def _left(values: Floats, columns: list[Floats]) -> tuple[Floats, int]:
