@@ -28,6 +28,15 @@ def test_a_level_named_z_is_kept_apart(tmp_path):
         assert written[["feature_z", "z"]].to_numpy().tolist() == [[2, 0.5], [3, -3]]
 
 
+def test_a_feature_seen_in_one_group_only_has_no_standard_error(tmp_path):
+    data = np.random.default_rng(0).normal(size=(6, 200))
+    data[:3, 0] = np.nan
+    sq.SequentialTest().update(data, list("aaabbb")).write(tmp_path / "a.json")
+    first, second, *_ = json.loads((tmp_path / "a.json").read_text())["table"]
+    assert first["se"] is None
+    assert second["se"] > 0
+
+
 def test_no_cell_of_a_csv_file_starts_a_formula(tmp_path):
     result_for(pd.Index(["a\r=1+1", "\r=2"], name="=title")).write(tmp_path / "a.csv")
     with (tmp_path / "a.csv").open(newline="") as file:

@@ -42,7 +42,7 @@ def _from_data(part: Snapshot) -> dict[str, Any]:
         columns["only_in"] = pd.Categorical.from_codes(np.select(marks, [0, 1], -1), part.labels)
     return columns
 
-# %% ../../nbs/study/06_tables.ipynb #ccbe1088
+# %% ../../nbs/study/06_tables.ipynb #35541e18
 def aligned_annotations(
     annotations: pd.DataFrame | None, features: pd.Index | None
 ) -> pd.DataFrame:
@@ -68,6 +68,7 @@ def _part_table(part: Snapshot, q: Floats) -> pd.DataFrame:
     look, scores, unknown = part.look, part.look.scores, np.full(q.size, np.nan)
     kinds = [look.rejected, np.isnan(look.lfdr), look.lfdr >= look.accept_from]
     known, in_units = _from_data(part), part.scores_in_units
+    errors = unknown if scores is None or scores.error is None else scores.error
     columns = {
         "z": look.z,
         "lfdr": look.lfdr,
@@ -76,7 +77,7 @@ def _part_table(part: Snapshot, q: Floats) -> pd.DataFrame:
         "estimate": scores and scores.estimate,
         "n": known.pop("n", None),
         "active": part.active,
-        "se": unknown if scores is None or scores.error is None else scores.error,
+        "se": np.where(np.isinf(errors), np.nan, errors),  # infinite where a group has no value
         "p": p_values(look.z, part.options.alternative),
         "q": q,
         "shrunken": scatter_back(shrunken(in_units), look.z, np.nan) if in_units else unknown,
