@@ -282,6 +282,11 @@ def other_constants(bench: Bench) -> Iterator[Row]:
             300,
             sensitive.moved(DRIFT=(0, 5)),
         ),
+        "HapMap, four effects": (
+            partial(folds.planted_run, hapmap, folds.PLANTINGS["4 large"], 2),
+            60,
+            sensitive.moved(STANDS_ALONE=(0, 0.05)),
+        ),
     }
     for study, (run, runs, tried) in cases.items():
         for variant, values in ({"the rule": {}} | tried).items():

@@ -14,6 +14,7 @@ CLEAR_SHIFT = 2.4
 MARGIN = 0.95
 STRATA = 5
 DRIFT = 2
+STANDS_ALONE = 0.01
 
 
 class PlainLook(NamedTuple):
@@ -70,9 +71,11 @@ def local_fdr(t, df):
     null = np.abs(shifts) <= drift
     probabilities = posterior(noncentral_t(t[:, None], shifts, df), (null, PSEUDO_COUNT))
     wrong = np.sum(probabilities * (null | (np.outer(t, shifts) < 0)), axis=1)
-    p_values = np.sort(2 * stats.t.sf(np.abs(t), df))
-    simes = min(np.min(t.size * p_values / np.arange(1, t.size + 1)), 0.99)
-    return simes + (1 - simes) * wrong
+    bonferroni = t.size * 2 * stats.t.sf(np.abs(t), df)
+    rest = np.sort(bonferroni[bonferroni > STANDS_ALONE])
+    simes = min(np.min(rest / np.arange(1, rest.size + 1)), 0.99)
+    doubt = np.minimum(bonferroni, simes)
+    return doubt + (1 - doubt) * wrong
 
 
 def probability_of_large(t, threshold_shift, density, df):

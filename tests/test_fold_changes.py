@@ -86,6 +86,14 @@ def test_nulls_that_drift_together_are_not_taken_for_weak_signals():
     assert np.mean(false_shares) < 0.05 + 2 * stats.sem(false_shares)
 
 
+def test_a_few_strong_effects_do_not_vouch_for_a_wide_null():
+    wide = 1.15 * stats.norm.ppf((np.arange(2000) + 0.5) / 2000)
+    alone = sq.SequentialTest().update_scores(wide, 100)
+    joined = sq.SequentialTest().update_scores(np.append(wide, [9, 9, -9, -9]), 100)
+    assert joined.rejected[2000:].all()
+    assert joined.lfdr[:2000].min() > 0.9 * alone.lfdr.min() > 0.1
+
+
 def test_a_fold_change_costs_counts_no_discovery(shared):
     draws = folds.Counts.read(shared / "data", "yeast_snf2").draws(np.random.default_rng(0))
     pilot = np.vstack([next(draws) for _ in range(3)])
