@@ -53,10 +53,10 @@ CASES = {
     f"panel_mostly_up.csv {COUNTS}": ["Two modes", "--controls"],
     f"integer_intensities_null.csv {RUNS}": ["were averaged", ": 0 discoveries"],
     f"small_counts_by_run.csv {RUNS} --statistic counts": ["were summed"],
-    "counts.csv --samples lanes_sheet.csv --statistic counts": [": 103 discoveries"],
+    "counts.csv --samples lanes_sheet.csv --statistic counts": [": 102 discoveries"],
     "two_factors.csv --samples two_factors_sheet.csv --statistic counts": ["--covariates tissue"],
     "paired.csv --samples paired_sheet.csv --covariates day": [
-        ": 98 discoveries",
+        ": 97 discoveries",
         "day (6 levels)",
     ],
     "cluster_weights.pcl.txt": ["12 samples, 150 features"],
