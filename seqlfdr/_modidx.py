@@ -198,7 +198,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                    'seqlfdr/_default_rule/diagnostics.py'),
                                                    'seqlfdr._default_rule.diagnostics._fit_findings': ( 'default_rule/diagnostics.html#_fit_findings',
                                                                                                         'seqlfdr/_default_rule/diagnostics.py'),
-                                                   'seqlfdr._default_rule.diagnostics._null_doubt': ( 'default_rule/diagnostics.html#_null_doubt',
+                                                   'seqlfdr._default_rule.diagnostics._null_slack': ( 'default_rule/diagnostics.html#_null_slack',
                                                                                                       'seqlfdr/_default_rule/diagnostics.py'),
                                                    'seqlfdr._default_rule.diagnostics._plain_fit': ( 'default_rule/diagnostics.html#_plain_fit',
                                                                                                      'seqlfdr/_default_rule/diagnostics.py'),

@@ -32,13 +32,13 @@ def _plain_fit(bins: Bins, first_shift: float, smallest_shift: float = 0) -> _Pl
     logs = noncentral_t(bins.t[:, None], np.outer(whole.scale, shifts), bins.df)
     return _PlainFit(shifts / whole.precision, fit_mixture(logs, bins.counts))
 
-# %% ../../nbs/default_rule/07_diagnostics.ipynb #cf45fe82
-def _null_doubt(scores: Scores, shift: float) -> float:
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #749d0d68
+def _null_slack(scores: Scores, shift: float) -> float:
     error = 0.02 + 1 / scores.df
     return float(scores.z.size * (error * shift**2 / np.sinh(shift**2 / 2)) ** 2 / 8)
 
-# %% ../../nbs/default_rule/07_diagnostics.ipynb #84239140
-def _centre_misfits(binned: Binned, fit: _PlainFit, null_doubt: float) -> bool:
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #329e3a18
+def _centre_misfits(binned: Binned, fit: _PlainFit, null_slack: float) -> bool:
     """A goodness-of-fit test on ten central bins and the remainder."""
     scores = binned.scores
     m = scores.z.size
@@ -52,7 +52,7 @@ def _centre_misfits(binned: Binned, fit: _PlainFit, null_doubt: float) -> bool:
     deviance = 2 * xlogy(observed, observed / np.maximum(expected, 1e-9)).sum()
     chance = chdtri(10, 1e-6)
     # Neither excuse covers a gross misfit.
-    excused = min(chance * (scores.dependence - 1), 0.3 * m) + min(chance * null_doubt, 0.1 * m)
+    excused = min(chance * (scores.dependence - 1), 0.3 * m) + min(chance * null_slack, 0.1 * m)
     return bool(deviance > max(chance + excused, 0.005 * m))
 
 # %% ../../nbs/default_rule/07_diagnostics.ipynb #4ffe32f8
@@ -64,14 +64,14 @@ def _cut_off(z: Floats) -> bool:
     # Noise gives any honest histogram a thin tail, with only a few scores this near its end.
     return np.unique(sizes[sizes < sizes.min() + 0.25]).size >= 25
 
-# %% ../../nbs/default_rule/07_diagnostics.ipynb #a81ce391
+# %% ../../nbs/default_rule/07_diagnostics.ipynb #19d58502
 def _fit_findings(binned: Binned, min_effect: float, option: str | None) -> dict[str, str]:
     scores = binned.scores
     bins = binned.by_size()
     shift = float(np.clip(min_effect * np.sqrt(scores.typical_size), 0.01, 8))
     relaxed = _plain_fit(bins, shift / 3)
-    null_doubt = _null_doubt(scores, shift)
-    if _cut_off(scores.z) or _centre_misfits(binned, relaxed, null_doubt):
+    null_slack = _null_slack(scores, shift)
+    if _cut_off(scores.z) or _centre_misfits(binned, relaxed, null_slack):
         return {
             "null": "The z-scores do not fit a standard normal null, so the error rates may be "
             "wrong. Check that they are signed, not filtered, and from a test that suits the "
@@ -84,7 +84,7 @@ def _fit_findings(binned: Binned, min_effect: float, option: str | None) -> dict
     # On the same grid, or the two would differ in how well they happen to fit far scores.
     strict = _plain_fit(bins, shift / 3, smallest_shift=0.8 * shift)
     gain = relaxed.mixture.log_likelihood - strict.mixture.log_likelihood
-    if gain <= 5 * (scores.dependence + null_doubt):
+    if gain <= 5 * (scores.dependence + null_slack):
         return {}
     return {
         "small effects": f"Much signal lies below {option} (about {inside:.0%} of the "
