@@ -47,7 +47,7 @@ def steadied(scores: Scores, n: int) -> Scores:
         error_left=None,
     )
 
-# %% ../../nbs/study/05_forecast.ipynb #dca03a23
+# %% ../../nbs/study/05_forecast.ipynb #f572b6d6
 _NOISE_KNOTS = np.linspace(-8, 8, 161)
 
 
@@ -67,11 +67,13 @@ class Projection:
 
     def __init__(self, n: int, scores: Scores, threshold: Threshold) -> None:
         scores = steadied(scores, n) if threshold.in_units else scores
-        self.n, self._scores, self._in_units = n, scores, threshold.in_units
+        self.n = n
+        self._scores = scores
         bins = threshold.bins(Binned(scores))
         narrow = (1 + variance_error(scores) / 2) ** -0.5
         self.population = implied_population(bins, threshold.log_density, narrow)
-        self._df, self._one_precision = bins.df, not bins.level.any()
+        self._df = bins.df
+        self._one_size = threshold.in_units or not bins.level.any()
         self._own_df = scores.own_df if scores.borrowed_df else bins.df
         shifts = self.population.effects * self.population.precision
         self._past_noise = t_to_z(self.population.t - shifts, np.array([bins.df]))
@@ -82,7 +84,8 @@ class Projection:
 
     def scores_at(self, n: int) -> Scores:
         """The scores after `n` units."""
-        now, growth = self._scores, n / self.n
+        now = self._scores
+        growth = n / self.n
         gained = (self._own_df + 1) * (growth - 1)  # borrowed degrees of freedom do not grow
         df = min(self._df + gained, NORMAL_DF)
         noise = (self._past_noise + np.sqrt(growth - 1) * self._new_noise) / np.sqrt(growth)
@@ -90,10 +93,10 @@ class Projection:
         precision = self.population.precision * np.sqrt(growth / variance)
         t = self.population.effects * precision
         t += np.interp(noise, _NOISE_KNOTS, t_of(_NOISE_KNOTS, df))
-        sizes = np.array([now.typical_size * growth])
+        sizes = np.array([now.typical_size * growth]) if self._one_size else precision**2
         return Scores(
             t_to_z(t, np.array([df])),
-            n_effective=sizes if self._in_units or self._one_precision else precision**2,
+            n_effective=sizes,
             df=self._own_df + gained + now.borrowed_df if now.df < np.inf else np.inf,
             dependence=1 + (now.dependence - 1) / self.population.weight,
             borrowed_df=now.borrowed_df,
@@ -118,7 +121,7 @@ def _first_true(holds: Callable[[int], bool], guess: int, size: int) -> int:
         stride *= 2
     return bisect_left(range(size), True, low, high, key=holds)
 
-# %% ../../nbs/study/05_forecast.ipynb #a86f6ed8
+# %% ../../nbs/study/05_forecast.ipynb #aba5c8ce
 def units_needed(projection: Projection, options: LookOptions) -> float:
     """The size at which the rule is likely to stop, above the present one; perhaps infinite."""
     noisiest = np.quantile(projection.population.precision, 0.5**STRATA)
@@ -127,7 +130,8 @@ def units_needed(projection: Projection, options: LookOptions) -> float:
     sizes = [projection.n]
     while sizes[-1] < 40 * guess:
         sizes.append(max(int(1.1 * sizes[-1]), sizes[-1] + 1))
-    ahead, unpiloted = sizes[1:], replace(options, pilot=None)
+    ahead = sizes[1:]
+    unpiloted = replace(options, pilot=None)
 
     def stops(step: int) -> bool:
         return projection.look_at(ahead[step], unpiloted).stopped

@@ -20,15 +20,17 @@ from .._default_rule.two_fits import Threshold
 from .._scores.running_statistics import Scores
 from .forecast import Projection, likely_range, steadied, units_needed
 
-# %% ../../nbs/study/11_outlook.ipynb #30bca621
+# %% ../../nbs/study/11_outlook.ipynb #86b21281
 class Prospect:
     """The present and the future of the effects past one threshold, which `options` has."""
 
     def __init__(
         self, look: Look, population: Population, projection: Projection, options: LookOptions
     ) -> None:
-        self._look, self._options = look, options
-        self._population, self._projection = population, projection
+        self._look = look
+        self._options = options
+        self._population = population
+        self._projection = projection
 
     @cached_property
     def _now(self) -> Look:
@@ -57,20 +59,22 @@ class Prospect:
 
     def curve(self, end: float) -> tuple[Floats, Floats]:
         """Sizes from the present one up to `end`, and the share that is found at each."""
-        n, furthest = self._look.n, min(end, 3 * self.needed)
-        units = np.append(np.geomspace(n, furthest, 7), min(self.needed, end))
+        furthest = min(end, 3 * self.needed)
+        units = np.append(np.geomspace(self._look.n, furthest, 7), min(self.needed, end))
         units = np.unique(units.round().astype(int))
         later = [self._projection.look_at(x, self._options).decision.power for x in units[1:]]
         power = np.fmax.accumulate([self.power, *later])
         return np.append(units, end), np.append(power, power[-1])
 
-# %% ../../nbs/study/11_outlook.ipynb #715b19ae
+# %% ../../nbs/study/11_outlook.ipynb #37e8fa7a
 class Outlook:
     """A prospect for each threshold, which is a fold change or else a difference."""
 
     def __init__(self, look: Look, scores: Scores, options: LookOptions, idle: int = 0) -> None:
         """`scores` are the look's testable ones, and `idle` the samples that are not compared."""
-        self.n, self.idle, self.folds = look.n, idle, not options.min_difference
+        self.n = look.n
+        self.idle = idle
+        self.folds = not options.min_difference
         self.own = float(options.min_difference or options.min_fold_change or 2)
         if self.folds:
             sizes = {fold: float(np.log2(fold)) for fold in sorted({1.5, 2.0, 4.0, self.own})}
