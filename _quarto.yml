@@ -48,6 +48,7 @@ website:
           - default_rule/03_bins.ipynb
           - default_rule/04_two_fits.ipynb
           - default_rule/05_effect_sizes.ipynb
+          - default_rule/06_thresholds.ipynb
           - default_rule/07_diagnostics.ipynb
           - default_rule/08_constants.ipynb
           - correlation/02_dependence.ipynb

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['THRESHOLDS', 'Fit', 'STOPPING_REASONS', 'LookOptions', 'Look', 'take_look', 'stopping_look']
 
-# %% ../nbs/04_data_driven_rule.ipynb #28ae9d89
+# %% ../nbs/04_data_driven_rule.ipynb #d7dc0162
 from dataclasses import dataclass, replace
 
 import numpy as np
+from ._default_rule.thresholds import Difference, InSD, Threshold
 
 from seqlfdr._base.checks import (
     ALTERNATIVES,
@@ -22,7 +23,7 @@ from seqlfdr._base.checks import (
 )
 from ._default_rule.bins import Binned
 from ._default_rule.densities import noncentral_t
-from ._default_rule.two_fits import EffectFit, NullFit, Threshold, TwoFits
+from ._default_rule.two_fits import EffectFit, NullFit, TwoFits
 from ._lfdr_estimators import METHODS, PI0_ESTIMATORS, KernelFit
 from ._models.other_sources import DiscreteLfdr
 from seqlfdr._oracle_rule import (
@@ -37,7 +38,7 @@ from seqlfdr._oracle_rule import (
 )
 from ._scores.running_statistics import Scores
 
-# %% ../nbs/04_data_driven_rule.ipynb #68b79ad6
+# %% ../nbs/04_data_driven_rule.ipynb #a6d9e0a2
 THRESHOLDS = ("min_effect", "min_fold_change", "min_difference")
 
 
@@ -110,7 +111,7 @@ class LookOptions(Levels):
     @property
     def smallest_effect(self) -> Threshold:
         """The threshold, of whichever kind."""
-        return Threshold(self.min_size, in_units=True) if self.min_size else Threshold(self.min_sd)
+        return Difference(self.min_size) if self.min_size else InSD(self.min_sd)
 
 # %% ../nbs/04_data_driven_rule.ipynb #5e347ba0
 Fit = KernelFit | NullFit

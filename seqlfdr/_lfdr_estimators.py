@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PI0_ESTIMATORS', 'METHODS', 'jin_cai_pi0', 'cai_jin_pi0', 'storey_pi0', 'KernelFit', 'LfdrFit', 'estimate_lfdr']
 
-# %% ../nbs/02_lfdr_estimators.ipynb #a237a5ca
+# %% ../nbs/02_lfdr_estimators.ipynb #b2120875
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from ._default_rule.thresholds import InSD
 
 from seqlfdr._base.checks import (
     ALTERNATIVES,
@@ -29,7 +30,7 @@ from seqlfdr._base.checks import (
 from ._base.long_arrays import Grid
 from ._default_rule.bins import Binned
 from ._default_rule.diagnostics import score_findings
-from ._default_rule.two_fits import EffectFit, NullFit, Threshold, TwoFits
+from ._default_rule.two_fits import EffectFit, NullFit, TwoFits
 from ._scores.running_statistics import Scores
 
 # %% ../nbs/02_lfdr_estimators.ipynb #bd47ba4b
@@ -166,7 +167,7 @@ class LfdrFit:
         """
         return self._fit.density(as_vector("z", np.atleast_1d(np.asarray(z))))
 
-# %% ../nbs/02_lfdr_estimators.ipynb #a5e791c5
+# %% ../nbs/02_lfdr_estimators.ipynb #1778abb8
 def estimate_lfdr(
     z: ArrayLike,
     *,
@@ -216,6 +217,6 @@ def estimate_lfdr(
         lfdr = labelled(kernel.lfdr)
         return LfdrFit(lfdr, kernel.pi0, pi0_range=None, effects=None, converged=True, _fit=kernel)
     nulls = NullFit(binned, alternative, smallest=min_shift, signed=False)
-    fits = TwoFits(nulls, EffectFit(binned, Threshold(min_shift), alternative))
+    fits = TwoFits(nulls, EffectFit(binned, InSD(min_shift), alternative))
     effects = pd.DataFrame(nulls.signals())
     return LfdrFit(labelled(nulls.lfdr), nulls.pi0, fits.pi0_range, effects, fits.converged, nulls)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['steadied', 'Projection', 'units_needed', 'likely_range', 'Forecast', 'forecast_of', 'Recruiting', 'resolution']
 
-# %% ../../nbs/study/05_forecast.ipynb #e2f6a525
+# %% ../../nbs/study/05_forecast.ipynb #3f3c07f8
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from scipy.special import chdtri, ndtri
+from .._default_rule.thresholds import Threshold
 
 from .._base.checks import Floats
 from .._data_driven_rule import Look, LookOptions, take_look
@@ -22,7 +23,7 @@ from .._default_rule.bins import Binned
 from .._default_rule.constants import CLEAR_SHIFT, FORECAST_ERROR, STRATA
 from .._default_rule.densities import NORMAL_DF, t_of
 from .._default_rule.effect_sizes import implied_population
-from .._default_rule.two_fits import Threshold, variance_error
+from .._default_rule.two_fits import variance_error
 from .._scores.moderation import variance_prior
 from .._scores.running_statistics import Scores
 from .._scores.z_scores import t_to_z

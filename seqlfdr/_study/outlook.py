@@ -5,18 +5,18 @@
 # %% auto #0
 __all__ = ['Prospect', 'Outlook']
 
-# %% ../../nbs/study/11_outlook.ipynb #69703226
+# %% ../../nbs/study/11_outlook.ipynb #c3d09313
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from .._default_rule.thresholds import Difference
 
 from .._base.checks import Floats
 from .._data_driven_rule import Look, LookOptions, take_look
 from .._default_rule.bins import Binned
 from .._default_rule.densities import shifted_t
 from .._default_rule.effect_sizes import Population, implied_population
-from .._default_rule.two_fits import Threshold
 from .._scores.running_statistics import Scores
 from .forecast import Projection, likely_range, steadied, units_needed
 
@@ -66,7 +66,7 @@ class Prospect:
         power = np.fmax.accumulate([self.power, *later])
         return np.append(units, end), np.append(power, power[-1])
 
-# %% ../../nbs/study/11_outlook.ipynb #37e8fa7a
+# %% ../../nbs/study/11_outlook.ipynb #54eaf7f1
 class Outlook:
     """A prospect for each threshold, which is a fold change or else a difference."""
 
@@ -83,7 +83,7 @@ class Outlook:
 
         scores = steadied(scores, look.n)
         population = implied_population(Binned(scores).by_error(), shifted_t)
-        projection = Projection(look.n, scores, Threshold(sizes[self.own], in_units=True))
+        projection = Projection(look.n, scores, Difference(sizes[self.own]))
         self.prospects = {}
         for threshold, size in sizes.items():
             asked = LookOptions(
