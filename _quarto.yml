@@ -90,6 +90,11 @@ website:
               - scores/01_z_scores.ipynb
               - scores/02_running_statistics.ipynb
               - scores/03_custom_statistic.ipynb
+          - section: Forecasts
+            contents:
+              - forecast/01_projection.ipynb
+              - forecast/02_outlook.ipynb
+              - forecast/03_resolution.ipynb
           - section: A study
             contents:
               - study/01_options.ipynb
@@ -97,9 +102,7 @@ website:
               - study/03_evidence.ipynb
               - study/04_data_checks.ipynb
               - study/12_samples.ipynb
-              - study/05_forecast.ipynb
               - study/06_tables.ipynb
-              - study/11_outlook.ipynb
               - study/07_snapshot.ipynb
               - study/08_state.ipynb
               - study/09_verdict.ipynb

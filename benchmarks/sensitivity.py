@@ -110,7 +110,7 @@ def uneven(rng: np.random.Generator) -> tuple[np.ndarray, Looks]:
 
 def run(study: Study, options: Row, variants: dict[str, Row], rng: np.random.Generator) -> Row:
     """One study under each variant."""
-    (effects, looks), checked, row = study(rng), Options(**options), {}
+    (effects, looks), checked, row = study(rng), Options(**options).rule, {}
     usual: dict[int, Scores] = {}  # few constants change the scores, so most variants share them
     for (name, values), own in zip(variants.items(), tee(looks, len(variants)), strict=True):
         known = {} if "DEPENDENCE_ERRORS" in values else usual

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from ._default_rule.thresholds import InSD
 
 from seqlfdr._base.checks import (
     ALTERNATIVES,
@@ -30,6 +29,7 @@ from seqlfdr._base.checks import (
 from ._base.long_arrays import Grid
 from ._default_rule.bins import Binned
 from ._default_rule.diagnostics import score_findings
+from ._default_rule.thresholds import InSD
 from ._default_rule.two_fits import EffectFit, NullFit, TwoFits
 from ._scores.running_statistics import Scores
 

@@ -9,7 +9,6 @@ __all__ = ['doubt', 'null_drift', 'NullFit', 'score_density', 'variance_error', 
 from functools import cached_property
 
 import numpy as np
-from .thresholds import Threshold
 
 from .._base.checks import SIGNS, Bools, Floats, Ints, extremity
 from .bins import Binned, Bins, Stratum, strata_of, stratum_of
@@ -29,6 +28,7 @@ from seqlfdr._default_rule.densities import (
     t_of,
 )
 from .solver import Mixture, fit_mixture, share_error
+from .thresholds import Threshold
 from .._oracle_rule import Ranking
 from .._scores.running_statistics import Scores
 from .._scores.z_scores import p_values

@@ -170,7 +170,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
             room -= len(json.dumps(column))
     return columns, len(index) - (symbol is None)
 
-# %% ../../nbs/drawing/04_report.ipynb #eb797a0f
+# %% ../../nbs/drawing/04_report.ipynb #d364377c
 def _inline(figure: Figure) -> str:
     return f"data:image/png;base64,{b64encode(as_png(figure, dpi=130)).decode()}"
 
@@ -185,13 +185,15 @@ def _outlook(snapshot: Snapshot) -> dict[str, Any] | None:
     if (outlook := snapshot.future.outlook) is None:
         return None
     rows = []
-    for threshold, (expected, power, units, low, high) in outlook.table().iterrows():
+    for threshold, (expected, power, units, low, high) in zip(
+        outlook.prospects, outlook.table().to_numpy(), strict=True
+    ):
         needs = (
             f"{units:,.0f} (likely {low:,.0f} to {high:,.0f})" if units < np.inf else "very many"
         )
         rows.append(
             (
-                f"{outlook.name(threshold)} or more",
+                f"{threshold.label} or more",
                 how_many(expected, power),
                 share(power),
                 needs if units > snapshot.look.n else "reached",

@@ -6,7 +6,7 @@
 __all__ = ['draw_cutoffs', 'draw_counts', 'draw_z_histogram', 'draw_sorted_lfdr', 'draw_outlook', 'draw_samples', 'overview',
            'draw_volcano', 'draw_mean_difference']
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #6e52bd81
+# %% ../../nbs/drawing/02_study_plots.ipynb #2e296f67
 from collections.abc import Callable
 from itertools import cycle
 from typing import Any
@@ -30,7 +30,7 @@ from seqlfdr._drawing.canvas import (
     nothing_to_show,
     panels,
 )
-from .._study.forecast import likely_range
+from .._forecast.projection import likely_range
 from .._study.snapshot import Snapshot, first_stop
 from .._study.tables import naming_column
 from .._study.verdict import headline
@@ -135,7 +135,7 @@ def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none", columnspacing=0.8)
     return finish(ax, None, ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), **labels)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #1370088e
+# %% ../../nbs/drawing/02_study_plots.ipynb #3b5a0350
 def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
     """The share of large effects found against samples, a curve a threshold."""
     labels = {"xlabel": "samples in all", "ylabel": "share of large changes found"}
@@ -148,7 +148,7 @@ def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
         units, power = outlook.prospects[threshold].curve(end)
         low, high = np.add(likely_range(n, units), outlook.idle)
         ax.fill_betweenx(power, low, high, color=colour, alpha=0.15, linewidth=0)
-        name = f"{outlook.name(threshold)} or more"
+        name = f"{threshold.label} or more"
         ax.plot(units + outlook.idle, power, color=colour, marker=marker, markevery=[0], label=name)
     ax.axhline(target, color="black", linestyle=":", label=f"target, {target:.0%}")
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))

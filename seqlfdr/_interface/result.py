@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Result', 'snapshot_of']
 
-# %% ../../nbs/interface/01_result.ipynb #c0a9f61a
+# %% ../../nbs/interface/01_result.ipynb #380937c3
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Bools, Floats
+from .._forecast.projection import Forecast
 from .writing import write_result
-from .._study.forecast import Forecast
 from .._study.snapshot import Snapshot, first_stop
 from seqlfdr._study.tables import (
     contrasts_table,

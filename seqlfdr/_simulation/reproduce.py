@@ -116,15 +116,15 @@ def _arrival_order(second: Ints, each: int, rng: np.random.Generator) -> list[in
         order.append(chosen.pop())
     return order
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #2173b3ce
+# %% ../../nbs/simulation/07_reproduce.ipynb #65a614df
 def _one_order(values: Floats, second: Ints, options: Options, rng: np.random.Generator) -> Record:
     pilot = options.pilot or 0
     evidence = Evidence.empty(options, values.shape[1])
     for unit in _arrival_order(second, pilot // 2, rng):
         evidence = evidence.add(as_units(values[unit], int(second[unit])))
-        if evidence.n >= pilot and stopping_look(evidence.n, evidence.measure(), options):
+        if evidence.n >= pilot and stopping_look(evidence.n, evidence.measure(), options.rule):
             break
-    look = take_look(evidence.n, evidence.measure(), options)
+    look = take_look(evidence.n, evidence.measure(), options.rule)
     return {"n": look.n, "stopped": look.stopped, "discoveries": int(look.rejected.sum())}
 
 # %% ../../nbs/simulation/07_reproduce.ipynb #2af661c2

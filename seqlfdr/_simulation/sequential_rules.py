@@ -124,7 +124,7 @@ class GapRule(Rule):
         theoretical = gap_cutoff(signal.size, signals, self.alpha, self.beta)
         return _GapWatcher(model, signals, self.cutoff or theoretical)
 
-# %% ../../nbs/simulation/03_sequential_rules.ipynb #8ee65175
+# %% ../../nbs/simulation/03_sequential_rules.ipynb #12103091
 class _DataDrivenWatcher(EvidenceWatcher):
     def __init__(self, options: Options, model: TwoGroupModel, m: int, batch_size: int) -> None:
         super().__init__(options, model, m)
@@ -137,13 +137,15 @@ class _DataDrivenWatcher(EvidenceWatcher):
             return None
         self.due = evidence.n + self.batch_size
         look_at = take_look if evidence.options.retire else stopping_look
-        look = look_at(evidence.n, evidence.measure(), evidence.options)
+        look = look_at(evidence.n, evidence.measure(), evidence.options.rule)
         if look and evidence.options.retire:
             self.active = active_streams(look, evidence.options)
         return look.rejected if look and look.stopped else None
 
     def so_far(self) -> Bools:
-        return take_look(self.evidence.n, self.evidence.measure(), self.evidence.options).rejected
+        return take_look(
+            self.evidence.n, self.evidence.measure(), self.evidence.options.rule
+        ).rejected
 
 # %% ../../nbs/simulation/03_sequential_rules.ipynb #cfb84f82
 class DataDrivenRule(Rule):

@@ -5,38 +5,42 @@
 # %% auto #0
 __all__ = ['expected_gain', 'active_streams']
 
-# %% ../../nbs/study/10_retiring.ipynb #42647158
+# %% ../../nbs/study/10_retiring.ipynb #27626908
 import numpy as np
 from scipy.special import logit, ndtr
 
 from .._base.checks import Bools, Floats
-from .._data_driven_rule import Look, LookOptions
+from .._data_driven_rule import Look
 from .._default_rule.constants import FEWEST_ACTIVE, FIRST_DF, RETIRE_MARGIN
+from .._oracle_rule import Levels
 
-# %% ../../nbs/study/10_retiring.ipynb #3a26901b
+# %% ../../nbs/study/10_retiring.ipynb #b22e8d97
 def expected_gain(lfdr: Floats, cutoff: float, reach: float = 1.5) -> Floats:
     """The fall in expected cost from measurements that move the log odds with SD `reach`."""
     distance = np.abs(logit(lfdr.clip(1e-12, 1 - 1e-12)) - logit(cutoff)) / reach
-    costs = (1 - cutoff) * lfdr, cutoff * (1 - lfdr)
-    return np.minimum(*costs) * ndtr(reach / 2 - distance) - np.maximum(*costs) * ndtr(
-        -reach / 2 - distance
-    )
+    cost_of_rejecting = (1 - cutoff) * lfdr
+    cost_of_accepting = cutoff * (1 - lfdr)
+    saved = np.minimum(cost_of_rejecting, cost_of_accepting) * ndtr(reach / 2 - distance)
+    lost = np.maximum(cost_of_rejecting, cost_of_accepting) * ndtr(-reach / 2 - distance)
+    return saved - lost
 
-# %% ../../nbs/study/10_retiring.ipynb #3a18bda4
+# %% ../../nbs/study/10_retiring.ipynb #d4fa45a6
 def active_streams(
-    look: Look, options: LookOptions, margin: float = RETIRE_MARGIN, fewest: float = FEWEST_ACTIVE
+    look: Look, levels: Levels, margin: float = RETIRE_MARGIN, fewest: float = FEWEST_ACTIVE
 ) -> Bools:
     """The streams to measure next: none after a stop, and always those that have no test yet."""
     known = ~np.isnan(look.lfdr)
     early = look.scores and min(look.scores.df, look.n - 1) < FIRST_DF
     if look.stopped or early or not known.any():
         return np.full(known.size, not look.stopped)
-    lfdr, beta = look.lfdr[known], options.beta
-    chance = look.signal_probability[known]
-    if options.power is not None:
-        beta = min(beta, (1 - options.power) * chance.mean())
-    found = look.rejected[known] & (lfdr <= margin * options.alpha)
-    in_band = ~found & (chance > margin * beta)
+
+    lfdr = look.lfdr[known]
+    signal_probability = look.signal_probability[known]
+    beta = levels.beta
+    if levels.power is not None:
+        beta = min(beta, (1 - levels.power) * signal_probability.mean())
+    found = look.rejected[known] & (lfdr <= margin * levels.alpha)
+    in_band = ~found & (signal_probability > margin * beta)
     # The final cutoff will lie between the last discovery and the first acceptance.
     cutoff = np.clip(np.sqrt(look.decision.lower * min(look.accept_from, 1)), 0.05, 0.9)
     worth = np.where(in_band, np.inf, expected_gain(lfdr, cutoff))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['State', 'admit', 'after_look', 'after_units']
 
-# %% ../../nbs/study/08_state.ipynb #dfc052de
+# %% ../../nbs/study/08_state.ipynb #4c04558f
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,7 +14,7 @@ import pandas as pd
 
 from .._base.checks import Bools, Floats, name_some
 from .._base.inputs import Units, column_order
-from .._data_driven_rule import take_look
+from .._data_driven_rule import GivenLfdr, take_look
 from .._scores.running_statistics import Scores
 from .data_checks import batch_findings, confounding, design_findings, refuse_values
 from .evidence import Evidence
@@ -60,14 +60,17 @@ def admit(state: State, feed: str, features: pd.Index | None, m: int) -> tuple[S
     adopts = state.features is None and isinstance(order, slice)
     return replace(state, features=features) if adopts else state, order
 
-# %% ../../nbs/study/08_state.ipynb #070a65df
+# %% ../../nbs/study/08_state.ipynb #eb1a8518
 _PAST_CELLS = 10_000_000
 
 
 def after_look(state: State, n: int, measured: Scores | Floats) -> tuple[State, Snapshot]:
     """The state after a look at scores or lfdr values, and the look's snapshot."""
     options, evidence, active = state.options, state.evidence, None
-    kept, look = evidence.kept if evidence else None, take_look(n, measured, options)
+    rule = (
+        options.rule if isinstance(measured, Scores) else replace(options.rule, method=GivenLfdr())
+    )
+    kept, look = evidence.kept if evidence else None, take_look(n, measured, rule)
     contrasts = kept.contrasts if kept and options.contrast else []
     if contrasts and np.isnan(look.z).reshape(len(contrasts), -1).all(axis=1).any():
         look = replace(look, reason="no test")

@@ -6,7 +6,7 @@
 __all__ = ['percent', 'share', 'counted', 'headline', 'large_changes', 'in_own_units', 'how_many', 'outlook_lines', 'adjustments',
            'verdict_lines', 'as_text', 'as_html']
 
-# %% ../../nbs/study/09_verdict.ipynb #8e933ddd
+# %% ../../nbs/study/09_verdict.ipynb #d6b23412
 import re
 from html import escape
 from shlex import quote
@@ -17,10 +17,10 @@ import pandas as pd
 
 from .._base.checks import listed, name_some
 from .._base.metadata import CONTROL_NAME, EXPOSURE, SUBJECT_NAME
+from .._forecast.outlook import Outlook
+from .._forecast.projection import Forecast
 from .._scores.z_scores import bh_count
 from .data_checks import looks_changed, only_in
-from .forecast import Forecast
-from .outlook import Outlook
 from .snapshot import Future, Snapshot, first_stop
 from .tables import contrasts_table, strongest
 
@@ -124,7 +124,7 @@ def _choose_threshold(future: Future, outlook: Outlook) -> str:
         f"{then}. Until you choose, the study waits for far smaller changes."
     )
 
-# %% ../../nbs/study/09_verdict.ipynb #ce9ffbcc
+# %% ../../nbs/study/09_verdict.ipynb #2afdd7aa
 _STOPS = {
     "levels met": "You can stop collecting: the error rates that you chose are met.",
     "few signals": "You can stop, but changes are so rare that most may still be unfound. To go on "
@@ -148,11 +148,11 @@ def _next(snapshot: Snapshot, ahead: bool = True) -> str:
             "Consider a larger threshold: even many times more samples are unlikely to be enough."
         )
     goal = f", to find {percent(options.power)} of the changes that count" if options.power else ""
-    if options.min_size and future.outlook and future.outlook.none_in_sight:
+    if options.min_size and future.outlook and future.outlook.own.none_in_sight:
         goal = ", to make sure that no change that counts is missed"
     return f"Collect {_more_samples(future, forecast)}{goal}.{pilot}"
 
-# %% ../../nbs/study/09_verdict.ipynb #97cf8ade
+# %% ../../nbs/study/09_verdict.ipynb #430eea06
 def how_many(expected: float, power: float) -> str:
     """A count of large changes, to two digits, given the share of them that is found."""
     return f"{'about' if power > 0.5 else 'perhaps'} {float(f'{expected:.2g}'):,.0f}"
@@ -161,13 +161,15 @@ def how_many(expected: float, power: float) -> str:
 def outlook_lines(snapshot: Snapshot, outlook: Outlook) -> dict[str, str]:
     """What has been found at each threshold, and what would find enough."""
     lines, target = {}, percent(snapshot.options.target_power)
-    for threshold, (expected, power, units, *_) in outlook.table().iterrows():
+    for threshold, (expected, power, units, *_) in zip(
+        outlook.prospects, outlook.table().to_numpy(), strict=True
+    ):
         line, goal = f"{share(power)} of {how_many(expected, power)}", target
         if expected < 1:
             line, goal = "none in sight", "making sure"
         if snapshot.look.n < units < np.inf:
             line += f"; {goal} takes about {units:,.0f} samples in all"
-        lines[f"  {outlook.name(threshold)}"] = line
+        lines[f"  {threshold.label}"] = line
     return lines
 
 
@@ -175,9 +177,9 @@ def _found(snapshot: Snapshot, ahead: bool = True) -> dict[str, str]:
     look, large = snapshot.look, large_changes(snapshot)
     outlook = snapshot.future.outlook if ahead and in_own_units(snapshot) else None
     if outlook:
-        own = outlook.prospects[outlook.own]
+        own = outlook.own
         text = f"About {share(own.power)} of the {large}, at a cautious estimate."
-        if outlook.none_in_sight:
+        if outlook.own.none_in_sight:
             text = f"There seem to be no {large}."
         elif not look.rejected.any():
             text = f"None of the {large}."
