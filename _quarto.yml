@@ -90,6 +90,13 @@ website:
               - scores/01_z_scores.ipynb
               - scores/02_running_statistics.ipynb
               - scores/03_custom_statistic.ipynb
+          - section: Statistics
+            contents:
+              - statistics/01_statistic.ipynb
+              - statistics/02_value_checks.ipynb
+              - statistics/03_means.ipynb
+              - statistics/04_counts.ipynb
+              - statistics/05_own_code.ipynb
           - section: Forecasts
             contents:
               - forecast/01_projection.ipynb

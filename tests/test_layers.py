@@ -20,6 +20,7 @@ LAYERS = [
     "models",
     "03_gap_rule",
     "04_data_driven_rule",
+    "statistics",
     "forecast",
     "study",
     "files",
