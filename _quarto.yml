@@ -53,7 +53,7 @@ website:
           - default_rule/08_constants.ipynb
           - correlation/02_dependence.ipynb
           - correlation/03_factors.ipynb
-          - study/10_retiring.ipynb
+          - study/07_retiring.ipynb
       - section: Designs and counts
         contents:
           - scores/04_linear_model.ipynb
@@ -105,14 +105,23 @@ website:
           - section: A study
             contents:
               - study/01_options.ipynb
-              - study/02_kept_units.ipynb
-              - study/03_evidence.ipynb
-              - study/04_data_checks.ipynb
-              - study/12_samples.ipynb
-              - study/06_tables.ipynb
-              - study/07_snapshot.ipynb
+              - study/02_spec.ipynb
+              - study/03_kept_units.ipynb
+              - study/04_design_checks.ipynb
+              - study/05_evidence.ipynb
+              - study/06_samples.ipynb
               - study/08_state.ipynb
-              - study/09_verdict.ipynb
+              - study/09_future.ipynb
+              - study/10_snapshot.ipynb
+              - study/11_updates.ipynb
+          - section: The verdict
+            contents:
+              - verdict/01_tables.ipynb
+              - verdict/02_words.ipynb
+              - verdict/03_progress.ipynb
+              - verdict/04_remarks.ipynb
+              - verdict/05_verdict.ipynb
+              - verdict/06_methods.ipynb
           - section: Simulation
             contents:
               - simulation/01_watchers.ipynb

@@ -15,8 +15,9 @@ import populations as real
 from seqlfdr._base.inputs import as_units
 from seqlfdr._data_driven_rule import stopping_look, take_look
 from seqlfdr._scores.running_statistics import Scores
-from seqlfdr._study.evidence import Evidence
+from seqlfdr._study.evidence import start_evidence
 from seqlfdr._study.options import Options
+from seqlfdr._study.spec import resolve
 
 Row = dict[str, Any]
 Looks = Iterator[tuple[int, Callable[[], Scores]]]
@@ -37,7 +38,7 @@ def changed(values: Row) -> Iterator[None]:
 
 
 def _looks(draw: Callable[[int], Any], m: int, most: int, first: int = 3) -> Looks:
-    evidence, step = Evidence.empty(Options(), m), first
+    evidence, step = start_evidence(resolve(Options()), m), first
     while evidence.n < most:
         evidence = evidence.add(as_units(*draw(step)))
         yield evidence.n, evidence.measure
@@ -110,7 +111,7 @@ def uneven(rng: np.random.Generator) -> tuple[np.ndarray, Looks]:
 
 def run(study: Study, options: Row, variants: dict[str, Row], rng: np.random.Generator) -> Row:
     """One study under each variant."""
-    (effects, looks), checked, row = study(rng), Options(**options).rule, {}
+    (effects, looks), checked, row = study(rng), resolve(Options(**options)).rule, {}
     usual: dict[int, Scores] = {}  # few constants change the scores, so most variants share them
     for (name, values), own in zip(variants.items(), tee(looks, len(variants)), strict=True):
         known = {} if "DEPENDENCE_ERRORS" in values else usual

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['cutoffs', 'counts', 'z_histogram', 'sorted_lfdr', 'outlook', 'volcano', 'mean_difference', 'samples', 'against_m']
 
-# %% ../nbs/interface/04_plots.ipynb #c67d66cb
+# %% ../nbs/interface/04_plots.ipynb #22e109da
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -25,7 +25,7 @@ from seqlfdr._drawing.study_plots import (
     draw_z_histogram,
 )
 from seqlfdr._interface.result import Result, snapshot_of
-from seqlfdr._study.snapshot import Snapshot
+from seqlfdr._statistics.statistic import Comparison
 
 # %% ../nbs/interface/04_plots.ipynb #8f1df6ce
 def _axes(ax: Any, columns: int = 1, height: float = 3.4) -> Any:
@@ -59,11 +59,9 @@ def counts(result: Result, *, ax: Axes | None = None) -> Axes:
     """
     return draw_counts(snapshot_of(result), _axes(ax))
 
-# %% ../nbs/interface/04_plots.ipynb #f0f9b5f6
+# %% ../nbs/interface/04_plots.ipynb #00624a83
 def z_histogram(result: Result, *, ax: Axes | None = None) -> Axes:
     """The z-scores, with the fitted null and the fitted density of all.
-
-    If the fit allows for effects below `min_effect`, a third curve shows the larger ones.
 
     Returns
     -------
@@ -96,14 +94,17 @@ def outlook(result: Result, *, ax: Axes | None = None) -> Axes:
     """
     return draw_outlook(snapshot_of(result), _axes(ax))
 
-# %% ../nbs/interface/04_plots.ipynb #6fde2a7f
-def _features(result: Result, contrast: str | None) -> tuple[Snapshot, Any]:
-    snapshot, table = snapshot_of(result), result.table
+# %% ../nbs/interface/04_plots.ipynb #d5c4c16b
+def _rows_of(result: Result, contrast: str | None) -> tuple[Any, Comparison | None]:
+    """The table to draw, and the comparison if one was named."""
+    snapshot = snapshot_of(result)
     if contrast is None:
-        return snapshot, table
-    names = [x.name for x in snapshot.contrasts]
-    part = snapshot.parts[names.index(check_choice("contrast", contrast, names))]
-    return part, table.loc[contrast] if snapshot.options.family else table
+        return result.table, None
+    by_name = {
+        comparison.name: comparison for comparison in snapshot.comparisons if comparison.name
+    }
+    comparison = by_name[check_choice("contrast", contrast, by_name)]
+    return result.table.loc[contrast] if snapshot.spec.is_family else result.table, comparison
 
 
 def volcano(result: Result, *, contrast: str | None = None, ax: Axes | None = None) -> Axes:
@@ -116,7 +117,8 @@ def volcano(result: Result, *, contrast: str | None = None, ax: Axes | None = No
     Axes
         The panel that was drawn on: `ax`, or a new one.
     """
-    return draw_volcano(*_features(result, contrast), _axes(ax, height=4.4))
+    table, comparison = _rows_of(result, contrast)
+    return draw_volcano(snapshot_of(result), table, _axes(ax, height=4.4), comparison)
 
 
 def mean_difference(result: Result, *, contrast: str | None = None, ax: Axes | None = None) -> Axes:
@@ -127,7 +129,8 @@ def mean_difference(result: Result, *, contrast: str | None = None, ax: Axes | N
     Axes
         The panel that was drawn on: `ax`, or a new one.
     """
-    return draw_mean_difference(*_features(result, contrast), _axes(ax, height=4.4))
+    table, comparison = _rows_of(result, contrast)
+    return draw_mean_difference(snapshot_of(result), table, _axes(ax, height=4.4), comparison)
 
 
 def samples(result: Result, *, ax: Axes | None = None) -> Axes:

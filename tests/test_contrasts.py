@@ -19,7 +19,7 @@ from scipy import stats
 import seqlfdr as sq
 from seqlfdr._interface.command_line import main
 from seqlfdr._scores.contrasts import contrasts_of
-from seqlfdr._study import kept_units
+from seqlfdr._statistics import counts as count_test
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning", "ignore:.*rank-deficient")
 INTERACTION = "(b2 - b1) - (a2 - a1)"
@@ -265,8 +265,8 @@ def test_the_mammary_interaction_equals_limmas_before_centring(shared, monkeypat
     contrast = "(L.pregnant - L.lactating) - (B.pregnant - B.lactating)"
     look = partial(sq.sequential_test, study, batch_size=12, statistic="counts", contrast=contrast)
     assert look().table["z"].corr(limma["z"]) > 0.995
-    monkeypatch.setattr(kept_units, "main_mode", lambda *_: 0)
-    monkeypatch.setattr(kept_units, "expressed", lambda *_: study.data.columns.isin(limma.index))
+    monkeypatch.setattr(count_test, "main_mode", lambda *_: 0)
+    monkeypatch.setattr(count_test, "expressed", lambda *_: study.data.columns.isin(limma.index))
     np.testing.assert_allclose(look().table.loc[limma.index, ["estimate", "z"]], limma, atol=1e-4)
 
 

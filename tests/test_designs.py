@@ -13,7 +13,7 @@ from scipy import stats
 
 import seqlfdr as sq
 from seqlfdr._scores.counts import tmm_factors
-from seqlfdr._study import kept_units
+from seqlfdr._statistics import counts as count_test
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 
@@ -53,11 +53,11 @@ def test_counts_equal_edger_and_limma_before_centring(shared, monkeypatch):
     names = [f"{strain}_rep0{i}" for strain in ("WT", "Snf2") for i in range(1, 5)]
     study = read_shared(shared, "yeast_snf2")
     limma = pd.read_csv(shared / "reference/limma_yeast.csv.gz", index_col=0)
-    monkeypatch.setattr(kept_units, "main_mode", lambda *_: 0)
+    monkeypatch.setattr(count_test, "main_mode", lambda *_: 0)
     look = partial(sq.sequential_test, batch_size=8, statistic="counts", reference="WT")
     whole = look(study.data.loc[names], study.groups).table.loc[limma.index]
     assert (whole["z"] - limma["z"]).std() < 0.1  # our filter keeps more, which moves TMM a little
-    monkeypatch.setattr(kept_units, "expressed", lambda *_: study.data.columns.isin(limma.index))
+    monkeypatch.setattr(count_test, "expressed", lambda *_: study.data.columns.isin(limma.index))
     table = look(study.data.loc[names], study.groups).table.query("status != 'untestable'")
     pd.testing.assert_frame_equal(table[["estimate", "z"]], limma, atol=1e-4)
     kept = study.data.loc[names, limma.index].to_numpy()

@@ -23,6 +23,7 @@ LAYERS = [
     "statistics",
     "forecast",
     "study",
+    "verdict",
     "files",
     "reading",
     "drawing",

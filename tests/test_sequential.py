@@ -199,7 +199,7 @@ def test_a_failed_update_changes_nothing(correlated_trial, message, monkeypatch)
     test.update(data[:30], groups)
     bad = BAD_UPDATES.get(message, lambda data: (data[30:] ** 2, groups))(data)
     with monkeypatch.context() as patch:
-        patch.setattr("seqlfdr._study.state.take_look", interrupt)
+        patch.setattr("seqlfdr._study.updates.take_look", interrupt)
         with pytest.raises((ValueError, TypeError, KeyboardInterrupt), match=message):
             test.update(*bad)
     result = test.update(data[30:], groups)

@@ -47,16 +47,16 @@ def warn(messages: Iterable[str]) -> None:
     for message in messages:
         warnings.warn(message, SeqlfdrWarning, stacklevel=level)
 
-# %% ../../nbs/base/01_checks.ipynb #161c05fe
+# %% ../../nbs/base/01_checks.ipynb #602e5b25
 def plain(value: Any) -> Any:
     """A NumPy scalar as its Python equal, which prints and serialises cleanly."""
     return value.item() if isinstance(value, np.generic) else value
 
 
-def listed(words: Iterable[str]) -> str:
+def listed(words: Iterable[str], conjunction: str = "and") -> str:
     """Words as a list in a sentence."""
     *first, last = words
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
 
 
 def name_some(names: Iterable[Any], most: int = 5) -> str:

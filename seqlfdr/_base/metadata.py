@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['Covariates', 'EXPOSURE', 'BATCH_NAME', 'SUBJECT_NAME', 'CONTROL_NAME', 'is_default', 'matched', 'in_order',
            'group_labels', 'as_levels', 'refuse_two_orders', 'as_covariates', 'as_exposure', 'joined',
-           'looks_like_codes']
+           'looks_like_codes', 'marks_subjects']
 
-# %% ../../nbs/base/03_metadata.ipynb #404755ff
+# %% ../../nbs/base/03_metadata.ipynb #3642f861
 import re
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 from numbers import Real
 from typing import Any, TypeAlias
@@ -229,3 +230,14 @@ def looks_like_codes(name: str, values: list[Any]) -> bool:
     sets = sum(count == 1 for count in levels.values()) < 2 and 2 * len(levels) <= len(values) + 1
     repeating = sets and all(isinstance(x, int) for x in levels)
     return bool(named or dated or (repeating and not _AMOUNT_NAME.fullmatch(name)))
+
+# %% ../../nbs/base/03_metadata.ipynb #bb991b83
+def marks_subjects(name: str, levels: Sequence[str], conditions: Sequence[Any]) -> bool:
+    """Whether a column seems to name the subject of each unit."""
+    count = len(set(levels))
+    if count == len(levels):
+        return False
+    if SUBJECT_NAME.fullmatch(name):
+        return True
+    once_each = len(set(zip(levels, conditions, strict=True))) == len(levels)
+    return once_each and count > 2 and len(levels) >= 2 * len(set(conditions))

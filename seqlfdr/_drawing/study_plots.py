@@ -6,7 +6,7 @@
 __all__ = ['draw_cutoffs', 'draw_counts', 'draw_z_histogram', 'draw_sorted_lfdr', 'draw_outlook', 'draw_samples', 'overview',
            'draw_volcano', 'draw_mean_difference']
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #2e296f67
+# %% ../../nbs/drawing/02_study_plots.ipynb #3a12d4e0
 from collections.abc import Callable
 from itertools import cycle
 from typing import Any
@@ -31,25 +31,28 @@ from seqlfdr._drawing.canvas import (
     panels,
 )
 from .._forecast.projection import likely_range
-from .._study.snapshot import Snapshot, first_stop
-from .._study.tables import naming_column
-from .._study.verdict import headline
+from .._statistics.statistic import Comparison
+from .._study.snapshot import Snapshot
+from .._verdict.tables import naming_column
+from .._verdict.words import headline
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #c0f11977
+# %% ../../nbs/drawing/02_study_plots.ipynb #c1268147
 def _over_n(ax: Axes, snapshot: Snapshot, legend: str, **settings: Any) -> Axes:
-    if (stop := first_stop(snapshot)) is not None:
+    stop = snapshot.first_stop
+    if stop is not None:
         ax.axvline(stop, color="black", linestyle=":", label=f"stop at {stop}")
-    if len(snapshot.rows) == 1:
+    if len(snapshot.state.history) == 1:
         ax.set(xticks=[snapshot.look.n], xlim=(snapshot.look.n - 1, snapshot.look.n + 3))
     else:
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return finish(ax, legend, xlabel="samples, n", **settings)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #14900d41
+# %% ../../nbs/drawing/02_study_plots.ipynb #e99265db
 def draw_cutoffs(snapshot: Snapshot, ax: Axes) -> Axes:
     """The two adaptive cutoffs closing over n."""
-    history = pd.DataFrame(snapshot.rows)
-    n, lower, upper = history["n"], history["lower"], history["upper"]
+    history = pd.DataFrame(snapshot.state.history)
+    n = history["n"]
+    lower, upper = history["lower"], history["upper"]
     marker = "o" if len(history) < 25 else ""
     ax.fill_between(
         n, lower, upper, where=upper >= lower, color=NEUTRAL, linewidth=0, label="undecided"
@@ -62,15 +65,17 @@ def draw_cutoffs(snapshot: Snapshot, ax: Axes) -> Axes:
         ax.plot(n[held], np.full(held.sum(), -0.04), "|", color="black", label=f"held by {reasons}")
     return _over_n(ax, snapshot, "best", ylabel="lfdr cutoff", ylim=(-0.08, 1.04))
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #7da8ed10
+# %% ../../nbs/drawing/02_study_plots.ipynb #ef43dbf7
 def draw_counts(snapshot: Snapshot, ax: Axes) -> Axes:
     """The numbers rejected, undecided and accepted over n."""
-    history = pd.DataFrame(snapshot.rows)
+    history = pd.DataFrame(snapshot.state.history)
     layers = history[["discoveries", "undecided", "accepted"]].to_numpy().T
     n = history["n"].to_numpy()
     if len(n) == 1:  # one look is drawn as a bar
-        n, layers = n[0] + np.array([-0.5, 0.5]), layers.repeat(2, axis=1)
-    names, colours = ["rejected", "undecided", "accepted"], [REJECT, NEUTRAL, "#56B4E9"]
+        n = n[0] + np.array([-0.5, 0.5])
+        layers = layers.repeat(2, axis=1)
+    names = ["rejected", "undecided", "accepted"]
+    colours = [REJECT, NEUTRAL, "#56B4E9"]
     ax.stackplot(n, layers, labels=names, colors=colours, linewidth=0)
     legend = "center right" if len(history) == 1 else "center left"
     return _over_n(ax, snapshot, legend, ylabel="hypotheses")
@@ -81,10 +86,11 @@ def _null_density(snapshot: Snapshot, z: Floats) -> Floats:
         return snapshot.look.two_fits.nulls.density(z, nulls_only=True)
     return snapshot.look.pi0 * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #0192dc6c
+# %% ../../nbs/drawing/02_study_plots.ipynb #b83f5732
 def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
     """The z-scores, with the fitted null and the fitted density of all."""
-    fit, z = snapshot.look.fit, snapshot.look.z
+    fit = snapshot.look.fit
+    z = snapshot.look.z
     if fit is None:
         return nothing_to_show(
             ax, "no z-scores at this look", xlabel="z-score", ylabel="hypotheses"
@@ -98,20 +104,22 @@ def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
     ):
         heights, edges = np.histogram(values.clip(*span), bins, span)
         ax.stairs(heights, edges, fill=True, color=colour, label=label)
-    grid, area = np.linspace(*span, 300), known.size * (span[1] - span[0]) / bins
+    grid = np.linspace(*span, 300)
+    area = known.size * (span[1] - span[0]) / bins
     fitted = area * fit.density(grid)
     ax.plot(grid, fitted, color="black", linewidth=1.2, label="fitted mixture")
     ax.plot(grid, area * _null_density(snapshot, grid), "--", color=ACCEPT, label="fitted null")
     clipped = " (ends hold all beyond)" if np.abs(known).max() > 12 else ""
     return finish(ax, "best", xlabel=f"z-score{clipped}", ylabel="hypotheses")
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #5ea43d02
+# %% ../../nbs/drawing/02_study_plots.ipynb #bddc77dc
 def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     """The sorted lfdr values, with the running means that are held to alpha and beta."""
-    options = snapshot.options
+    levels = snapshot.spec.rule.levels
+    ranking = snapshot.look.ranking
     labels = {"xlabel": "hypotheses rejected", "ylabel": "lfdr, or error rate"}
     lfdr = snapshot.look.lfdr[~np.isnan(snapshot.look.lfdr)]
-    if (ranking := snapshot.look.ranking) is None:
+    if ranking is None:
         return nothing_to_show(ax, "nothing can be tested yet", **labels)
     m = lfdr.size
     spots = np.concatenate([np.linspace(1, m, 300), np.geomspace(1, m, 100)])
@@ -123,25 +131,28 @@ def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     ax.plot(shown, ordered[shown - 1], color="0.45", label="sorted lfdr")
     ax.plot(shown, fdr, "--", color=REJECT, label="FDR of those to the left")
     ax.plot(shown - 1, fnr, color=ACCEPT, label="FNR of those to the right")
-    for name, level, colour in (("α", options.alpha, REJECT), ("β", options.beta, ACCEPT)):
+    for name, level, colour in (("α", levels.alpha, REJECT), ("β", levels.beta, ACCEPT)):
         ax.axhline(level, color=colour, linewidth=0.8, linestyle=":")
         ax.text(1.01, level, name, color=colour, va="center", transform=ax.get_yaxis_transform())
     found = snapshot.row["discoveries"]
     ax.axvline(found, ymax=0.78, color="black", linestyle=":", label=f"{found:,} rejected")
-    if undecided := snapshot.row["undecided"]:
+    undecided = snapshot.row["undecided"]
+    if undecided:
         band: dict[str, Any] = {"ymax": 0.78, "color": "0.92", "zorder": 0}
         ax.axvspan(found, found + undecided, label=f"{undecided:,} undecided", **band)
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none", columnspacing=0.8)
     return finish(ax, None, ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), **labels)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #3b5a0350
+# %% ../../nbs/drawing/02_study_plots.ipynb #9c1c261f
 def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
     """The share of large effects found against samples, a curve a threshold."""
     labels = {"xlabel": "samples in all", "ylabel": "share of large changes found"}
-    if (outlook := snapshot.future.outlook) is None:
+    outlook = snapshot.future.outlook
+    if outlook is None:
         return nothing_to_show(ax, "needs counts, min_fold_change or min_difference", **labels)
-    n, target = outlook.n, snapshot.options.target_power
+    n = outlook.n
+    target = snapshot.spec.rule.target_power
     needs = [x.needed for x in outlook.prospects.values() if x.needed < np.inf]
     end = max(2 * n, 1.5 * max(needs, default=50 * n))
     for threshold, (colour, marker) in zip(outlook.prospects, STYLES, strict=False):
@@ -155,7 +166,7 @@ def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
     ax.yaxis.set_major_formatter("{x:.0%}")
     return finish(ax, "lower right", xlim=(0, end + outlook.idle), ylim=(0, 1.03), **labels)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #3454891d
+# %% ../../nbs/drawing/02_study_plots.ipynb #528597ac
 def draw_samples(snapshot: Snapshot, ax: Axes) -> Axes:
     """The samples on their leading components, by group."""
     samples = snapshot.samples
@@ -163,17 +174,11 @@ def draw_samples(snapshot: Snapshot, ax: Axes) -> Axes:
         return nothing_to_show(ax, "too few samples or features are kept", xlabel="component 1")
     centred = np.nan_to_num(samples.profiles - np.nanmean(samples.profiles, axis=0))
     variances, directions = np.linalg.eigh(centred @ centred.T)
-    places, flagged = (
-        (directions * np.sqrt(variances.clip(0)))[:, :-3:-1],
-        samples.table["flagged"].to_numpy(),
-    )
-    for k, (colour, marker) in zip(range(len(samples.labels)), cycle(STYLES)):
-        ax.plot(
-            *places[samples.group == k].T,
-            marker,
-            color=colour,
-            label=literal("all" if samples.labels[k] is None else samples.labels[k]),
-        )
+    places = (directions * np.sqrt(variances.clip(0)))[:, :-3:-1]
+    flagged = samples.table["flagged"].to_numpy()
+    for (number, label), (colour, marker) in zip(enumerate(samples.labels), cycle(STYLES)):
+        name = literal("all" if label is None else label)
+        ax.plot(*places[samples.group == number].T, marker, color=colour, label=name)
     if flagged.any():
         ax.plot(
             *places[flagged].T, "o", color="black", fillstyle="none", markersize=13, label="flagged"
@@ -187,18 +192,21 @@ def draw_samples(snapshot: Snapshot, ax: Axes) -> Axes:
     named = [i for i in np.argsort(~flagged, kind="stable") if flagged[i] or flagged.size <= 24]
     return name_points(ax, places[named], [samples.names[i] for i in named])
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #8ed394d1
+# %% ../../nbs/drawing/02_study_plots.ipynb #e7a220f1
 def overview(snapshot: Snapshot) -> Figure:
     """The figure of `Result.plot`."""
-    parts = [draw_cutoffs, draw_counts] if len(snapshot.rows) > 1 else []
-    parts += [draw_z_histogram, draw_outlook if snapshot.options.min_size else draw_sorted_lfdr]
+    parts = [draw_cutoffs, draw_counts] if len(snapshot.state.history) > 1 else []
+    parts += [
+        draw_z_histogram,
+        draw_outlook if snapshot.spec.rule.threshold.in_units else draw_sorted_lfdr,
+    ]
     figure, axes = panels(len(parts) // 2, 2, (10, 0.4 + 1.55 * len(parts)))
     for draw, ax in zip(parts, axes, strict=True):
         draw(snapshot, ax)
     figure.suptitle(headline(snapshot))
     return figure
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #6cd1e488
+# %% ../../nbs/drawing/02_study_plots.ipynb #e3a9acc5
 _DOTS = {"accepted": ("#A9D4EE", 2.5), "undecided": ("0.5", 2.5), "discovery": (REJECT, 3)}
 
 
@@ -208,20 +216,22 @@ def _draw_features(ax: Axes, table: pd.DataFrame, x: pd.Series, y: pd.Series) ->
         shown = points[table["status"] == status]
         style: dict[str, Any] = {
             "color": colour,
-            "markersize": size + 2 * (len(table) < 1000),
+            "markersize": size + 2 if len(table) < 1000 else size,
             "markeredgewidth": 0,
         }
         label = f"{status} ({len(shown):,})" if len(shown) else None
         ax.plot(*shown.T, "o", label=label, alpha=0.7, rasterized=True, **style)
     ax.margins(0.1)
-    z, found = table["z"].to_numpy(), np.flatnonzero(table["rejected"])
+    z = table["z"].to_numpy()
+    found = np.flatnonzero(table["rejected"])
     ranked = found[np.argsort(-np.abs(z[found]), kind="stable")]
     named = [*ranked[z[ranked] > 0][:5], *ranked[z[ranked] < 0][:5]]
-    names, symbols = table.index.get_level_values(-1), naming_column(table)
-    symbols_of = table[symbols].fillna("").to_numpy()[named] if symbols else [""] * len(named)
-    return name_points(
-        ax, points[named], [x or y for x, y in zip(symbols_of, names[named], strict=True)]
-    )
+    names = list(table.index.get_level_values(-1)[named])
+    symbol_column = naming_column(table)
+    if symbol_column:
+        symbols = table[symbol_column].fillna("").to_numpy()[named]
+        names = [symbol or name for symbol, name in zip(symbols, names, strict=True)]
+    return name_points(ax, points[named], names)
 
 
 def _legend_above(ax: Axes, **labels: str) -> Axes:
@@ -238,48 +248,53 @@ def _legend_above(ax: Axes, **labels: str) -> Axes:
     )
     return finish(ax, None, **labels)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #f44f4891
-def _mark_threshold(snapshot: Snapshot, table: pd.DataFrame, line: Callable[..., Any]) -> None:
-    options, scores = snapshot.options, snapshot.look.scores
-    size, name = options.min_size or 0, f"{options.min_fold_change or 2:g}-fold"
-    if options.min_difference:
-        name = f"threshold, {size:g}"
-    elif options.counts and not options.threshold:
-        size = 1
-    elif not size and scores and snapshot.look.pi0_range:
-        spread = table["se"].median() * np.sqrt(scores.typical_size)
-        size, name = options.min_sd * spread, f"{options.min_sd:g} SD, if typical"
-    for number, sign in enumerate(SIGNS[options.alternative] if size else ()):
+# %% ../../nbs/drawing/02_study_plots.ipynb #2ea6422e
+def _mark_threshold(
+    snapshot: Snapshot, comparison: Comparison | None, table: pd.DataFrame, line: Callable[..., Any]
+) -> None:
+    threshold = snapshot.spec.reported
+    scores = (comparison or snapshot.whole).look.scores
+    if threshold is None or scores is None:
+        return
+    size, name = threshold.as_line(typical_sd=table["se"].median() * np.sqrt(scores.typical_size))
+    for number, sign in enumerate(SIGNS[snapshot.spec.rule.alternative]):
         line(sign * size, color="black", linestyle=":", linewidth=1, label=None if number else name)
 
 
-def _change_label(snapshot: Snapshot) -> str:
-    logs = snapshot.options.counts or snapshot.options.min_fold_change
-    change = "log2 fold change" if logs else "estimate"
-    if len(snapshot.labels) == 2 and len(snapshot.parts) == 1:
-        return "{0}, {2} minus {1}".format(change, *(literal(x, 16) for x in snapshot.labels))
-    return change + " for each unit of exposure" * bool(snapshot.exposure)
+def _change_label(snapshot: Snapshot, comparison: Comparison | None) -> str:
+    change = "log2 fold change" if snapshot.spec.in_log2 else "estimate"
+    if snapshot.exposure:
+        return f"{change} for each unit of exposure"
+    shown = [comparison] if comparison else snapshot.comparisons
+    if len(shown) > 1 or len(shown[0].labels) != 2:
+        return change
+    first, second = (literal(label, 16) for label in shown[0].labels)
+    return f"{change}, {second} minus {first}"
 
 
-def draw_volcano(snapshot: Snapshot, table: pd.DataFrame, ax: Axes) -> Axes:
-    """Each feature's evidence against its change. `table` has the snapshot's rows."""
+def draw_volcano(
+    snapshot: Snapshot, table: pd.DataFrame, ax: Axes, comparison: Comparison | None = None
+) -> Axes:
+    """Each feature's evidence against its change."""
     if "estimate" not in table or table["z"].isna().all():
         return nothing_to_show(ax, "there are no estimates", xlabel="estimate", ylabel="−log10 p")
-    alternative = snapshot.options.alternative
+    alternative = snapshot.spec.rule.alternative
     log_p = np.log(len(SIGNS[alternative])) + log_ndtr(-extremity(table["z"], alternative))
-    _mark_threshold(snapshot, table, ax.axvline)
+    _mark_threshold(snapshot, comparison, table, ax.axvline)
     _draw_features(ax, table, table["estimate"], -log_p / np.log(10))
-    return _legend_above(ax, xlabel=_change_label(snapshot), ylabel="−log10 p")
+    return _legend_above(ax, xlabel=_change_label(snapshot, comparison), ylabel="−log10 p")
 
 
-def draw_mean_difference(snapshot: Snapshot, table: pd.DataFrame, ax: Axes) -> Axes:
+def draw_mean_difference(
+    snapshot: Snapshot, table: pd.DataFrame, ax: Axes, comparison: Comparison | None = None
+) -> Axes:
     """Each feature's change against its mean level."""
     if not {"estimate", "mean"} <= set(table) or table["z"].isna().all():
         return nothing_to_show(ax, "there are no mean levels", xlabel="mean", ylabel="estimate")
     means = table["mean"].where(table["z"].notna())
     if means.min() > 0 and means.max() > 100 * means.min():
         ax.set_xscale("log")
-    _mark_threshold(snapshot, table, ax.axhline)
+    _mark_threshold(snapshot, comparison, table, ax.axhline)
     _draw_features(ax, table, means, table["estimate"])
-    level = "mean reads" if snapshot.options.counts else "mean level"
-    return _legend_above(ax, xlabel=level, ylabel=_change_label(snapshot).replace(", ", ",\n", 1))
+    change = _change_label(snapshot, comparison).replace(", ", ",\n", 1)
+    return _legend_above(ax, xlabel=snapshot.spec.statistic.level_name, ylabel=change)

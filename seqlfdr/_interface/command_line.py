@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['build_parser', 'main']
 
-# %% ../../nbs/interface/09_command_line.ipynb #a74e3e59
+# %% ../../nbs/interface/09_command_line.ipynb #bff7610d
 import argparse
 import inspect
 import os
@@ -26,11 +26,11 @@ from .._lfdr_estimators import METHODS, PI0_ESTIMATORS
 from .._reading.orientation import ORIENTATIONS
 from .._reading.read_study import TRANSFORMS, read_study
 from .._scores.contrasts import SETS
-from .._scores.running_statistics import STATISTICS
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
+from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #ca0dd997
+# %% ../../nbs/interface/09_command_line.ipynb #7a523cc5
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
@@ -43,7 +43,9 @@ def _flag(about: str, metavar: str | None = None, kind: Any = None, **more: Any)
 _FLAGS: dict[str, dict[str, Given]] = {}
 _FLAGS["most studies need only these"] = {
     "samples": _flag("a sample sheet with ids and groups, or a CLS file", "SHEET"),
-    "statistic": _flag("counts for raw counts; moderated for log values (t)", choices=STATISTICS),
+    "statistic": _flag(
+        "counts for raw counts; moderated for log values (t)", choices=list(STATISTICS)
+    ),
     "min_fold_change": _flag("the smallest change worth finding, such as 2", "FOLD", float),
     "reference": _flag("the control group (the first in sorted order)", "GROUP"),
     "out": _flag(

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Given', 'run_analysis', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #4a66da6e
+# %% ../../nbs/interface/08_commands.ipynb #5458df0c
 import inspect
 import warnings
 from collections.abc import Callable, Iterable
@@ -27,7 +27,7 @@ from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
 from .._study.options import Options
-from .._study.tables import strongest
+from .._verdict.tables import strongest
 
 # %% ../../nbs/interface/08_commands.ipynb #52c4fc48
 Given = dict[str, Any]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['replay', 'sequential_test']
 
-# %% ../../nbs/interface/03_replay.ipynb #5c684b24
+# %% ../../nbs/interface/03_replay.ipynb #59dea44c
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -17,14 +17,14 @@ from .._base.checks import Ints, Seed, check_choice, check_count, make_generator
 from .._base.inputs import Study, Units, as_units
 from .._base.metadata import EXPOSURE
 from .result import Result
-from .._study.data_checks import confounding, refuse_values
-from .._study.evidence import check_design
-from .._study.kept_units import KeptUnits
-from .._study.options import Options, options_from
+from .._study.design_checks import check_design, checked_values, confounding, design_of
+from .._study.options import options_from
 from .._study.snapshot import Snapshot
-from .._study.state import State, after_units
+from .._study.spec import Spec, resolve
+from .._study.state import State
+from .._study.updates import after_units
 
-# %% ../../nbs/interface/03_replay.ipynb #252f54da
+# %% ../../nbs/interface/03_replay.ipynb #312173a9
 _SORTED_ADVICE = (
     "The samples are sorted by group, so the early looks see almost one group only. "
     'Unless they really arrived so, use order="random" (--order random).'
@@ -33,70 +33,76 @@ _SORTED_ADVICE = (
 
 def _sorted_by_group(groups: Sequence[Any]) -> bool:
     """The Wald-Wolfowitz runs test, or a plain split into a block for each group."""
-    n, first = len(groups), sum(label == groups[0] for label in groups)
-    runs, pairs = len(list(groupby(groups))), 2 * first * (n - first) / n
-    blocks = runs == len(set(groups))
-    if min(first, n - first) < 2:
+    n = len(groups)
+    in_first = sum(label == groups[0] for label in groups)
+    if min(in_first, n - in_first) < 2:
         return False
-    return blocks or runs < 1 + pairs - 4 * np.sqrt(pairs * (pairs - 1) / (n - 1))
+    runs = len(list(groupby(groups)))
+    if runs == len(set(groups)):
+        return True
+    expected_changes = 2 * in_first * (n - in_first) / n
+    spread = np.sqrt(expected_changes * (expected_changes - 1) / (n - 1))
+    return bool(runs - 1 < expected_changes - 4 * spread)
 
-# %% ../../nbs/interface/03_replay.ipynb #26700bc5
+# %% ../../nbs/interface/03_replay.ipynb #5e1b2fb8
 def _matched_sets(units: Units) -> Ints:
     """A number for each unit, which it shares with the rest of its set."""
-    count = len(units.values)
-    levels = [x for x in units.covariates.values() if isinstance(x[0], str)]
-    finest = max(levels, key=lambda x: len(set(x)), default=[])
+    n = len(units.values)
+    categorical = [values for values in units.covariates.values() if isinstance(values[0], str)]
+    finest = max(categorical, key=lambda values: len(set(values)), default=[])
     conditions = len(set(units.groups or units.covariates.get(EXPOSURE) or ()))
-    if len(set(finest)) < max(count / (max(conditions, 4) if 2 * conditions <= count else 4), 2):
-        return np.arange(count)
+    largest_set = max(conditions, 4) if 2 * conditions <= n else 4
+    if len(set(finest)) < max(n / largest_set, 2):
+        return np.arange(n)
     return np.unique(finest, return_inverse=True)[1]
 
 
 def _batches(units: Units, batch_size: int, rng: np.random.Generator | None) -> Iterator[Ints]:
     """The rows of each batch: in the given order, or with `rng` in a random one."""
-    sets = np.arange(len(units.values)) if rng is None else _matched_sets(units)
-    if rng is not None:
-        sets = rng.permutation(sets.max() + 1).argsort()[sets]
-    arrival, start = sets.argsort(kind="stable"), 0
-    for end in np.cumsum(np.bincount(sets)):
-        if end - start >= batch_size or end == sets.size:
+    if rng is None:
+        turns = np.arange(len(units.values))
+    else:
+        sets = _matched_sets(units)
+        turns = rng.permutation(sets.max() + 1).argsort()[sets]
+    arrival = turns.argsort(kind="stable")
+    start = 0
+    for end in np.cumsum(np.bincount(turns)):
+        if end - start >= batch_size or end == turns.size:
             yield arrival[start:end]
             start = end
 
-# %% ../../nbs/interface/03_replay.ipynb #aed5c65a
-def _check_whole(units: Units, options: Options) -> None:
+# %% ../../nbs/interface/03_replay.ipynb #8163af20
+def _check_whole(units: Units, spec: Spec) -> None:
     labels = list(dict.fromkeys(units.groups or [None]))
-    check_design(labels, options, units)
-    if labels != [None] and len(labels) == 1:
+    check_design(labels, units, spec)
+    if units.groups and len(labels) == 1:
         raise ValueError(f"groups holds only {labels[0]!r}; for a one-group test, leave it out")
-    refuse_values(units, options)
-    kept = KeptUnits((), (), {}, options.reference, options.contrast)
-    if problem := confounding(kept.add(replace(units, values=units.values[:, :1]))):
+    checked_values(units, spec)
+    problem = confounding(design_of(units), spec)
+    if problem:
         raise ValueError(f"{problem}; leave it out, and take the result with that caution")
 
-# %% ../../nbs/interface/03_replay.ipynb #32714007
-def replay(
-    units: Units, options: Options, batch_size: int, order: str, seed: Seed
-) -> Iterator[Snapshot]:
+# %% ../../nbs/interface/03_replay.ipynb #ba3aa7bf
+def replay(units: Units, spec: Spec, batch_size: int, order: str, seed: Seed) -> Iterator[Snapshot]:
     """The snapshot of every look, to the end of the data."""
     check_count("batch_size", batch_size)
-    _check_whole(units, options)
-    state, rng = State(options), make_generator(seed)
-    shuffled = check_choice("order", order, ("given", "random")) == "random"
-    if (
-        not shuffled
-        and batch_size < len(units.groups or ())
-        and _sorted_by_group(units.groups or ())
-    ):
+    _check_whole(units, spec)
+    rng = make_generator(seed)
+    is_shuffled = check_choice("order", order, ("given", "random")) == "random"
+
+    state = State(spec)
+    groups = units.groups or []
+    if not is_shuffled and batch_size < len(groups) and _sorted_by_group(groups):
         state = replace(state, notes={"sorted": _SORTED_ADVICE})
-    for rows in _batches(units, batch_size, rng if shuffled else None):
+    for rows in _batches(units, batch_size, rng if is_shuffled else None):
         batch = units.take(rows)
         if state.active is not None and state.active.any():
             batch = replace(batch, values=np.where(state.active, batch.values, np.nan))
-        state, snapshot = after_units(state, batch, sound=True)
+        snapshot = after_units(state, batch, design_is_sound=True)
         yield snapshot
+        state = snapshot.state
 
-# %% ../../nbs/interface/03_replay.ipynb #46aa066c
+# %% ../../nbs/interface/03_replay.ipynb #13c3c1d8
 def sequential_test(
     data: Any,
     groups: Any = None,
@@ -133,10 +139,11 @@ def sequential_test(
     Result
         The first look that stops, or else the last one.
     """
-    checked, units = options_from(options), as_units(data, groups, covariates, exposure)
+    spec = resolve(options_from(options))
+    units = as_units(data, groups, covariates, exposure)
     if len(units.values) == 1 and not isinstance(data, Study) and np.ndim(data) == 1:
         raise ValueError("data must have a row a unit and a column a hypothesis, not one dimension")
-    for snapshot in replay(units, checked, batch_size, order, seed):
+    for snapshot in replay(units, spec, batch_size, order, seed):
         if snapshot.look.stopped:
             break
     warn(text for text in snapshot.findings.values() if text not in units.warnings)

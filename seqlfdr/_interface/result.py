@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Result', 'snapshot_of']
 
-# %% ../../nbs/interface/01_result.ipynb #380937c3
+# %% ../../nbs/interface/01_result.ipynb #ee633fb8
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -16,22 +16,24 @@ import pandas as pd
 from .._base.checks import Bools, Floats
 from .._forecast.projection import Forecast
 from .writing import write_result
-from .._study.snapshot import Snapshot, first_stop
-from seqlfdr._study.tables import (
+from .._study.snapshot import Snapshot
+from seqlfdr._verdict.tables import (
     contrasts_table,
     discoveries_table,
     effects_table,
     forecast_table,
     results_table,
 )
-from .._study.verdict import as_html, as_text
+from .._verdict.verdict import as_text, html_of, verdict_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #b749b66b
+# %% ../../nbs/interface/01_result.ipynb #69b4da5e
 @dataclass(frozen=True, eq=False, repr=False)
-class _Decided:
+class Result:
+    """The state of a study at one look. Print it for the verdict in plain words."""
+
     _snapshot: Snapshot
 
     @property
@@ -52,7 +54,7 @@ class _Decided:
     @property
     def first_stop(self) -> int | None:
         """The n of the first look that stopped, if any has."""
-        return first_stop(self._snapshot)
+        return self._snapshot.first_stop
 
     @property
     def rejected(self) -> Bools:
@@ -62,10 +64,10 @@ class _Decided:
     @property
     def active(self) -> Bools:
         """Which streams to measure next. With `retire`, none once stopped; without it, all."""
-        active = self._snapshot.active
-        return (
-            np.ones(self._snapshot.look.lfdr.size, dtype=bool) if active is None else active.copy()
-        )
+        active = self._snapshot.state.active
+        if active is None:
+            return np.ones(self._snapshot.look.lfdr.size, dtype=bool)
+        return active.copy()
 
     @property
     def lfdr(self) -> Floats:
@@ -121,11 +123,6 @@ class _Decided:
         """Reasons to doubt this result, each with its remedy."""
         return tuple(self._snapshot.findings.values())
 
-# %% ../../nbs/interface/01_result.ipynb #8dc80e7e
-@dataclass(frozen=True, eq=False, repr=False)
-class Result(_Decided):
-    """The state of a study at one look. Print it for the verdict in plain words."""
-
     @property
     def forecast(self) -> Forecast | None:
         """The default method's likely need for more units; None once stopped, or with `retire`."""
@@ -155,7 +152,7 @@ class Result(_Decided):
         the study has such a threshold, counts or a results table.
         """
         outlook = self._snapshot.future.outlook
-        return outlook and outlook.table()
+        return outlook.table() if outlook else None
 
     @property
     def resolution(self) -> float | None:
@@ -202,7 +199,8 @@ class Result(_Decided):
         are kept: for tables and scores, with `retire`, and for a plain test with one group, with
         `factors=0` or with over 500 samples.
         """
-        return self._snapshot.samples and self._snapshot.samples.table.copy()
+        samples = self._snapshot.samples
+        return samples.table.copy() if samples else None
 
     @property
     def discoveries(self) -> pd.DataFrame:
@@ -218,7 +216,7 @@ class Result(_Decided):
         `fdr`, `fnr` and `power`; `pi0`, `pi0_low` and `pi0_high`; and `factors`. With `retire`,
         also the count of `active` streams and the `measurements` so far.
         """
-        return pd.DataFrame(self._snapshot.rows)
+        return pd.DataFrame(self._snapshot.state.history)
 
     def plot(self) -> "Figure":
         """Draw the overview: the cutoffs and counts over n, and this look's scores and lfdr.
@@ -242,10 +240,10 @@ class Result(_Decided):
         write_result(self._snapshot, path)
 
     def __repr__(self) -> str:
-        return as_text(self._snapshot)
+        return as_text(verdict_of(self._snapshot))
 
     def _repr_html_(self) -> str:
-        return as_html(self._snapshot)
+        return html_of(self._snapshot)
 
 # %% ../../nbs/interface/01_result.ipynb #7ab5b819
 def snapshot_of(result: Result) -> Snapshot:

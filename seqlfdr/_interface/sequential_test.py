@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SequentialTest']
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #27034d77
+# %% ../../nbs/interface/02_sequential_test.ipynb #6b12ca2b
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -30,13 +30,14 @@ from .._files.storage import load_state, save_state
 from .result import Result
 from .._oracle_rule import LfdrSource
 from .._reading.read_study import read_results
-from .._reading.sample_sheets import made_unique
 from .._scores.custom_statistic import CustomStatistic
-from .._scores.results_tables import check_sizes, table_scores, titles_by_role
+from .._scores.results_tables import check_sizes, table_of_tests
 from .._scores.running_statistics import Scores
 from .._study.options import Options
 from .._study.snapshot import Snapshot
-from .._study.state import State, admit, after_look, after_units
+from .._study.spec import resolve
+from .._study.state import State
+from .._study.updates import after_lfdr, after_scores, after_table, after_units
 
 # %% ../../nbs/interface/02_sequential_test.ipynb #53539e6a
 def _effective_sizes(n_effective: Any, z: Any, values: Floats) -> Floats:
@@ -51,165 +52,14 @@ def _effective_sizes(n_effective: Any, z: Any, values: Floats) -> Floats:
     refuse_cells("n_effective", given, needed & ~usable, "it must be above 0")
     return np.where(usable, sizes, 0.0)
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #206ea567
-def _later_count(state: State, n: int) -> int:
-    n = check_count("n", n)
-    if state.rows and n < state.rows[-1]["n"]:
-        raise ValueError(
-            f"this look has n = {n}, but the last had {state.rows[-1]['n']}. "
-            "Each look must use all the data so far."
-        )
-    return n
-
-# %% ../../nbs/interface/02_sequential_test.ipynb #bf6829cb
+# %% ../../nbs/interface/02_sequential_test.ipynb #c607ee77
 _ONE_SIZE = (
     "One size was given, and was taken as {0} pairs. For two groups give both sizes. If they are "
     "pairs, say so with pairs={0} (--pairs {0})."
 )
 
 
-def _about_features(table: pd.DataFrame, named: dict[str, Any]) -> pd.DataFrame:
-    """A results table's mean level, and its columns that have no part in a test."""
-    roles = titles_by_role(table.columns)
-    taken = [*sum(roles.values(), []), *named.values(), table.index.name]
-    level = table[roles.get("level", [])[:1]]
-    return pd.concat(
-        [
-            level.set_axis(["mean"] * level.shape[1], axis=1),
-            table.loc[:, ~table.columns.isin(taken)],
-        ],
-        axis=1,
-    )
-
-
-def _after_results(
-    state: State, table: Any, sizes: list[int], named: dict[str, Any]
-) -> tuple[State, Snapshot]:
-    if not isinstance(table := as_pandas(table), pd.DataFrame):
-        raise TypeError(f"table must be a data frame or a path, not {type(table).__name__}")
-    if not isinstance(state.options.method, str):
-        raise ValueError("update_results needs method 'mixture' or 'kernel'")
-    (scores, findings), first = table_scores(table, sizes, named), table.iloc[:, 0]
-    if (
-        table.index.dtype.kind == "i"
-        and first.dtype.kind != "f"
-        and not titles_by_role([first.name])
-    ):
-        table = table.set_axis(first if first.is_unique else made_unique(list(map(str, first))))
-    features, m = series_labels(table.iloc[:, 0]), len(table)
-    state = replace(state, m=m, features=features, past=(), notes=state.notes | findings)
-    state = replace(state, reading=table.attrs.get("reading", ()))
-    state, _ = admit(
-        replace(state, annotations=_about_features(table, named)), "update_results", features, m
-    )
-    return after_look(state, _later_count(state, sum(sizes)), scores)
-
-# %% ../../nbs/interface/02_sequential_test.ipynb #cf7999a6
-class _FedByTools:
-    _now: tuple[State, Result | None]
-
-    def _commit(self, state: State, snapshot: Snapshot) -> Result:
-        # Warnings come first, since a filter may turn them into errors. Each kind comes once.
-        warn(text for kind, text in snapshot.findings.items() if kind not in state.warned)
-        result = Result(snapshot)
-        self._now = replace(state, warned=state.warned.union(snapshot.findings)), result
-        return result
-
-    def update_results(
-        self,
-        table: Any,
-        *,
-        sizes: int | Sequence[int] | None = None,
-        pairs: int | None = None,
-        estimate_column: str | None = None,
-        se_column: str | None = None,
-        p_column: str | None = None,
-    ) -> Result:
-        """Take a look at a results table that another tool made from all the data so far.
-
-        Parameters
-        ----------
-        table : DataFrame or path
-            A row for every feature that was tested, with its estimate and its p-value or standard
-            error. The features may change from look to look, as when low counts are filtered.
-        sizes : (int, int)
-            The samples in each of the two groups, or in the four of an interaction.
-        pairs : int
-            In place of `sizes`: the number of pairs, or of samples in a one-group test.
-        estimate_column, se_column, p_column : str, optional
-            Those columns, where their titles do not tell.
-
-        Returns
-        -------
-        Result
-            The verdict of this look.
-        """
-        if (sizes is None) == (pairs is None):
-            raise TypeError("give either sizes, the samples in each group, or pairs")
-        counts = check_sizes(sizes) if pairs is None else [check_count("pairs", pairs)]
-        named = {"estimate": estimate_column, "se": se_column, "p": p_column}
-        table = read_results(table, named)[0] if isinstance(table, str | PathLike) else table
-        notes = {"pairs": _ONE_SIZE.format(*counts)} if len(counts) == 1 and not pairs else {}
-        state = replace(self._now[0], notes=notes)
-        return self._commit(*_after_results(state, table, counts, named))
-
-    def update_scores(
-        self, z: ArrayLike, n_effective: ArrayLike, *, n: int | None = None
-    ) -> Result:
-        """Take a look at z-scores computed elsewhere from all the data so far.
-
-        Parameters
-        ----------
-        z : array-like
-            Signed scores, standard normal under the null. NaN marks an untestable hypothesis.
-        n_effective : float or array-like
-            The n of a one-group test, or n1 n2 / (n1 + n2) for two groups; one value, or one for
-            each hypothesis. An effect of d standard deviations shifts z by d times its root.
-        n : int, optional
-            The number of units in all groups, for the history, the pilot and the forecast.
-            By default `n_effective`, rounded.
-
-        Returns
-        -------
-        Result
-            The verdict of this look.
-
-        Notes
-        -----
-        Correlation cannot be seen in scores. Adjust for batches in the tool that makes them.
-        """
-        values = as_z_scores(z := as_pandas(z))
-        state, order = admit(self._now[0], "update_scores", series_labels(z), values.size)
-        if not isinstance(state.options.method, str):
-            raise ValueError("update_scores needs method 'mixture' or 'kernel'")
-        sizes = _effective_sizes(n_effective, z, values)
-        n = max(round(float(sizes.max())), 1) if n is None else n
-        scores = Scores(values[order], sizes if sizes.size == 1 else sizes[order])
-        return self._commit(*after_look(state, _later_count(state, n), scores))
-
-    def update_lfdr(self, lfdr: ArrayLike, *, n: int | None = None) -> Result:
-        """Take a look at lfdr or LIS values from your own model. They are trusted as exact.
-
-        Parameters
-        ----------
-        lfdr : array-like
-            Each hypothesis's probability of being null, given all the data so far.
-        n : int, optional
-            The number of units so far. By default, one more than at the last look.
-
-        Returns
-        -------
-        Result
-            The verdict of this look.
-        """
-        values = as_vector("lfdr", lfdr).copy()
-        refuse_cells("lfdr", lfdr, (values < 0) | (values > 1), "each value must be in [0, 1]")
-        state, order = admit(self._now[0], "update_lfdr", series_labels(lfdr), values.size)
-        n = (state.rows[-1]["n"] if state.rows else 0) + 1 if n is None else n
-        return self._commit(*after_look(state, _later_count(state, n), values[order]))
-
-# %% ../../nbs/interface/02_sequential_test.ipynb #73843f49
-class SequentialTest(_FedByTools):
+class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
     Parameters
@@ -246,7 +96,7 @@ class SequentialTest(_FedByTools):
         it is written.
     method : {"mixture", "kernel"} or LfdrSource
         Where the lfdr comes from. "kernel" is the paper's rule. A model gives the oracle rule,
-        which ignores `min_effect`, `alternative` and `statistic`.
+        which has no use for `min_effect`, `alternative` or `statistic`.
     pilot : int, optional
         The fewest units at which the rule may stop. Required by "kernel".
     factors : {"auto", "remove"} or int
@@ -269,6 +119,8 @@ class SequentialTest(_FedByTools):
     -----
     The levels are proved for the oracle, and measured on simulated and real studies for the
     default. "kernel" needs a long pilot, and can miss its FNR when most hypotheses are signals.
+
+    An option that can have no effect, such as `controls` with `update_results`, gets a warning.
     """
 
     def __init__(
@@ -292,8 +144,13 @@ class SequentialTest(_FedByTools):
         pi0_estimator: str = "jin-cai",
         retire: bool = False,
     ) -> None:
-        options = Options(**{name: x for name, x in locals().items() if name != "self"})
-        self._now = State(options), None
+        given = {name: value for name, value in locals().items() if name != "self"}
+        # One attribute, so that an interrupt cannot leave a state beside another look's result.
+        self._now: tuple[State, Result | None] = State(resolve(Options(**given))), None
+
+    @property
+    def _state(self) -> State:
+        return self._now[0]
 
     @property
     def result(self) -> Result | None:
@@ -303,7 +160,15 @@ class SequentialTest(_FedByTools):
     @property
     def features(self) -> pd.Index | None:
         """The labels of the hypotheses, if the data had any."""
-        return self._now[0].features
+        return self._state.features
+
+    def _commit(self, snapshot: Snapshot) -> Result:
+        state = snapshot.state
+        # Warnings come first, since a filter may turn them into errors. Each kind comes once.
+        warn(text for kind, text in snapshot.findings.items() if kind not in state.warned)
+        result = Result(snapshot)
+        self._now = replace(state, warned=state.warned.union(snapshot.findings)), result
+        return result
 
     def update(
         self, data: Any, groups: Any = None, *, covariates: Any = None, exposure: Any = None
@@ -334,13 +199,109 @@ class SequentialTest(_FedByTools):
         Result
             The verdict of this look.
         """
-        return self._commit(
-            *after_units(self._now[0], as_units(data, groups, covariates, exposure))
-        )
+        batch = as_units(data, groups, covariates, exposure)
+        return self._commit(after_units(self._state, batch))
+
+    def update_results(
+        self,
+        table: Any,
+        *,
+        sizes: int | Sequence[int] | None = None,
+        pairs: int | None = None,
+        estimate_column: str | None = None,
+        se_column: str | None = None,
+        p_column: str | None = None,
+    ) -> Result:
+        """Take a look at a results table that another tool made from all the data so far.
+
+        Parameters
+        ----------
+        table : DataFrame or path
+            A row for every feature that was tested, with its estimate and its p-value or standard
+            error. The features may change from look to look, as when low counts are filtered.
+        sizes : (int, int)
+            The samples in each of the two groups, or in the four of an interaction.
+        pairs : int
+            In place of `sizes`: the number of pairs, or of samples in a one-group test.
+        estimate_column, se_column, p_column : str, optional
+            Those columns, where their titles do not tell.
+
+        Returns
+        -------
+        Result
+            The verdict of this look.
+        """
+        if (sizes is None) == (pairs is None):
+            raise TypeError("give either sizes, the samples in each group, or pairs")
+        counts = check_sizes(sizes) if pairs is None else [check_count("pairs", pairs)]
+        named = {"estimate": estimate_column, "se": se_column, "p": p_column}
+        if isinstance(table, str | PathLike):
+            table, _ = read_results(table, named)
+        table = as_pandas(table)
+        if not isinstance(table, pd.DataFrame):
+            raise TypeError(f"table must be a data frame or a path, not {type(table).__name__}")
+
+        tests = table_of_tests(table, counts, named)
+        if pairs is None and len(counts) == 1:
+            tests = tests._replace(findings={"pairs": _ONE_SIZE.format(*counts)} | tests.findings)
+        return self._commit(after_table(self._state, tests))
+
+    def update_scores(
+        self, z: ArrayLike, n_effective: ArrayLike, *, n: int | None = None
+    ) -> Result:
+        """Take a look at z-scores computed elsewhere from all the data so far.
+
+        Parameters
+        ----------
+        z : array-like
+            Signed scores, standard normal under the null. NaN marks an untestable hypothesis.
+        n_effective : float or array-like
+            The n of a one-group test, or n1 n2 / (n1 + n2) for two groups; one value, or one for
+            each hypothesis. An effect of d standard deviations shifts z by d times its root.
+        n : int, optional
+            The number of units in all groups, for the history, the pilot and the forecast.
+            By default `n_effective`, rounded.
+
+        Returns
+        -------
+        Result
+            The verdict of this look.
+
+        Notes
+        -----
+        Correlation cannot be seen in scores. Adjust for batches in the tool that makes them.
+        """
+        z = as_pandas(z)
+        values = as_z_scores(z)
+        scores = Scores(values, _effective_sizes(n_effective, z, values))
+        if n is None:
+            n = max(round(float(scores.n_effective.max())), 1)
+        return self._commit(after_scores(self._state, n, scores, series_labels(z)))
+
+    def update_lfdr(self, lfdr: ArrayLike, *, n: int | None = None) -> Result:
+        """Take a look at lfdr or LIS values from your own model. They are trusted as exact.
+
+        Parameters
+        ----------
+        lfdr : array-like
+            Each hypothesis's probability of being null, given all the data so far.
+        n : int, optional
+            The number of units so far. By default, one more than at the last look.
+
+        Returns
+        -------
+        Result
+            The verdict of this look.
+        """
+        values = as_vector("lfdr", lfdr).copy()
+        refuse_cells("lfdr", lfdr, (values < 0) | (values > 1), "each value must be in [0, 1]")
+        if n is None:
+            n = self.result.n + 1 if self.result else 1
+        return self._commit(after_lfdr(self._state, n, values, series_labels(lfdr)))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the study to one file, replacing any old one only when the new one is whole."""
-        save_state(self._now[0], path)
+        save_state(self._state, path)
 
     @classmethod
     def load(
@@ -364,13 +325,14 @@ class SequentialTest(_FedByTools):
         SequentialTest
             The study, ready for its next update.
         """
-        test, (state, snapshot) = cls(), load_state(path, statistic, method)
-        test._now = state, None if snapshot is None else Result(snapshot)
+        state, snapshot = load_state(path, statistic, method)
+        test = cls()
+        test._now = state, Result(snapshot) if snapshot else None
         return test
 
     def __repr__(self) -> str:
-        state, result = self._now
-        if result is None:
+        evidence = self._state.evidence
+        if evidence is None or self.result is None:
             return "<SequentialTest with no data yet>"
-        verdict = "stop" if result.stopped else "continue"
-        return f"<SequentialTest of {state.m:,} hypotheses, n = {result.n}: {verdict}>"
+        verdict = "stop" if self.result.stopped else "continue"
+        return f"<SequentialTest of {evidence.m:,} hypotheses, n = {evidence.n}: {verdict}>"

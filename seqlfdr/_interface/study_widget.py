@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Uploads', 'StudyExplorer']
 
-# %% ../../nbs/interface/11_study_widget.ipynb #0a56a8b7
+# %% ../../nbs/interface/11_study_widget.ipynb #47e53f08
 import warnings
 from base64 import b64encode
 from html import escape
@@ -21,6 +21,8 @@ import numpy as np
 from .._base.checks import SeqlfdrWarning
 from .._base.inputs import Study, as_units
 from .._base.metadata import CONTROL_NAME, in_order
+from .._data_driven_rule import values_of
+from .._default_rule.thresholds import DEFAULT_THRESHOLD
 from .._drawing.canvas import panels
 from seqlfdr._drawing.study_plots import (
     draw_mean_difference,
@@ -33,13 +35,14 @@ from .writing import writer_for
 from .._reading.orientation import named_group
 from .._reading.read_study import read_for
 from .._reading.vocabulary import Choices
-from .._scores.running_statistics import Scores
 from .._scores.scales import kind_of_values, why_not_logs
 from .._study.options import Options
 from .._study.snapshot import Snapshot
-from .._study.state import State, after_units
-from .._study.tables import results_table
-from .._study.verdict import as_html
+from .._study.spec import resolve
+from .._study.state import State
+from .._study.updates import after_units
+from .._verdict.tables import results_table
+from .._verdict.verdict import html_of
 
 # %% ../../nbs/interface/11_study_widget.ipynb #e42657c0
 def _read(table: Any, sheet: Any, statistic: str, **options: Any) -> Study:
@@ -51,10 +54,10 @@ def _read(table: Any, sheet: Any, statistic: str, **options: Any) -> Study:
             paths[-1].write_bytes(upload["content"])
         return read_for(statistic, *paths, **options)
 
-# %% ../../nbs/interface/11_study_widget.ipynb #fb532fbb
+# %% ../../nbs/interface/11_study_widget.ipynb #f50a1cc8
 def _controls(options: Options) -> dict[str, Any]:
     def around(name: str, label: str, low: float, high: float, step: float) -> Any:
-        value = getattr(options, name) or options.min_sd
+        value = getattr(options, name) or DEFAULT_THRESHOLD.value
         return slider(label, value, min(value, low), max(value, high), step)
 
     folds = sorted({1.2, 1.5, 2, 3, 4, options.min_fold_change or 2})
@@ -133,7 +136,7 @@ def _figure(snapshot: Snapshot) -> Any:
     draw_samples(snapshot, axes[3])
     return figure
 
-# %% ../../nbs/interface/11_study_widget.ipynb #7811d2f9
+# %% ../../nbs/interface/11_study_widget.ipynb #bcd5619e
 _START = (
     "Upload a <b>Table</b> of measurements, with a row for each feature and a column for each "
     "sample, and a <b>Sheet</b> that gives each sample's group. Gzip a file of over 10 MB."
@@ -186,20 +189,20 @@ class Uploads:
         statistic = "counts" if self.controls["counts"].value else "moderated"
         contrast = compare if len(labels) > 2 else None
         options = Options(statistic=statistic, reference=reference, contrast=contrast, **levels)
-        return after_units(State(options), as_units(study))[1]
+        return after_units(State(resolve(options)), as_units(study))
 
-# %% ../../nbs/interface/11_study_widget.ipynb #712151e1
+# %% ../../nbs/interface/11_study_widget.ipynb #6fd11354
 class StudyExplorer(Explorer):
     """The widget of `widgets.study`."""
 
     def __init__(self, given: Snapshot | None) -> None:
-        controls = _controls(given.options if given else Options(min_effect=0.5))
+        controls = _controls(given.spec.options if given else Options(min_effect=0.5))
         self._given, self._uploads, self._shown = given, Uploads(controls), given
         self._links, self._button = w.HTML(), w.Button(description="Download…", icon="download")
         self._button.on_click(self._make_files)
         if given:
             size = given.look.lfdr.size  # a family may have had fewer contrasts at first
-            looks = [n for n, x in given.past if (x.z if isinstance(x, Scores) else x).size == size]
+            looks = [n for n, x in given.state.past if values_of(x).size == size]
             controls["n"].options, controls["n"].value = list(dict.fromkeys(looks)), given.look.n
         super().__init__(self._content, controls, [self._button, self._links])
 
@@ -230,9 +233,9 @@ class StudyExplorer(Explorer):
             look = study if isinstance(study, str) else self._uploads.look(study, self._levels())
             if isinstance(look, str):
                 return look, None
-            self._shown, notes = look, "<br>".join(map(escape, look.reading))
+            self._shown, notes = look, "<br>".join(map(escape, look.state.reading))
             how = f"<details><summary>How the files were read</summary>{notes}</details>"
-            return as_html(look) + how, _figure(look)
+            return html_of(look) + how, _figure(look)
         finally:
             self._show_what_applies(bool(table))
 

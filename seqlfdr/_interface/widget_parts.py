@@ -7,11 +7,10 @@ __all__ = ['CONTROL_STYLE', 'Item', 'Content', 'GAP_SIZES', 'FIT_SIZES', 'slider
            'Explorer', 'algorithm_content', 'estimators_content', 'gap_rule_content', 'data_driven_content',
            'two_fits_content', 'study_content']
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #36d164fb
+# %% ../../nbs/interface/05_widget_parts.ipynb #2cb9dbc5
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from html import escape
 from typing import Any, TypeVar
@@ -32,9 +31,12 @@ from .._oracle_rule import Levels, oracle_stop, posterior_null
 from .._scores.running_statistics import Scores
 from .._simulation.simulate import score_run
 from .._study.options import Options
-from .._study.snapshot import Snapshot, first_stop
-from .._study.state import State, after_look
-from .._study.verdict import as_html, headline
+from .._study.snapshot import Snapshot
+from .._study.spec import resolve
+from .._study.state import State
+from .._study.updates import after_lfdr, after_scores, look_again
+from .._verdict.verdict import html_of
+from .._verdict.words import headline
 
 # %% ../../nbs/interface/05_widget_parts.ipynb #a25b9e17
 CONTROL_STYLE = {"style": {"description_width": "7em"}, "layout": {"width": "24em"}}
@@ -61,7 +63,7 @@ def ladder(label: str, value: Any, steps: Sequence[Any], zero: str = "none") -> 
         options=options, value=value, description=label, continuous_update=False, **CONTROL_STYLE
     )
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #e82c751c
+# %% ../../nbs/interface/05_widget_parts.ipynb #ee91aaac
 Item = TypeVar("Item")
 
 
@@ -72,7 +74,8 @@ class Progress:
         self.bar = w.FloatProgress(max=1, description="working", layout={"display": "none"})
 
     def track(self, items: Iterable[Item], total: int) -> Iterator[Item]:
-        self.bar.value, self.bar.layout.display = 0, None
+        self.bar.value = 0
+        self.bar.layout.display = None
         for done, item in enumerate(items, 1):
             yield item
             self.bar.value = done / total
@@ -91,7 +94,7 @@ def _as_output(figure: Any) -> dict[str, Any]:
     picture = b64encode(widget_picture(figure)).decode()
     return {"output_type": "display_data", "data": {"image/png": picture}, "metadata": {}}
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #9e618e95
+# %% ../../nbs/interface/05_widget_parts.ipynb #147df809
 class Explorer(w.VBox):  # type: ignore[misc]
     """A widget. `controls` maps names to its controls, and `figure` is its current picture."""
 
@@ -102,8 +105,12 @@ class Explorer(w.VBox):  # type: ignore[misc]
         extras: Sequence[Any] = (),
         progress: Progress | None = None,
     ) -> None:
-        self.controls, self.figure, self._draw, self._busy = controls, None, draw, False
-        self._message, self._picture = w.HTML(), w.Output()
+        self.controls = controls
+        self.figure = None
+        self._draw = draw
+        self._busy = False
+        self._message = w.HTML()
+        self._picture = w.Output()
         self._bar = (progress or Progress()).bar
         row = w.Box([*controls.values(), *extras], layout={"flex_flow": "row wrap"})
         super().__init__([row, self._bar, self._message, self._picture])
@@ -123,7 +130,8 @@ class Explorer(w.VBox):  # type: ignore[misc]
             message = f'<b style="color:#D55E00">Cannot go on:</b> {escape(str(error))}'
             self.figure = None
         finally:
-            self._busy, self._bar.layout.display = False, "none"
+            self._busy = False
+            self._bar.layout.display = "none"
         self._message.value = f'<div style="line-height:1.45;margin:.4em 0">{message}</div>'
         self._picture.outputs = () if self.figure is None else (_as_output(self.figure),)
 
@@ -135,28 +143,33 @@ def _streams(pi1: float, effect: float, seed: int = 0) -> tuple[Bools, Floats]:
     signal = rng.random(1000) < pi1
     return signal, np.cumsum(rng.standard_normal((400, 1000)) + effect * signal, axis=0)
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #2eb41da2
-def _looks(options: Options, measured: Iterable[tuple[int, Scores | Floats]]) -> Iterator[Snapshot]:
-    state = State(options, m=1000)
-    for n, values in measured:
-        state, snapshot = after_look(state, n, values)
+# %% ../../nbs/interface/05_widget_parts.ipynb #b16ba985
+def _looks(options: Options, sums: Floats, sizes: Iterable[int]) -> Iterator[Snapshot]:
+    """A rule's looks at the z-scores, after each of `sizes`."""
+    state = State(resolve(options))
+    for n in sizes:
+        scores = Scores(sums[n - 1] / np.sqrt(n), np.array([float(n)]))
+        snapshot = after_scores(state, n, scores, features=None)
         yield snapshot
+        state = snapshot.state
 
 
 def _with_truth(snapshot: Snapshot, signal: Bools) -> str:
-    truth = score_run(signal, snapshot.look.rejected)
-    verdict, stop = headline(snapshot), first_stop(snapshot)
-    if stop not in (None, snapshot.look.n):
-        found = f"{snapshot.row['discoveries']:,} discoveries"
+    look = snapshot.look
+    if snapshot.first_stop in (None, look.n):
+        verdict = headline(snapshot)
+    else:
         verdict = (
-            f"The rule stopped at {stop} samples. Going on to {snapshot.look.n} gives {found}."
+            f"The rule stopped at {snapshot.first_stop} samples. Going on to {look.n} gives "
+            f"{look.discoveries:,} discoveries."
         )
+    truth = score_run(signal, look.rejected)
     return (
         f"<b>{verdict}</b> In truth, {truth['fdp']:.1%} of them are false, and "
         f"{truth['fnp']:.1%} of the rest are signals."
     )
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #88a44817
+# %% ../../nbs/interface/05_widget_parts.ipynb #1c509208
 Content = tuple[str, Figure]
 _SIZE = (10, 3.5)
 
@@ -164,8 +177,13 @@ _SIZE = (10, 3.5)
 @lru_cache(1)
 def _oracle_looks(alpha: float, beta: float, pi1: float, effect: float) -> list[Snapshot]:
     _, sums = _streams(pi1, effect)
-    ratios = ((n, effect * (sums[n - 1] - n * effect / 2)) for n in range(2, 301, 2))
-    return list(_looks(Options(alpha, beta), ((n, posterior_null(x, pi1)) for n, x in ratios)))
+    state = State(resolve(Options(alpha=alpha, beta=beta)))
+    snapshots = []
+    for n in range(2, 301, 2):
+        log_ratios = effect * (sums[n - 1] - n * effect / 2)
+        snapshots.append(after_lfdr(state, n, posterior_null(log_ratios, pi1), features=None))
+        state = snapshots[-1].state
+    return snapshots
 
 
 def algorithm_content(n: int, alpha: float, beta: float, pi1: float, effect: float) -> Content:
@@ -177,17 +195,19 @@ def algorithm_content(n: int, alpha: float, beta: float, pi1: float, effect: flo
     draw_sorted_lfdr(snapshot, right).set_title(f"The look at n = {snapshot.look.n}")
     return _with_truth(snapshot, _streams(pi1, effect)[0]), figure
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #8b34dd86
+# %% ../../nbs/interface/05_widget_parts.ipynb #ec26a173
 def estimators_content(m: int, pi1: float, shift: float, min_shift: float) -> Content:
     """Both estimates of the density and the lfdr, against the truth."""
     z = np.sort(
         np.random.default_rng(0).standard_normal(m) + shift * (np.arange(m) < round(pi1 * m))
     )
-    truth, shown = posterior_null(shift * (z - shift / 2), pi1), slice(None, None, 1 + m // 3000)
+    truth = posterior_null(shift * (z - shift / 2), pi1)
+    shown = slice(None, None, 1 + m // 3000)
     figure, (left, right) = panels(1, 2, _SIZE)
     left.stairs(*np.histogram(z, 40, density=True), fill=True, color=NEUTRAL, label="scores")
     right.plot(z[shown], truth[shown], color="0.75", linewidth=5, label="truth")
-    lines, grid = [f"The true share of nulls is {1 - pi1:.0%};"], np.linspace(z[0], z[-1], 200)
+    lines = [f"The true share of nulls is {1 - pi1:.0%};"]
+    grid = np.linspace(z[0], z[-1], 200)
     for method, colour, line in [("mixture", ACCEPT, "-"), ("kernel", REJECT, "--")]:
         fit = estimate_lfdr(z, method=method, min_shift=min_shift)
         left.plot(grid, fit.density(grid), line, color=colour, label=method)
@@ -200,14 +220,15 @@ def estimators_content(m: int, pi1: float, shift: float, min_shift: float) -> Co
         lines.append("The shift is below min_shift, so the mixture will miss signals.")
     return " ".join(lines), figure
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #82ff0dd3
+# %% ../../nbs/interface/05_widget_parts.ipynb #3f28c163
 GAP_SIZES = [30, 100, 300, 1000, 3000, 10_000]
 _TIMES = np.geomspace(1, 250, 114, dtype=np.float32)
 
 
 def _stop_times(m: int, pi1: float, rng: np.random.Generator) -> Floats:
     """When the oracle and the gap rule stop, in one study."""
-    signal, steps = rng.random(m) < pi1, np.diff(_TIMES, prepend=np.float32(0))[:, None]
+    signal = rng.random(m) < pi1
+    steps = np.diff(_TIMES, prepend=np.float32(0))[:, None]
     moves = np.sqrt(steps) * rng.standard_normal((steps.size, m), dtype=np.float32)
     ratios = np.cumsum(moves + steps * (signal - np.float32(0.5)), axis=0)
     cutoff = gap_cutoff(m, int(signal.sum()), 0.05, 0.10)
@@ -241,18 +262,16 @@ def gap_rule_content(m: int, pi1: float, effect: float, track: Callable[..., Any
     needs = f"the <b>lfdr rule</b> needs {ours:.0f} units and the <b>gap rule</b> {theirs:.0f}"
     return f"At m = {m:,}, {needs}.", figure
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #4851ccf7
+# %% ../../nbs/interface/05_widget_parts.ipynb #583cd2a8
 @lru_cache(16)
 def _until_stop(options: Options, pi1: float, effect: float, seed: int) -> Snapshot:
     _, sums = _streams(pi1, effect, seed)
-    sizes = [1, *range(4, 401, 4)]
-    scores = ((n, Scores(sums[n - 1] / np.sqrt(n), np.array([float(n)]))) for n in sizes)
-    for snapshot in _looks(options, scores):
+    for snapshot in _looks(options, sums, [1, *range(4, 401, 4)]):
         if snapshot.look.stopped:
             break
     return snapshot
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #b1855445
+# %% ../../nbs/interface/05_widget_parts.ipynb #762122a5
 def data_driven_content(pilot: int, pi1: float, effect: float, seed: int) -> Content:
     """Both rules' cutoffs, up to their stops."""
     rules = {
@@ -261,31 +280,29 @@ def data_driven_content(pilot: int, pi1: float, effect: float, seed: int) -> Con
     }
     stops = {title: _until_stop(options, pi1, effect, seed) for title, options in rules.items()}
     figure, axes = panels(1, 2, _SIZE)
-    end, (signal, _) = (
-        1.05 * max(stop.look.n for stop in stops.values()),
-        _streams(pi1, effect, seed),
-    )
+    end = 1.05 * max(stop.look.n for stop in stops.values())
+    signal, _ = _streams(pi1, effect, seed)
     for ax, (title, stop) in zip(axes, stops.items(), strict=True):
         draw_cutoffs(stop, ax).set(title=title, xlim=(-0.02 * end, end))
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     lines = [f"{title}: {_with_truth(stop, signal)}" for title, stop in stops.items()]
     return "<br>".join([*lines, "The levels are 5% and 10%."]), figure
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #0d1f26dc
+# %% ../../nbs/interface/05_widget_parts.ipynb #52574a01
 FIT_SIZES = [1, 2, 5, *range(10, 301, 10)]
 
 
 @lru_cache(2)
 def _default_looks(pi1: float, effect: float) -> list[Snapshot]:
     _, sums = _streams(pi1, effect)
-    scores = ((n, Scores(sums[n - 1] / np.sqrt(n), np.array([float(n)]))) for n in FIT_SIZES)
-    return list(_looks(Options(), scores))
+    return list(_looks(Options(), sums, FIT_SIZES))
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #9cff5101
+# %% ../../nbs/interface/05_widget_parts.ipynb #a569fe6a
 def two_fits_content(n: int, pi1: float, effect: float) -> Content:
     """Both fits up to `n`, which is one of `FIT_SIZES`, beside the truth."""
     snapshots = _default_looks(pi1, effect)[: FIT_SIZES.index(n) + 1]
-    looks, (signal, _) = [snapshot.look for snapshot in snapshots], _streams(pi1, effect)
+    looks = [snapshot.look for snapshot in snapshots]
+    signal, _ = _streams(pi1, effect)
     fewest = [1 - look.pi0 for look in looks]
     most = [look.signal_probability.mean() for look in looks]
     sizes = FIT_SIZES[: len(looks)]
@@ -294,13 +311,14 @@ def two_fits_content(n: int, pi1: float, effect: float) -> Content:
     left.axhline(signal.mean(), color="0.75", linewidth=5, label="truth")
     left.plot(sizes, most, "o-", color=ACCEPT, markersize=3, label="leaning toward effects")
     left.plot(sizes, fewest, "s--", color=REJECT, markersize=3, label="leaning toward the null")
-    stop = first_stop(snapshots[-1])
+    stop = snapshots[-1].first_stop
     if stop is not None:
         left.axvline(stop, color="black", linestyle=":", label=f"stop at {stop}")
     left.set(xlim=(-5, 305), ylim=(-0.03, 1.03), title="The two fits so far")
     finish(left, "center right", xlabel="samples, n", ylabel="share of signals")
 
-    order, shift = np.argsort(looks[-1].z), effect * np.sqrt(n)
+    order = np.argsort(looks[-1].z)
+    shift = effect * np.sqrt(n)
     z = looks[-1].z[order]
     truth = 1 - posterior_null(shift * (z - shift / 2), pi1)
     right.plot(z, truth, color="0.75", linewidth=5)
@@ -312,23 +330,11 @@ def two_fits_content(n: int, pi1: float, effect: float) -> Content:
     shares = f"The fits put the share of signals at {fewest[-1]:.0%} and {most[-1]:.0%}."
     return f"{shares} {_with_truth(snapshots[-1], signal)}", figure
 
-# %% ../../nbs/interface/05_widget_parts.ipynb #dc18ed25
+# %% ../../nbs/interface/05_widget_parts.ipynb #1ec9d32f
 def study_content(snapshot: Snapshot, n: int, **levels: Any) -> Content:
     """The verdict, the scores and the decision at the look after `n` units."""
-    options = replace(snapshot.options, **levels)
-    state = State(options, features=snapshot.features)
-    _, again = after_look(state, n, dict(snapshot.past)[n])
-    again = replace(
-        again,
-        summaries=snapshot.summaries,
-        annotations=snapshot.annotations,
-        contrasts=snapshot.contrasts,
-        notes=snapshot.notes,
-        kept=snapshot.kept if n == snapshot.look.n else None,
-    )
-    if snapshot.look.reason == "no test" and n == snapshot.look.n:  # a contrast is still waiting
-        again = replace(again, look=replace(again.look, reason="no test"))
+    again = look_again(snapshot, n, **levels)
     figure, (left, right) = panels(1, 2, _SIZE)
     draw_z_histogram(again, left).set_title(f"The scores at n = {n}")
     draw_sorted_lfdr(again, right).set_title("The decision")
-    return as_html(again, ahead=False), figure
+    return html_of(again, look_ahead=False), figure

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['writer_for', 'write_result']
 
-# %% ../../nbs/interface/10_writing.ipynb #78f496d7
+# %% ../../nbs/interface/10_writing.ipynb #da21d792
 import json
 import re
 from csv import QUOTE_MINIMAL, QUOTE_NONNUMERIC
+from dataclasses import asdict
 from datetime import date
 from numbers import Real
 from pathlib import Path
@@ -19,8 +20,8 @@ import pandas as pd
 from .._base.checks import name_some, plain, warn
 from .._files.opening import FilePath, replacing
 from .._study.snapshot import Snapshot
-from .._study.tables import contrasts_table, results_table
-from .._study.verdict import as_text
+from .._verdict.tables import contrasts_table, results_table
+from .._verdict.verdict import as_text, verdict_of
 
 # %% ../../nbs/interface/10_writing.ipynb #7dea779e
 def _flat_table(snapshot: Snapshot) -> pd.DataFrame:
@@ -34,7 +35,7 @@ def _flat_table(snapshot: Snapshot) -> pd.DataFrame:
         titles.append(title)
     return table.rename_axis(titles).reset_index()
 
-# %% ../../nbs/interface/10_writing.ipynb #038ff84b
+# %% ../../nbs/interface/10_writing.ipynb #44f68a13
 _FORMULA = re.compile(r"\s*[=@]|\s*[+-](?![\d.]+$)|[\t\r]")
 _LIKE_A_DATE = re.compile(
     r"(jan|feb|mar|march|apr|may|jun|jul|aug|sep|sept|oct|nov|dec)-?\d\d?", re.I
@@ -50,13 +51,14 @@ def _write_text(snapshot: Snapshot, file: IO[bytes], separator: str) -> None:
     for title in table.select_dtypes(exclude=["number", "bool"]).columns.drop("status"):
         words += [cell for cell in table[title] if isinstance(cell, str)]
         table[title] = list(map(guarded, table[title]))
-    if dates := list(filter(_LIKE_A_DATE.fullmatch, words)):
+    dates = [word for word in words if _LIKE_A_DATE.fullmatch(word)]
+    if dates:
         warn([f"A spreadsheet will turn {name_some(dates)} into dates; write .xlsx for one."])
     quoting = QUOTE_NONNUMERIC if any("\r" in word for word in words) else QUOTE_MINIMAL
     options = {"lineterminator": "\n", "quoting": quoting, "errors": "backslashreplace"}
     table.to_csv(file, sep=separator, index=False, **options)
 
-# %% ../../nbs/interface/10_writing.ipynb #841d7c49
+# %% ../../nbs/interface/10_writing.ipynb #73e7c747
 _XLSX_ROWS = 1_048_575
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -72,18 +74,20 @@ def _write_workbook(snapshot: Snapshot, file: IO[bytes]) -> None:
         if isinstance(value, Real | date) and not getattr(value, "tzinfo", None):
             return value
         text = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", str(value)))
-        text.data_type, text.number_format = "s", "@"
+        text.data_type = "s"
+        text.number_format = "@"
         return text
 
     if snapshot.look.lfdr.size > _XLSX_ROWS:
         raise ValueError(f"a worksheet holds at most {_XLSX_ROWS:,} hypotheses; write .csv")
-    verdict = pd.DataFrame({"verdict": as_text(snapshot).splitlines()})
+    verdict = pd.DataFrame({"verdict": as_text(verdict_of(snapshot)).splitlines()})
     frames = {
         "results": _flat_table(snapshot),
         "verdict": verdict,
-        "history": pd.DataFrame(snapshot.rows),
+        "history": pd.DataFrame(snapshot.state.history),
     }
-    if snapshot.options.family and (by_contrast := contrasts_table(snapshot)) is not None:
+    by_contrast = contrasts_table(snapshot)
+    if snapshot.spec.is_family and by_contrast is not None:
         frames["contrasts"] = by_contrast.reset_index()
     workbook = Workbook(write_only=True)
     for title, frame in frames.items():
@@ -92,25 +96,26 @@ def _write_workbook(snapshot: Snapshot, file: IO[bytes]) -> None:
             sheet.append([cell(sheet, value) for value in row])
     workbook.save(file)
 
-# %% ../../nbs/interface/10_writing.ipynb #099cff99
+# %% ../../nbs/interface/10_writing.ipynb #18c552ef
+def _records(frame: pd.DataFrame) -> Any:
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+
+
 def _write_json(snapshot: Snapshot, file: IO[bytes]) -> None:
-    def records(frame: pd.DataFrame) -> Any:
-        return frame.astype(object).where(frame.notna(), None).to_dict("records")
-
-    history = records(pd.DataFrame(snapshot.rows))
-    (today,) = records(pd.DataFrame([snapshot.row]))
-    content = today | {
-        "verdict": as_text(snapshot),
-        "warnings": list(snapshot.findings.values()),
+    verdict = verdict_of(snapshot)
+    (last_look,) = _records(pd.DataFrame([snapshot.row]))
+    content = {
+        **last_look,
+        "verdict": as_text(verdict),
+        "verdict_fields": asdict(verdict),
+        "warnings": verdict.warnings,
+        "table": _records(_flat_table(snapshot)),
+        "history": _records(pd.DataFrame(snapshot.state.history)),
     }
-    content |= {"table": records(_flat_table(snapshot)), "history": history}
-    file.write(
-        json.dumps(content, ensure_ascii=False, allow_nan=False, default=str).encode(
-            errors="backslashreplace"
-        )
-    )
+    text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=str)
+    file.write(text.encode(errors="backslashreplace"))
 
-# %% ../../nbs/interface/10_writing.ipynb #13a7aabc
+# %% ../../nbs/interface/10_writing.ipynb #4e759ae8
 def _write_report(snapshot: Snapshot, file: IO[bytes]) -> None:
     from seqlfdr._drawing.report import report_html  # loads matplotlib
 
@@ -128,7 +133,8 @@ _WRITERS = {
 
 def writer_for(path: FilePath) -> Any:
     """The function that writes this kind of file."""
-    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
+    suffix = Path(path).suffix.lower()
+    if suffix not in _WRITERS:
         raise ValueError(f"cannot write {path}: the name must end in one of {', '.join(_WRITERS)}")
     return _WRITERS[suffix]
 

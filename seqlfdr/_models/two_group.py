@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Law', 'Laws', 'log_likelihood_ratio', 'stage_drawer', 'Sample', 'TwoGroupModel', 'laws_of', 'draw_kinds']
 
-# %% ../../nbs/models/01_two_group.ipynb #36939985
+# %% ../../nbs/models/01_two_group.ipynb #b1959525
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,7 +31,6 @@ from seqlfdr._base.checks import (
 )
 from .._oracle_rule import posterior_null
 from .._scores.custom_statistic import CustomStatistic
-from .._scores.running_statistics import STATISTICS
 
 # %% ../../nbs/models/01_two_group.ipynb #e6860727
 class Law:
@@ -203,7 +202,7 @@ class Sample:
     groups: Ints | None
     signal: Bools
 
-# %% ../../nbs/models/01_two_group.ipynb #d5590b0c
+# %% ../../nbs/models/01_two_group.ipynb #fb7cc2fe
 class TwoGroupModel:
     """Independent streams, each null or signal.
 
@@ -244,7 +243,7 @@ class TwoGroupModel:
         self.statistic = statistic
         self.alternative = check_choice("alternative", alternative, ALTERNATIVES)
         if not isinstance(statistic, CustomStatistic):
-            check_choice("statistic", statistic, STATISTICS)
+            check_choice("statistic", statistic, ("t", "welch", "z", "moderated", "counts"))
 
     def __repr__(self) -> str:
         null, *others = self._laws.each

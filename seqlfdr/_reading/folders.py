@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['source_of_folder']
 
-# %% ../../nbs/reading/05_folders.ipynb #e41e23d5
+# %% ../../nbs/reading/05_folders.ipynb #90c2b934
 import re
 from collections import Counter
 from pathlib import Path
@@ -14,12 +14,13 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import name_some
+from .._base.frames import made_unique
 from .._files.cells import cells_of_table
 from .._files.numbers import could_be_number
 from .._files.opening import as_utf8, read_bytes
 from .._files.tables import table_of_rows, table_of_text
 from .formats import Source, source_of_matrix
-from .sample_sheets import made_unique, refuse_repeats
+from .sample_sheets import refuse_repeats
 from .vocabulary import TALLY, Choices, matching, position_of, tidy
 
 # %% ../../nbs/reading/05_folders.ipynb #82670f72

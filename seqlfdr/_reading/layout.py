@@ -6,7 +6,7 @@
 __all__ = ['open_source', 'numbers_of', 'feature_names', 'Layout', 'lay_out', 'measurements', 'annotations_of', 'group_hints',
            'layout_notes']
 
-# %% ../../nbs/reading/09_layout.ipynb #e2e1c742
+# %% ../../nbs/reading/09_layout.ipynb #59f513d8
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Floats, Ints, name_some
+from .._base.frames import made_unique
 from .._files.opening import as_utf8, read_bytes
 from .._files.tables import Table, table_of_rows, table_of_text
 from .._files.workbooks import Worksheet, read_worksheet
@@ -33,7 +34,7 @@ from seqlfdr._reading.formats import (
 from .long_tables import widened
 from .orientation import Placement, place
 from .roles import TRAITS, Axis, feature_axis, left_out, name_column, sample_axis
-from .sample_sheets import Sheet, made_unique, refuse_repeats
+from .sample_sheets import Sheet, refuse_repeats
 from .vocabulary import ABOUT_FEATURES, ABOUT_SAMPLES, Choices, matching, tidy
 from .._scores.results_tables import is_results, result_columns
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TRANSFORMS', 'read_study', 'read_for', 'read_results']
 
-# %% ../../nbs/reading/10_read_study.ipynb #00bfb51a
+# %% ../../nbs/reading/10_read_study.ipynb #02763a91
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import check_choice, name_some, warn
+from .._base.frames import made_unique
 from .._base.inputs import Study
 from .._files.opening import FilePath
 from seqlfdr._reading.designs import (
@@ -45,7 +46,6 @@ from seqlfdr._reading.layout import (
 )
 from .orientation import ORIENTATIONS, Placement
 from .roles import feature_axis, left_out, name_column
-from .sample_sheets import made_unique
 from .vocabulary import Choices, tidy
 from .._scores.results_tables import result_columns, titles_by_role
 from .._scores.scales import kind_of_values, log2_intensities, log_cpm

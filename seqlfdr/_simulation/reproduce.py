@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Record', 'PARTS', 'Task', 'pilot_for', 'Cell', 'quantile_normalise', 'application', 'histograms', 'reproduce']
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #98e10f56
+# %% ../../nbs/simulation/07_reproduce.ipynb #ff6936fc
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -33,9 +33,11 @@ from seqlfdr._simulation.fixed_sample import (
 from .sequential_rules import DataDrivenRule, GapRule, OracleRule
 from .simulate import repeat, simulate
 from .watchers import Rule
-from .._study.evidence import Evidence
+from .._study.evidence import start_evidence
 from .._study.options import Options
-from .._study.state import State, after_units
+from .._study.spec import resolve
+from .._study.state import State
+from .._study.updates import after_units
 from ..datasets import golub, prostate
 
 # %% ../../nbs/simulation/07_reproduce.ipynb #6bd05de7
@@ -116,21 +118,21 @@ def _arrival_order(second: Ints, each: int, rng: np.random.Generator) -> list[in
         order.append(chosen.pop())
     return order
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #65a614df
+# %% ../../nbs/simulation/07_reproduce.ipynb #943c1d6a
 def _one_order(values: Floats, second: Ints, options: Options, rng: np.random.Generator) -> Record:
-    pilot = options.pilot or 0
-    evidence = Evidence.empty(options, values.shape[1])
+    spec = resolve(options)
+    pilot = spec.rule.pilot
+    evidence = start_evidence(spec, values.shape[1])
     for unit in _arrival_order(second, pilot // 2, rng):
         evidence = evidence.add(as_units(values[unit], int(second[unit])))
-        if evidence.n >= pilot and stopping_look(evidence.n, evidence.measure(), options.rule):
+        if evidence.n >= pilot and stopping_look(evidence.n, evidence.measure(), spec.rule):
             break
-    look = take_look(evidence.n, evidence.measure(), options.rule)
+    look = take_look(evidence.n, evidence.measure(), spec.rule)
     return {"n": look.n, "stopped": look.stopped, "discoveries": int(look.rejected.sum())}
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #2af661c2
+# %% ../../nbs/simulation/07_reproduce.ipynb #ef84e4d4
 def _all_z(study: Study, data: pd.DataFrame) -> Floats:
-    _, snapshot = after_units(State(Options(factors=0)), as_units(data, study.groups))
-    return snapshot.look.z
+    return after_units(State(resolve(Options(factors=0))), as_units(data, study.groups)).look.z
 
 
 def application(study: Study, orders: int, seed: int, n_jobs: int) -> Iterator[Record]:

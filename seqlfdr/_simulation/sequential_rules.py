@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['OracleRule', 'GapRule', 'DataDrivenRule']
 
-# %% ../../nbs/simulation/03_sequential_rules.ipynb #8bcdf552
+# %% ../../nbs/simulation/03_sequential_rules.ipynb #756d9a10
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._base.checks import Bools, Floats, check_count, check_level, check_positive
-from .._data_driven_rule import stopping_look, take_look
+from .._data_driven_rule import Look, stopping_look, take_look
 from .._gap_rule import gap_cutoff, gap_stop, leaders
 from .._models.other_sources import DiscreteLfdr
 from .._models.two_group import TwoGroupModel, laws_of, log_likelihood_ratio
@@ -27,11 +27,14 @@ from seqlfdr._oracle_rule import (
 from .watchers import EvidenceWatcher, Rule, RunningSums, Watcher
 from .._study.options import Options, options_from
 from .._study.retiring import active_streams
+from .._study.spec import resolve
 
-# %% ../../nbs/simulation/03_sequential_rules.ipynb #8177f9f6
+# %% ../../nbs/simulation/03_sequential_rules.ipynb #60bff2a9
 class _OracleWatcher(Watcher):
     def __init__(self, source: LfdrSource, model: TwoGroupModel, levels: Levels) -> None:
-        self.source, self.levels, self.running = source, levels, RunningSums(source.terms, model)
+        self.source = source
+        self.levels = levels
+        self.running = RunningSums(source.terms, model)
 
     def watch(self, block: Floats) -> tuple[int, Bools] | None:
         self.sums, self.counts = self.running.advance(block)
@@ -83,10 +86,12 @@ class OracleRule(Rule):
     def _start(self, model: TwoGroupModel, signal: Bools) -> Watcher:
         return _OracleWatcher(self.source or model, model, self._levels())
 
-# %% ../../nbs/simulation/03_sequential_rules.ipynb #90c6f1c1
+# %% ../../nbs/simulation/03_sequential_rules.ipynb #aa3cd70f
 class _GapWatcher(Watcher):
     def __init__(self, model: TwoGroupModel, signals: int, cutoff: float) -> None:
-        self.laws, self.signals, self.cutoff = laws_of(model), signals, cutoff
+        self.laws = laws_of(model)
+        self.signals = signals
+        self.cutoff = cutoff
         self.running = RunningSums(model.terms, model)
 
     def watch(self, block: Floats) -> tuple[int, Bools] | None:
@@ -124,30 +129,34 @@ class GapRule(Rule):
         theoretical = gap_cutoff(signal.size, signals, self.alpha, self.beta)
         return _GapWatcher(model, signals, self.cutoff or theoretical)
 
-# %% ../../nbs/simulation/03_sequential_rules.ipynb #12103091
+# %% ../../nbs/simulation/03_sequential_rules.ipynb #d2e7291e
 class _DataDrivenWatcher(EvidenceWatcher):
     def __init__(self, options: Options, model: TwoGroupModel, m: int, batch_size: int) -> None:
         super().__init__(options, model, m)
-        self.batch_size, self.due = batch_size, options.pilot or batch_size
+        self.batch_size = batch_size
+        self.due = self.spec.rule.pilot or batch_size
 
     def stop(self) -> Bools | None:
         evidence = self.evidence
-        self.measurements = evidence.measurements if evidence.options.retire else None
+        rule = self.spec.rule
+        if self.spec.retire:
+            self.measurements = evidence.measurements
         if evidence.n < self.due:
             return None
         self.due = evidence.n + self.batch_size
-        look_at = take_look if evidence.options.retire else stopping_look
-        look = look_at(evidence.n, evidence.measure(), evidence.options.rule)
-        if look and evidence.options.retire:
-            self.active = active_streams(look, evidence.options)
+
+        look: Look | None
+        if self.spec.retire:
+            look = take_look(evidence.n, evidence.measure(), rule)
+            self.active = active_streams(look, rule.levels)
+        else:
+            look = stopping_look(evidence.n, evidence.measure(), rule)
         return look.rejected if look and look.stopped else None
 
     def so_far(self) -> Bools:
-        return take_look(
-            self.evidence.n, self.evidence.measure(), self.evidence.options.rule
-        ).rejected
+        return take_look(self.evidence.n, self.evidence.measure(), self.spec.rule).rejected
 
-# %% ../../nbs/simulation/03_sequential_rules.ipynb #cfb84f82
+# %% ../../nbs/simulation/03_sequential_rules.ipynb #dcb48de7
 class DataDrivenRule(Rule):
     """The rule of `SequentialTest`, for `simulate`.
 
@@ -160,9 +169,10 @@ class DataDrivenRule(Rule):
     """
 
     def __init__(self, *, batch_size: int = 1, **options: Any) -> None:
-        if options_from(options).contrast:
+        if resolve(options_from(options)).contrast:
             raise ValueError("contrast is for real studies; a simulated one has at most two groups")
-        self._batch_size, self._given = check_count("batch_size", batch_size), options
+        self._batch_size = check_count("batch_size", batch_size)
+        self._given = options
 
     def __repr__(self) -> str:
         given = self._given | ({"batch_size": self._batch_size} if self._batch_size > 1 else {})

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Watcher', 'Rule', 'start_watcher', 'RunningSums', 'EvidenceWatcher']
 
-# %% ../../nbs/simulation/01_watchers.ipynb #e32a3d25
+# %% ../../nbs/simulation/01_watchers.ipynb #7081ad85
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,8 +16,9 @@ import numpy as np
 from .._base.checks import Bools, Floats
 from .._base.inputs import Units
 from .._models.two_group import TwoGroupModel, laws_of
-from .._study.evidence import Evidence
+from .._study.evidence import start_evidence
 from .._study.options import Options
+from .._study.spec import resolve
 
 # %% ../../nbs/simulation/01_watchers.ipynb #5301b48d
 class Watcher(ABC):
@@ -45,7 +46,7 @@ def start_watcher(rule: Rule, model: TwoGroupModel, signal: Bools) -> Watcher:
     """A watcher for one study. Only the gap rule may use `signal`, to count it."""
     return rule._start(model, signal)
 
-# %% ../../nbs/simulation/01_watchers.ipynb #11687ee4
+# %% ../../nbs/simulation/01_watchers.ipynb #d18847e0
 @dataclass
 class RunningSums:
     """Cumulative sums of `terms` for each group of a model's design."""
@@ -71,26 +72,29 @@ class RunningSums:
                 total = np.add(step, total, out)
             sums.append(running)
             counts.append(elapsed * units.shape[1])
-        self.stages, self.last = self.stages + len(block), [running[:, -1] for running in sums]
+        self.stages += len(block)
+        self.last = [running[:, -1] for running in sums]
         return sums, counts
 
-# %% ../../nbs/simulation/01_watchers.ipynb #bf2b2949
+# %% ../../nbs/simulation/01_watchers.ipynb #28d98b53
 class EvidenceWatcher(Watcher):
     """Feeds each stage to a study's evidence, and lets a subclass say whether to stop."""
 
     def __init__(self, options: Options, model: TwoGroupModel, m: int) -> None:
-        self.evidence = Evidence.empty(options, m)
+        self.spec = resolve(options)
+        self.evidence = start_evidence(self.spec, m)
         self.active: Bools | None = None
         # A t or z test is of a mean of 0, so the null's own mean is taken off first.
         centre = laws_of(model).null.mean
-        self.centre = centre if options.uses_moments and np.isfinite(centre) else 0.0
+        self.centre = centre if self.spec.statistic.compares_means and np.isfinite(centre) else 0.0
         self.groups = laws_of(model).stage.tolist() if model.allocation else None
 
     def watch(self, block: Floats) -> tuple[int, Bools] | None:
         for stage, units in enumerate(block - self.centre if self.centre else block):
             measured = units if self.active is None else np.where(self.active, units, np.nan)
             self.evidence = self.evidence.add(Units(measured, None, None, self.groups))
-            if (rejected := self.stop()) is not None:
+            rejected = self.stop()
+            if rejected is not None:
                 return stage, rejected
         return None
 

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['CountTest']
 
-# %% ../../nbs/statistics/04_counts.ipynb #333219d6
+# %% ../../nbs/statistics/04_counts.ipynb #6a86ac67
 from dataclasses import replace
 
 import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
 from .._base.inputs import Units, refuse_tiny
+from .._default_rule.thresholds import Threshold
 from seqlfdr._scores.counts import (
     expressed,
     extra_variance,
@@ -79,7 +80,7 @@ def _count_changed(comparison: Comparison, fold: float) -> int:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return int(np.sum(untested & (high >= fold * low) & (high - low > 3 * error)))
 
-# %% ../../nbs/statistics/04_counts.ipynb #ea8fbf0f
+# %% ../../nbs/statistics/04_counts.ipynb #2c782e14
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -158,9 +159,10 @@ class CountTest(Statistic):
             f"normalised {how}, as log2 counts per million."
         )
 
-    def about_untestable(self, comparisons: list[Comparison], fold: float) -> str:
+    def about_untestable(self, comparisons: list[Comparison], threshold: Threshold) -> str:
         if any(len(comparison.labels) != 2 for comparison in comparisons):
             return ""
+        fold = 2**threshold.size
         changed = sum(_count_changed(comparison, fold) for comparison in comparisons)
         verb = "looks" if changed == 1 else "look"
         return f"Of these, {changed:,} {verb} changed {fold:.3g}-fold or more."

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Summary', 'Findings', 'Comparison', 'Statistic', 'in_one_group']
 
-# %% ../../nbs/statistics/01_statistic.ipynb #d89ceeb3
+# %% ../../nbs/statistics/01_statistic.ipynb #6347ae1b
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -16,6 +16,7 @@ from .._base.checks import Bools, Floats, Ints, name_some
 from .._base.inputs import Units
 from .._correlation.dependence import Residuals
 from .._data_driven_rule import Look, Measured
+from .._default_rule.thresholds import Threshold
 from .._scores.linear_model import Design, Fit
 from .._scores.running_statistics import Moments, Scores
 
@@ -39,7 +40,7 @@ class Comparison:
         names = np.flatnonzero(marks) if self.features is None else self.features[marks]
         return name_some(names, most)
 
-# %% ../../nbs/statistics/01_statistic.ipynb #c667a5e4
+# %% ../../nbs/statistics/01_statistic.ipynb #7412ac04
 class Statistic:
     """A way from raw values to scores."""
 
@@ -121,7 +122,7 @@ class Statistic:
         """What was done to the values before the test."""
         return "Samples were normalised on control features." if has_controls else ""
 
-    def about_untestable(self, comparisons: list[Comparison], fold: float) -> str:
+    def about_untestable(self, comparisons: list[Comparison], threshold: Threshold) -> str:
         """What else is known of the features that have no test."""
         return ""
 
