@@ -1,0 +1,83 @@
+"""Options either take effect, are refused, or get a warning."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import seqlfdr as sq
+from seqlfdr._statistics.means import TTest
+from seqlfdr._study import options as study_options
+
+Z = np.random.default_rng(0).normal(3.0 * (np.arange(500) < 100))
+TABLE = pd.DataFrame({"logFC": Z / 3, "PValue": 2 * stats.norm.sf(abs(Z))})
+FEEDS = {
+    "update_results": lambda test: test.update_results(TABLE, sizes=(6, 6)),
+    "update_scores": lambda test: test.update_scores(Z, 3, n=12),
+    "update_lfdr": lambda test: test.update_lfdr(2 * stats.norm.sf(abs(Z))),
+}
+FOR_RAW_DATA = [
+    {"controls": ["ACTB"]},
+    {"factors": "remove"},
+    {"factors": 2},
+    {"reference": "WT"},
+    {"statistic": "counts"},
+]
+
+
+@pytest.mark.parametrize("feed", FEEDS)
+@pytest.mark.parametrize("option", FOR_RAW_DATA, ids=str)
+def test_an_option_for_raw_data_is_named_once_and_changes_nothing(feed, option, tmp_path):
+    (name,) = option
+    test = sq.SequentialTest(**option)
+    with pytest.warns(sq.SeqlfdrWarning, match=f"{name}.* is not applied, because {feed}"):
+        result = FEEDS[feed](test)
+    with warnings.catch_warnings(action="error"):
+        FEEDS[feed](test)
+        plain = FEEDS[feed](sq.SequentialTest())
+    pd.testing.assert_frame_equal(result.table, plain.table)
+
+    test.save(tmp_path / "study")
+    assert sq.SequentialTest.load(tmp_path / "study").result.warnings == result.warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("min_effect", {"method": sq.example(1), "min_effect": 0.5}),
+        ("alternative", {"method": sq.example(1), "alternative": "less"}),
+        ("statistic", {"method": sq.example(1), "statistic": "z"}),
+        ("min_effect", {"method": "kernel", "pilot": 5, "min_effect": 0.5}),
+        ("pi0_estimator", {"pi0_estimator": "storey"}),
+    ],
+)
+def test_an_option_that_the_method_has_no_use_for_is_named(name, options):
+    data = sq.example(1).sample(m=500, n=30, seed=0).data
+    with pytest.warns(sq.SeqlfdrWarning, match=f"{name}.* has no effect"):
+        result = sq.SequentialTest(**options).update(data)
+    without = {key: value for key, value in options.items() if key != name}
+    assert np.array_equal(result.lfdr, sq.SequentialTest(**without).update(data).lfdr)
+
+
+def test_a_new_statistic_is_one_class_and_one_line(trial, monkeypatch, tmp_path):
+    class OnRanks(TTest):
+        test_name = "a t test on ranks"
+        pools_features = True
+
+        def fit(self, values, design, controls):
+            return super().fit(stats.rankdata(values, axis=0), design, controls)
+
+    monkeypatch.setitem(study_options.STATISTICS, "ranks", OnRanks())
+    data, groups = trial
+    test = sq.SequentialTest(statistic="ranks")
+    result = test.update(data, groups)
+    on_ranks = sq.SequentialTest().update(data.rank(), groups)
+    np.testing.assert_allclose(result.z, on_ranks.z, atol=1e-9)
+
+    test.save(tmp_path / "study")
+    sq.SequentialTest.load(tmp_path / "study").result.write(tmp_path / "report.html")
+    assert "a t test on ranks" in (tmp_path / "report.html").read_text("utf-8")
+    with pytest.raises(ValueError, match="retire cannot go with statistic='ranks'"):
+        sq.SequentialTest(statistic="ranks", retire=True)
