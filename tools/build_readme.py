@@ -18,8 +18,9 @@ def blocks() -> Iterator[str]:
         if not re.search(r"#\| *(hide|echo: false)", cell.source):
             yield f"```python\n{cell.source}\n```"
         for output in cell.outputs:
-            markdown = output.get("data", {}).get("text/markdown")
-            yield markdown or f"```text\n{output['text'].rstrip()}\n```"
+            data = output.get("data", {})
+            text = data.get("text/plain") or output["text"]
+            yield data.get("text/markdown") or f"```text\n{text.rstrip()}\n```"
 
 
 def main() -> None:

@@ -58,18 +58,6 @@ def for_readers(cell: NotebookNode, tutorial: bool) -> NotebookNode | None:
     return cell
 
 
-def _verdict_as_html(text: str) -> str:
-    """A printed verdict, as lines that wrap to fit the screen."""
-    headline, *lines = re.sub(r"\n {14}", " ", text.strip()).splitlines()
-    cells = (
-        f"<b>{escape(line[:14].strip())}</b><span>{escape(line[14:])}</span>" for line in lines
-    )
-    return (
-        f'<div class="printed-verdict"><b>{escape(headline)}</b>'
-        f'<div class="seqlfdr-lines">{"".join(cells)}</div></div>'
-    )
-
-
 def _html(text: str) -> NotebookNode:
     return nbformat.v4.new_output("display_data", {"text/html": text})
 
@@ -78,8 +66,6 @@ def _for_any_screen(output: NotebookNode, source: str) -> NotebookNode:
     data = output.get("data", {})
     # Given this type, Quarto would fetch the widget scripts from another site.
     data.pop("application/vnd.jupyter.widget-view+json", None)
-    if re.fullmatch(r"(STOP|CONTINUE) .*\n(  .*\n?)+", output.get("text", "")):
-        return _html(_verdict_as_html(output.text))
     if "image/png" not in data:
         return output
     if not (alt := re.search(r"^#\| fig-alt: (.*)", source, re.MULTILINE)):
