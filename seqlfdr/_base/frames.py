@@ -17,48 +17,53 @@ from scipy import sparse
 
 from .checks import check_size, name_some
 
-# %% ../../nbs/base/02_frames.ipynb #9588a322
+# %% ../../nbs/base/02_frames.ipynb #52d9ec02
 def _stacked(rows: list[pd.Series]) -> pd.DataFrame:
     features = rows[0].index
     for number, row in enumerate(rows):
-        if len(odd := features.symmetric_difference(row.index, sort=False)):
+        odd = features.symmetric_difference(row.index, sort=False)
+        if len(odd):
             raise ValueError(f"unit {number} of data differs from the first in {name_some(odd)}")
     values = [row.to_numpy() if row.index.equals(features) else row[features] for row in rows]
     names = [row.name for row in rows]
     frame = pd.DataFrame(list(map(list, values)), columns=features)
     return frame if None in names else frame.set_axis(names)
 
-# %% ../../nbs/base/02_frames.ipynb #2f1c6a36
-def _by_narwhals(data: Any) -> Any:
-    import narwhals as nw  # only such tables need it
 
-    frame = nw.from_native(data, pass_through=True)
-    if isinstance(frame, nw.LazyFrame):
-        raise TypeError(f"a {type(data).__name__} holds no values yet; collect it first")
-    if not isinstance(frame, nw.DataFrame):
+def _from_list(data: Sequence[Any]) -> Any:
+    if not (data and np.ndim(data[0])):
         return data
-    check_size("data", *frame.shape)
-    return pd.DataFrame({column.name: column.to_numpy() for column in frame.iter_columns()})
+    rows = [as_pandas(row) for row in data]
+    labelled = [row for row in rows if isinstance(row, pd.Series)]
+    if not labelled:
+        return data
+    if len(labelled) == len(rows):
+        return _stacked(labelled)
+    features = labelled[0].index
+    if not all(row.index.equals(features) for row in labelled):
+        raise ValueError("data mixes arrays with Series in different orders; label every unit")
+    return _stacked([pd.Series(row, features) for row in rows])
 
-# %% ../../nbs/base/02_frames.ipynb #c1e58172
+# %% ../../nbs/base/02_frames.ipynb #abec6189
+def _from_columns(data: Any) -> pd.DataFrame:
+    check_size("data", *data.shape)
+    names = getattr(data, "column_names", None) or data.columns  # Arrow's `columns` are the values
+    return pd.DataFrame({name: np.asarray(data[name]) for name in names})
+
+# %% ../../nbs/base/02_frames.ipynb #21e0f4e9
 def as_pandas(data: Any) -> Any:
     """A labelled table or vector as a DataFrame or Series, and anything else as it is."""
     if isinstance(data, list | tuple):
-        rows = [as_pandas(row) for row in data] if data and np.ndim(data[0]) else []
-        labelled = [row for row in rows if isinstance(row, pd.Series)]
-        if len(labelled) < len(rows) and any(
-            not x.index.equals(labelled[0].index) for x in labelled
-        ):
-            raise ValueError("data mixes arrays with Series in different orders; label every unit")
-        named = [pd.Series(x, labelled[0].index) if labelled else x for x in rows]
-        return _stacked(labelled if len(labelled) == len(rows) else named) if labelled else data
+        return _from_list(data)
     if "xarray" in sys.modules and isinstance(data, sys.modules["xarray"].DataArray):
         return data.to_pandas() if data.ndim in (1, 2) else data
-    if isinstance(data, pd.DataFrame) or not hasattr(data, "columns"):
+    if isinstance(data, pd.DataFrame) or not hasattr(type(data), "columns"):
         return data
-    return _by_narwhals(data)
+    if hasattr(type(data), "collect") or hasattr(type(data), "compute"):
+        raise TypeError(f"a {type(data).__name__} holds no values yet; collect it first")
+    return _from_columns(data) if hasattr(data, "shape") else data
 
-# %% ../../nbs/base/02_frames.ipynb #0ca1632a
+# %% ../../nbs/base/02_frames.ipynb #7f5c1dac
 def is_anndata(data: Any) -> bool:
     """Told by its attributes, so that AnnData need not be installed."""
     return hasattr(data, "obs") and hasattr(data, "to_df")
@@ -71,14 +76,17 @@ def anndata_parts(data: Any, layer: str | None = None) -> tuple[pd.DataFrame, pd
         raise ValueError(
             f"value_column={layer!r} is not among the layers: {name_some(['X', *data.layers])}"
         )
-    if (values := data.X if layer in (None, "X") else data.layers[layer]) is None:
+    values = data.X if layer in (None, "X") else data.layers[layer]
+    if values is None:
         raise ValueError("the AnnData has no X; copy the layer that you want to test there")
-    values = values[:] if getattr(data, "isbacked", False) else values
-    values = values.toarray() if sparse.issparse(values) else values
-    frame, traits = pd.DataFrame(values, data.obs.index, data.var.index), data.obs
+    if getattr(data, "isbacked", False):
+        values = values[:]
+    if sparse.issparse(values):
+        values = values.toarray()
+    frame = pd.DataFrame(values, data.obs.index, data.var.index)
     if frame.index.to_list() == list(map(str, range(len(frame)))):
-        return frame.reset_index(drop=True), traits.reset_index(drop=True)
-    return frame, traits
+        return frame.reset_index(drop=True), data.obs.reset_index(drop=True)
+    return frame, data.obs
 
 # %% ../../nbs/base/02_frames.ipynb #a9e3858a
 def made_unique(names: Sequence[str]) -> list[str]:
