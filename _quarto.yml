@@ -142,15 +142,17 @@ website:
           - section: Reading
             contents:
               - reading/01_vocabulary.ipynb
-              - reading/02_sample_sheets.ipynb
-              - reading/03_formats.ipynb
-              - reading/04_long_tables.ipynb
-              - reading/05_folders.ipynb
-              - reading/06_orientation.ipynb
-              - reading/07_roles.ipynb
-              - reading/08_designs.ipynb
-              - reading/09_layout.ipynb
-              - reading/10_read_study.ipynb
+              - reading/02_choices.ipynb
+              - reading/03_sources.ipynb
+              - reading/04_formats.ipynb
+              - reading/05_sample_sheets.ipynb
+              - reading/06_folders.ipynb
+              - reading/07_long_tables.ipynb
+              - reading/08_orientation.ipynb
+              - reading/09_roles.ipynb
+              - reading/10_contents.ipynb
+              - reading/11_designs.ipynb
+              - reading/12_read_study.ipynb
           - section: Drawing
             contents:
               - drawing/01_canvas.ipynb
@@ -176,3 +178,4 @@ website:
               - base/03_metadata.ipynb
               - base/04_inputs.ipynb
               - base/05_long_arrays.ipynb
+              - base/06_column_kinds.ipynb

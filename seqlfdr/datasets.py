@@ -116,7 +116,7 @@ def golub(folder: FilePath | None = None) -> Study:
     """
     return _load("golub.RData", folder, "From Golub et al. (1999).")
 
-# %% ../nbs/files/08_datasets.ipynb #a41ddc22
+# %% ../nbs/files/08_datasets.ipynb #6e03d7f2
 _EXCLUDED = {"WT": (21, 22, 25, 28, 34, 36), "Snf2": (6, 13, 25, 35)}
 
 
@@ -138,7 +138,8 @@ def yeast(folder: FilePath | None = None) -> Study:
     for strain in _EXCLUDED:
         with tarfile.open(_fetch(f"{strain}_countdata.tar.gz", folder)) as archive:
             for member in archive:
-                if file := archive.extractfile(member):
+                file = archive.extractfile(member)
+                if file:
                     reads = pd.read_csv(file, sep="\t", header=None, index_col=0)[1]
                     libraries["_".join(member.name.split("_")[:2])] = reads.iloc[:-5]
     data = (

@@ -327,7 +327,7 @@ def test_the_quick_reader_agrees_with_the_careful_one(changes):
     except ValueError:
         assert changes
         return
-    slow_values, slow_text = cells._read_carefully(table.body(), NumberStyle(), 4)
+    slow_values, slow_text, _ = cells._read_carefully(table.body(), NumberStyle(), 4)
     np.testing.assert_array_equal(values, slow_values)
     np.testing.assert_array_equal(text, slow_text)
     assert columns[0] == table.column(0)
@@ -356,3 +356,30 @@ def test_a_cell_reads_the_same_in_a_large_file(read, rows, cell, value):
     data = read("\n".join(["gene,a,b,c", *lines])).data
     assert data.loc["b", f"{rows // 2:05}"] == value
     assert data["NA"].to_list() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("preamble", ["", "# made today\n\n", '"A title\nof two lines"\n'])
+@pytest.mark.parametrize("footer", ["", "# checked\nEnd of report\n"])
+def test_the_quick_reader_loses_no_row_to_what_surrounds_the_table(read, preamble, footer):
+    frame = pd.DataFrame(np.arange(1500).reshape(500, 3) + 0.5, columns=list("abc"))
+    frame = frame.add_prefix("g", axis=0)
+    study = read(preamble + csv(frame) + footer)
+    pd.testing.assert_frame_equal(study.data.T, frame, check_names=False)
+
+
+@pytest.mark.parametrize("cell", ["0" * 18 + "1.5", "0." + "0" * 20 + "12"])
+def test_leading_zeros_cost_no_figures_in_a_file_of_many_megabytes(read, cell):
+    lines = [f"g{i}{',12.345678' * 10}" for i in range(45_000)]
+    lines[30_000] = f"g30000{f',{cell}' * 10}"
+    data = read("\n".join(["gene," + ",".join("abcdefghij"), *lines])).data
+    assert data.loc["a", "g30000"] == float(cell)
+
+
+def test_a_strict_workbook_reads_like_any_other(read):
+    usual = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    strict = BytesIO()
+    with zipfile.ZipFile(BytesIO(workbook())) as old, zipfile.ZipFile(strict, "w") as new:
+        for name in old.namelist():
+            part = old.read(name).replace(usual, b"http://purl.oclc.org/ooxml/spreadsheetml/main")
+            new.writestr(name, part)
+    assert_is_the_study(read(strict.getvalue(), SHEET))

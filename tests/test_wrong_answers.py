@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 import seqlfdr as sq
+from seqlfdr.__main__ import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 CASES = Path(__file__).parent / "cases"
@@ -134,6 +135,29 @@ def test_runs_are_summed_for_a_test_of_counts():
         sq.SequentialTest(statistic="counts").update(*x).z for x in ([study], [sums, study.groups])
     )
     np.testing.assert_allclose(found, plain, atol=1e-3)
+
+
+@pytest.mark.parametrize("order", [None, "random"])
+def test_a_sum_that_lacks_a_run_is_missing_in_python_and_in_the_command(tmp_path, order):
+    counts = pd.read_csv(CASES / "small_counts_by_run.csv", index_col=0).astype(float)
+    gene = counts.sum(axis=1).idxmax()
+    counts.loc[gene, counts.columns[0]] = np.nan
+    table, sheet, out = tmp_path / "runs.csv", CASES / "runs_sheet.csv", tmp_path / "out.csv"
+    counts.to_csv(table)
+    flags = f"--samples {sheet} --unit subject --statistic counts --out {out}"
+    assert main(["look", str(table), *flags.split()]) == 0
+    printed = pd.read_csv(out, index_col=0)
+
+    study = sq.read_study(table, sheet, unit="subject")
+    assert study.data.notna().all(axis=None)  # a mean is of the runs that there are
+    if order:
+        result = sq.sequential_test(study, statistic="counts", order=order, seed=0, pilot=99)
+    else:
+        result = sq.SequentialTest(statistic="counts").update(study)
+    assert result.table.loc[gene, "n"] == printed.loc[gene, "n"] == len(study.data) - 1
+    np.testing.assert_allclose(result.table[["mean", "z"]], printed[["mean", "z"]])
+    logs = sq.read_study(table, sheet, unit="subject", transform="log-cpm").data
+    assert logs[gene].isna().sum() == 1
 
 
 def test_a_layer_can_be_chosen(tmp_path):

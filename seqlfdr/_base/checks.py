@@ -34,16 +34,18 @@ def extremity(values: ArrayLike, alternative: str) -> Floats:
     """How far each value lies from zero, counted in a direction that is tested."""
     return np.outer(np.array(SIGNS[alternative]), np.asarray(values)).max(axis=0)
 
-# %% ../../nbs/base/01_checks.ipynb #307ca8c2
+# %% ../../nbs/base/01_checks.ipynb #590c2d4e
 class SeqlfdrWarning(UserWarning):
     """Something in the data or the options that may make a result misleading."""
 
 
 def warn(messages: Iterable[str]) -> None:
     """Issue each message as a warning that points at the caller's own code."""
-    level, frame = 1, inspect.currentframe()
+    level = 1
+    frame = inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith("seqlfdr."):
-        level, frame = level + 1, frame.f_back
+        level += 1
+        frame = frame.f_back
     for message in messages:
         warnings.warn(message, SeqlfdrWarning, stacklevel=level)
 
@@ -123,16 +125,15 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
         raise ValueError(f"{name} must be one of {name_some(choices, 10)}, not {value!r}")
     return value
 
-# %% ../../nbs/base/01_checks.ipynb #3c9e0196
+# %% ../../nbs/base/01_checks.ipynb #260b70e6
 def check_frozen(name: str, law: Any, method: str) -> None:
     """A frozen SciPy distribution, or anything else that has the `method` we need."""
-    if not hasattr(law, method):
-        newer = ". SciPy's newer objects, such as stats.Normal(), are not supported" * hasattr(
-            law, "ccdf"
-        )
-        raise TypeError(
-            f"{name} must be a frozen SciPy distribution, such as scipy.stats.norm(0, 1){newer}"
-        )
+    if hasattr(law, method):
+        return
+    message = f"{name} must be a frozen SciPy distribution, such as scipy.stats.norm(0, 1)"
+    if hasattr(law, "ccdf"):
+        message += ". SciPy's newer objects, such as stats.Normal(), are not supported"
+    raise TypeError(message)
 
 # %% ../../nbs/base/01_checks.ipynb #00f91ac7
 def make_generator(seed: Seed) -> np.random.Generator:
@@ -164,7 +165,7 @@ def refuse_cells(name: str, values: Any, bad: Bools, rule: str) -> None:
         cell = np.asarray(values)[position]
         raise ValueError(f"{name} has {cell} at {place_of(values, position)}; {rule}")
 
-# %% ../../nbs/base/01_checks.ipynb #c2eaf253
+# %% ../../nbs/base/01_checks.ipynb #d240ca99
 def as_floats(name: str, values: Any) -> Floats:
     """`values` as an array of floats, with NaN for what is missing."""
     try:
@@ -178,8 +179,10 @@ def as_floats(name: str, values: Any) -> Floats:
         cells = np.asarray(values, dtype=object)
         cells = np.where(pd.isna(cells), np.nan, cells)
         is_number = np.vectorize(lambda cell: isinstance(cell, Real | np.bool_), otypes=[bool])
-        for position in np.argwhere(~is_number(cells))[:1]:
-            cell, place = plain(cells[tuple(position)]), place_of(values, position)
+        others = np.argwhere(~is_number(cells))
+        if others.size:
+            cell = plain(cells[tuple(others[0])])
+            place = place_of(values, others[0])
             raise TypeError(f"{name} must hold numbers, but has {cell!r} at {place}")
     floats = cells.astype(np.float64, copy=False)
     if isinstance(values, np.ma.MaskedArray):
@@ -219,11 +222,12 @@ def labelled_like(values: Any, output: NDArray[Any], name: str) -> Any:
         return pd.Series(output, index=values.index, name=name)
     return output
 
-# %% ../../nbs/base/01_checks.ipynb #f4c9fdec
+# %% ../../nbs/base/01_checks.ipynb #3d9d9eb2
 class ChoiceNeeded(ValueError):
     """A `problem` that any of `ways`, each a set of options, would settle."""
 
     def __init__(self, problem: str, ways: Sequence[dict[str, Any]] = ()) -> None:
-        self.problem, self.ways = problem, ways
+        self.problem = problem
+        self.ways = ways
         written = [", ".join(f"{name}={x!r}" for name, x in way.items()) for way in ways]
         super().__init__(f"{problem}. For example: {'; or '.join(written)}" if ways else problem)

@@ -66,17 +66,20 @@ def could_be_number(cell: str) -> bool:
     """Whether a cell is a number or missing in either style."""
     return any(style.parse(cell) is not None for style in _LENIENT.values())
 
-# %% ../../nbs/files/03_numbers.ipynb #710729e0
+# %% ../../nbs/files/03_numbers.ipynb #aa90f6aa
 def number_style(
     name: str, cells: Iterable[str], delimiter: str, decimal: str | None
 ) -> NumberStyle:
     """The style of a sample of a file's cells."""
     if decimal is not None:
         return _LENIENT[decimal]
-    votes, doubtful, grouping = {".": 0, ",": 0}, [], False
-    marked = [cell for cell in cells if "." in cell or "," in cell]
-    if delimiter != ";" and not any("," in cell for cell in marked):
+    marked = [cell.strip() for cell in cells if "," in cell or "." in cell]
+    if delimiter != ";" and "," not in "".join(marked):
         return NumberStyle()
+
+    votes = {".": 0, ",": 0}
+    doubtful = []
+    grouping = False
     for cell in marked:
         marks = [mark for mark, style in _LENIENT.items() if style.parse(cell) is not None]
         if len(marks) == 1:

@@ -34,7 +34,7 @@ def check_bytes(name: str, unpacked: int, packed: int) -> None:
             f"{name} expands past the limit of 250 times its size; if it is sound, unpack it first"
         )
 
-# %% ../../nbs/files/01_opening.ipynb #7e93d31d
+# %% ../../nbs/files/01_opening.ipynb #ee355c7a
 def _drain(name: str, stream: Any, packed: IO[bytes] | None = None) -> bytes:
     content = BytesIO()
     while piece := stream.read(1 << 22):
@@ -53,7 +53,8 @@ def read_bytes(path: Path) -> bytes:
     if not content.startswith(b"\x1f\x8b"):
         return content
     try:
-        with gzip.open(packed := BytesIO(content)) as unpacked:
+        packed = BytesIO(content)
+        with gzip.open(packed) as unpacked:
             return _drain(path.name, unpacked, packed)
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         raise ValueError(f"{path.name} is a damaged or cut-off gzip file ({error})") from error
@@ -97,20 +98,20 @@ def _guess_code_page(name: str, content: bytes, failed_at: int) -> str:
         )
     return guess.encoding
 
-# %% ../../nbs/files/01_opening.ipynb #b710ebaf
+# %% ../../nbs/files/01_opening.ipynb #1df0786b
 def as_utf8(name: str, content: bytes, encoding: str | None, notes: list[str]) -> bytes:
     """Text in any encoding, as UTF-8 without a mark."""
     if encoding is None and content.isascii() and b"\0" not in content:
         return content.rstrip(b"\x1a")
     encoding = _marked_encoding(content) or encoding
-    try:
+    if encoding is None:
         try:
-            text = content.decode(encoding or "utf-8")
+            content.decode()
         except UnicodeDecodeError as failure:
-            if encoding:
-                raise
-            text = content.decode(encoding := _guess_code_page(name, content, failure.start))
+            encoding = _guess_code_page(name, content, failure.start)
             notes.append(f"{name} was read as {encoding}; if names look wrong, give encoding.")
+    try:
+        text = content.decode(encoding or "utf-8")
     except (UnicodeDecodeError, LookupError) as error:
         raise ValueError(f"{name} cannot be read as {encoding} text: {error}") from error
     if "\0" in text:

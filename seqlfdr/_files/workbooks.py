@@ -17,7 +17,7 @@ from zipfile import ZipFile
 from .._base.checks import MAX_CELLS, name_some
 from .opening import check_bytes
 
-# %% ../../nbs/files/02_workbooks.ipynb #58ddaf7a
+# %% ../../nbs/files/02_workbooks.ipynb #8c1beb2a
 def _joined_text(element: Any) -> str:
     """The runs of a string, without its phonetic guide."""
     runs = [*element.findall("{*}t"), *element.findall("{*}r/{*}t")]
@@ -34,36 +34,43 @@ class _Book:
         self.uncalculated = any(wish in ("1", "true") for wish in wishes)
 
     def find(self, part: str, path: str) -> list[Any]:
-        names = [name for name in self.archive.namelist() if name.endswith(f"/{part}")][:1]
+        """The elements at the end of `path` in one of the archive's files, in any namespace."""
+        names = [name for name in self.archive.namelist() if name.endswith(f"/{part}")]
+        if not names:
+            return []
         steps = "".join(f"//{{*}}{step}" for step in path.split("/"))
-        roots = (ElementTree.fromstring(self.archive.read(name)) for name in names)
-        return [element for root in roots for element in root.findall(f".{steps}")]
+        return ElementTree.fromstring(self.archive.read(names[0])).findall(f".{steps}")
 
     @cached_property
     def date_styles(self) -> set[str]:
         from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 
-        own = {
-            int(x.get("numFmtId")): x.get("formatCode")
-            for x in self.find("styles.xml", "numFmts/numFmt")
-        }
-        styles = (int(x.get("numFmtId", 0)) for x in self.find("styles.xml", "cellXfs/xf"))
+        formats = dict(BUILTIN_FORMATS)
+        for own in self.find("styles.xml", "numFmts/numFmt"):
+            formats[int(own.get("numFmtId"))] = own.get("formatCode")
         return {
-            str(i) for i, x in enumerate(styles) if is_date_format((BUILTIN_FORMATS | own).get(x))
+            str(number)
+            for number, style in enumerate(self.find("styles.xml", "cellXfs/xf"))
+            if is_date_format(formats.get(int(style.get("numFmtId", 0))))
         }
 
-# %% ../../nbs/files/02_workbooks.ipynb #66068ef6
+# %% ../../nbs/files/02_workbooks.ipynb #c62a76fc
 def _cell_text(cell: Any, space: str, book: _Book) -> str | None:
     """None for a formula with no saved value. `space` is the XML namespace."""
-    kind, value = cell.get("t", "n"), cell.findtext(f"{space}v") or ""
-    unsaved = not value or (value == "0" and book.uncalculated)
-    if unsaved and kind == "n" and cell.find(f"{space}f") is not None:
-        return None
+    kind = cell.get("t", "n")
     if kind == "inlineStr":
         return "".join(map(_joined_text, cell.findall(f"{space}is")))
-    if value and kind in ("s", "b"):
-        return book.strings[int(value)] if kind == "s" else str(value == "1")
-    if not value or kind != "n":
+    value = cell.findtext(f"{space}v") or ""
+    is_unsaved = not value or (value == "0" and book.uncalculated)
+    if is_unsaved and kind == "n" and cell.find(f"{space}f") is not None:
+        return None
+    if not value:
+        return ""
+    if kind == "s":
+        return book.strings[int(value)]
+    if kind == "b":
+        return str(value == "1")
+    if kind != "n":
         return value
     number = float(value)
     if cell.get("s", "0") in book.date_styles:
@@ -72,7 +79,7 @@ def _cell_text(cell: Any, space: str, book: _Book) -> str | None:
         return str(from_excel(number))  # type: ignore[no-untyped-call,unused-ignore]
     return str(int(number)) if number.is_integer() and abs(number) < 1e15 else value
 
-# %% ../../nbs/files/02_workbooks.ipynb #42e3764b
+# %% ../../nbs/files/02_workbooks.ipynb #b511b239
 _Filled = list[tuple[int, dict[int, str | None]]]  # each row's number, and its cells by column
 _MOST_CELLS = MAX_CELLS // 20
 
@@ -80,46 +87,58 @@ _MOST_CELLS = MAX_CELLS // 20
 def _filled_cells(book: _Book, part: str) -> Iterator[tuple[int, dict[int, str | None]]]:
     from openpyxl.utils import column_index_from_string
 
-    line = total = 0
+    line = 0
+    total = 0
     for _, row in ElementTree.iterparse(book.archive.open(part)):
-        if row.tag.endswith("}row"):
-            line, column, cells = int(row.get("r", line + 1)), 0, {}
-            for cell in row:
-                letters = cell.get("r", "").rstrip("0123456789")
-                column = column_index_from_string(letters) if letters else column + 1
-                if (text := _cell_text(cell, row.tag[:-3], book)) != "":
-                    cells[column] = text
-            if (total := total + len(row)) > _MOST_CELLS:
-                raise ValueError(f"it is past the limit of {_MOST_CELLS:,} cells for xlsx")
-            row.clear()
-            if cells:
-                yield line, cells
+        if not row.tag.endswith("}row"):
+            continue
+        space = row.tag.removesuffix("row")
+        line = int(row.get("r", line + 1))
+        column = 0
+        cells = {}
+        for cell in row:
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = column_index_from_string(letters) if letters else column + 1
+            text = _cell_text(cell, space, book)
+            if text != "":
+                cells[column] = text
+        total += len(row)
+        if total > _MOST_CELLS:
+            raise ValueError(f"it is past the limit of {_MOST_CELLS:,} cells for xlsx")
+        row.clear()
+        if cells:
+            yield line, cells
 
-# %% ../../nbs/files/02_workbooks.ipynb #1b529d66
+# %% ../../nbs/files/02_workbooks.ipynb #c3491107
+def _is_table(rows: _Filled) -> bool:
+    return sum(len(cells) > 1 for _, cells in rows[:1000]) > 1
+
+
+def _cells_by_title(book: _Book, sheets: list[Any]) -> dict[str, _Filled]:
+    links = book.find("workbook.xml.rels", "Relationship")
+    targets = {link.get("Id"): link.get("Target") for link in links}
+    found = {}
+    for sheet in sheets:
+        target = next(targets[value] for key, value in sheet.items() if key.endswith("}id"))
+        part = target[1:] if target.startswith("/") else f"xl/{target}"
+        found[sheet.get("name")] = list(_filled_cells(book, part))
+    return found
+
+
 def _worksheets(content: bytes, wanted: str | None) -> tuple[list[str], dict[str, _Filled]]:
     """Every worksheet's title, and the cells of those that are candidates."""
     with ZipFile(BytesIO(content)) as archive:
         check_bytes("it", sum(part.file_size for part in archive.infolist()), len(content))
         book = _Book(archive)
-        targets = {
-            x.get("Id"): x.get("Target") for x in book.find("workbook.xml.rels", "Relationship")
-        }
         sheets = book.find("workbook.xml", "sheet")
+        titles = [sheet.get("name") for sheet in sheets]
+        if wanted:
+            return titles, _cells_by_title(book, [x for x in sheets if x.get("name") == wanted])
         visible = [sheet for sheet in sheets if sheet.get("state", "visible") == "visible"]
-        named = [sheet for sheet in sheets if sheet.get("name") == wanted]
-        for candidates in (named,) if wanted else (visible, sheets):
-            found = {}
-            for sheet in candidates:
-                target = next(targets[x] for key, x in sheet.items() if key.endswith("}id"))
-                part = target[1:] if target.startswith("/") else f"xl/{target}"
-                found[sheet.get("name")] = list(_filled_cells(book, part))
-            if any(map(_is_table, found.values())):
-                break
-    return [sheet.get("name") for sheet in sheets], found
-
-
-def _is_table(rows: _Filled) -> bool:
-    return sum(len(cells) > 1 for _, cells in rows[:1000]) > 1
+        found = _cells_by_title(book, visible)
+        if not any(map(_is_table, found.values())):
+            found = _cells_by_title(book, sheets)
+        return titles, found
 
 # %% ../../nbs/files/02_workbooks.ipynb #fd87aa0d
 _SHEET_TITLE = re.compile("sample|target|meta|design|pheno|coldata", re.IGNORECASE)
@@ -135,7 +154,7 @@ def _choose(name: str, sheets: dict[str, _Filled], samples: bool, taken: str | N
         raise ValueError(f"{name} has several tables ({name_some(tables)}); {remedy}")
     return (named or tables or list(sheets))[0]
 
-# %% ../../nbs/files/02_workbooks.ipynb #268c54d2
+# %% ../../nbs/files/02_workbooks.ipynb #bd11e054
 class Worksheet(NamedTuple):
     """The text of one worksheet, by row number."""
 
@@ -152,13 +171,16 @@ def read_worksheet(
         titles, sheets = _worksheets(content, wanted)
     except Exception as error:  # damage can surface anywhere in zip or XML
         raise ValueError(f"{name} cannot be read as an xlsx workbook: {error}") from error
+    if not titles:
+        raise ValueError(f"{name} is a zip file, but no xlsx workbook")
     if not sheets:
-        problem = f"has no worksheet {wanted!r}, only {name_some(titles)}"
-        raise ValueError(f"{name} {problem if titles else 'is a zip file, but no xlsx workbook'}")
-    rows = sheets[title := _choose(name, sheets, samples, taken)]
-    for line in (line for line, cells in rows if None in cells.values()):
+        raise ValueError(f"{name} has no worksheet {wanted!r}, only {name_some(titles)}")
+    title = _choose(name, sheets, samples, taken)
+    rows = sheets[title]
+    unsaved = [line for line, cells in rows if None in cells.values()]
+    if unsaved:
         raise ValueError(
-            f"{name}, line {line}: a formula has no saved value; open and save the workbook"
+            f"{name}, line {unsaved[0]}: a formula has no saved value; open and save the workbook"
         )
     used = sorted(set().union(*(cells for _, cells in rows)))
     if len(used) * len(rows) > _MOST_CELLS:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['build_parser', 'main']
 
-# %% ../../nbs/interface/09_command_line.ipynb #bff7610d
+# %% ../../nbs/interface/09_command_line.ipynb #c685af48
 import argparse
 import inspect
 import os
@@ -16,15 +16,21 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
 from io import TextIOWrapper
-from itertools import chain
 from typing import Any, NoReturn
 
 from .._base.checks import ALTERNATIVES, ChoiceNeeded
-from .commands import Given, run_analysis, run_demo, run_plan, run_reproduction
+from seqlfdr._interface.commands import (
+    Given,
+    run_demo,
+    run_look,
+    run_plan,
+    run_replay,
+    run_reproduction,
+)
 from .sequential_test import SequentialTest
 from .._lfdr_estimators import METHODS, PI0_ESTIMATORS
-from .._reading.orientation import ORIENTATIONS
-from .._reading.read_study import TRANSFORMS, read_study
+from .._reading.choices import ORIENTATIONS, TRANSFORMS
+from .._reading.read_study import read_study
 from .._scores.contrasts import SETS
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
@@ -137,7 +143,7 @@ class _Version(argparse.Action):
         print(f"seqlfdr {version('seqlfdr')}")
         parser.exit()
 
-# %% ../../nbs/interface/09_command_line.ipynb #b642e610
+# %% ../../nbs/interface/09_command_line.ipynb #52f11648
 _EXAMPLE = """
 
 For example, with raw RNA-seq counts and a sheet that has the columns sample and group:
@@ -149,26 +155,34 @@ For example, with raw RNA-seq counts and a sheet that has the columns sample and
 def _add_command(
     commands: Any, name: str, run: Callable[[Given], None], flags: Sequence[str], about: str
 ) -> Any:
-    reads = "path" in flags
+    reads_data = "path" in flags
     command = commands.add_parser(
         name,
         help=about,
-        usage="%(prog)s DATA [options]" if reads else None,
-        description=about + _EXAMPLE.format(name) * reads,
+        description=about,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,
     )
-    command.set_defaults(run=run, complain=command.error)
-    if reads:
-        about = "the table of measurements, or a folder of count files"
-        command.add_argument("path", metavar="DATA", help=about).required = False  # see _parse
+    command.set_defaults(run=run, complain=command.error, reads_data=reads_data)
+    if reads_data:
+        command.usage = "%(prog)s DATA [options]"
+        command.description += _EXAMPLE.format(name)
+        data = command.add_argument(
+            "path", metavar="DATA", help="the table of measurements, or a folder of count files"
+        )
+        data.required = False  # a flag may have swallowed it; see _parse
+
     for task, described in _FLAGS.items():
-        group = command.add_argument_group(task) if reads else command
-        for flag in (flag for flag in described if flag in flags):
-            group.add_argument(f"--{flag.replace('_', '-')}", **described[flag])
-    command.set_defaults(reads=reads)
+        group = command.add_argument_group(task) if reads_data else command
+        for flag, settings in described.items():
+            if flag in flags:
+                group.add_argument(f"--{flag.replace('_', '-')}", **settings)
     return command
+
+
+def _arguments_of(function: Callable[..., Any]) -> list[str]:
+    return list(inspect.signature(function).parameters)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -176,58 +190,87 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="seqlfdr", description="When to stop sampling, and what was discovered.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     add = partial(_add_command, parser.add_subparsers(required=True, metavar="COMMAND"))
-    read, test, planned = (
-        list(inspect.signature(x).parameters) for x in (read_study, SequentialTest, plan)
-    )
-    study = [*read, *test, "out", "plot"]
-    look = [*study, *_FLAGS["a results table from another tool"]]
-    replay = [*study, "batch_size", "order", "seed"]
+    of_a_study = [*_arguments_of(read_study), *_arguments_of(SequentialTest), "out", "plot"]
+
     add("demo", run_demo, ["seed", "out", "plot"], "run a simulated study whose truth is known")
-    about = "take one look at all the data so far: stop or continue?"
-    add("look", partial(run_analysis, replay=False), look, about)
-    about = "feed a finished table in: when would it have stopped?"
-    add("replay", partial(run_analysis, replay=True), replay, about)
-    add("plan", run_plan, planned, "forecast the sample size of a new study")
-    about = "rerun the paper's tables and figures; resumes if interrupted"
-    paper = add("reproduce", run_reproduction, ["parts", "quick", "seed", "n_jobs", "data"], about)
+    add(
+        "look",
+        run_look,
+        [*of_a_study, *_FLAGS["a results table from another tool"]],
+        "take one look at all the data so far: stop or continue?",
+    )
+    add(
+        "replay",
+        run_replay,
+        [*of_a_study, "batch_size", "order", "seed"],
+        "feed a finished table in: when would it have stopped?",
+    )
+    add("plan", run_plan, _arguments_of(plan), "forecast the sample size of a new study")
+    paper = add(
+        "reproduce",
+        run_reproduction,
+        ["parts", "quick", "seed", "n_jobs", "data"],
+        "rerun the paper's tables and figures; resumes if interrupted",
+    )
     paper.add_argument("--out", metavar="FOLDER", help="where to write (reproduction)")
     return parser
 
-# %% ../../nbs/interface/09_command_line.ipynb #9aa59e4e
+# %% ../../nbs/interface/09_command_line.ipynb #7da19906
+def _take_back_path(given: Given) -> str:
+    for flag in ("group", "out"):
+        if len(given.get(flag, [])) > 1:
+            return given[flag].pop()
+    return given["complain"]("the following arguments are required: DATA")
+
+
+def _conditions(given: Given) -> dict[str, list[str]]:
+    conditions: dict[str, list[str]] = {}
+    for text in given["where"]:
+        title, equals, value = text.partition("=")
+        if not equals:
+            given["complain"](f"--where takes COLUMN=VALUE, not {text!r}")
+        conditions.setdefault(title.strip(), []).append(value.strip())
+    return conditions
+
+
 def _parse(argv: Sequence[str]) -> Given:
     given = vars(build_parser().parse_args(argv))
-    for values in (given.get(name, []) for name in ("group", "out") if given["reads"]):
-        if "path" not in given and len(values) > 1:
-            given["path"] = values.pop()
-    if given["reads"] and "path" not in given:
-        given["complain"]("the following arguments are required: DATA")
+    if given["reads_data"] and "path" not in given:
+        given["path"] = _take_back_path(given)
     if len(given.get("contrast", ())) == 1:
         (given["contrast"],) = given["contrast"]
-    where: dict[str, list[str]] = {}
-    for title, equals, value in (text.partition("=") for text in given.get("where", ())):
-        if not equals:
-            given["complain"](f"--where takes COLUMN=VALUE, not {title!r}")
-        where.setdefault(title.strip(), []).append(value.strip())
-    return given | ({"where": where} if where else {})
+    if "where" in given:
+        given["where"] = _conditions(given)
+    return given
 
-# %% ../../nbs/interface/09_command_line.ipynb #282a47a2
+# %% ../../nbs/interface/09_command_line.ipynb #f1390cd8
+def _as_flags(options: dict[str, Any]) -> list[str]:
+    words = []
+    for name, value in options.items():
+        values = [value] if isinstance(value, str) else value
+        if len(values) == 1 and values[0].startswith("-"):  # it would be taken for a flag
+            words.append(f"--{name}={values[0]}")
+        else:
+            words += [f"--{name}", *values]
+    return words
+
+
 def _with_commands(error: ChoiceNeeded, argv: Sequence[str]) -> str:
-    commands = []
-    for way in error.ways:
-        flags = ([f"--{name}", *([x] if isinstance(x, str) else x)] for name, x in way.items())
-        # A value that starts with a dash would be taken for a flag.
-        safe = (["=".join(x)] if x[1][:1] == "-" and len(x) == 2 else x for x in flags)
-        commands.append(f"`{shlex.join(['seqlfdr', *argv, *chain(*safe)])}`")
-    return error.problem + f". For example: {' or '.join(commands)}" * bool(commands)
+    if not error.ways:
+        return error.problem
+    commands = [f"`{shlex.join(['seqlfdr', *argv, *_as_flags(way)])}`" for way in error.ways]
+    return f"{error.problem}. For example: {' or '.join(commands)}"
 
-# %% ../../nbs/interface/09_command_line.ipynb #158a6405
+# %% ../../nbs/interface/09_command_line.ipynb #246c34db
 def _complain(kind: str, message: object) -> None:
     print(f"seqlfdr: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    given = _parse(argv := sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        argv = sys.argv[1:]
+    given = _parse(argv)
     if isinstance(sys.stdout, TextIOWrapper):  # a name must not fail on a narrow terminal encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['replay', 'sequential_test']
 
-# %% ../../nbs/interface/03_replay.ipynb #59dea44c
+# %% ../../nbs/interface/03_replay.ipynb #62789b68
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import Ints, Seed, check_choice, check_count, make_generator, warn
+from .._base.column_kinds import matched_sets
 from .._base.inputs import Study, Units, as_units
 from .._base.metadata import EXPOSURE
 from .result import Result
@@ -44,25 +45,14 @@ def _sorted_by_group(groups: Sequence[Any]) -> bool:
     spread = np.sqrt(expected_changes * (expected_changes - 1) / (n - 1))
     return bool(runs - 1 < expected_changes - 4 * spread)
 
-# %% ../../nbs/interface/03_replay.ipynb #5e1b2fb8
-def _matched_sets(units: Units) -> Ints:
-    """A number for each unit, which it shares with the rest of its set."""
-    n = len(units.values)
-    categorical = [values for values in units.covariates.values() if isinstance(values[0], str)]
-    finest = max(categorical, key=lambda values: len(set(values)), default=[])
-    conditions = len(set(units.groups or units.covariates.get(EXPOSURE) or ()))
-    largest_set = max(conditions, 4) if 2 * conditions <= n else 4
-    if len(set(finest)) < max(n / largest_set, 2):
-        return np.arange(n)
-    return np.unique(finest, return_inverse=True)[1]
-
-
+# %% ../../nbs/interface/03_replay.ipynb #4fdf7c7c
 def _batches(units: Units, batch_size: int, rng: np.random.Generator | None) -> Iterator[Ints]:
     """The rows of each batch: in the given order, or with `rng` in a random one."""
     if rng is None:
         turns = np.arange(len(units.values))
     else:
-        sets = _matched_sets(units)
+        conditions = units.groups or units.covariates.get(EXPOSURE, [])
+        sets = matched_sets(units.covariates, conditions, len(units.values))
         turns = rng.permutation(sets.max() + 1).argsort()[sets]
     arrival = turns.argsort(kind="stable")
     start = 0

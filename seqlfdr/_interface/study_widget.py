@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Uploads', 'StudyExplorer']
 
-# %% ../../nbs/interface/11_study_widget.ipynb #47e53f08
+# %% ../../nbs/interface/11_study_widget.ipynb #3ada5bed
 import warnings
 from base64 import b64encode
 from html import escape
@@ -16,11 +16,12 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import ipywidgets as w
-import numpy as np
+import pandas as pd
 
 from .._base.checks import SeqlfdrWarning
+from .._base.column_kinds import CONTROL_NAME, as_numbers
 from .._base.inputs import Study, as_units
-from .._base.metadata import CONTROL_NAME, in_order
+from .._base.metadata import in_order
 from .._data_driven_rule import values_of
 from .._default_rule.thresholds import DEFAULT_THRESHOLD
 from .._drawing.canvas import panels
@@ -32,9 +33,8 @@ from seqlfdr._drawing.study_plots import (
 )
 from .widget_parts import CONTROL_STYLE, Explorer, ladder, slider, study_content
 from .writing import writer_for
-from .._reading.orientation import named_group
+from .._reading.choices import Choices, named_group
 from .._reading.read_study import read_for
-from .._reading.vocabulary import Choices
 from .._scores.scales import kind_of_values, why_not_logs
 from .._study.options import Options
 from .._study.snapshot import Snapshot
@@ -44,7 +44,7 @@ from .._study.updates import after_units
 from .._verdict.tables import results_table
 from .._verdict.verdict import html_of
 
-# %% ../../nbs/interface/11_study_widget.ipynb #e42657c0
+# %% ../../nbs/interface/11_study_widget.ipynb #bd1561c8
 def _read(table: Any, sheet: Any, statistic: str, **options: Any) -> Study:
     with TemporaryDirectory() as folder:
         paths = []
@@ -52,7 +52,7 @@ def _read(table: Any, sheet: Any, statistic: str, **options: Any) -> Study:
             paths.append(Path(folder, str(role), Path(upload["name"]).name))
             paths[-1].parent.mkdir()
             paths[-1].write_bytes(upload["content"])
-        return read_for(statistic, *paths, **options)
+        return read_for(resolve(Options(statistic=statistic)), *paths, **options)
 
 # %% ../../nbs/interface/11_study_widget.ipynb #f50a1cc8
 def _controls(options: Options) -> dict[str, Any]:
@@ -81,47 +81,55 @@ def _controls(options: Options) -> dict[str, Any]:
         "power": ladder("power", options.power or 0, [0, *powers], zero="auto"),
     }
 
-# %% ../../nbs/interface/11_study_widget.ipynb #06977a7b
+# %% ../../nbs/interface/11_study_widget.ipynb #dc14fcd8
 def _offer(control: Any, options: list[tuple[str, Any]], likely: Any = None) -> None:
     """Give a dropdown new options, and keep its value if that is still among them."""
-    values, before = [value for _, value in options], control.value
+    before = control.value
     control.options = [("choose…", None), *options]
-    control.value = before if before in values else likely
+    control.value = before if before in [value for _, value in options] else likely
 
 
-def _offer_columns(controls: dict[str, Any], traits: Any) -> None:
-    varied = [str(x) for x in traits if traits[x].nunique() > 1]
-    factors = [x for x in varied if traits[x].nunique() <= 0.75 * len(traits)]
-    pairs = [x for x in combinations(factors[:6], 2) if traits.groupby(list(x)).size().min() > 1]
-    options: list[tuple[str, Any]] = [(x, x) for x in factors] + [
-        (" and ".join(x), x) for x in pairs
-    ]
-    named = 0 if len(factors) == 1 else named_group(factors, Choices())
+def _likely_groups(factors: list[str]) -> str | None:
+    if len(factors) == 1:
+        return factors[0]
+    named = named_group(factors, Choices())
+    return None if named is None else factors[named]
+
+
+def _offer_columns(controls: dict[str, Any], metadata: pd.DataFrame) -> None:
+    varied = [str(title) for title in metadata if metadata[title].nunique() > 1]
+    factors = [title for title in varied if metadata[title].nunique() <= 0.75 * len(metadata)]
+    options: list[tuple[str, Any]] = [(title, title) for title in factors]
+    for pair in combinations(factors[:6], 2):
+        if metadata.groupby(list(pair)).size().min() > 1:
+            options.append((" and ".join(pair), pair))
     options.append(("none: test means against 0", "none"))
-    _offer(controls["group"], options, None if named is None else factors[named])
-    chosen = controls["covariates"].value
-    controls["covariates"].options = [
-        x for x in varied if x in factors or traits[x].str.fullmatch(r"[-\d.,]+").all()
+    _offer(controls["group"], options, _likely_groups(factors))
+
+    covariates = controls["covariates"]
+    chosen = covariates.value
+    covariates.options = [
+        title
+        for title in varied
+        if title in factors or as_numbers(metadata[title].str.replace(",", "")) is not None
     ]
-    controls["covariates"].value = [x for x in chosen if x in controls["covariates"].options]
+    covariates.value = [title for title in chosen if title in covariates.options]
 
 
 def _offer_groups(controls: dict[str, Any], labels: list[str]) -> None:
     likely = [label for label in labels if CONTROL_NAME.fullmatch(label)]
     _offer(controls["reference"], [(x, x) for x in labels], likely[0] if len(likely) == 1 else None)
-    others = [
-        (x, f"`{x}` - `{controls['reference'].value}`")
-        for x in labels
-        if x != controls["reference"].value
-    ]
+    reference = controls["reference"].value
+    others = [(label, f"`{label}` - `{reference}`") for label in labels if label != reference]
     _offer(controls["compare"], [("every other group", "vs-reference"), *others], "vs-reference")
 
-# %% ../../nbs/interface/11_study_widget.ipynb #36207fa8
+# %% ../../nbs/interface/11_study_widget.ipynb #7c50186a
 def _links(snapshot: Snapshot) -> str:
     links = []
     for name in ("report.html", "results.xlsx", "results.csv"):
+        file = BytesIO()
         with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
-            writer_for(name)(snapshot, file := BytesIO())
+            writer_for(name)(snapshot, file)
         address = f"data:application/octet-stream;base64,{b64encode(file.getvalue()).decode()}"
         style = "color:#0072B2;text-decoration:underline;margin:0 .7em"
         links.append(f'<a download="{name}" href="{address}" style="{style}">{name}</a>')
@@ -129,14 +137,15 @@ def _links(snapshot: Snapshot) -> str:
 
 
 def _figure(snapshot: Snapshot) -> Any:
-    (figure, axes), table = panels(2, 2, (10, 7.4)), results_table(snapshot)
+    table = results_table(snapshot)
+    figure, axes = panels(2, 2, (10, 7.4))
     draw_volcano(snapshot, table, axes[0])
     draw_mean_difference(snapshot, table, axes[1])
     draw_outlook(snapshot, axes[2])
     draw_samples(snapshot, axes[3])
     return figure
 
-# %% ../../nbs/interface/11_study_widget.ipynb #bcd5619e
+# %% ../../nbs/interface/11_study_widget.ipynb #31683c1f
 _START = (
     "Upload a <b>Table</b> of measurements, with a row for each feature and a column for each "
     "sample, and a <b>Sheet</b> that gives each sample's group. Gzip a file of over 10 MB."
@@ -148,62 +157,78 @@ class Uploads:
     """The steps from uploaded files to a look. Each may stop with a request."""
 
     def __init__(self, controls: dict[str, Any]) -> None:
-        self.controls, self.read = controls, dict[Any, Study]()
-        self.files: tuple[Any, Any] = (), ()
+        self.controls = controls
+        self._files: tuple[Any, Any] = (), ()
+        self._last_read: tuple[Any, Study] | None = None  # the settings, and what they gave
 
     def _open(self, table: Any, sheet: Any) -> None:
-        whole, controls = _read(table, sheet, "t", group="none"), self.controls
+        """Set the controls to suit new files."""
+        controls = self.controls
+        whole = _read(table, sheet, "t", group="none")
         _offer_columns(controls, whole.data.iloc[:, :0] if whole.traits is None else whole.traits)
-        if table != self.files[0]:
-            kind, values = kind_of_values(whole.data.to_numpy()), whole.data.to_numpy()
-            controls["counts"].value, controls["log2"].value = (
-                kind == "counts",
-                kind == "intensities",
-            )
+        old_table, _ = self._files
+        if table != old_table:
+            values = whole.data.to_numpy()
+            kind = kind_of_values(values)
+            controls["counts"].value = kind == "counts"
+            controls["log2"].value = kind == "intensities"
             controls["min_fold_change"].value = 2 if kind or not why_not_logs(values) else 0
-        self.files, self.read = (table, sheet), {}
+        self._files = table, sheet
+        self._last_read = None
 
     def study(self) -> Study | str:
-        table, sheet = self.controls["table"].value, self.controls["sheet"].value
-        if (table, sheet) != self.files:
+        controls = self.controls
+        table, sheet = controls["table"].value, controls["sheet"].value
+        if (table, sheet) != self._files:
             self._open(table, sheet)
-        key = tuple(self.controls[x].value for x in ("group", "covariates", "counts", "log2"))
-        group, covariates, counts, log2 = key
-        if group is None:
+        if controls["group"].value is None:
             return "Choose the column that holds the <b>groups</b>." if sheet else _NO_SHEET
-        if key not in self.read:
-            given = {
-                "group": group,
-                "covariates": covariates,
-                "transform": "log2" if log2 and not counts else None,
-            }
-            self.read = {key: _read(table, sheet, "counts" if counts else "moderated", **given)}
-        return self.read[key]
+
+        takes_logs = controls["log2"].value and not controls["counts"].value
+        settings = {
+            "statistic": self._statistic,
+            "group": controls["group"].value,
+            "covariates": controls["covariates"].value,
+            "transform": "log2" if takes_logs else None,
+        }
+        if self._last_read is None or self._last_read[0] != settings:
+            self._last_read = settings, _read(table, sheet, **settings)
+        return self._last_read[1]
+
+    @property
+    def _statistic(self) -> str:
+        return "counts" if self.controls["counts"].value else "moderated"
 
     def look(self, study: Study, levels: dict[str, Any]) -> Snapshot | str:
         labels = [] if study.groups is None else in_order(study.groups)
         _offer_groups(self.controls, labels)
-        reference, compare = self.controls["reference"].value, self.controls["compare"].value
+        reference = self.controls["reference"].value
+        compare = self.controls["compare"].value
         if labels and (reference is None or compare is None):
             return "Choose the <b>control</b> group, and what to compare with it."
-        statistic = "counts" if self.controls["counts"].value else "moderated"
         contrast = compare if len(labels) > 2 else None
-        options = Options(statistic=statistic, reference=reference, contrast=contrast, **levels)
+        options = Options(
+            statistic=self._statistic, reference=reference, contrast=contrast, **levels
+        )
         return after_units(State(resolve(options)), as_units(study))
 
-# %% ../../nbs/interface/11_study_widget.ipynb #6fd11354
+# %% ../../nbs/interface/11_study_widget.ipynb #236b5d65
 class StudyExplorer(Explorer):
     """The widget of `widgets.study`."""
 
     def __init__(self, given: Snapshot | None) -> None:
         controls = _controls(given.spec.options if given else Options(min_effect=0.5))
-        self._given, self._uploads, self._shown = given, Uploads(controls), given
-        self._links, self._button = w.HTML(), w.Button(description="Download…", icon="download")
+        self._given = given
+        self._shown = given
+        self._uploads = Uploads(controls)
+        self._links = w.HTML()
+        self._button = w.Button(description="Download…", icon="download")
         self._button.on_click(self._make_files)
         if given:
             size = given.look.lfdr.size  # a family may have had fewer contrasts at first
             looks = [n for n, x in given.state.past if values_of(x).size == size]
-            controls["n"].options, controls["n"].value = list(dict.fromkeys(looks)), given.look.n
+            controls["n"].options = list(dict.fromkeys(looks))
+            controls["n"].value = given.look.n
         super().__init__(self._content, controls, [self._button, self._links])
 
     def _make_files(self, _button: Any) -> None:
@@ -221,36 +246,39 @@ class StudyExplorer(Explorer):
         return dict.fromkeys(sizes) | levels
 
     def _content(self, table: Any, n: int, **_: Any) -> tuple[str, Any]:
-        self._shown, self._links.value = None, ""
+        self._shown = None
+        self._links.value = ""
         try:
-            if not table:
-                return (
-                    study_content(self._given, n, **self._levels())
-                    if self._given
-                    else (_START, None)
-                )
-            study = self._uploads.study()
-            look = study if isinstance(study, str) else self._uploads.look(study, self._levels())
-            if isinstance(look, str):
-                return look, None
-            self._shown, notes = look, "<br>".join(map(escape, look.state.reading))
-            how = f"<details><summary>How the files were read</summary>{notes}</details>"
-            return html_of(look) + how, _figure(look)
+            if table:
+                return self._content_of_uploads()
+            if self._given:
+                return study_content(self._given, n, **self._levels())
+            return _START, None
         finally:
-            self._show_what_applies(bool(table))
+            self._show_what_applies(uploaded=bool(table))
+
+    def _content_of_uploads(self) -> tuple[str, Any]:
+        study = self._uploads.study()
+        if isinstance(study, str):
+            return study, None
+        snapshot = self._uploads.look(study, self._levels())
+        if isinstance(snapshot, str):
+            return snapshot, None
+        self._shown = snapshot
+        notes = "<br>".join(map(escape, snapshot.state.reading))
+        how = f"<details><summary>How the files were read</summary>{notes}</details>"
+        return html_of(snapshot) + how, _figure(snapshot)
 
     def _show_what_applies(self, uploaded: bool) -> None:
-        controls, levels = self.controls, self._levels()
-        shown = dict.fromkeys(controls, uploaded) | {"table": True, "sheet": True}
-        shown |= {
-            name: bool(x or name == "power") and bool(uploaded or self._given)
-            for name, x in levels.items()
-        }
-        shown["min_fold_change"] |= uploaded
-        shown |= {
-            "n": bool(self._given) and not uploaded,
-            "compare": len(controls["compare"].options) > 3,
-        }
-        for name, control in controls.items():
-            control.layout.display = None if shown[name] else "none"
+        shown = {"table", "sheet"}
+        if uploaded or self._given:
+            shown |= {name for name, value in self._levels().items() if value} | {"power"}
+        if uploaded:
+            shown |= {"group", "reference", "covariates", "counts", "log2", "min_fold_change"}
+        elif self._given:
+            shown.add("n")
+        if len(self.controls["compare"].options) > 3:  # more than one other group
+            shown.add("compare")
+        for name, control in self.controls.items():
+            control.layout.display = None if name in shown else "none"
         self._button.layout.display = None if self._shown else "none"

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['FEATURE_WORDS', 'SAMPLE_WORDS', 'NAMES', 'COUNTER', 'GROUP_TITLES', 'ABOUT_SAMPLES', 'ABOUT_FEATURES', 'TALLY',
-           'OLD_TALLIES', 'FLAGGED', 'TIDY', 'STACKS', 'tidy', 'matching', 'Tool', 'tool_of', 'Stack', 'Choices',
-           'position_of']
+           'OLD_TALLIES', 'FLAGGED', 'TIDY', 'STACKS', 'tidy', 'matching', 'matches', 'position_of', 'Tool', 'tool_of',
+           'Stack']
 
 # %% ../../nbs/reading/01_vocabulary.ipynb #6ba66c6f
 import re
@@ -17,7 +17,7 @@ import numpy as np
 
 from .._base.checks import Bools, name_some
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #6e172658
+# %% ../../nbs/reading/01_vocabulary.ipynb #e4127551
 def tidy(name: str) -> str:
     """A name without regard to case or spacing."""
     return " ".join(normalize("NFKC", name).casefold().split())
@@ -25,10 +25,28 @@ def tidy(name: str) -> str:
 
 def matching(pattern: str, names: Sequence[str]) -> Bools:
     """Which names match a pattern from end to end, in either case."""
-    if len(names) > 1000 and not re.search(f"(?i)\n(?:{pattern})\n", "\n".join(["", *names, ""])):
-        return np.zeros(len(names), dtype=bool)  # one search is quicker than many
+    if len(names) > 1000:  # one search is quicker than many, and usually finds nothing
+        lines = "\n".join(["", *names, ""])
+        if not re.search(f"(?i)\n(?:{pattern})\n", lines):
+            return np.zeros(len(names), dtype=bool)
     found = map(re.compile(pattern, re.IGNORECASE).fullmatch, names)
     return np.fromiter(map(bool, found), bool, len(names))
+
+
+def matches(pattern: str, name: str) -> bool:
+    return bool(re.fullmatch(pattern, name, re.IGNORECASE))
+
+
+def position_of(title: str, header: Sequence[str], file: str, option: str) -> int:
+    """Where the column that an option names is."""
+    if title in header:
+        return header.index(title)
+    titles = list(map(tidy, header))
+    if tidy(title) not in titles:
+        raise ValueError(
+            f"{file} has no column {title!r} for {option}; it has {name_some(header, 8)}"
+        )
+    return titles.index(tidy(title))
 
 # %% ../../nbs/reading/01_vocabulary.ipynb #22c6c4ac
 FEATURE_WORDS = "feature|gene|probe|transcript|protein|peptide|metabolite|metric|voxel|id_ref"
@@ -57,7 +75,7 @@ TALLY = (
 OLD_TALLIES = {"no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique"}
 FLAGGED = r"(?-i:(CON|REV)__|contam_|Cont_|cRAP[-_]|(rev|decoy|DECOY)_(sp|tr|contam)).*"
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #6a36d85d
+# %% ../../nbs/reading/01_vocabulary.ipynb #526bf555
 @dataclass(frozen=True)
 class Tool:
     """What is particular to one program's table. All titles are tidy."""
@@ -68,9 +86,8 @@ class Tool:
     values: tuple[str, ...] = ()  # the column of values, or what each sample's title adds to its id
     samples: tuple[str, ...] = ()  # in a long table, the column that names the samples
     annotation: str = "(?!)"  # a pattern for columns of numbers that are not samples
-    flags: dict[str, str] = field(
-        default_factory=dict
-    )  # by column, a pattern for rows to leave out
+    # By column, a pattern for the rows to leave out.
+    flags: dict[str, str] = field(default_factory=dict)
     missing: tuple[str, ...] = ()  # its own words for a missing value
 
 # %% ../../nbs/reading/01_vocabulary.ipynb #6e28e4e9
@@ -116,7 +133,7 @@ _WIDE_TOOLS = (
     ),
 )
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #7ccb3008
+# %% ../../nbs/reading/01_vocabulary.ipynb #83a009fa
 _LONG_TOOLS = (
     Tool(
         "Olink",
@@ -168,8 +185,10 @@ TIDY = Tool(
 def tool_of(header: Sequence[str]) -> Tool:
     """The tool that wrote a header, or one with nothing particular to it."""
     titles = list(map(tidy, header[:5000]))
-    tools = (*_LONG_TOOLS, *_WIDE_TOOLS)
-    return next((x for x in tools if all(matching(sign, titles).any() for sign in x.signs)), Tool())
+    for tool in (*_LONG_TOOLS, *_WIDE_TOOLS):
+        if all(matching(sign, titles).any() for sign in tool.signs):
+            return tool
+    return Tool()
 
 # %% ../../nbs/reading/01_vocabulary.ipynb #05aa47c3
 @dataclass(frozen=True)
@@ -204,56 +223,3 @@ STACKS = (
         },
     ),
 )
-
-# %% ../../nbs/reading/01_vocabulary.ipynb #58461537
-@dataclass(frozen=True, kw_only=True)
-class Choices:
-    """The arguments of `read_study`, which documents them."""
-
-    group: str | None = None
-    crossed_with: Sequence[str] = ()  # the rest of the group's titles, if it has several
-    exposure: str | None = None
-    where: dict[str, list[str]] = field(default_factory=dict)
-    keep: Sequence[str] | None = None
-    covariates: Sequence[str] = ()
-    categorical: Sequence[str] = ()
-    slopes: Sequence[str] = ()
-    unit: str | None = None
-    transform: str | None = None
-    orientation: str | None = None
-    feature_column: str | None = None
-    sample_column: str | None = None
-    value_column: str | None = None
-    include: Sequence[str] = ()
-    exclude: Sequence[str] = ()
-    decimal: str | None = None
-    encoding: str | None = None
-    worksheet: str | None = None
-    statistic: str | None = None  # the one that the study will be tested with, if that is known
-    contrast: bool = False  # whether one is known to be coming
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def design_titles(self) -> set[str]:
-        """The tidy titles of the traits that have some other job than being the groups."""
-        fixed = [title for title, values in self.where.items() if len(values) == 1]
-        titles = (*self.covariates, *self.crossed_with, *fixed, self.exposure, self.unit)
-        return {tidy(title) for title in titles if title}
-
-    @property
-    def sums_runs(self) -> bool:
-        return self.statistic == "counts" or self.transform == "log-cpm"
-
-    @property
-    def one_group(self) -> bool:
-        return bool(self.exposure) or tidy(self.group or "") == "none"
-
-
-def position_of(title: str, header: Sequence[str], file: str, option: str) -> int:
-    """Where the column that an option names is."""
-    titles = list(map(tidy, header))
-    if tidy(title) not in titles:
-        raise ValueError(
-            f"{file} has no column {title!r} for {option}; it has {name_some(header, 8)}"
-        )
-    return header.index(title) if title in header else titles.index(tidy(title))

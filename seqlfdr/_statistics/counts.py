@@ -6,8 +6,6 @@
 __all__ = ['CountTest']
 
 # %% ../../nbs/statistics/04_counts.ipynb #6a86ac67
-from dataclasses import replace
-
 import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
@@ -80,7 +78,7 @@ def _count_changed(comparison: Comparison, fold: float) -> int:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return int(np.sum(untested & (high >= fold * low) & (high - low > 3 * error)))
 
-# %% ../../nbs/statistics/04_counts.ipynb #2c782e14
+# %% ../../nbs/statistics/04_counts.ipynb #bd535e77
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -88,6 +86,7 @@ class CountTest(Statistic):
     fits_models = True
     pools_features = True
     needs_groups = True
+    sums_runs = True
 
     gives_log2 = True
     has_outlook = True
@@ -96,12 +95,6 @@ class CountTest(Statistic):
     test_name = "a moderated t test with a mean-variance trend (Smyth 2004; Law et al. 2014)"
     level_name = "mean reads"
     why_untestable = "had too few reads"
-
-    def prepared(self, units: Units) -> Units:
-        """Technical replicates come as their mean, and reads add up."""
-        if units.runs is None:
-            return units
-        return replace(units, values=units.values * units.runs[:, None], runs=None)
 
     def refuse_values(self, units: Units) -> None:
         refuse_tiny(units)

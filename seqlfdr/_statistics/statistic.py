@@ -40,7 +40,7 @@ class Comparison:
         names = np.flatnonzero(marks) if self.features is None else self.features[marks]
         return name_some(names, most)
 
-# %% ../../nbs/statistics/01_statistic.ipynb #7412ac04
+# %% ../../nbs/statistics/01_statistic.ipynb #695735b3
 class Statistic:
     """A way from raw values to scores."""
 
@@ -51,6 +51,7 @@ class Statistic:
     removes_factors = False
     needs_groups = False
     takes_groups = True
+    sums_runs = False  # technical replicates add up, and are not averaged
 
     # What its estimates are
     gives_log2 = False  # log2 fold changes, whatever the threshold
@@ -67,10 +68,6 @@ class Statistic:
 
     def refuse_values(self, units: Units) -> None:
         """Raise if a batch has values that this statistic cannot use."""
-
-    def prepared(self, units: Units) -> Units:
-        """A batch as this statistic takes it."""
-        return units
 
     def empty_summary(self, m: int) -> Summary:
         return Moments.empty(m)

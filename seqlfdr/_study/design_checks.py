@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['checked_values', 'design_of', 'confounding', 'check_design', 'reference_findings', 'covariate_findings']
 
-# %% ../../nbs/study/04_design_checks.ipynb #cb385167
+# %% ../../nbs/study/04_design_checks.ipynb #7d2ee886
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -14,18 +14,20 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import ChoiceNeeded, name_some
+from .._base.column_kinds import CONTROL_NAME, looks_like_codes
 from .._base.inputs import Units
-from .._base.metadata import CONTROL_NAME, EXPOSURE, as_levels, in_order, looks_like_codes
+from .._base.metadata import EXPOSURE, as_levels, in_order
 from .._scores.contrasts import are_numbered, contrasts_of
 from .._statistics.statistic import Findings
 from .._statistics.value_checks import refuse_unlogged
 from .kept_units import KeptUnits, contrasts_among
 from .spec import Spec
 
-# %% ../../nbs/study/04_design_checks.ipynb #3adc6442
+# %% ../../nbs/study/04_design_checks.ipynb #f33b3caa
 def checked_values(batch: Units, spec: Spec) -> Units:
     """The batch as the statistic takes it, unless its values cannot be used."""
-    batch = spec.statistic.prepared(batch)
+    if spec.statistic.sums_runs:
+        batch = batch.with_runs_summed()
     spec.statistic.refuse_values(batch)
     if spec.rule.threshold.needs_logs and not spec.statistic.gives_log2:
         refuse_unlogged(batch)

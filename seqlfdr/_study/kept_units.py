@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_SKETCHED', 'contrasts_among', 'ContrastModel', 'KeptUnits', 'spread_over', 'refitted_scores']
 
-# %% ../../nbs/study/03_kept_units.ipynb #f41ca83a
+# %% ../../nbs/study/03_kept_units.ipynb #6641ee8b
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,16 +15,9 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import Bools, Floats
+from .._base.column_kinds import looks_like_codes, marks_subjects
 from .._base.inputs import Units
-from seqlfdr._base.metadata import (
-    EXPOSURE,
-    Covariates,
-    as_levels,
-    in_order,
-    joined,
-    looks_like_codes,
-    marks_subjects,
-)
+from .._base.metadata import EXPOSURE, Covariates, as_levels, in_order, joined
 from .._correlation.dependence import ModelResiduals, measure_dependence
 from .._correlation.factors import remove_model_factors
 from .._scores.contrasts import Contrast, contrast_columns, contrasts_of

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Samples', 'explained_by', 'sample_findings']
 
-# %% ../../nbs/study/06_samples.ipynb #2b110b8e
+# %% ../../nbs/study/06_samples.ipynb #1bd9c736
 from functools import cached_property
 from shlex import quote
 from typing import Any
@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Bools, Floats, Ints, name_some
+from .._base.column_kinds import as_numbers
 from .._scores.linear_model import indicators
 from .._statistics.statistic import Findings
 from .kept_units import KeptUnits, spread_over
@@ -173,7 +174,7 @@ class Samples:
         }
         return pd.DataFrame(columns, pd.Index(self.names, name="sample", tupleize_cols=False))
 
-# %% ../../nbs/study/06_samples.ipynb #d006e2ec
+# %% ../../nbs/study/06_samples.ipynb #2abb7085
 def _left(values: Floats, columns: list[Floats]) -> tuple[Floats, int]:
     """What a model leaves of `values`, and its degrees of freedom."""
     model = np.hstack(columns)
@@ -185,9 +186,11 @@ def explained_by(samples: Samples, cells: list[str]) -> float:
     """The share of the spread that a column would explain, or 0 if it cannot be in the model."""
     if "" in cells:
         return 0.0
-    numbers = pd.to_numeric(pd.Series(cells), errors="coerce")
-    is_slope = numbers.notna().all() and numbers.nunique() > len(cells) / 2
-    candidate = _columns(numbers.to_list() if is_slope else cells)
+    numbers = as_numbers(cells)
+    if numbers is not None and len(set(numbers)) > len(cells) / 2:
+        candidate = _columns(list(numbers))
+    else:
+        candidate = _columns(cells)
     unexplained_groups, _ = _left(samples.members, [candidate])
     if len(samples.labels) > 1 and np.allclose(unexplained_groups, 0):
         return 0.0  # it is nested in the groups

@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['reported_outlook', 'next_step', 'found', 'by_threshold', 'by_contrast']
 
-# %% ../../nbs/verdict/03_progress.ipynb #d0451985
+# %% ../../nbs/verdict/03_progress.ipynb #b4ae00cf
 import numpy as np
 
 from .._base.checks import listed, name_some
-from .._base.metadata import SUBJECT_NAME
+from .._base.column_kinds import SUBJECT_NAME
 from .._forecast.outlook import Outlook
 from .._forecast.projection import Forecast
 from .._study.future import Future

@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['found_by_bh', 'remarks']
 
-# %% ../../nbs/verdict/04_remarks.ipynb #29d6d7b7
+# %% ../../nbs/verdict/04_remarks.ipynb #033abc87
 from shlex import quote
 
 from .._base.checks import listed
-from .._base.metadata import CONTROL_NAME
+from .._base.column_kinds import CONTROL_NAME
 from .._scores.z_scores import bh_count
 from .._statistics.statistic import in_one_group
 from .._study.snapshot import Snapshot
