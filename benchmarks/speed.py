@@ -18,16 +18,19 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib.util import find_spec
+from io import BytesIO
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import openpyxl
 import pandas as pd
 from scipy import stats
 from statsmodels.stats.multitest import local_fdr
 
 import seqlfdr as sq
+from seqlfdr._files.workbooks import read_worksheet
 
 RESULTS = Path(__file__).parent / "results" / "speed.csv"
 # What was measured, ours, the baseline, their unit, and the most that their ratio may be.
@@ -233,8 +236,25 @@ def reading() -> Iterator[Row]:
         for name, share in {"Reading 40,000 by 100": 0, "The same with 5% missing": 0.05}.items():
             gaps = table.mask(rng.random(table.shape) < share).add_prefix("g", axis=0)
             gaps.to_csv(paths[0], index_label="gene", na_rep="NA")
-            mine, baseline = race(lambda: sq.read_study(paths[0]), lambda: pd.read_csv(paths[0]), 9)
-            yield f"{name}, against pandas.read_csv", mine, baseline, "s", 1.5
+            ours = partial(sq.read_study, paths[0])
+            mine, baseline = race(ours, partial(pd.read_csv, paths[0]), rounds=41)
+            yield f"{name}, against pandas.read_csv", mine, baseline, "s", 1.3
+
+
+def workbooks() -> Iterator[Row]:
+    def with_openpyxl(*passes: bool) -> None:
+        for saved_values in passes:
+            book = openpyxl.load_workbook(BytesIO(content), read_only=True, data_only=saved_values)
+            [list(map(str, row)) for row in book.active.iter_rows(values_only=True)]
+
+    counts = pd.DataFrame(np.random.default_rng(0).poisson(200, (20_000, 24))).add_prefix("s")
+    saved = BytesIO()
+    counts.add_prefix("g", axis=0).to_excel(saved, engine="xlsxwriter")
+    content = saved.getvalue()
+    ours = partial(read_worksheet, "counts.xlsx", content, None)
+    for name, passes in {"once": [True], "for values and for formulas": [True, False]}.items():
+        mine, baseline = race(ours, partial(with_openpyxl, *passes), 3)
+        yield f"A workbook, against reading it with openpyxl {name}", mine, baseline, "s", 1
 
 
 LINES = {
@@ -251,6 +271,7 @@ LINES = {
         parallel,
         start_up,
         reading,
+        workbooks,
     )
 }
 
