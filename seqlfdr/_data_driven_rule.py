@@ -165,9 +165,19 @@ def _stopping_reason(decision: Decision, levels: Levels) -> str:
     found_most = decision.power >= 0.8
     return "few signals" if could_accept_all and not found_most else "levels met"
 
-# %% ../nbs/04_data_driven_rule.ipynb #27112c21
+# %% ../nbs/04_data_driven_rule.ipynb #ee9f79a4
 STOPPING_REASONS = ("levels met", "few signals", "nothing to find")
-_NO_DECISION = Decision(False, np.zeros(0, dtype=bool), 0, 0, *[np.nan] * 5)
+_NO_DECISION = Decision(
+    stop=False,
+    rejected=np.zeros(0, dtype=bool),
+    max_reject=0,
+    max_accept=0,
+    lower=np.nan,
+    upper=np.nan,
+    fdr=np.nan,
+    fnr=np.nan,
+    power=np.nan,
+)
 
 
 @dataclass(frozen=True, eq=False)

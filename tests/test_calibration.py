@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from error_rates import assert_within_level
 from scipy import stats
 
 import seqlfdr as sq
@@ -11,12 +12,14 @@ def model(effects, pi1):
     return sq.TwoGroupModel(stats.norm(), [stats.norm(effect) for effect in effects], pi1=pi1)
 
 
-@pytest.mark.parametrize(("m", "pi1"), [(100, 0.12), (100, 0.9), (1000, 0.2), (1000, 0.8)])
-def test_the_levels_hold_without_a_pilot(m, pi1):
+@pytest.mark.parametrize(
+    ("m", "pi1", "runs"), [(100, 0.12, 120), (100, 0.9, 60), (1000, 0.2, 30), (1000, 0.8, 30)]
+)
+def test_the_levels_hold_without_a_pilot(m, pi1, runs):
     rule = sq.DataDrivenRule(min_effect=0.4, batch_size=2)
-    outcome = sq.simulate(model([0.5, -1], pi1), rule, m=m, runs=60, seed=0)
-    assert outcome.fdr < 0.05 + 3 * outcome.fdr_se
-    assert outcome.fnr < 0.10 + 3 * outcome.fnr_se
+    outcome = sq.simulate(model([0.5, -1], pi1), rule, m=m, runs=runs, seed=0)
+    assert_within_level(outcome.table["fdp"], 0.05)
+    assert_within_level(outcome.table["fnp"], 0.10)
 
 
 @pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
@@ -32,14 +35,15 @@ def test_fdr_holds_with_unequal_information(counts):
         data[np.arange(len(data))[:, None] >= counts] = np.nan
         result = sq.SequentialTest(min_effect=0.5, split="most").update(data)
         fdp.append(np.mean(~signal[result.rejected]))
-    assert np.mean(fdp) == pytest.approx(0.05, abs=0.005 + 3 * stats.sem(fdp))
+    assert_within_level(fdp, 0.05)
+    assert np.mean(fdp) > 0.045 - 3 * stats.sem(fdp)
 
 
 def test_power_finds_rare_signals():
     rule = sq.DataDrivenRule(min_effect=0.4, power=0.8, batch_size=5)
     outcome = sq.simulate(model([0.5], 0.02), rule, m=1000, runs=50, seed=0)
-    assert outcome.power > 0.8 - 3 * outcome.power_se
-    assert outcome.fdr < 0.05 + 3 * outcome.fdr_se
+    assert_within_level(1 - outcome.table["power"], 0.2)
+    assert_within_level(outcome.table["fdp"], 0.05)
 
 
 def test_a_study_with_no_signal_ends():
@@ -58,14 +62,18 @@ def test_a_study_with_no_signal_ends():
 def test_the_levels_hold_on_real_noise(shared):
     study = sq.read_study(shared / "data/golub.csv.gz", shared / "data/golub_samples.csv")
     residuals = study.data - study.data.groupby(study.groups).transform("mean")
-    noise, rng, errors = (residuals / residuals.std()).to_numpy(), np.random.default_rng(0), []
+    noise = (residuals / residuals.std()).to_numpy()
+    rng = np.random.default_rng(0)
+    fdp, fnp = [], []
     for _ in range(25):
         signal, groups = rng.random(7129) < 0.2, np.arange(72) % 2
         data = rng.permutation(noise) + np.outer(groups, signal * rng.choice([-1, 1], 7129))
         result = sq.sequential_test(data, groups, min_effect=0.8, batch_size=4)
         assert result.stopped
-        errors.append([np.mean(~signal[result.rejected]), np.mean(signal[~result.rejected])])
-    assert np.all(np.mean(errors, axis=0) < [0.05, 0.10] + 3 * stats.sem(errors))
+        fdp.append(np.mean(~signal[result.rejected]))
+        fnp.append(np.mean(signal[~result.rejected]))
+    assert_within_level(fdp, 0.05)
+    assert_within_level(fnp, 0.10)
 
 
 def test_independent_streams_are_left_alone(trial):

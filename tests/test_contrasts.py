@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import several_groups
 import statsmodels.api as sm
+from error_rates import assert_within_level
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from populations import read_groups
@@ -273,7 +274,7 @@ def test_the_mammary_interaction_equals_limmas_before_centring(shared, monkeypat
 @pytest.mark.parametrize(
     ("design", "study", "count"),
     [
-        ("Three contrasts", "gravier_cgh", 80),  # correlated enough to strain the FDR
+        ("Three contrasts", "gravier_cgh", 30),  # correlated enough to strain the FDR
         ("A skewed dose", "breast_expression", 10),
         ("Nested subjects", "breast_expression", 10),
     ],
@@ -283,5 +284,5 @@ def test_the_levels_hold_in_real_noise(shared, design, study, count):
     run = partial(several_groups.run, noise, several_groups.DESIGNS[design], {"min_difference": 1})
     runs = pd.DataFrame(map(run, np.random.default_rng(0).spawn(count)))
     assert runs["stopped"].all()
-    assert runs["fdr"].mean() < 0.05 + 3 * runs["fdr"].sem()
-    assert runs["power"].mean() > 0.9 - 3 * runs["power"].sem()
+    assert_within_level(runs["fdr"], 0.05)
+    assert_within_level(1 - runs["power"], 0.1)

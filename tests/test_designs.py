@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from error_rates import assert_within_level
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -95,15 +96,15 @@ def test_the_levels_hold(design, statistic):
         experiments.run(design, 0.2, {"statistic": statistic}, rng, m=1000) for rng in generators
     )
     assert runs["stopped"].all()
-    rates = runs[["fdr", "fnr"]]
-    assert (rates.mean() < np.array([0.05, 0.10]) + 3 * rates.sem()).all()
+    assert_within_level(runs["fdr"], 0.05)
+    assert_within_level(runs["fnr"], 0.10)
 
 
 def test_splits_of_one_yeast_group_rarely_give_a_discovery(shared):
     study, rng = read_shared(shared, "yeast_snf2"), np.random.default_rng(0)
     values = study.data[study.groups == "WT"].to_numpy()
-    found = sum(experiments.split(values, 3, "counts", rng)["any"] for _ in range(200))
-    assert stats.binomtest(found, 200, 0.05, "greater").pvalue > 0.01
+    found = [experiments.split(values, 3, "counts", rng)["any"] for _ in range(600)]
+    assert_within_level(found, 0.05)
 
 
 def test_totals_draw_a_warning_where_counts_give_the_answer():

@@ -4,6 +4,7 @@ import fold_changes as folds
 import numpy as np
 import pandas as pd
 import pytest
+from error_rates import assert_within_level
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -36,29 +37,32 @@ def study():
     ],
 )
 def test_effects_at_the_threshold_are_found_despite_missing_cells(options):
-    runs = []
+    missed, false_shares = [], []
     for rng in np.random.default_rng(0).spawn(12):
         effects = rng.choice([0, 1, -1], 1500, p=[0.9, 0.05, 0.05])
         data = np.where(rng.random((200, 1500)) < 0.05, np.nan, logs(rng, effects))
         result = sq.sequential_test(data, GROUPS, batch_size=4, min_fold_change=2, **options)
         signal = effects < 0 if "alternative" in options else effects != 0
-        runs.append([1 - result.rejected[signal].mean(), 1 - signal[result.rejected].mean()])
+        missed.append(1 - result.rejected[signal].mean())
+        false_shares.append(1 - signal[result.rejected].mean())
         assert result.stopped
-    assert (np.mean(runs, axis=0) < [0.1, 0.05] + 3 * stats.sem(runs)).all()
+    assert_within_level(missed, 0.1)
+    assert_within_level(false_shares, 0.05)
 
 
-@pytest.mark.parametrize("effects", [None, "5% at the threshold"])
-def test_the_levels_hold_on_real_counts(shared, effects):
+# With planted effects most runs have no false discovery and a few have half, so many are needed.
+@pytest.mark.parametrize(("effects", "count"), [(None, 15), ("5% at the threshold", 120)])
+def test_the_levels_hold_on_real_counts(shared, effects, count):
     yeast = folds.Counts.read(shared / "data", "yeast_snf2")
     runs = pd.DataFrame(
         folds.planted_run(yeast, folds.PLANTINGS[effects], 2, rng)
         if effects
         else folds.run(yeast, 2, rng)
-        for rng in np.random.default_rng(0).spawn(15)
+        for rng in np.random.default_rng(0).spawn(count)
     )
     assert runs["stopped"].all()
-    assert runs["power"].mean() > 0.9 - 3 * runs["power"].sem()
-    assert runs["fdr"].mean() < 0.05 + 3 * runs["fdr"].sem()
+    assert_within_level(1 - runs["power"], 0.1)
+    assert_within_level(runs["fdr"], 0.05)
     assert runs["asn"].mean() < 1.5 * runs["known"].mean() + 2
 
 
@@ -77,13 +81,13 @@ def test_a_panel_waits_for_its_few_noisy_features():
 
 def test_nulls_that_drift_together_are_not_taken_for_weak_signals():
     false_shares = []
-    for rng in np.random.default_rng(0).spawn(60):
+    for rng in np.random.default_rng(0).spawn(200):
         effects = rng.choice([0, 1.5, -1.5], 600, p=[0.8, 0.1, 0.1])
         data = rng.normal(np.outer(GROUPS[:24], effects) + rng.normal(0, 0.6, (24, 1)))
         table = sq.SequentialTest(min_difference=1).update(data, GROUPS[:24]).table
         false_shares.append(np.mean(effects[table["rejected"]] == 0))
         assert table["rejected"].equals(table["q"] <= 0.05)
-    assert np.mean(false_shares) < 0.05 + 2 * stats.sem(false_shares)
+    assert_within_level(false_shares, 0.05)
 
 
 def test_a_few_strong_effects_do_not_vouch_for_a_wide_null():

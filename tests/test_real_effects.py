@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import populations
 import pytest
+from error_rates import assert_within_level
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -25,8 +26,8 @@ def real(shared, name, nulls):
 
 def assert_levels_hold(runs):
     assert runs["stopped"].all()
-    for rate, level in {"fdr": 0.05, "fnr": 0.10}.items():
-        assert runs[rate].mean() < level + 3 * runs[rate].sem(), rate
+    assert_within_level(runs["fdr"], 0.05)
+    assert_within_level(runs["fnr"], 0.10)
 
 
 @pytest.mark.parametrize(
@@ -48,7 +49,7 @@ def test_removing_factors_breaks_the_levels_there(shared):
 def test_power_counts_only_large_effects(shared):
     runs = resampled(real(shared, "gravier_cgh", False), 12, power=0.8)
     assert_levels_hold(runs)
-    assert runs["power"].mean() > 0.8 - 3 * runs["power"].sem()
+    assert_within_level(1 - runs["power"], 0.2)
     assert runs["found"].mean() < 2905 / 2
 
 
@@ -69,14 +70,14 @@ def test_a_cluster_at_min_effect_among_small_effects():
     sizes = [0, 0.2, -0.2, 0.5, -0.5]
     assert_levels_hold(resampled(simulated(sizes, [0.3, 0.2, 0.2, 0.15, 0.15]), 12))
     runs = resampled(simulated(sizes, [0.5, 0.22, 0.22, 0.03, 0.03]), 12, power=0.8)
-    assert runs["power"].mean() > 0.8 - 3 * runs["power"].sem()
+    assert_within_level(1 - runs["power"], 0.2)
 
 
 @pytest.mark.parametrize(("m", "pi1", "runs"), [(100, 0.2, 100), (1000, 0.5, 25)])
 def test_fnr_holds_with_every_effect_at_min_effect(m, pi1, runs):
     model = sq.TwoGroupModel(stats.norm(), [stats.norm(0.5), stats.norm(-0.5)], pi1=pi1)
     outcome = sq.simulate(model, sq.DataDrivenRule(min_effect=0.5), m=m, runs=runs, seed=0)
-    assert outcome.fnr < 0.10 + 3 * outcome.fnr_se
+    assert_within_level(outcome.table["fnp"], 0.10)
 
 
 def test_fnr_holds_when_most_features_change_and_few_are_near_min_effect():
@@ -96,7 +97,7 @@ def test_a_chance_imbalance_of_factors_hides_no_effects_above_the_threshold():
         # With min_effect right at the effects the level is not kept, as the trust page says.
         result = sq.sequential_test(data, groups, batch_size=10, min_effect=0.4)
         missed.append(np.mean(effects[~result.rejected] != 0))
-    assert np.mean(missed) < 0.10 + 2 * stats.sem(missed)
+    assert np.mean(missed) < 0.10 + 2 * stats.sem(missed) < 0.15
 
 
 @pytest.mark.parametrize("min_effect", [0.2, 0.5])

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from error_rates import assert_within_level
 
 import seqlfdr as sq
 from seqlfdr.__main__ import main
@@ -27,8 +28,8 @@ def test_the_levels_hold_with_fewer_measurements(model, options):
         for x in (True, False)
     )
     assert retired.unfinished == 0
-    assert retired.fdr < 0.05 + 3 * retired.fdr_se
-    assert retired.fnr < 0.10 + 3 * retired.fnr_se
+    assert_within_level(retired.table["fdp"], 0.05)
+    assert_within_level(retired.table["fnp"], 0.10)
     assert retired.measurements < 0.8 * plain.measurements
 
 

@@ -86,3 +86,5 @@ def test_the_committed_oracle_matches_the_paper(results):
     assert (abs(both["asn"] - both["oracle_asn"]) < 0.04 * both["oracle_asn"] + papers_error).all()
     assert (both["fdr"] < 0.05 + 3 * both["fdr_se"]).all()
     assert (both["fnr"] < 0.10 + 3 * both["fnr_se"]).all()
+    assert both["fdr_se"].max() <= 0.05 / 5
+    assert both["fnr_se"].max() <= 0.10 / 5

@@ -7,6 +7,7 @@ import experiments
 import numpy as np
 import pandas as pd
 import pytest
+from error_rates import assert_within_level
 from scipy import stats
 
 import seqlfdr as sq
@@ -23,8 +24,8 @@ def test_faulty_yeast_cultures_are_flagged_and_sound_ones_seldom_are(shared):
     assert (flagged & excluded).sum() >= 5
     assert (flagged & ~excluded).sum() <= 3
     groups = [x.to_numpy() for _, x in yeast.data[~excluded].groupby(yeast.groups)]
-    shares = [alarms.run(groups, 4, "counts", rng)["flagged"] for _ in range(30)]
-    assert np.mean(shares) < 0.05 + 3 * stats.sem(shares)
+    shares = [alarms.run(groups, 4, "counts", rng)["flagged"] for _ in range(60)]
+    assert_within_level(shares, 0.05)
 
 
 def test_the_cell_type_is_named_when_it_is_left_out(shared):
@@ -54,7 +55,7 @@ def test_depth_that_follows_the_groups_makes_no_false_discoveries(sizes):
     runs = pd.DataFrame(
         experiments.unequal_depths(8, sizes, g) for g in np.random.default_rng(0).spawn(5)
     )
-    assert runs["fdr"].mean() < 0.05 + 3 * runs["fdr"].sem()
+    assert_within_level(runs["fdr"], 0.05)
     assert runs["power"].mean() > 0.6
 
 
