@@ -175,10 +175,11 @@ class Decision:
             f"Decision(stop={self.stop}, {counts}, lower={self.lower:.3g}, upper={self.upper:.3g})"
         )
 
-# %% ../nbs/01_oracle_rule.ipynb #d75b7d37
+# %% ../nbs/01_oracle_rule.ipynb #d4cc5aff
 def decide_ranked(lfdr: Floats, ranking: Ranking, levels: Levels) -> Decision:
     """Algorithm 1 on checked input."""
-    m, values = ranking.m, ranking.values
+    m = ranking.m
+    values = ranking.values
     r = ranking.most_rejected(levels.alpha)
     a = m - ranking.fewest_rejected(levels.beta)
     fewest = ranking.fewest_rejected(levels.beta, levels.power)

@@ -18,7 +18,7 @@ import pandas as pd
 from seqlfdr._base.inputs import Study
 from seqlfdr._files.opening import FilePath
 
-# %% ../nbs/files/08_datasets.ipynb #98ff8d3f
+# %% ../nbs/files/08_datasets.ipynb #eee26311
 _HOST = "https://raw.githubusercontent.com"
 _YEAST = "bartongroup/profDGE48/5ff79149b1eb06629f6dea059c586ebd34086106/Preprocessed_data"
 _FILES = {
@@ -46,7 +46,8 @@ def _fetch(name: str, folder: FilePath | None) -> Path:
     import pooch
 
     place, digest = _FILES[name]
-    url, chosen = f"{_HOST}/{place}/{name}", folder or os.environ.get("SEQLFDR_DATA")
+    url = f"{_HOST}/{place}/{name}"
+    chosen = folder or os.environ.get("SEQLFDR_DATA")
     path = Path(chosen or pooch.os_cache("seqlfdr")).expanduser() / name
     if path.exists():
         if pooch.file_hash(str(path)) == digest:

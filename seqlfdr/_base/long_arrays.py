@@ -18,7 +18,7 @@ def chunks(size: int, length: int = 16_384) -> Iterator[slice]:
     """Slices that cover `size` items."""
     return (slice(start, start + length) for start in range(0, size, length))
 
-# %% ../../nbs/base/05_long_arrays.ipynb #5c17943b
+# %% ../../nbs/base/05_long_arrays.ipynb #b706f8fe
 class Grid:
     """Scores placed between evenly spaced knots: each has a cell and a position within it."""
 
@@ -27,8 +27,12 @@ class Grid:
         first = int(np.floor(low / step))
         self.knots: Floats = step * np.arange(first, np.floor(high / step) + 2, dtype=float)
         self.shape = (1 if strata is None else int(strata.max()) + 1, self.knots.size)
-        self.size, self._z, self._strata = z.size, z, strata
-        self._low, self._high, self._step, self._first = low, high, step, first
+        self.size = z.size
+        self._z = z
+        self._strata = strata
+        self._low, self._high = low, high
+        self._step = step
+        self._first = first
         # Placing a long array twice costs less than storing where each score went.
         self._kept = list(self._place()) if z.size <= 100_000 else None
 

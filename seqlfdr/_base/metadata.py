@@ -117,16 +117,19 @@ def refuse_two_orders(metadata: dict[str, Any]) -> None:
                 "labels to match them to. Label its rows, or put all three in one order"
             )
 
-# %% ../../nbs/base/03_metadata.ipynb #2722d036
+# %% ../../nbs/base/03_metadata.ipynb #9d6fd65d
 def _aligned_columns(given: dict[Any, Any], units: pd.Index | None, count: int) -> dict[Any, Any]:
     columns = {}
     for name, column in given.items():
         column = pd.Series(column) if isinstance(column, dict) else as_pandas(column)
         if isinstance(column, pd.Series) and units is not None:
             column = matched(_called(name), column, units)
-        coded = isinstance(getattr(column, "dtype", None), pd.CategoricalDtype)
-        values = [column] * count if np.ndim(column) == 0 else list(column)
-        columns[name] = [None if pd.isna(x) else str(x) for x in values] if coded else values
+        if np.ndim(column) == 0:
+            columns[name] = [column] * count
+        elif isinstance(getattr(column, "dtype", None), pd.CategoricalDtype):
+            columns[name] = [None if pd.isna(x) else str(x) for x in column]  # never numbers
+        else:
+            columns[name] = list(column)
     if len(set(map(len, columns.values()))) > 1:
         raise ValueError("the covariates have different lengths")
     return columns
