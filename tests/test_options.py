@@ -1,6 +1,7 @@
 """Options either take effect, are refused, or get a warning."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -64,7 +65,7 @@ def test_an_option_that_the_method_has_no_use_for_is_named(name, options):
 def test_a_new_statistic_is_one_class_and_one_line(trial, monkeypatch, tmp_path):
     class OnRanks(TTest):
         test_name = "a t test on ranks"
-        pools_features = True
+        always_refits = True
 
         def fit(self, values, design, controls):
             return super().fit(stats.rankdata(values, axis=0), design, controls)
@@ -81,3 +82,15 @@ def test_a_new_statistic_is_one_class_and_one_line(trial, monkeypatch, tmp_path)
     assert "a t test on ranks" in (tmp_path / "report.html").read_text("utf-8")
     with pytest.raises(ValueError, match="retire cannot go with statistic='ranks'"):
         sq.SequentialTest(statistic="ranks", retire=True)
+
+
+def test_a_new_statistic_can_prepare_its_values(trial, monkeypatch):
+    class OnLogs(TTest):
+        def prepare(self, units):
+            return replace(units, values=np.log2(units.values))
+
+    monkeypatch.setitem(study_options.STATISTICS, "logs", OnLogs())
+    data, groups = trial
+    prepared = sq.sequential_test(2**data, groups, statistic="logs", min_effect=0.8)
+    on_logs = sq.sequential_test(data, groups, min_effect=0.8)
+    pd.testing.assert_frame_equal(prepared.table, on_logs.table)

@@ -159,6 +159,7 @@ def test_a_sum_that_lacks_a_run_is_missing_in_python_and_in_the_command(tmp_path
     np.testing.assert_allclose(result.table[["mean", "z"]], printed[["mean", "z"]])
     logs = sq.read_study(table, sheet, unit="subject", transform="log-cpm").data
     assert logs[gene].isna().sum() == 1
+    pd.testing.assert_frame_equal(sq.log_cpm(study).data, logs)
 
 
 def test_a_layer_can_be_chosen(tmp_path):

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Covariates', 'EXPOSURE', 'is_default', 'matched', 'in_order', 'group_labels', 'as_levels', 'refuse_two_orders',
-           'as_covariates', 'as_exposure', 'joined']
+           'as_covariates', 'as_exposure', 'check_same_covariates', 'joined']
 
 # %% ../../nbs/base/03_metadata.ipynb #3642f861
 from itertools import pairwise
@@ -178,14 +178,19 @@ def as_exposure(given: Any, units: pd.Index | None, count: int) -> Covariates:
     refuse_cells("exposure", column, ~np.isfinite(numbers), "every unit needs a number")
     return {EXPOSURE: numbers.tolist()}
 
-# %% ../../nbs/base/03_metadata.ipynb #3e97b158
-def joined(earlier: Covariates, later: Covariates) -> Covariates:
-    """The covariates of a study after one more batch."""
+# %% ../../nbs/base/03_metadata.ipynb #2caef9d5
+def check_same_covariates(earlier: Covariates, later: Covariates) -> None:
+    """Refuse a batch whose covariates are not the study's."""
     if (EXPOSURE in earlier) != (EXPOSURE in later):
         raise ValueError("exposure must be given with every update or with none")
     if earlier.keys() != later.keys():
         has, brings = (name_some(names) or "none" for names in (earlier, later))
         raise ValueError(f"the study has the covariates {has}, but this update has {brings}")
+
+
+def joined(earlier: Covariates, later: Covariates) -> Covariates:
+    """The covariates of a study after one more batch."""
+    check_same_covariates(earlier, later)
     together = {}
     for name, values in earlier.items():
         if isinstance(values[0], str):

@@ -105,7 +105,7 @@ def _fingerprint(state: State) -> float:
         return 0.0
     return float(np.nan_to_num(np.abs(values_of(measured))).clip(0, 10).mean())
 
-# %% ../../nbs/files/07_storage.ipynb #84d2c137
+# %% ../../nbs/files/07_storage.ipynb #9b543aab
 _FORMAT = "seqlfdr study"
 _VERSION = 3
 Header = dict[str, Any]
@@ -157,7 +157,7 @@ def save_state(state: State, path: FilePath) -> None:
         "ids": sorted(state.ids),
         "history": state.history,
         "fingerprint": _fingerprint(state),
-        "notes": state.notes,
+        "notes": state.batch_findings,
         "reading": state.reading,
         "annotations": _describe_annotations(state),
         "warned": sorted(state.warned),
@@ -228,7 +228,7 @@ def _supplied(header: Header, arrays: dict[str, Any], spec: Spec) -> Evidence:
         measured = Scores(df=header.get("df") or np.inf, error_df=header.get("error_df"), **arrays)
     return Supplied(spec=spec, m=header["m"], n=header["history"][-1]["n"], measured=measured)
 
-# %% ../../nbs/files/07_storage.ipynb #bd5b3e47
+# %% ../../nbs/files/07_storage.ipynb #d13ecf14
 def _restore(
     header: Header, arrays: dict[str, Floats], options: Options
 ) -> tuple[State, Snapshot | None]:
@@ -240,7 +240,7 @@ def _restore(
         features=features,
         annotations=pd.DataFrame(annotations, features) if annotations else None,
         ids=frozenset(header["ids"]),
-        notes=header["notes"],
+        batch_findings=header["notes"],
         warned=frozenset(header["warned"]),
         reading=tuple(header.get("reading", ())),
     )

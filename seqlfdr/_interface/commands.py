@@ -78,7 +78,7 @@ def _report(result: Result, given: Given) -> None:
     if written:
         print(f"\nWrote {listed(written)}.")
 
-# %% ../../nbs/interface/08_commands.ipynb #4cd845c6
+# %% ../../nbs/interface/08_commands.ipynb #b0800ed0
 def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
     print(fill(f"Read {Path(path).name}: {first}", 88, subsequent_indent="    "))
     for note in notes:
@@ -116,8 +116,9 @@ def run_look(given: Given) -> None:
     """`seqlfdr look`."""
     _check_outputs(given)
     test = SequentialTest(**_for(Options, given))
+    is_results_table = bool(_for(test.update_results, given))  # by a flag such as --sizes
     with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):  # the verdict has them
-        if _for(test.update_results, given):
+        if is_results_table:
             result = _look_at_results(test, given)
         else:
             result = test.update(_read_samples(given))

@@ -72,7 +72,7 @@ def _check_whole(units: Units, spec: Spec) -> None:
     if problem:
         raise ValueError(f"{problem}; leave it out, and take the result with that caution")
 
-# %% ../../nbs/interface/03_replay.ipynb #ba3aa7bf
+# %% ../../nbs/interface/03_replay.ipynb #1c348182
 def replay(units: Units, spec: Spec, batch_size: int, order: str, seed: Seed) -> Iterator[Snapshot]:
     """The snapshot of every look, to the end of the data."""
     check_count("batch_size", batch_size)
@@ -83,7 +83,7 @@ def replay(units: Units, spec: Spec, batch_size: int, order: str, seed: Seed) ->
     state = State(spec)
     groups = units.groups or []
     if not is_shuffled and batch_size < len(groups) and _sorted_by_group(groups):
-        state = replace(state, notes={"sorted": _SORTED_ADVICE})
+        state = replace(state, batch_findings={"sorted": _SORTED_ADVICE})
     for rows in _batches(units, batch_size, rng if is_shuffled else None):
         batch = units.take(rows)
         if state.active is not None and state.active.any():

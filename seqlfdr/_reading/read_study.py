@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lay_out', 'read_for', 'read_study', 'read_results']
 
-# %% ../../nbs/reading/12_read_study.ipynb #0f6c3b45
+# %% ../../nbs/reading/12_read_study.ipynb #52130ca7
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -19,7 +19,7 @@ import pandas as pd
 from .._base.checks import name_some, warn
 from .._base.column_kinds import as_numbers
 from .._base.frames import made_unique
-from .._base.inputs import Study, sums_of_runs
+from .._base.inputs import Study
 from .._files.opening import FilePath, as_utf8, read_bytes
 from .._files.tables import Table, table_of_rows, table_of_text
 from .._files.workbooks import Worksheet, read_worksheet
@@ -238,42 +238,33 @@ def _about_covariates(covariates: pd.DataFrame) -> str:
         kinds.append(f"{title!r} ({kind})")
     return f"Covariates: {', '.join(kinds)}."
 
-# %% ../../nbs/reading/12_read_study.ipynb #c1c906c0
+# %% ../../nbs/reading/12_read_study.ipynb #be7a3f69
 _ADVICE = {
     "counts": "The values look like raw counts: use the statistic 'counts', which sums any runs.",
     "intensities": "The values look like raw intensities: consider the transform log2.",
 }
 
 
-def _summed(study: Study) -> pd.DataFrame:
-    if study.runs is None:
-        return study.data
-    incomplete = None if study.incomplete is None else study.incomplete.to_numpy()
-    sums = sums_of_runs(study.data.to_numpy(), study.runs.to_numpy(), incomplete)
-    return pd.DataFrame(sums, study.data.index, study.data.columns)
-
-
 def _with_values_ready(
-    study: Study, units: pd.Series | None, choices: Choices, notes: Notes
+    study: Study, unit_of_sample: pd.Series | None, choices: Choices, notes: Notes
 ) -> Study:
     raw = study.data.to_numpy()
     if choices.transform == "log2":
         notes.append(f"Values are log2, with zeros as missing ({(raw == 0).sum():,}).")
         study = replace(study, data=log2_intensities(study.data))
-    if units is not None:
-        study = with_runs_combined(study, units)
+    if unit_of_sample is not None:
+        study = with_runs_combined(study, unit_of_sample)
         will_sum = choices.transform == "log-cpm" or (
             choices.spec and choices.spec.statistic.sums_runs
         )
         how = "summed" if will_sum else "averaged"
-        notes.append(
-            f"{len(raw)} samples were {how} into {len(study.data)} units by {units.name!r}."
-        )
+        title = unit_of_sample.name
+        notes.append(f"{len(raw)} samples were {how} into {len(study.data)} units by {title!r}.")
     if choices.transform == "log-cpm":
         notes.append(
             "Values are log2(1 + counts per million). For testing, the statistic 'counts' is safer."
         )
-        study = replace(study, data=log_cpm(_summed(study)))
+        study = log_cpm(study)
 
     if choices.transform:  # logs have no sum
         study = replace(study, runs=None, incomplete=None)
@@ -286,7 +277,7 @@ def _with_values_ready(
         notes.append(f"Missing cells: {missing:,}.")
     return study
 
-# %% ../../nbs/reading/12_read_study.ipynb #ad25247a
+# %% ../../nbs/reading/12_read_study.ipynb #e466723c
 def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
     notes: Notes = []
     layout = lay_out(path, sheet_path, choices, notes)
@@ -315,8 +306,8 @@ def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
     group_titles = {tidy(x) for x in (title, *choices.crossed_with) if x}
     metadata = metadata.loc[data.index, [tidy(x) not in group_titles for x in metadata]]
     study = _with_design(file, study, metadata, choices)
-    units = units_of(file, study, metadata, choices) if choices.unit else None
-    study = _with_values_ready(study, units, choices, notes)
+    unit_of_sample = units_of(file, study, metadata, choices) if choices.unit else None
+    study = _with_values_ready(study, unit_of_sample, choices, notes)
     if study.covariates is not None:
         notes.append(_about_covariates(study.covariates))
 

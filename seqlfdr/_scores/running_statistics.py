@@ -18,7 +18,7 @@ from .._base.checks import SMALLEST, Bools, Floats, Ints
 from .._base.long_arrays import chunks
 from .z_scores import t_to_z
 
-# %% ../../nbs/scores/02_running_statistics.ipynb #429de69d
+# %% ../../nbs/scores/02_running_statistics.ipynb #691495ac
 def _part_of(values: Floats, part: slice | Bools | Ints) -> Floats:
     """Part of the per-stream values, or the one value that all streams share."""
     return values if values.size == 1 else values[part]
@@ -35,6 +35,11 @@ class Moments(NamedTuple):
     @classmethod
     def empty(cls, m: int) -> "Moments":
         return cls(np.zeros(1), np.zeros(m), np.zeros(m), np.zeros(m))
+
+    @property
+    def average(self) -> Floats:
+        """The mean of the values themselves."""
+        return self.origin + self.mean
 
     def add(self, unit: Floats) -> "Moments":
         """The summary after one more unit. This one is left as it was."""
@@ -67,11 +72,11 @@ class Moments(NamedTuple):
         scaled = (unit - self.origin - self.mean) * np.sqrt(self.n / (self.n + 1))
         return np.where(np.isnan(unit), 0.0, scaled)
 
-# %% ../../nbs/scores/02_running_statistics.ipynb #fcbedc61
+# %% ../../nbs/scores/02_running_statistics.ipynb #1a13e89a
 def contrast(groups: Sequence[Moments]) -> Floats:
     """The one group's mean, or the second group's mean less the first's."""
     if len(groups) == 1:
-        return groups[0].origin + groups[0].mean
+        return groups[0].average
     first, second = groups
     return (second.origin - first.origin) + (second.mean - first.mean)
 

@@ -53,7 +53,7 @@ def log2_intensities(data: pd.DataFrame) -> pd.DataFrame:
     )
     return pd.DataFrame(np.log2(np.where(values > 0, values, np.nan)), data.index, data.columns)
 
-# %% ../../nbs/scores/07_scales.ipynb #cbc54d9c
+# %% ../../nbs/scores/07_scales.ipynb #03032cc6
 def log_cpm(counts: Any) -> Any:
     """Transform counts to log2(1 + counts per million), each sample by its own total.
 
@@ -73,7 +73,10 @@ def log_cpm(counts: Any) -> Any:
     some genes rise, all the others seem to fall, and become false discoveries.
     """
     if isinstance(counts, Study):
-        return replace(counts, data=log_cpm(counts.data))
+        data = counts.data  # the mean of some runs has the same rates as their sum
+        if counts.incomplete is not None:
+            data = data.mask(counts.incomplete.reindex_like(data).eq(True))
+        return replace(counts, data=log_cpm(data))
     if is_anndata(counts):
         transformed = counts.to_memory() if getattr(counts, "isbacked", False) else counts.copy()
         transformed.X = log_cpm(anndata_parts(counts)[0]).to_numpy()

@@ -55,10 +55,10 @@ def _refuse_all_but_counts(units: Units) -> None:
         sample = samples[empty[0]]
         raise ValueError(f"data has no reads in sample {sample!r}; leave that sample out")
 
-# %% ../../nbs/statistics/04_counts.ipynb #26776741
+# %% ../../nbs/statistics/04_counts.ipynb #5e6c1601
 def _variance_of_mean(group: Moments) -> Floats:
     observed = group.squares / np.maximum(group.n - 1, 1)
-    return np.maximum(observed, group.origin + group.mean) / np.maximum(group.n, 1)
+    return np.maximum(observed, group.average) / np.maximum(group.n, 1)
 
 
 def _count_changed(comparison: Comparison, fold: float) -> int:
@@ -68,8 +68,8 @@ def _count_changed(comparison: Comparison, fold: float) -> int:
     if untested.all() or scores is None or scores.estimate is None:
         return 0
     first, second = comparison.groups
-    first_mean = first.origin + first.mean
-    second_mean = second.origin + second.mean
+    first_mean = first.average
+    second_mean = second.average
     # The tested genes show what brings the second group to the first group's depth.
     raw_change = np.log2((second_mean + 0.5) / (first_mean + 0.5))
     scale = 2 ** -np.nanmedian(raw_change - scores.estimate)
@@ -78,13 +78,13 @@ def _count_changed(comparison: Comparison, fold: float) -> int:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return int(np.sum(untested & (high >= fold * low) & (high - low > 3 * error)))
 
-# %% ../../nbs/statistics/04_counts.ipynb #bd535e77
+# %% ../../nbs/statistics/04_counts.ipynb #fd6c6c18
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
     compares_means = True
     fits_models = True
-    pools_features = True
+    always_refits = True
     needs_groups = True
     sums_runs = True
 
@@ -96,9 +96,10 @@ class CountTest(Statistic):
     level_name = "mean reads"
     why_untestable = "had too few reads"
 
-    def refuse_values(self, units: Units) -> None:
+    def prepare(self, units: Units) -> Units:
         refuse_tiny(units)
         _refuse_all_but_counts(units)
+        return units
 
     def testable(self, values: Floats, smallest_group: float) -> Bools:
         return expressed(values, smallest_group)
@@ -140,7 +141,7 @@ class CountTest(Statistic):
 
     def only_in(self, first: Moments, second: Moments) -> Bools:
         """Such genes are tested, but weakly if only some samples have them."""
-        return (first.origin + first.mean >= 10) & (second.origin + second.mean == 0)
+        return (first.average >= 10) & (second.average == 0)
 
     def preparation(self, has_controls: bool) -> str:
         if has_controls:

@@ -33,15 +33,16 @@ from seqlfdr._statistics.value_checks import (
     zero_findings,
 )
 
-# %% ../../nbs/statistics/03_means.ipynb #6f88f676
+# %% ../../nbs/statistics/03_means.ipynb #8019bd66
 class MeanTest(Statistic):
     """A test of one mean, or of a difference between means."""
 
     compares_means = True
     formula: str  # its name in `moment_scores`
 
-    def refuse_values(self, units: Units) -> None:
+    def prepare(self, units: Units) -> Units:
         refuse_tiny(units)
+        return units
 
     def from_summaries(
         self, groups: list[Moments], residuals: Residuals, factors_to_remove: int | str
@@ -106,10 +107,10 @@ class TTest(MeanTest):
         variance, df = self.variance(fit)
         return fit, model_scores(*made_robust(fit, variance, design), df)
 
-# %% ../../nbs/statistics/03_means.ipynb #c7c0a596
+# %% ../../nbs/statistics/03_means.ipynb #ab45c997
 class ModeratedTest(TTest):
     test_name = "a moderated t test (Smyth 2004)"
-    pools_features = True
+    always_refits = True
     removes_factors = False
 
     def variance(self, fit: Fit) -> tuple[Floats, Floats]:

@@ -40,14 +40,14 @@ class Comparison:
         names = np.flatnonzero(marks) if self.features is None else self.features[marks]
         return name_some(names, most)
 
-# %% ../../nbs/statistics/01_statistic.ipynb #695735b3
+# %% ../../nbs/statistics/01_statistic.ipynb #ea5565e0
 class Statistic:
     """A way from raw values to scores."""
 
     # What it can go with
     compares_means = False  # so it has estimates and standard errors
     fits_models = False  # so it takes covariates, contrasts, controls and an exposure
-    pools_features = False  # so it needs every feature of every unit, and is always refitted
+    always_refits = False  # `fit` is its only way, and needs every feature of every unit
     removes_factors = False
     needs_groups = False
     takes_groups = True
@@ -56,7 +56,7 @@ class Statistic:
     # What its estimates are
     gives_log2 = False  # log2 fold changes, whatever the threshold
     has_outlook = False  # they are in known units, so an outlook needs no threshold
-    normalises = False
+    normalises = False  # `fit` puts the samples on one scale, so no warning advises that
 
     # Its words
     test_name = ""  # for the methods paragraph; empty if the test is the user's
@@ -66,8 +66,9 @@ class Statistic:
 
     # From units to scores
 
-    def refuse_values(self, units: Units) -> None:
-        """Raise if a batch has values that this statistic cannot use."""
+    def prepare(self, units: Units) -> Units:
+        """A batch as the study is to keep it. Raises if its values cannot be used."""
+        return units
 
     def empty_summary(self, m: int) -> Summary:
         return Moments.empty(m)
@@ -90,7 +91,11 @@ class Statistic:
         return np.ones(values.shape[1], dtype=bool)
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
-        """The scores, from a linear model of all the units."""
+        """The scores, from a linear model of all the units.
+
+        The design's last column is the tested one. The fit is returned for its residuals, from
+        which the study measures how the features are correlated.
+        """
         raise NotImplementedError
 
     # Checks
@@ -106,7 +111,7 @@ class Statistic:
         return {}
 
     def depths(self, rows: tuple[Floats, ...]) -> Floats | None:
-        """Each sample's sequencing depth, if its values are reads."""
+        """Each sample's depth, if its values are reads. Samples are then compared as log rates."""
         return None
 
     def only_in(self, first: Summary, second: Summary) -> Bools:

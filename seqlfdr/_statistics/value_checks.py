@@ -50,10 +50,10 @@ def scale_findings(units: Units) -> Findings:
         )
     return findings
 
-# %% ../../nbs/statistics/02_value_checks.ipynb #ddb20f57
+# %% ../../nbs/statistics/02_value_checks.ipynb #1f6a3f58
 def raw_count_findings(groups: list[Moments]) -> Findings:
     """The advice on raw counts again, with any difference in depth."""
-    low, high = sorted(float(np.sum(group.origin + group.mean)) for group in groups)
+    low, high = sorted(float(np.sum(group.average)) for group in groups)
     if high > 1.1 * low > 0:
         return {"counts": f"{_ADVICE['counts']} The totals differ by group, {high / low:.1f}-fold."}
     return {}

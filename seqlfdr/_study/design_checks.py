@@ -23,12 +23,12 @@ from .._statistics.value_checks import refuse_unlogged
 from .kept_units import KeptUnits, contrasts_among
 from .spec import Spec
 
-# %% ../../nbs/study/04_design_checks.ipynb #f33b3caa
+# %% ../../nbs/study/04_design_checks.ipynb #392fd9fd
 def checked_values(batch: Units, spec: Spec) -> Units:
     """The batch as the statistic takes it, unless its values cannot be used."""
     if spec.statistic.sums_runs:
         batch = batch.with_runs_summed()
-    spec.statistic.refuse_values(batch)
+    batch = spec.statistic.prepare(batch)
     if spec.rule.threshold.needs_logs and not spec.statistic.gives_log2:
         refuse_unlogged(batch)
     return batch

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Evidence', 'Supplied', 'FromUnits', 'Running', 'Refitted', 'start_evidence']
 
-# %% ../../nbs/study/05_evidence.ipynb #78cb54df
+# %% ../../nbs/study/05_evidence.ipynb #93a57812
 import fnmatch
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
@@ -17,7 +17,7 @@ import pandas as pd
 
 from .._base.checks import MAX_CELLS, Bools, Floats, check_size, name_some
 from .._base.inputs import Units
-from .._base.metadata import in_order, joined
+from .._base.metadata import check_same_covariates, in_order
 from .._correlation.dependence import Residuals
 from .._data_driven_rule import Measured
 from .._scores.contrasts import Contrast, as_family
@@ -137,7 +137,7 @@ class FromUnits(Evidence):
                 arrays[f"group{number}_{name}"] = values
         return arrays
 
-# %% ../../nbs/study/05_evidence.ipynb #565abc7c
+# %% ../../nbs/study/05_evidence.ipynb #0c13a694
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Running(FromUnits):
     """Evidence whose scores come from the summaries."""
@@ -150,7 +150,7 @@ class Running(FromUnits):
         return max(8, min(64, 10**8 // self.m))  # no factor is removed, so the first few suffice
 
     def _units_with(self, batch: Units) -> KeptUnits | None:
-        joined({}, batch.covariates)  # refuses any, since the earlier units had none
+        check_same_covariates({}, batch.covariates)  # a study that began with any is `Refitted`
         sketch = self.units if self.n else KeptUnits()
         is_wanted = batch.groups and self.spec.measures_correlation
         if sketch is None or not is_wanted or self.n + len(batch.values) > MOST_SKETCHED:
@@ -196,7 +196,7 @@ class Refitted(FromUnits):
     def arrays(self) -> dict[str, Floats]:
         return super().arrays() | {"units": np.array(self.units.rows)}
 
-# %% ../../nbs/study/05_evidence.ipynb #e0f68fbe
+# %% ../../nbs/study/05_evidence.ipynb #d077e1a4
 def _mark_controls(controls: Any, m: int, features: pd.Index | None) -> Bools:
     is_control = np.zeros(m, dtype=bool)
     if controls is None:
@@ -214,7 +214,7 @@ def start_evidence(
     spec: Spec, m: int, features: pd.Index | None = None, has_covariates: bool = False
 ) -> FromUnits:
     """The evidence of a study that is about to get its first units."""
-    if has_covariates or spec.controls or spec.contrast or spec.statistic.pools_features:
+    if has_covariates or spec.controls or spec.contrast or spec.statistic.always_refits:
         is_control = _mark_controls(spec.controls, m, features)
         return Refitted(spec=spec, m=m, residuals=Residuals(m), is_control=is_control)
     return Running(spec=spec, m=m, residuals=Residuals(m))

@@ -75,7 +75,7 @@ def _look_findings(look: Look, spec: Spec, has_groups: bool) -> Findings:
         )
     return findings
 
-# %% ../../nbs/study/10_snapshot.ipynb #e9f664cb
+# %% ../../nbs/study/10_snapshot.ipynb #247c472a
 @dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """A study as it stood at one look."""
@@ -153,7 +153,7 @@ class Snapshot:
     def findings(self) -> Findings:
         """Every warning: about the options, the batches, the design, the samples and the scores."""
         spec = self.spec
-        findings = spec.warnings | self.state.notes
+        findings = spec.warnings | self.state.batch_findings
         if self.evidence.units:
             findings |= covariate_findings(self.evidence.units, spec)
         if self.samples:

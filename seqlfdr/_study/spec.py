@@ -18,7 +18,7 @@ from .._statistics.own_code import CustomTest, FromScores, FromTable, Oracle
 from .._statistics.statistic import Findings, Statistic
 from .options import STATISTICS, Options
 
-# %% ../../nbs/study/02_spec.ipynb #676ddec1
+# %% ../../nbs/study/02_spec.ipynb #e8910ba9
 _MODELS = listed([repr(name) for name, x in STATISTICS.items() if x.fits_models], "or")
 _REMOVERS = listed([repr(name) for name, x in STATISTICS.items() if x.removes_factors], "or")
 
@@ -26,7 +26,7 @@ _NEEDS_PILOT = (
     "this method needs pilot, the number of units before the first possible stop: without a long "
     "one it stops falsely. The default method needs none."
 )
-_NEEDS_ERRORS = "{0} needs a standard error, which a CustomStatistic lacks; use min_effect"
+_NEEDS_ERRORS = "{0} needs a standard error, which {1} lacks; use min_effect"
 _NEEDS_ESTIMATES = (
     "{0} needs estimates and their standard errors, which {1} does not have. Pass the data to "
     "update or a table to update_results, or use min_effect"
@@ -42,7 +42,7 @@ _REFUSED = [
     ("threshold in units", "other method", "{0} needs the default method; leave method out"),
     ("retire", "threshold in units", "retire cannot go with {1}; use min_effect"),
     ("retire", "method needs a pilot", _NEEDS_ALL_STREAMS),
-    ("retire", "statistic pools features", _NEEDS_ALL_STREAMS),
+    ("retire", "statistic always refits", _NEEDS_ALL_STREAMS),
     ("retire", "factors removed", _NEEDS_ALL_STREAMS),
     ("retire", "controls", _NEEDS_ALL_STREAMS),
     ("retire", "contrast", _NEEDS_ALL_STREAMS),
@@ -84,7 +84,7 @@ _UNUSED = [
     ("pi0_estimator", "no kernel", "{0} has no effect without method='kernel'. Leave it out."),
 ]
 
-# %% ../../nbs/study/02_spec.ipynb #8bd2651c
+# %% ../../nbs/study/02_spec.ipynb #560d2a25
 Facts: TypeAlias = dict[str, str]  # each fact that holds, and the user's words for it
 
 
@@ -101,7 +101,7 @@ def _option_facts(options: Options, statistic: Statistic) -> Facts:
     return _holding(
         {
             "statistic": (options.statistic != "t", statistic_words),
-            "statistic pools features": (statistic.pools_features, statistic_words),
+            "statistic always refits": (statistic.always_refits, statistic_words),
             "statistic needs groups": (statistic.needs_groups, statistic_words),
             "statistic for one group": (not statistic.takes_groups, statistic_words),
             "no linear model": (not statistic.fits_models, statistic_words),

@@ -18,7 +18,7 @@ from .._statistics.statistic import Findings
 from .evidence import Evidence
 from .spec import Spec
 
-# %% ../../nbs/study/08_state.ipynb #26bbb24b
+# %% ../../nbs/study/08_state.ipynb #5accf89a
 Row: TypeAlias = dict[str, Any]
 
 
@@ -35,7 +35,7 @@ class State:
     ids: frozenset[str] = frozenset()  # the labelled samples so far
     active: Bools | None = None  # the streams to measure next, if any can retire
 
-    notes: Findings = field(default_factory=dict)  # warnings about its batches
+    batch_findings: Findings = field(default_factory=dict)
     warned: frozenset[str] = frozenset()  # the kinds of warning that have been issued
     reading: tuple[str, ...] = ()  # how its files were read
     past: tuple[tuple[int, Measured], ...] = ()  # n and the scores of recent looks, for the widget

@@ -107,7 +107,7 @@ def _batch_findings(evidence: Evidence, batch: Units) -> Findings:
         )
     return findings | reference_findings(evidence.labels, spec)
 
-# %% ../../nbs/study/11_updates.ipynb #1b4da802
+# %% ../../nbs/study/11_updates.ipynb #ef52ddeb
 def after_units(state: State, batch: Units, design_is_sound: bool = False) -> Snapshot:
     """Add a batch and take a look. A replay has checked its whole design already."""
     state = _fed_by(state, "update")
@@ -129,7 +129,7 @@ def after_units(state: State, batch: Units, design_is_sound: bool = False) -> Sn
     state = replace(
         state,
         ids=state.ids.union(batch.ids or ()),
-        notes=state.notes | from_file | _batch_findings(evidence, batch),
+        batch_findings=state.batch_findings | from_file | _batch_findings(evidence, batch),
         warned=state.warned.union(from_file),  # reading has warned of these already
         annotations=state.annotations if batch.annotations is None else batch.annotations,
         reading=tuple(dict.fromkeys(state.reading + batch.reading)),
@@ -161,14 +161,14 @@ def after_lfdr(state: State, n: int, lfdr: Any, features: pd.Index | None) -> Sn
     state, order = _match_features(state, features, lfdr.size)
     return _look_at_supplied(state, n, lfdr[order])
 
-# %% ../../nbs/study/11_updates.ipynb #13206d2a
+# %% ../../nbs/study/11_updates.ipynb #cb186aa1
 def after_table(state: State, table: TableOfTests) -> Snapshot:
     """Take a look at another tool's results table."""
     state = replace(
         _fed_by(state, "update_results"),
         features=table.features,
         annotations=table.annotations,
-        notes=table.findings,
+        batch_findings=table.findings,
         reading=table.reading,
         past=(),
     )

@@ -30,7 +30,7 @@ def q_values(look: Look, alpha: float) -> Floats:
     q = scatter_back(needed[ordered.searchsorted(lfdr, "right") - 1], look.lfdr, np.nan)
     return np.where(look.rejected, np.minimum(q, alpha), np.maximum(q, min(1.01 * alpha, 1)))
 
-# %% ../../nbs/verdict/01_tables.ipynb #c686973f
+# %% ../../nbs/verdict/01_tables.ipynb #d68b38ce
 def _columns_from_data(comparison: Comparison, statistic: Statistic) -> dict[str, Any]:
     groups = comparison.groups
     if not groups:
@@ -38,7 +38,7 @@ def _columns_from_data(comparison: Comparison, statistic: Statistic) -> dict[str
     n = np.broadcast_to(sum(group.n for group in groups), comparison.look.lfdr.size)
     columns: dict[str, Any] = {"n": n.astype(int)}
     if statistic.compares_means:
-        total = sum(group.n * (group.origin + group.mean) for group in groups)
+        total = sum(group.n * group.average for group in groups)
         columns["mean"] = total / np.where(n > 0, n, np.nan)
     marks = in_one_group(statistic, comparison)
     if marks:
