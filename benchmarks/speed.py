@@ -224,6 +224,7 @@ def start_up() -> Iterator[Row]:
 
 
 def reading() -> Iterator[Row]:
+    version = ".".join(pd.__version__.split(".")[:2])  # its parser is far quicker from 3.1
     rng = np.random.default_rng(0)
     with TemporaryDirectory() as folder:
         paths = [Path(folder, f"{m}.csv") for m in (200_000, 20_000)]
@@ -238,7 +239,7 @@ def reading() -> Iterator[Row]:
             gaps.to_csv(paths[0], index_label="gene", na_rep="NA")
             ours = partial(sq.read_study, paths[0])
             mine, baseline = race(ours, partial(pd.read_csv, paths[0]), rounds=41)
-            yield f"{name}, against pandas.read_csv", mine, baseline, "s", 1.3
+            yield f"{name}, against read_csv of pandas {version}", mine, baseline, "s", 1.3
 
 
 def workbooks() -> Iterator[Row]:
