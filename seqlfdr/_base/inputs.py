@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Study', 'sums_of_runs', 'Units', 'series_labels', 'as_units', 'refuse_tiny', 'column_order']
 
-# %% ../../nbs/base/04_inputs.ipynb #b16170b7
+# %% ../../nbs/base/04_inputs.ipynb #a5909891
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ from seqlfdr._base.metadata import (
     refuse_two_orders,
 )
 
-# %% ../../nbs/base/04_inputs.ipynb #51736713
+# %% ../../nbs/base/04_inputs.ipynb #e3d7365d
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """A table of measurements, and what is known of each sample.
@@ -69,6 +70,8 @@ class Study:
     incomplete : DataFrame or None
         With `runs`: the cells that some of a row's replicates lacked. The mean is of those that
         there are, and the sum is missing.
+    files : tuple of Path
+        The files that were read. No result of this study may be written over one.
     """
 
     data: pd.DataFrame
@@ -83,6 +86,7 @@ class Study:
     annotations: pd.DataFrame | None = None
     source: str = ""
     incomplete: pd.DataFrame | None = None
+    files: tuple[Path, ...] = ()
 
     def __repr__(self) -> str:
         samples, features = self.data.shape
@@ -104,7 +108,7 @@ def sums_of_runs(means: Floats, runs: Floats, incomplete: Bools | None) -> Float
     sums = np.round(means * runs[:, None], 6)  # so that whole counts come out whole
     return sums if incomplete is None else np.where(incomplete, np.nan, sums)
 
-# %% ../../nbs/base/04_inputs.ipynb #f713618d
+# %% ../../nbs/base/04_inputs.ipynb #337930bc
 @dataclass(frozen=True, eq=False)
 class Units:
     """A checked batch."""
@@ -121,6 +125,7 @@ class Units:
     took_first: bool = False  # unnamed rows were given the first groups of a longer list
     annotations: pd.DataFrame | None = None  # a row a feature
     reading: tuple[str, ...] = ()  # how its file was read
+    files: tuple[Path, ...] = ()
 
     def take(self, rows: Any) -> "Units":
         def pick(items: Any) -> Any:
@@ -266,7 +271,7 @@ def _values(data: Any) -> Floats:
         refuse_cells("data", data, np.abs(values) > LARGEST, f"values that are {rule}")
     return np.atleast_2d(values)
 
-# %% ../../nbs/base/04_inputs.ipynb #18059b52
+# %% ../../nbs/base/04_inputs.ipynb #2bb790ab
 def _with_study(units: Units, study: Study, index: pd.Index | None) -> Units:
     """The units, with all else that came in the same object as their values."""
     metadata = {}
@@ -290,6 +295,7 @@ def _with_study(units: Units, study: Study, index: pd.Index | None) -> Units:
         incomplete=incomplete,
         annotations=study.annotations,
         reading=reading,
+        files=study.files,
     )
 
 

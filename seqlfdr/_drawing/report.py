@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['report_html']
 
-# %% ../../nbs/drawing/04_report.ipynb #d943735b
+# %% ../../nbs/drawing/04_report.ipynb #970b187d
 import json
 from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import replace
+from heapq import nlargest
 from importlib.metadata import version
 from importlib.resources import files
 from typing import Any
@@ -77,7 +78,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/drawing/04_report.ipynb #95d0cdcb
+# %% ../../nbs/drawing/04_report.ipynb #0b5ff4e3
 def _inline(figure: Figure) -> str:
     return f"data:image/png;base64,{b64encode(as_png(figure, dpi=130)).decode()}"
 
@@ -118,9 +119,15 @@ def _samples(snapshot: Snapshot) -> dict[str, Any] | None:
     return _section(snapshot, draw_samples, table.rename(columns={"depth": "reads"}))
 
 
+_MOST_PLOTS = 10
+
+
 def _plots(snapshot: Snapshot, table: pd.DataFrame) -> list[tuple[str, str]]:
+    comparisons = snapshot.comparisons
+    if len(comparisons) > _MOST_PLOTS:
+        comparisons = nlargest(_MOST_PLOTS, comparisons, key=lambda x: x.look.discoveries)
     plots = []
-    for comparison in snapshot.comparisons:
+    for comparison in comparisons:
         name = comparison.name if snapshot.spec.is_family else ""
         rows = table.loc[name] if name else table
         figure, (left, right) = panels(1, 2, (10, 4.4))
@@ -129,7 +136,7 @@ def _plots(snapshot: Snapshot, table: pd.DataFrame) -> list[tuple[str, str]]:
         plots.append((name, _inline(figure)))
     return plots
 
-# %% ../../nbs/drawing/04_report.ipynb #036a2118
+# %% ../../nbs/drawing/04_report.ipynb #702e3fe4
 def report_html(snapshot: Snapshot) -> str:
     """The whole page."""
     table = results_table(snapshot)
@@ -149,6 +156,7 @@ def report_html(snapshot: Snapshot) -> str:
         warnings=verdict.warnings,
         outlook=_outlook(snapshot),
         plots=_plots(snapshot, table),
+        contrasts=len(snapshot.comparisons),
         samples=_samples(snapshot),
         columns=columns,
         name_column=name_column,

@@ -105,7 +105,7 @@ def _fingerprint(state: State) -> float:
         return 0.0
     return float(np.nan_to_num(np.abs(values_of(measured))).clip(0, 10).mean())
 
-# %% ../../nbs/files/07_storage.ipynb #9b543aab
+# %% ../../nbs/files/07_storage.ipynb #6504bf83
 _FORMAT = "seqlfdr study"
 _VERSION = 3
 Header = dict[str, Any]
@@ -163,7 +163,7 @@ def save_state(state: State, path: FilePath) -> None:
         "warned": sorted(state.warned),
     }
     arrays = state.evidence.arrays() if state.evidence else {}
-    with replacing(path) as file, ZipFile(file, "w") as archive:
+    with replacing(path, state.files) as file, ZipFile(file, "w") as archive:
         archive.writestr("study.json", json.dumps(header, default=_encode))
         for name, values in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['build_parser', 'main']
 
-# %% ../../nbs/interface/09_command_line.ipynb #c685af48
+# %% ../../nbs/interface/09_command_line.ipynb #a96d8d03
 import argparse
 import inspect
 import os
@@ -16,6 +16,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
 from io import TextIOWrapper
+from itertools import chain
 from typing import Any, NoReturn
 
 from .._base.checks import ALTERNATIVES, ChoiceNeeded
@@ -36,7 +37,7 @@ from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #7a523cc5
+# %% ../../nbs/interface/09_command_line.ipynb #86c63615
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
@@ -68,7 +69,7 @@ _FLAGS["what to compare"] = {
     "categorical": _flag("covariates whose numbers are codes", "COLUMN", nargs="+"),
     "slopes": _flag("covariates whose numbers are amounts", "COLUMN", nargs="+"),
     "unit": _flag("its repeats are technical replicates, to be combined", "COLUMN"),
-    "where": _flag("use only the samples that match", "COLUMN=VALUE", nargs="+", action="extend"),
+    "where": _flag("use only the samples that match", "COLUMN=VALUE", nargs="+"),
     "keep": _flag("the two groups to compare, among more", "GROUP", nargs=2),
     "alternative": _flag("which signs count as a change (two-sided)", choices=ALTERNATIVES),
 }
@@ -143,7 +144,24 @@ class _Version(argparse.Action):
         print(f"seqlfdr {version('seqlfdr')}")
         parser.exit()
 
-# %% ../../nbs/interface/09_command_line.ipynb #52f11648
+# %% ../../nbs/interface/09_command_line.ipynb #8348a50c
+def _complain(kind: str, message: object) -> None:
+    print(f"seqlfdr: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+class _Last(argparse.Action):
+    def __call__(self, _: Any, given: Any, value: Any, flag: str | None = None) -> None:
+        earlier = getattr(given, self.dest, value)
+        if earlier != value:
+            _complain("warning", f"{flag} is given twice; {value!r} counts, and not {earlier!r}")
+        setattr(given, self.dest, value)
+
+
+def _when_repeated(settings: Given) -> Given:
+    """A flag's settings, with an action for its repeats."""
+    return {"action": "append" if settings.get("nargs") == "+" else _Last} | settings
+
+# %% ../../nbs/interface/09_command_line.ipynb #2fe5359a
 _EXAMPLE = """
 
 For example, with raw RNA-seq counts and a sheet that has the columns sample and group:
@@ -177,7 +195,7 @@ def _add_command(
         group = command.add_argument_group(task) if reads_data else command
         for flag, settings in described.items():
             if flag in flags:
-                group.add_argument(f"--{flag.replace('_', '-')}", **settings)
+                group.add_argument(f"--{flag.replace('_', '-')}", **_when_repeated(settings))
     return command
 
 
@@ -215,11 +233,12 @@ def build_parser() -> argparse.ArgumentParser:
     paper.add_argument("--out", metavar="FOLDER", help="where to write (reproduction)")
     return parser
 
-# %% ../../nbs/interface/09_command_line.ipynb #7da19906
+# %% ../../nbs/interface/09_command_line.ipynb #196b435b
 def _take_back_path(given: Given) -> str:
     for flag in ("group", "out"):
-        if len(given.get(flag, [])) > 1:
-            return given[flag].pop()
+        for values in given.get(flag, []):
+            if len(values) > 1:
+                return values.pop()
     return given["complain"]("the following arguments are required: DATA")
 
 
@@ -237,6 +256,10 @@ def _parse(argv: Sequence[str]) -> Given:
     given = vars(build_parser().parse_args(argv))
     if given["reads_data"] and "path" not in given:
         given["path"] = _take_back_path(given)
+    for described in _FLAGS.values():
+        for flag, settings in described.items():
+            if settings.get("nargs") == "+" and isinstance(given.get(flag), list):
+                given[flag] = list(chain.from_iterable(given[flag]))
     if len(given.get("contrast", ())) == 1:
         (given["contrast"],) = given["contrast"]
     if "where" in given:
@@ -261,11 +284,7 @@ def _with_commands(error: ChoiceNeeded, argv: Sequence[str]) -> str:
     commands = [f"`{shlex.join(['seqlfdr', *argv, *_as_flags(way)])}`" for way in error.ways]
     return f"{error.problem}. For example: {' or '.join(commands)}"
 
-# %% ../../nbs/interface/09_command_line.ipynb #246c34db
-def _complain(kind: str, message: object) -> None:
-    print(f"seqlfdr: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
-
-
+# %% ../../nbs/interface/09_command_line.ipynb #eeccaa46
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     if argv is None:

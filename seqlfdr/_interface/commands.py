@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Given', 'run_look', 'run_replay', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #0dda804c
+# %% ../../nbs/interface/08_commands.ipynb #b6af9764
 import inspect
+import sys
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -18,15 +19,18 @@ import scipy
 
 from .._base.checks import SeqlfdrWarning, listed
 from .._base.inputs import Study
+from .._files.opening import check_output
 from .replay import sequential_test
 from .result import Result, snapshot_of
 from .sequential_test import SequentialTest
-from .writing import writer_for
+from .writing import check_room, writer_for
 from .._models.two_group import TwoGroupModel
+from .._reading.folders import input_files
 from .._reading.read_study import read_for, read_results, read_study
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
+from .._study.kept_units import contrasts_among
 from .._study.options import Options
 from .._study.spec import resolve
 from .._verdict.tables import strongest
@@ -39,7 +43,7 @@ def _for(function: Callable[..., Any], given: Given) -> Given:
     """The given flags that `function` takes."""
     return {name: given[name] for name in inspect.signature(function).parameters if name in given}
 
-# %% ../../nbs/interface/08_commands.ipynb #4a6b770a
+# %% ../../nbs/interface/08_commands.ipynb #6c76364a
 def _outputs(given: Given) -> list[str]:
     outputs = list(given.get("out", []))
     if "plot" in given:
@@ -54,31 +58,44 @@ def _check_outputs(given: Given) -> None:
         from seqlfdr._drawing.canvas import picture_format  # loads matplotlib
 
         picture_format(given["plot"])
-    inputs = [Path(given[name]) for name in ("path", "samples") if name in given]
-    for output in map(Path, _outputs(given)):
-        if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
-            raise ValueError(f"{output} is an input file, and will not be overwritten")
-        if not output.parent.is_dir():
-            raise ValueError(f"cannot write {output}: its folder does not exist")
+    inputs = input_files(given["path"], given.get("samples")) if "path" in given else ()
+    for name in _outputs(given):
+        check_output(name, inputs)
 
-# %% ../../nbs/interface/08_commands.ipynb #1aa1d032
-def _report(result: Result, given: Given) -> None:
+
+def _check_room(given: Given, hypotheses: int) -> None:
+    for name in given.get("out", []):
+        check_room(name, hypotheses)
+
+# %% ../../nbs/interface/08_commands.ipynb #953ff7db
+def _print_verdict(result: Result) -> None:
+    print(f"\n{result}")
+    if result.rejected.any():
+        top = strongest(snapshot_of(result))
+        print("\nStrongest discoveries")
+        print(top.to_string(float_format="{:.3g}".format, max_colwidth=30))
+    sys.stdout.flush()
+
+
+def _write_outputs(result: Result, given: Given) -> None:
     for name in given.get("out", []):
         result.write(name)
     if "plot" in given:
         from seqlfdr._drawing.canvas import save_picture
 
         save_picture(result.plot(), given["plot"])
-    print(f"\n{result}")
-    if result.rejected.any():
-        top = strongest(snapshot_of(result))
-        print("\nStrongest discoveries")
-        print(top.to_string(float_format="{:.3g}".format, max_colwidth=30))
+
+
+def _report(result: Result, given: Given) -> None:
+    try:
+        _print_verdict(result)
+    finally:
+        _write_outputs(result, given)
     written = _outputs(given)
     if written:
         print(f"\nWrote {listed(written)}.")
 
-# %% ../../nbs/interface/08_commands.ipynb #b0800ed0
+# %% ../../nbs/interface/08_commands.ipynb #b6b5c606
 def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
     print(fill(f"Read {Path(path).name}: {first}", 88, subsequent_indent="    "))
     for note in notes:
@@ -99,6 +116,7 @@ def _look_at_results(test: SequentialTest, given: Given) -> Result:
 
     named = {role: given.get(f"{role}_column") for role in ("estimate", "se", "p")}
     table, (summary, *notes) = read_results(path, named, **reading)
+    _check_room(given, len(table))
     result = test.update_results(table, **_for(test.update_results, given))
     _print_notes(path, summary, notes)
     return result
@@ -109,6 +127,9 @@ def _read_samples(given: Given) -> Study:
     study = read_for(spec, **_for(read_study, given))
     notes = [note for note in study.notes if note not in study.warnings]  # the verdict has those
     _print_notes(given["path"], repr(study).splitlines()[0], notes)
+    labels = [] if study.groups is None else list(study.groups.unique())
+    contrasts = len(contrasts_among(labels, spec)) if labels else 1
+    _check_room(given, contrasts * study.data.shape[1])
     return study
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lay_out', 'read_for', 'read_study', 'read_results']
 
-# %% ../../nbs/reading/12_read_study.ipynb #52130ca7
+# %% ../../nbs/reading/12_read_study.ipynb #cc8eed00
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -47,7 +47,7 @@ from seqlfdr._reading.designs import (
     units_of,
     with_runs_combined,
 )
-from .folders import source_of_folder
+from .folders import input_files, source_of_folder
 from .formats import recognised, source_of_binary, source_of_text
 from .long_tables import widened
 from .orientation import Layout, oriented
@@ -277,7 +277,7 @@ def _with_values_ready(
         notes.append(f"Missing cells: {missing:,}.")
     return study
 
-# %% ../../nbs/reading/12_read_study.ipynb #e466723c
+# %% ../../nbs/reading/12_read_study.ipynb #ef3e2ad0
 def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
     notes: Notes = []
     layout = lay_out(path, sheet_path, choices, notes)
@@ -300,6 +300,7 @@ def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
         question=question,
         annotations=feature_annotations(layout, names, data.columns),
         source=f"{path.name} with {sheet_path.name}" if sheet_path else path.name,
+        files=input_files(path, sheet_path),
     )
 
     # The rest of the design
@@ -409,7 +410,7 @@ def read_study(
     """
     return read_for(None, **locals())
 
-# %% ../../nbs/reading/12_read_study.ipynb #e4640d74
+# %% ../../nbs/reading/12_read_study.ipynb #381058d5
 def read_results(
     path: FilePath, named: Mapping[str, Any], **options: Any
 ) -> tuple[pd.DataFrame, Notes]:
@@ -453,4 +454,5 @@ def read_results(
     summary = f"A results table with {len(table):,} features: {used}."
     notes = [*left_out(layout.feature_titles, layout.not_features, "rows"), *notes]
     table.attrs["reading"] = (f"{source.name}: {summary}", *notes)  # for the report
+    table.attrs["files"] = input_files(path)
     return table, [summary, *notes]

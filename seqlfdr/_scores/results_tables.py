@@ -6,10 +6,11 @@
 __all__ = ['ROLES', 'Columns', 'titles_by_role', 'is_results', 'result_columns', 'check_sizes', 'implied_df', 'table_scores',
            'TableOfTests', 'table_of_tests']
 
-# %% ../../nbs/scores/08_results_tables.ipynb #dff8097d
+# %% ../../nbs/scores/08_results_tables.ipynb #9889d86f
 import re
 from collections.abc import Iterable, Mapping
 from itertools import chain
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -308,7 +309,7 @@ def table_scores(
     scores = Scores(n_effective=n_effective, df=df, estimate=numbers.estimate, **tests._asdict())
     return scores, findings
 
-# %% ../../nbs/scores/08_results_tables.ipynb #0b1e8f17
+# %% ../../nbs/scores/08_results_tables.ipynb #57d37f16
 class TableOfTests(NamedTuple):
     """A results table, ready for a look."""
 
@@ -318,6 +319,7 @@ class TableOfTests(NamedTuple):
     features: pd.Index | None
     annotations: pd.DataFrame
     reading: tuple[str, ...]  # how its file was read
+    files: tuple[Path, ...]
 
 
 def _with_feature_names(table: pd.DataFrame) -> pd.DataFrame:
@@ -348,4 +350,5 @@ def table_of_tests(table: pd.DataFrame, sizes: list[int], named: Mapping[str, An
         features=series_labels(table.iloc[:, 0]),
         annotations=_annotations(table, named),
         reading=table.attrs.get("reading", ()),
+        files=table.attrs.get("files", ()),
     )

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Row', 'State', 'history_row']
 
-# %% ../../nbs/study/08_state.ipynb #4cc3a5d8
+# %% ../../nbs/study/08_state.ipynb #2ee01472
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,7 +19,7 @@ from .._statistics.statistic import Findings
 from .evidence import Evidence
 from .spec import Spec
 
-# %% ../../nbs/study/08_state.ipynb #5accf89a
+# %% ../../nbs/study/08_state.ipynb #c2d32dc4
 Row: TypeAlias = dict[str, Any]
 
 
@@ -38,6 +39,7 @@ class State:
     batch_findings: Findings = field(default_factory=dict)
     warned: frozenset[str] = frozenset()  # the kinds of warning that have been issued
     reading: tuple[str, ...] = ()  # how its files were read
+    files: frozenset[Path] = frozenset()  # those files, which no output may replace; not saved
     past: tuple[tuple[int, Measured], ...] = ()  # n and the scores of recent looks, for the widget
 
 # %% ../../nbs/study/08_state.ipynb #d948dcea

@@ -107,7 +107,7 @@ def _batch_findings(evidence: Evidence, batch: Units) -> Findings:
         )
     return findings | reference_findings(evidence.labels, spec)
 
-# %% ../../nbs/study/11_updates.ipynb #ef52ddeb
+# %% ../../nbs/study/11_updates.ipynb #b5c31423
 def after_units(state: State, batch: Units, design_is_sound: bool = False) -> Snapshot:
     """Add a batch and take a look. A replay has checked its whole design already."""
     state = _fed_by(state, "update")
@@ -133,6 +133,7 @@ def after_units(state: State, batch: Units, design_is_sound: bool = False) -> Sn
         warned=state.warned.union(from_file),  # reading has warned of these already
         annotations=state.annotations if batch.annotations is None else batch.annotations,
         reading=tuple(dict.fromkeys(state.reading + batch.reading)),
+        files=state.files.union(batch.files),
     )
     return after_look(state, evidence)
 
@@ -161,7 +162,7 @@ def after_lfdr(state: State, n: int, lfdr: Any, features: pd.Index | None) -> Sn
     state, order = _match_features(state, features, lfdr.size)
     return _look_at_supplied(state, n, lfdr[order])
 
-# %% ../../nbs/study/11_updates.ipynb #cb186aa1
+# %% ../../nbs/study/11_updates.ipynb #6c4b317d
 def after_table(state: State, table: TableOfTests) -> Snapshot:
     """Take a look at another tool's results table."""
     state = replace(
@@ -170,6 +171,7 @@ def after_table(state: State, table: TableOfTests) -> Snapshot:
         annotations=table.annotations,
         batch_findings=table.findings,
         reading=table.reading,
+        files=state.files.union(table.files),
         past=(),
     )
     return _look_at_supplied(state, table.n, table.scores)
