@@ -62,6 +62,8 @@ website:
           - scores/06_counts.ipynb
           - scores/07_scales.ipynb
           - scores/08_results_tables.ipynb
+          - scores/10_table_rows.ipynb
+          - scores/11_table_scales.ipynb
       - section: Evidence
         contents:
           - evidence/trust.ipynb

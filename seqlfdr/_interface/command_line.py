@@ -85,7 +85,7 @@ _FLAGS["normalising"] = {
     "controls": _flag("unchanged features to normalise on", "FEATURE", nargs="+"),
 }
 
-# %% ../../nbs/interface/09_command_line.ipynb #f7a206e9
+# %% ../../nbs/interface/09_command_line.ipynb #04b89286
 _FLAGS["if the file is read wrongly"] = {
     "orientation": _flag("needed only when nothing else shows it", choices=ORIENTATIONS),
     "feature_column": _flag("the column that names the features", "COLUMN"),
@@ -103,6 +103,7 @@ _FLAGS["a results table from another tool"] = {
     "estimate_column": _flag("its estimates, if the title does not tell", "COLUMN"),
     "se_column": _flag("its standard errors", "COLUMN"),
     "p_column": _flag("its unadjusted p-values", "COLUMN"),
+    "log_base": _flag("the base of its logs: 2, 10 or e", "BASE", _word_or_count),
 }
 _FLAGS["the study to simulate"] = {
     "m": _flag("the number of hypotheses", kind=int, required=True),
@@ -144,16 +145,13 @@ class _Version(argparse.Action):
         print(f"seqlfdr {version('seqlfdr')}")
         parser.exit()
 
-# %% ../../nbs/interface/09_command_line.ipynb #8348a50c
-def _complain(kind: str, message: object) -> None:
-    print(f"seqlfdr: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
-
-
+# %% ../../nbs/interface/09_command_line.ipynb #32768562
 class _Last(argparse.Action):
     def __call__(self, _: Any, given: Any, value: Any, flag: str | None = None) -> None:
         earlier = getattr(given, self.dest, value)
         if earlier != value:
-            _complain("warning", f"{flag} is given twice; {value!r} counts, and not {earlier!r}")
+            repeats = vars(given).setdefault("repeats", [])
+            repeats.append(f"{flag} was given twice; {value!r} counted, and not {earlier!r}")
         setattr(given, self.dest, value)
 
 
@@ -284,7 +282,11 @@ def _with_commands(error: ChoiceNeeded, argv: Sequence[str]) -> str:
     commands = [f"`{shlex.join(['seqlfdr', *argv, *_as_flags(way)])}`" for way in error.ways]
     return f"{error.problem}. For example: {' or '.join(commands)}"
 
-# %% ../../nbs/interface/09_command_line.ipynb #eeccaa46
+# %% ../../nbs/interface/09_command_line.ipynb #8508621a
+def _complain(kind: str, message: object) -> None:
+    print(f"seqlfdr: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     if argv is None:
@@ -310,4 +312,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _complain("error", "interrupted")
         return 130
+    for repeat in given.get("repeats", ()):
+        _complain("warning", repeat)
     return 0

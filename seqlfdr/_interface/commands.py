@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Given', 'run_look', 'run_replay', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #b6af9764
+# %% ../../nbs/interface/08_commands.ipynb #2d9adce0
 import inspect
 import sys
 import warnings
@@ -27,6 +27,8 @@ from .writing import check_room, writer_for
 from .._models.two_group import TwoGroupModel
 from .._reading.folders import input_files
 from .._reading.read_study import read_for, read_results, read_study
+from .._scores.results_tables import titles_by_role
+from .._scores.table_scales import ask_for_base, base_in_title
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
@@ -95,7 +97,7 @@ def _report(result: Result, given: Given) -> None:
     if written:
         print(f"\nWrote {listed(written)}.")
 
-# %% ../../nbs/interface/08_commands.ipynb #b6b5c606
+# %% ../../nbs/interface/08_commands.ipynb #923fc9c5
 def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
     print(fill(f"Read {Path(path).name}: {first}", 88, subsequent_indent="    "))
     for note in notes:
@@ -103,6 +105,14 @@ def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
 
 
 _FOR_ANY_TABLE = {"feature_column", "include", "exclude", "decimal", "encoding", "worksheet"}
+
+
+def _refuse_unknown_scale(given: Given) -> None:
+    title = given.get("estimate_column")
+    if title is None or "min_fold_change" not in given or "log_base" in given:
+        return
+    if base_in_title(title) is None and "estimate" not in titles_by_role([title]):
+        raise ValueError(ask_for_base(title))
 
 
 def _look_at_results(test: SequentialTest, given: Given) -> Result:
@@ -115,9 +125,11 @@ def _look_at_results(test: SequentialTest, given: Given) -> Result:
         raise ValueError(f"--{flag} is for samples, and cannot go with --sizes")
 
     named = {role: given.get(f"{role}_column") for role in ("estimate", "se", "p")}
-    table, (summary, *notes) = read_results(path, named, **reading)
+    table, summary = read_results(path, named, **reading)
+    _refuse_unknown_scale(given)
     _check_room(given, len(table))
     result = test.update_results(table, **_for(test.update_results, given))
+    _, *notes = snapshot_of(result).state.reading
     _print_notes(path, summary, notes)
     return result
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SequentialTest']
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #6b12ca2b
+# %% ../../nbs/interface/02_sequential_test.ipynb #c0065af6
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -31,8 +31,9 @@ from .result import Result
 from .._oracle_rule import LfdrSource
 from .._reading.read_study import read_results
 from .._scores.custom_statistic import CustomStatistic
-from .._scores.results_tables import check_sizes, table_of_tests
+from .._scores.results_tables import check_sizes, on_scale, table_of_tests
 from .._scores.running_statistics import Scores
+from .._scores.table_scales import check_base
 from .._study.options import Options
 from .._study.snapshot import Snapshot
 from .._study.spec import resolve
@@ -52,7 +53,7 @@ def _effective_sizes(n_effective: Any, z: Any, values: Floats) -> Floats:
     refuse_cells("n_effective", given, needed & ~usable, "it must be above 0")
     return np.where(usable, sizes, 0.0)
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #c607ee77
+# %% ../../nbs/interface/02_sequential_test.ipynb #e40eb061
 _ONE_SIZE = (
     "One size was given, and was taken as {0} pairs. For two groups give both sizes. If they are "
     "pairs, say so with pairs={0} (--pairs {0})."
@@ -211,6 +212,7 @@ class SequentialTest:
         estimate_column: str | None = None,
         se_column: str | None = None,
         p_column: str | None = None,
+        log_base: float | str | None = None,
     ) -> Result:
         """Take a look at a results table that another tool made from all the data so far.
 
@@ -219,12 +221,16 @@ class SequentialTest:
         table : DataFrame or path
             A row for every feature that was tested, with its estimate and its p-value or standard
             error. The features may change from look to look, as when low counts are filtered.
+            Genes with too few reads are untestable, if the table's mean level shows them.
         sizes : (int, int)
             The samples in each of the two groups, or in the four of an interaction.
         pairs : int
             In place of `sizes`: the number of pairs, or of samples in a one-group test.
         estimate_column, se_column, p_column : str, optional
             Those columns, where their titles do not tell.
+        log_base : {2, 10, "e"}, optional
+            The base of the estimates, if they are logs and their title does not tell. They are
+            turned into log2. A fold change without it takes them as log2, and warns.
 
         Returns
         -------
@@ -241,7 +247,13 @@ class SequentialTest:
         if not isinstance(table, pd.DataFrame):
             raise TypeError(f"table must be a data frame or a path, not {type(table).__name__}")
 
-        tests = table_of_tests(table, counts, named)
+        threshold = self._state.spec.rule.threshold
+        tests = on_scale(
+            table_of_tests(table, counts, named),
+            check_base(log_base),
+            in_units=threshold.in_units,
+            needs_logs=threshold.needs_logs,
+        )
         if pairs is None and len(counts) == 1:
             tests = tests._replace(findings={"pairs": _ONE_SIZE.format(*counts)} | tests.findings)
         return self._commit(after_table(self._state, tests))

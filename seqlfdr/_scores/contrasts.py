@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SETS', 'are_numbered', 'Contrast', 'contrasts_of', 'contrast_columns', 'as_family']
 
-# %% ../../nbs/scores/09_contrasts.ipynb #ea4356ec
+# %% ../../nbs/scores/09_contrasts.ipynb #7808a020
 import ast
 import re
 from collections.abc import Iterable, Sequence
@@ -18,10 +18,11 @@ import numpy as np
 from scipy.linalg import null_space
 
 from .._base.checks import Floats, name_some
+from .._base.column_kinds import genotypes_in
 from .._base.metadata import as_levels
 from .running_statistics import Scores
 
-# %% ../../nbs/scores/09_contrasts.ipynb #3c8434e4
+# %% ../../nbs/scores/09_contrasts.ipynb #84601002
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)"
 _WORD = r"[^\s`()*+/-]+"
 _WEIGHT = rf"{_NUMBER}\s*(?:/\s*{_NUMBER}\s*)?\*|[*/]\s*{_NUMBER}(?![\w.])"
@@ -31,10 +32,10 @@ _ENDING = r"(?: \([^()]*\))?(?:[+-](?=\s+[+-]|\s*\)|\s*$))?"  # as in "drug (low
 def _spelt_as(label: str, known: Sequence[str]) -> str:
     """The known label that is the same but for case or the form of a number, or else `label`."""
 
-    def meaning(text: str) -> float | str:
+    def meaning(text: str) -> float | tuple[str, ...]:
         if re.fullmatch(rf"-?{_NUMBER}(e[-+]?\d+)?", text):
             return float(text)
-        return text.casefold()
+        return text.casefold(), *genotypes_in(text)
 
     if label in known:
         return label

@@ -4,11 +4,12 @@
 
 # %% auto #0
 __all__ = ['ROLES', 'Columns', 'titles_by_role', 'is_results', 'result_columns', 'check_sizes', 'implied_df', 'table_scores',
-           'TableOfTests', 'table_of_tests']
+           'TableOfTests', 'table_of_tests', 'on_scale']
 
-# %% ../../nbs/scores/08_results_tables.ipynb #9889d86f
+# %% ../../nbs/scores/08_results_tables.ipynb #a7355433
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -18,15 +19,27 @@ import pandas as pd
 from scipy.special import ndtr, ndtri, stdtrit
 
 from .._base.checks import Floats, as_floats, check_count, name_some, refuse_cells
+from .._base.column_kinds import identifies
 from .._base.frames import made_unique
 from .._base.inputs import series_labels
+from .._base.metadata import is_default
 from .running_statistics import Scores
+from .table_rows import has_few_reads, reads_from_logs, refuse_stack
+from seqlfdr._scores.table_scales import (
+    are_ratios,
+    ask_for_base,
+    bare,
+    base_in_title,
+    beats_counting_noise,
+    errors_are_even,
+)
 from .z_scores import exact_t_to_z
 
-# %% ../../nbs/scores/08_results_tables.ipynb #9afa9b6c
+# %% ../../nbs/scores/08_results_tables.ipynb #4f436e95
 ROLES = {
     "estimate": r"(avg)?log2?(fc|foldchanges?|ratio).*|lfc|estimate|coef(ficient)?|beta"
     r"|effect(size)?|slope|(mean)?diff(erence)?",
+    "other base": r"(avg)?(log10|loge|ln)(fc|foldchanges?|ratio).*",
     "se": r"(lfc|logfc|log2fc|beta)?(se|stderr(or)?|standarderror)|se(beta|b)",
     "p": r"(raw|nominal)?p(val(ue)?s?)?|pr[tz]",
     "adjusted": r"(adj|adjusted)p(val(ue)?)?|p(val(ue)?s?)?adj(ust|usted)?|fdr|bh|q(val(ue)?)?",
@@ -43,12 +56,18 @@ Columns: TypeAlias = dict[str, Any]  # by role, the title as the table spells it
 
 def titles_by_role(titles: Iterable[Any]) -> dict[str, list[Any]]:
     """The titles that could have each role."""
-    bare = {title: re.sub(r"[\W_]", "", str(title)).casefold() for title in titles}
+    spelt = {title: bare(title) for title in titles}
     found = {}
     for role, pattern in ROLES.items():
-        matches = [title for title in bare if re.fullmatch(pattern, bare[title])]
+        matches = [title for title in spelt if re.fullmatch(pattern, spelt[title])]
         if matches:
             found[role] = matches
+
+    in_other_base = found.get("other base", [])
+    if "seb" in spelt.values():  # this makes b sleuth's estimate, and not limma's log odds
+        in_other_base = [title for title in spelt if spelt[title] == "b"]
+    if in_other_base:
+        found.setdefault("estimate", in_other_base)
     return found
 
 
@@ -57,7 +76,7 @@ def is_results(titles: Iterable[Any]) -> bool:
     roles = titles_by_role(titles).keys() & {"estimate", "se", "p", "adjusted", "statistic"}
     return len(roles) > 1 and bool(roles & {"se", "p", "adjusted"})
 
-# %% ../../nbs/scores/08_results_tables.ipynb #347b262d
+# %% ../../nbs/scores/08_results_tables.ipynb #4e9252b4
 def result_columns(titles: Iterable[Any], named: Mapping[str, Any]) -> Columns:
     """The columns to use. `named` has those that the user chose, by role."""
     titles = list(titles)
@@ -89,7 +108,8 @@ def result_columns(titles: Iterable[Any], named: Mapping[str, Any]) -> Columns:
             raise ValueError(
                 f"{name_some(candidates)} could each be meant; choose with {role}_column"
             )
-    return {role: found[role][0] for role in found if role not in ("cells", "level", "other")}
+    unused = ("other base", "contrast", "cells", "other")
+    return {role: found[role][0] for role in found if role not in unused}
 
 # %% ../../nbs/scores/08_results_tables.ipynb #1bc0fad4
 def check_sizes(sizes: Any) -> list[int]:
@@ -101,7 +121,7 @@ def check_sizes(sizes: Any) -> list[int]:
         )
     return [check_count("sizes", size) for size in listed]
 
-# %% ../../nbs/scores/08_results_tables.ipynb #3eaca5e4
+# %% ../../nbs/scores/08_results_tables.ipynb #c91211c1
 class _Numbers(NamedTuple):
     """A table's columns by role, with NaN for any that it lacks."""
 
@@ -111,6 +131,7 @@ class _Numbers(NamedTuple):
     adjusted: Floats
     statistic: Floats
     df: Floats
+    level: Floats
 
     @property
     def size(self) -> Floats:
@@ -128,13 +149,6 @@ class _Numbers(NamedTuple):
 
 
 def _read_numbers(table: pd.DataFrame, columns: Columns) -> _Numbers:
-    if "contrast" in columns:
-        comparisons = table[columns["contrast"]].unique()
-        if 1 < len(comparisons) < len(table) / 2:
-            raise ValueError(
-                "this results table stacks several comparisons in its column "
-                f"{columns['contrast']!r}: {name_some(comparisons)}. Keep the rows of one"
-            )
     if "shrunken" in columns and "p" not in columns:
         raise ValueError("s-values are no tests against zero; give the table from before lfcShrink")
 
@@ -200,7 +214,7 @@ def _is_shrunken(t: Floats, z: Floats) -> bool:
     smaller = t[known] < 1.1 * z[known] + 0.05
     return bool(smaller.mean() > 0.8 and _rank_correlation(t, z) > 0.6)
 
-# %% ../../nbs/scores/08_results_tables.ipynb #7aac5e89
+# %% ../../nbs/scores/08_results_tables.ipynb #89d5c54e
 def _pile_up_near_one(p: Floats, size: Floats) -> bool:
     below = p[p < 1]
     if below.size > 100 and np.mean(below > 0.75) > 0.42:
@@ -219,17 +233,19 @@ def _other_test(numbers: _Numbers) -> str:
     if _rank_correlation(numbers.size, numbers.z) < 0.25:
         return "do not fall as the estimates grow, as in a test for no change or of several groups"
     statistic = np.abs(numbers.statistic)
+    if (numbers.statistic < 0).any() and np.mean(statistic == 0) < 0.1:
+        return ""  # it is signed, so it tests one effect. Cuffdiff's p-values come by sampling.
     readings = (statistic, np.sqrt(statistic))  # as t, or as F or chi-squared
     if np.isnan(statistic).all() or any(implied_df(t, numbers.z) for t in readings):
         return ""
     return "do not follow from its statistic, as in a threshold test or one of several groups"
 
-# %% ../../nbs/scores/08_results_tables.ipynb #e8f73275
+# %% ../../nbs/scores/08_results_tables.ipynb #55f4e052
 class _Tests(NamedTuple):
     """The fields of `Scores` that depend on how the table is read."""
 
     z: Floats
-    error: Floats
+    error: Floats | None
     error_df: float
     unshrunken: Floats | None = None
 
@@ -259,9 +275,14 @@ def _from_p_values(numbers: _Numbers) -> _Tests:
     return _Tests(np.sign(numbers.estimate) * z, error, df)
 
 
+def _without_errors(numbers: _Numbers) -> _Tests:
+    return _Tests(_from_p_values(numbers).z, None, _NORMAL_DF)
+
+
 def _from_shrunken(numbers: _Numbers) -> _Tests:
-    # Shrinking an estimate by w shrinks both its error and its ratio by the root of w.
     error = numbers.se * np.clip(numbers.z / np.maximum(numbers.t, 1e-9), 1, 10)
+    if not errors_are_even(error, numbers.z, numbers.level):
+        return _without_errors(numbers)
     z = _from_p_values(numbers).z
     return _Tests(z, error, _NORMAL_DF, unshrunken=z * error)
 
@@ -271,17 +292,10 @@ def _from_errors(numbers: _Numbers, usual_df: float) -> _Tests:
     dfs = np.where(numbers.df > 0, np.minimum(numbers.df, _NORMAL_DF), usual_df)
     return _Tests(exact_t_to_z(t, dfs), numbers.se, float(np.median(dfs)))
 
-# %% ../../nbs/scores/08_results_tables.ipynb #c680ef5d
-def table_scores(
-    table: pd.DataFrame, sizes: list[int], named: Mapping[str, Any]
-) -> tuple[Scores, dict[str, str]]:
-    """The scores of a results table, whose rows are features, and any warnings by kind."""
-    columns = result_columns(table.columns, named)
-    numbers = _read_numbers(table, columns)
+# %% ../../nbs/scores/08_results_tables.ipynb #c2287c77
+def _tests_of(numbers: _Numbers, columns: Columns, df: int) -> tuple[_Tests, dict[str, str]]:
+    """The tests, and any warnings by kind."""
     t, z = numbers.t, numbers.z
-    p = 2 * ndtr(-t) if np.isnan(z).all() else numbers.p
-    _refuse_cut(p, numbers.adjusted)
-
     has_errors = not np.isnan(t).all()
     p_fault = _other_test(numbers) if "p" in columns else "are missing"
     if p_fault and not has_errors:
@@ -290,30 +304,62 @@ def table_scores(
             f"{p_fault}. Give a table of plain tests, or one with standard errors"
         )
 
-    df = max(sum(sizes) - len(sizes), 1)
-    findings = {}
     if not has_errors or ("p" in columns and implied_df(t, z)):
-        tests = _from_p_values(numbers)
-    elif not p_fault and _is_shrunken(t, z):
-        tests = _from_shrunken(numbers)
-    else:
-        from_deseq2 = str(columns["se"]).casefold() == "lfcse"  # it takes its ratios to be normal
-        tests = _from_errors(numbers, _NORMAL_DF if from_deseq2 else df)
-        if "p" in columns:
-            findings["other test"] = (
-                "The table's p-values do not test its fold change against zero. They may be from a "
-                "likelihood ratio test, a threshold test or a test for no change. They were set "
-                "aside, and each estimate was tested by its standard error."
-            )
-    n_effective = 1 / np.sum(1 / np.array(sizes), keepdims=True)
-    scores = Scores(n_effective=n_effective, df=df, estimate=numbers.estimate, **tests._asdict())
-    return scores, findings
+        return _from_p_values(numbers), {}
+    if not p_fault and _is_shrunken(t, z):
+        return _from_shrunken(numbers), {}
+    from_deseq2 = bare(columns["se"]) == "lfcse"  # it takes its ratios to be normal
+    tests = _from_errors(numbers, _NORMAL_DF if from_deseq2 else df)
+    if "p" not in columns:
+        return tests, {}
+    return tests, {
+        "other test": "The table's p-values do not test its fold change against zero. They may be "
+        "from a likelihood ratio test, a threshold test or a test for no change. They were set "
+        "aside, and each estimate was tested by its standard error."
+    }
 
-# %% ../../nbs/scores/08_results_tables.ipynb #57d37f16
+# %% ../../nbs/scores/08_results_tables.ipynb #8c7b3308
+def _mean_reads(numbers: _Numbers, columns: Columns, samples: int) -> Floats:
+    """NaN where the table does not show them."""
+    if bare(columns.get("level")) == "basemean":
+        return numbers.level
+    reads = reads_from_logs(numbers.level, numbers.estimate, samples)
+    return np.full(numbers.level.size, np.nan) if reads is None else reads
+
+
+def table_scores(
+    table: pd.DataFrame, sizes: list[int], named: Mapping[str, Any]
+) -> tuple[Scores, dict[str, str], list[str]]:
+    """The scores of a results table, whose rows are features; any warnings by kind; and notes."""
+    columns = result_columns(table.columns, named)
+    numbers = _read_numbers(table, columns)
+    p = 2 * ndtr(-numbers.t) if np.isnan(numbers.z).all() else numbers.p
+    _refuse_cut(p, numbers.adjusted)
+
+    group_sizes = 2 * sizes if len(sizes) == 1 else sizes  # a pair has a sample in each group
+    reads = _mean_reads(numbers, columns, sum(group_sizes))
+    is_rare = has_few_reads(reads, group_sizes)
+    kept = _Numbers(*(np.where(is_rare, np.nan, column) for column in numbers))
+    notes = []
+    if is_rare.any():
+        notes.append(f"Genes with too few reads to test were set aside ({is_rare.sum():,}).")
+
+    df = max(sum(sizes) - len(sizes), 1)
+    tests, findings = _tests_of(kept, columns, df)
+    if beats_counting_noise(numbers.se, reads, 1 / np.sum(1 / np.array(group_sizes))):
+        tests = tests._replace(error=None, unshrunken=None)
+    if tests.error is None:
+        notes.append("Its estimates are shrunken, so the sizes of the changes cannot be told.")
+    n_effective = 1 / np.sum(1 / np.array(sizes), keepdims=True)
+    scores = Scores(n_effective=n_effective, df=df, estimate=kept.estimate, **tests._asdict())
+    return scores, findings, notes
+
+# %% ../../nbs/scores/08_results_tables.ipynb #def1e6ed
 class TableOfTests(NamedTuple):
     """A results table, ready for a look."""
 
     n: int
+    title: Any  # of its estimates
     scores: Scores
     findings: dict[str, str]
     features: pd.Index | None
@@ -322,12 +368,40 @@ class TableOfTests(NamedTuple):
     files: tuple[Path, ...]
 
 
+def _describing_columns(table: pd.DataFrame) -> dict[Any, list[Any]]:
+    """The labels, the columns that are not numbers, and the mean level, which a stack repeats."""
+    levels = titles_by_role(table.columns).get("level", [])
+    columns = {}
+    if not is_default(table.index):
+        for number, name in enumerate(table.index.names):
+            columns[name or f"index {number + 1}"] = list(table.index.get_level_values(number))
+    for title, cells in table.items():
+        if cells.dtype.kind != "f" or title in levels:
+            columns[title] = cells.astype(str).to_list()
+    return columns
+
+
 def _with_feature_names(table: pd.DataFrame) -> pd.DataFrame:
-    first = table.iloc[:, 0]
-    holds_names = first.dtype.kind != "f" and not titles_by_role([first.name])
-    if table.index.dtype.kind != "i" or not holds_names:
+    if table.index.dtype.kind != "i":
         return table
-    return table.set_axis(first if first.is_unique else made_unique(list(map(str, first))))
+    for position, (title, cells) in enumerate(table.items()):
+        could_name = cells.dtype.kind == "O" or (position == 0 and cells.dtype.kind != "f")
+        if could_name and identifies(map(str, cells)) and not titles_by_role([title]):
+            return table.set_axis(cells if cells.is_unique else made_unique(list(map(str, cells))))
+    return table
+
+
+def _refuse_unnamed_stack(table: pd.DataFrame) -> None:
+    """With no names to repeat, only a column's title can show a stack."""
+    if table.index.dtype.kind != "i":
+        return
+    for title in titles_by_role(table.columns).get("contrast", []):
+        comparisons = table[title].unique()
+        if 1 < len(comparisons) < len(table) / 2 and bare(title) != "label":
+            raise ValueError(
+                f"this results table stacks several comparisons in its column {title!r}: "
+                f"{name_some(comparisons)}. Keep the rows of one"
+            )
 
 
 def _annotations(table: pd.DataFrame, named: Mapping[str, Any]) -> pd.DataFrame:
@@ -340,15 +414,53 @@ def _annotations(table: pd.DataFrame, named: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def table_of_tests(table: pd.DataFrame, sizes: list[int], named: Mapping[str, Any]) -> TableOfTests:
-    """All that a study needs of a results table."""
-    scores, findings = table_scores(table, sizes, named)
+    """All that a study needs of a results table, on the table's own scale."""
+    columns = result_columns(table.columns, named)
+    refuse_stack(_describing_columns(table))
     table = _with_feature_names(table)
+    _refuse_unnamed_stack(table)
+    scores, findings, notes = table_scores(table, sizes, named)
     return TableOfTests(
         n=sum(sizes),
+        title=columns["estimate"],
         scores=scores,
         findings=findings,
         features=series_labels(table.iloc[:, 0]),
         annotations=_annotations(table, named),
-        reading=table.attrs.get("reading", ()),
+        reading=(*table.attrs.get("reading", ()), *notes),
         files=table.attrs.get("files", ()),
     )
+
+# %% ../../nbs/scores/08_results_tables.ipynb #35088517
+def _in_log2(tests: TableOfTests, base: float) -> TableOfTests:
+    if base == 2:
+        return tests
+    sizes = {name: getattr(tests.scores, name) for name in ("estimate", "error", "unshrunken")}
+    converted = {name: np.log2(base) * x for name, x in sizes.items() if x is not None}
+    name = "e" if base == np.e else f"{base:g}"
+    note = f"Its estimates are logs in base {name}, and were turned into log2."
+    return tests._replace(scores=replace(tests.scores, **converted), reading=(*tests.reading, note))
+
+
+def on_scale(
+    tests: TableOfTests, base: float | None, *, in_units: bool, needs_logs: bool
+) -> TableOfTests:
+    """The tests for a threshold that is `in_units` of the data or not. `base` is the user's."""
+    if in_units and tests.scores.error is None:
+        raise ValueError(
+            "the estimates of this results table are shrunken, so the sizes of its changes cannot "
+            "be told. Give the unshrunken table, from before lfcShrink, or use min_effect"
+        )
+    if needs_logs and are_ratios(tests.scores.estimate):
+        raise ValueError(
+            f"no estimate in {tests.title!r} is below 0, so they look like ratios, and a fold "
+            "change needs their logs. Name those with estimate_column"
+        )
+    if base is None and (needs_logs or not in_units):
+        base = base_in_title(tests.title)
+    if base is not None:
+        return _in_log2(tests, base)
+    if not needs_logs:
+        return tests
+    question = f"{ask_for_base(tests.title)} They were taken as log2."
+    return tests._replace(findings={"log base": question} | tests.findings)

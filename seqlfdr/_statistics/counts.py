@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CountTest']
 
-# %% ../../nbs/statistics/04_counts.ipynb #6a86ac67
+# %% ../../nbs/statistics/04_counts.ipynb #071cc1dc
 import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
@@ -19,6 +19,7 @@ from seqlfdr._scores.counts import (
     normalised_logs,
     rival_mode,
     thinning_shares,
+    usable_controls,
 )
 from seqlfdr._scores.linear_model import (
     Design,
@@ -78,7 +79,7 @@ def _count_changed(comparison: Comparison, fold: float) -> int:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return int(np.sum(untested & (high >= fold * low) & (high - low > 3 * error)))
 
-# %% ../../nbs/statistics/04_counts.ipynb #fd6c6c18
+# %% ../../nbs/statistics/04_counts.ipynb #f2d60bee
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -105,6 +106,12 @@ class CountTest(Statistic):
         return expressed(values, smallest_group)
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
+        if controls is not None and not usable_controls(values[:, controls]).any():
+            fewest = values[:, controls].sum(axis=1).min()
+            raise ValueError(
+                f"no control has enough reads to normalise on: one sample has {fewest:,.0f} in all "
+                f"{controls.size} together. Leave that sample out, or the controls"
+            )
         sizes = library_sizes(values, controls)
         shares = thinning_shares(np.exp(design.trend(np.log(sizes))))
         logs = normalised_logs(values, sizes, shares)
@@ -152,6 +159,13 @@ class CountTest(Statistic):
             "Genes with few reads were removed (after Chen et al. 2016), and counts were "
             f"normalised {how}, as log2 counts per million."
         )
+
+    def about_controls(self, values: Floats) -> str:
+        usable = int(usable_controls(values).sum())
+        controls = values.shape[1]
+        if usable == controls:
+            return ""
+        return f"Normalised on {usable} of the {controls} controls. The rest have too few reads."
 
     def about_untestable(self, comparisons: list[Comparison], threshold: Threshold) -> str:
         if any(len(comparison.labels) != 2 for comparison in comparisons):

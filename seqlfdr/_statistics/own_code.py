@@ -75,12 +75,13 @@ class Oracle(Statistic):
             untestable = untestable | (first.constant & (first.only_value == last.only_value))
         return np.where(untestable, np.nan, lfdr)
 
-# %% ../../nbs/statistics/05_own_code.ipynb #bb8fbad8
+# %% ../../nbs/statistics/05_own_code.ipynb #e1ddbfe3
 class FromTable(Statistic):
     """The tests of a results table."""
 
     has_outlook = True
     direction = "As in the table that was read."
+    why_untestable = "had too few reads, or no test in the table"
 
 
 class FromScores(Statistic):

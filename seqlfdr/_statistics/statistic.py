@@ -40,7 +40,7 @@ class Comparison:
         names = np.flatnonzero(marks) if self.features is None else self.features[marks]
         return name_some(names, most)
 
-# %% ../../nbs/statistics/01_statistic.ipynb #ea5565e0
+# %% ../../nbs/statistics/01_statistic.ipynb #d510fb59
 class Statistic:
     """A way from raw values to scores."""
 
@@ -123,6 +123,10 @@ class Statistic:
     def preparation(self, has_controls: bool) -> str:
         """What was done to the values before the test."""
         return "Samples were normalised on control features." if has_controls else ""
+
+    def about_controls(self, values: Floats) -> str:
+        """Which of the controls, whose `values` these are, went unused."""
+        return ""
 
     def about_untestable(self, comparisons: list[Comparison], threshold: Threshold) -> str:
         """What else is known of the features that have no test."""
