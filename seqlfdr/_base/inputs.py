@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Study', 'sums_of_runs', 'Units', 'series_labels', 'as_units', 'refuse_tiny', 'column_order']
 
-# %% ../../nbs/base/04_inputs.ipynb #a5909891
+# %% ../../nbs/base/04_inputs.ipynb #63711784
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,7 @@ from seqlfdr._base.metadata import (
     group_labels,
     in_order,
     is_default,
+    labelled_parts,
     refuse_two_orders,
 )
 
@@ -108,7 +109,7 @@ def sums_of_runs(means: Floats, runs: Floats, incomplete: Bools | None) -> Float
     sums = np.round(means * runs[:, None], 6)  # so that whole counts come out whole
     return sums if incomplete is None else np.where(incomplete, np.nan, sums)
 
-# %% ../../nbs/base/04_inputs.ipynb #337930bc
+# %% ../../nbs/base/04_inputs.ipynb #6eb5f159
 @dataclass(frozen=True, eq=False)
 class Units:
     """A checked batch."""
@@ -123,6 +124,7 @@ class Units:
     runs: Floats | None = None  # as in a Study
     incomplete: Bools | None = None
     took_first: bool = False  # unnamed rows were given the first groups of a longer list
+    by_position: list[str] = field(default_factory=list)  # design whose labels went unused
     annotations: pd.DataFrame | None = None  # a row a feature
     reading: tuple[str, ...] = ()  # how its file was read
     files: tuple[Path, ...] = ()
@@ -271,7 +273,7 @@ def _values(data: Any) -> Floats:
         refuse_cells("data", data, np.abs(values) > LARGEST, f"values that are {rule}")
     return np.atleast_2d(values)
 
-# %% ../../nbs/base/04_inputs.ipynb #2bb790ab
+# %% ../../nbs/base/04_inputs.ipynb #e367c80d
 def _with_study(units: Units, study: Study, index: pd.Index | None) -> Units:
     """The units, with all else that came in the same object as their values."""
     metadata = {}
@@ -325,16 +327,21 @@ def as_units(
     values = _values(data)
     n = len(values)
 
+    by_position = []
     if ids is None:
         columns = covariates if isinstance(covariates, dict) else {"covariates": covariates}
-        refuse_two_orders({"groups": groups, "exposure": exposure} | columns)
+        design = {"groups": groups, "exposure": exposure} | columns
+        refuse_two_orders(design)
+        by_position = labelled_parts(design, n)
     terms = {} if covariates is None else as_covariates(covariates, index, n)
     labels = None if groups is None else group_labels(groups, index, n)
     if exposure is not None:
         terms |= as_exposure(exposure, index, n)
     is_numbered = index is not None and is_default(index)
     took_first = is_numbered and _lists_more(n, groups, exposure, covariates)
-    units = Units(values, features, ids, labels, terms, took_first=took_first)
+    units = Units(
+        values, features, ids, labels, terms, took_first=took_first, by_position=by_position
+    )
 
     if isinstance(source, Study):
         return _with_study(units, source, index)

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['input_files', 'source_of_folder']
 
-# %% ../../nbs/reading/06_folders.ipynb #24048588
+# %% ../../nbs/reading/06_folders.ipynb #70667d1a
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,16 +16,17 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import name_some
-from .._base.frames import made_unique
+from .._base.column_kinds import identifies
 from .._files.numbers import could_be_number
 from .._files.opening import FilePath, as_utf8, read_bytes
 from .._files.tables import Table, table_of_rows, table_of_text
 from .choices import Choices, Notes
+from .roles import name_column_of
 from .sample_sheets import refuse_repeats
 from .sources import Source, source_of_matrix, source_of_table
 from .vocabulary import TALLY, matches, matching, position_of, tidy
 
-# %% ../../nbs/reading/06_folders.ipynb #3f8482c3
+# %% ../../nbs/reading/06_folders.ipynb #f36c2d1e
 _ENDING = re.compile(
     r"([._-]?ReadsPerGene\.out|[._-](htseq|(feature|gene|raw)?[._-]?counts?|genes\.results|quant"
     r"|abundance|txt|tsv|tab|csv|sf))*$",
@@ -48,8 +50,8 @@ class _CountFile(NamedTuple):
 def _as_count_file(entry: Path) -> _CountFile | None:
     name = entry.name.removesuffix(".gz")
     if entry.is_dir():
-        for path in sorted(entry.iterdir()):
-            if matches(_IN_SUBFOLDER, path.name.removesuffix(".gz")):
+        for path in [*sorted(entry.glob("*")), *sorted(entry.glob("*/*"))]:
+            if path.is_file() and matches(_IN_SUBFOLDER, path.name.removesuffix(".gz")):
                 return _CountFile(name, "/", path)
         return None
     if matches(_NOT_COUNTS, name):
@@ -83,7 +85,7 @@ def input_files(path: FilePath, samples: FilePath | None = None) -> tuple[Path, 
         files = [file.path for file in count_files]
     return (*files, sheet) if sheet else tuple(files)
 
-# %% ../../nbs/reading/06_folders.ipynb #e1c6427e
+# %% ../../nbs/reading/06_folders.ipynb #224427db
 _STRANDS = ["unstranded", "forward", "reverse"]
 
 
@@ -96,6 +98,16 @@ def _with_header(table: Table) -> Table:
         titles = [*(f"column {number}" for number in range(1, width)), "count"]
     rows = [row for row in table.rows() if row[0] >= table.header_line]
     return table_of_rows(table.name, [(0, titles), *rows])
+
+
+def _feature_names(source: Source, numeric: list[int], choices: Choices) -> pd.Index:
+    names = source.column(name_column_of(source, numeric, choices) or 0)
+    if not identifies(names):
+        raise ValueError(
+            f"{source.name} has no column that names each feature once, so the files cannot be "
+            f"joined: its names are {name_some(dict.fromkeys(names))}. Give feature_column"
+        )
+    return pd.Index(names)
 
 
 def _columns_of(file: Path, choices: Choices, notes: Notes) -> pd.DataFrame:
@@ -114,40 +126,76 @@ def _columns_of(file: Path, choices: Choices, notes: Notes) -> pd.DataFrame:
         line, cells = source.row(int(rows_with_text[0]))
         raise ValueError(f"{file.name}, line {line}: {cells[numeric[-1]]!r} is not a number")
     titles = [source.header[position] for position in numeric]
-    return pd.DataFrame(source.values[:, numeric], made_unique(source.column(0)), titles)
+    return pd.DataFrame(source.values[:, numeric], _feature_names(source, numeric, choices), titles)
 
-# %% ../../nbs/reading/06_folders.ipynb #dc3aaa60
+# %% ../../nbs/reading/06_folders.ipynb #3a55ede9
+def _is_from_star(frame: pd.DataFrame) -> bool:
+    return list(frame.columns) == _STRANDS
+
+
+def _strand(frame: pd.DataFrame) -> str:
+    reads = frame.loc[~matching(TALLY, list(frame.index)), ["forward", "reverse"]].sum()
+    return reads.idxmax() if reads.max() > 0.8 * reads.sum() else "unstranded"
+
+
+def _strands(frames: dict[str, pd.DataFrame], choices: Choices, notes: Notes) -> dict[str, str]:
+    """The column to read of each sample's file from STAR."""
+    own = {sample: _strand(frame) for sample, frame in frames.items() if _is_from_star(frame)}
+    samples_by_strand = defaultdict(list)
+    for sample, strand in own.items():
+        samples_by_strand[strand].append(sample)
+    mix = "; ".join(f"{x}: {name_some(samples, 3)}" for x, samples in samples_by_strand.items())
+    is_mixed = len(samples_by_strand) > 1
+
+    if choices.value_column:
+        if is_mixed and tidy(choices.value_column) != "unstranded":
+            raise ValueError(f"the libraries differ in strand ({mix}); leave value_column out")
+        return dict.fromkeys(frames, choices.value_column)
+    if is_mixed:
+        notes.append(f"The libraries differ in strand ({mix}), so they may be different batches.")
+    if "unstranded" in samples_by_strand or len(own) < len(frames):
+        return dict.fromkeys(frames, "unstranded")
+    return own
+
+# %% ../../nbs/reading/06_folders.ipynb #49045dba
 _COUNT_TITLES = ("numreads", "est_counts", "expected_count", "unstranded", "count", "counts")
 
 
-def _count_title(frames: list[pd.DataFrame], choices: Choices) -> str | None:
-    """The title of the counts, or None for each file's last column."""
-    titles = list(frames[0].columns)
-    if choices.value_column:
-        return choices.value_column
-    if titles == _STRANDS:
-        totals = sum(frame[~matching(TALLY, list(frame.index))].sum() for frame in frames)
-        strands = pd.Series(totals)[_STRANDS[1:]]
-        return strands.idxmax() if strands.max() > 0.8 * strands.sum() else _STRANDS[0]
-    return next((title for title in titles if tidy(title) in _COUNT_TITLES), None)
+def _count_titles(
+    frames: dict[str, pd.DataFrame], choices: Choices, notes: Notes
+) -> Mapping[str, str | None]:
+    """The title of each sample's counts, or None for its file's last column."""
+    first = next(iter(frames.values()))
+    if _is_from_star(first):
+        return _strands(frames, choices, notes)
+    usual = next((title for title in first if tidy(title) in _COUNT_TITLES), None)
+    return dict.fromkeys(frames, choices.value_column or usual)
 
-# %% ../../nbs/reading/06_folders.ipynb #5b409b76
+# %% ../../nbs/reading/06_folders.ipynb #214083b3
 def source_of_folder(folder: Path, sheet: Path | None, choices: Choices, notes: Notes) -> Source:
     """The count files of a folder as one table. `sheet` may lie among them."""
     files, others = _count_files(folder, sheet)
     refuse_repeats(folder.name, "sample id", [file.sample for file in files])
-    frames = [_columns_of(file.path, choices, notes) for file in files]
-    title = _count_title(frames, choices)
+    frames = {file.sample: _columns_of(file.path, choices, notes) for file in files}
+    titles = _count_titles(frames, choices, notes)
+    repeated = sorted({name for x in frames.values() for name in x.index[x.index.duplicated()]})
     columns = {}
-    for file, frame in zip(files, frames, strict=True):
+    for file in files:
+        frame = frames[file.sample].drop(index=repeated, errors="ignore")
+        title = titles[file.sample]
         position = position_of(title, list(frame), file.path.name, "value_column") if title else -1
         columns[file.sample] = frame.iloc[:, position]
     matrix = pd.concat(columns, axis=1, sort=False)
 
-    if frames[0].shape[1] > 1:
-        used = repr(title) if title else "the last"
+    if frames[files[0].sample].shape[1] > 1:
+        used = " or ".join(repr(x) if x else "the last" for x in dict.fromkeys(titles.values()))
         notes.append(
             f"Of each file's columns, {used} was read; to choose another, give value_column."
+        )
+    if repeated:
+        notes.append(
+            f"Left out names that repeat within a file ({len(repeated):,}), since they cannot be "
+            f"matched between files: {name_some(repeated)}."
         )
     if others:
         notes.append(f"Left out other files ({len(others)}): {name_some(others)}.")

@@ -243,15 +243,34 @@ def _unstacked(
         annotations=pd.DataFrame(annotations, [names[i].strip() for i in features]),
     )
 
-# %% ../../nbs/reading/04_formats.ipynb #535704a5
+# %% ../../nbs/reading/04_formats.ipynb #f19c22e5
 def _with_tool(source: Source) -> Source:
     tool = tool_of(source.header)
     return replace(source, format=tool.name, tool=tool)
 
 
+def _is_mirrored(table: Table, places: _Places) -> bool:
+    """Whether a stack has its labels to the right of its features."""
+    keys = {stack.key for stack in STACKS}
+    if keys & places.keys():
+        return False
+    under_first_row = islice(table.rows(), 1, 10)
+    return any(tidy(cells[-1]) in keys for _, cells in under_first_row if len(cells) > 2)
+
+
+def _mirrored(table: Table) -> Table:
+    rows = list(table.rows())
+    width = max(len(cells) for _, cells in rows)
+    turned = [(line, [""] * (width - len(cells)) + cells[::-1]) for line, cells in rows]
+    return table_of_rows(table.name, turned)
+
+
 def recognised(table: Table, choices: Choices, notes: Notes) -> Source:
     """A table's cells, with what its format says."""
     places = _row_labels(table)
+    if _is_mirrored(table, places):
+        table = _mirrored(table)
+        places = _row_labels(table)
     for stack in STACKS:
         unstacked = _unstacked(table, places, stack, choices, notes)
         if unstacked:

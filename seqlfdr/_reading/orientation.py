@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Layout', 'naming_columns', 'oriented']
 
-# %% ../../nbs/reading/08_orientation.ipynb #6b94c246
+# %% ../../nbs/reading/08_orientation.ipynb #4a046722
 import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,7 +15,13 @@ import numpy as np
 from .._base.checks import Bools, Floats, Ints, name_some
 from .._files.numbers import could_be_number
 from .choices import FEATURES_IN_ROWS, SAMPLES_IN_ROWS, Choices, Notes, named_group
-from .sample_sheets import Sheet, best_match, match_wrapped, refuse_repeats
+from seqlfdr._reading.sample_sheets import (
+    Sheet,
+    best_match,
+    match_suffixed,
+    match_wrapped,
+    refuse_repeats,
+)
 from .sources import Source
 from seqlfdr._reading.vocabulary import (
     COUNTER,
@@ -146,7 +152,7 @@ def _match_whole_ids(source: Source, sheet: Sheet, places: _Places) -> _Match | 
             return _Match(place, places[place], longer, its_column, more_rows)
     return _Match(place, places[place], sheet, id_column, rows)
 
-# %% ../../nbs/reading/08_orientation.ipynb #4f888702
+# %% ../../nbs/reading/08_orientation.ipynb #e634c303
 def _match_wrapped_ids(
     source: Source, sheet: Sheet, places: _Places, choices: Choices, notes: Notes
 ) -> _Match:
@@ -164,7 +170,7 @@ def _match_wrapped_ids(
             ids = sheet.columns[id_column]
             if place is not _HEADER and (ids[0].isdigit() or len(titles) > 20_000):
                 continue
-            rows = match_wrapped(titles, ids, wanted)
+            rows = match_wrapped(titles, ids, wanted) or match_suffixed(titles, ids)
             if rows:
                 position, row = next(iter(rows.items()))
                 advice = "; to choose other columns, give value_column" if wanted else ""
@@ -175,8 +181,14 @@ def _match_wrapped_ids(
                 renamed = [ids[rows[i]] if i in rows else x for i, x in enumerate(titles)]
                 return _Match(place, renamed, sheet, id_column, rows)
             positions = match_wrapped(ids, titles, ()) if place is _HEADER else {}
+            positions = positions or match_suffixed(ids, titles)
             if positions:
                 rows = dict(sorted((position, row) for row, position in positions.items()))
+                position, row = next(iter(rows.items()))
+                notes.append(
+                    f"The sheet's ids are longer than the table's, and were matched as "
+                    f"{ids[row]!r} to {titles[position]!r}."
+                )
                 return _Match(place, titles, sheet, id_column, rows)
     raise ValueError(
         f"no id in {sheet.name} (such as {name_some(sheet.columns[0][:3])}) is in "
@@ -184,7 +196,7 @@ def _match_wrapped_ids(
         f"{name_some(source.column(0)[:3])}"
     )
 
-# %% ../../nbs/reading/08_orientation.ipynb #e12180b1
+# %% ../../nbs/reading/08_orientation.ipynb #edfd0901
 def _by_sheet(
     source: Source, sheet: Sheet, choices: Choices, orientation: str | None, notes: Notes
 ) -> Layout:
@@ -213,12 +225,14 @@ def _by_sheet(
     waiting = [name for row, name in enumerate(ids) if name and row not in measured]
     if waiting:
         notes.append(f"In the sheet but not measured ({len(waiting)}): {name_some(waiting)}.")
+    named = [i for i, title in enumerate(titles) if tidy(title) in choices.design_titles]
+    metadata_columns = sorted({*sheet.id_columns(), *named} - {match.id_column})
     return Layout(
         source,
         features_in_rows=match.place is _HEADER,
         sample_titles=match.titles,
         id_column=match.place,
-        sheet=sheet.take([i for i in sheet.id_columns() if i != match.id_column]),
+        sheet=sheet.take(metadata_columns),
         sheet_rows=rows,
     )
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lay_out', 'read_for', 'read_study', 'read_results']
 
-# %% ../../nbs/reading/12_read_study.ipynb #cc8eed00
+# %% ../../nbs/reading/12_read_study.ipynb #5fededfb
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -45,6 +45,7 @@ from seqlfdr._reading.designs import (
     groups_of,
     matching_samples,
     units_of,
+    with_one_spelling,
     with_runs_combined,
 )
 from .folders import input_files, source_of_folder
@@ -57,6 +58,7 @@ from .sources import Source
 from .vocabulary import tidy
 from .._scores.results_tables import is_results, result_columns, titles_by_role
 from .._scores.scales import kind_of_values, log2_intensities, log_cpm
+from .._scores.table_rows import refuse_stack
 from .._study.spec import Spec
 
 # %% ../../nbs/reading/12_read_study.ipynb #c1248712
@@ -215,13 +217,24 @@ def _groups(
         notes.append(f"Kept {len(groups)} of {len(metadata)} samples, in the groups asked for.")
     return groups.rename("group").rename_axis("sample")
 
-# %% ../../nbs/reading/12_read_study.ipynb #b1ff5441
+# %% ../../nbs/reading/12_read_study.ipynb #702b6376
+def _unit_spans_groups(study: Study, metadata: pd.DataFrame, choices: Choices) -> bool:
+    columns = [cells for title, cells in metadata.items() if tidy(title) == tidy(str(choices.unit))]
+    if study.groups is None or not columns:
+        return False
+    return bool((study.groups.groupby(columns[0]).nunique() > 1).any())
+
+
 def _with_design(file: str, study: Study, metadata: pd.DataFrame, choices: Choices) -> Study:
     """`metadata` has all but the groups. The study's `notes` are its doubts."""
     study = replace(study, exposure=exposure_of(file, metadata, choices))
     doubts, warnings = design_doubts(metadata, conditions_of(study), choices)
-    covariates = [covariate_of(file, metadata, title, choices) for title in choices.covariates]
-    unused = metadata.loc[:, [tidy(title) not in choices.design_titles for title in metadata]]
+    groups = [] if study.groups is None else list(study.groups)
+    covariates = [covariate_of(file, metadata, x, choices, groups) for x in choices.covariates]
+    used = choices.design_titles
+    if choices.unit and _unit_spans_groups(study, metadata, choices):
+        used = replace(choices, unit=None).design_titles  # once combined, it may pair the units
+    unused = metadata.loc[:, [tidy(title) not in used for title in metadata]]
     return replace(
         study,
         covariates=pd.concat(covariates, axis=1) if covariates else None,
@@ -277,7 +290,7 @@ def _with_values_ready(
         notes.append(f"Missing cells: {missing:,}.")
     return study
 
-# %% ../../nbs/reading/12_read_study.ipynb #ef3e2ad0
+# %% ../../nbs/reading/12_read_study.ipynb #78867a39
 def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
     notes: Notes = []
     layout = lay_out(path, sheet_path, choices, notes)
@@ -286,7 +299,9 @@ def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
     # Which samples, in which groups?
     names = sample_names(layout, notes)
     title, question = _group_title_or_question(layout, names, choices)
-    metadata = matching_samples(file, sample_metadata(layout, names), choices, notes)
+    used = {tidy(x) for x in (title, *choices.where) if x} | choices.design_titles
+    metadata = with_one_spelling(sample_metadata(layout, names), used, notes)
+    metadata = matching_samples(file, metadata, choices, notes)
     groups = _groups(file, metadata, title, choices, notes, is_sheet=bool(sheet_path))
     kept = metadata.index if groups is None else groups.index
 
@@ -410,11 +425,11 @@ def read_study(
     """
     return read_for(None, **locals())
 
-# %% ../../nbs/reading/12_read_study.ipynb #381058d5
+# %% ../../nbs/reading/12_read_study.ipynb #05bfb8a3
 def read_results(
     path: FilePath, named: Mapping[str, Any], **options: Any
-) -> tuple[pd.DataFrame, Notes]:
-    """The columns of a results table that a study needs, and notes on how it was read."""
+) -> tuple[pd.DataFrame, str]:
+    """The columns of a results table that a study needs, and a summary. Notes are in `attrs`."""
     choices = choices_from(**options)
     notes: Notes = []
     source, _ = _open_source(_path("table", path), None, choices, notes)
@@ -426,7 +441,7 @@ def read_results(
     of_tests = {*columns.values(), *chain(*by_role.values())}
     has_fractions = np.asarray((source.values % 1 > 0).any(axis=0))
     not_names = [i for i, title in enumerate(header) if title in of_tests or has_fractions[i]]
-    numeric = [title for role, title in columns.items() if role != "contrast"]
+    numeric = list(columns.values())
     layout = Layout(
         source,
         features_in_rows=True,
@@ -437,16 +452,15 @@ def read_results(
     layout = with_features(layout, choices)
 
     rows = layout.features
+    describing = [i for i in range(len(header)) if source.wordy[i] or i not in not_names]
+    describing += [header.index(title) for title in by_role.get("level", [])]
+    refuse_stack({header[i]: np.array(source.column(i))[rows].tolist() for i in describing})
     values = numbers_of(source, rows, layout.samples, layout.feature_titles, finite=False)
     table = pd.DataFrame(values.T, feature_names(layout, notes), numeric)
     others = [i for i, x in enumerate(header) if i != layout.name_column and x not in of_tests]
     for title, cells in annotations_among(source, others, rows).items():
         table[title] = cells.to_numpy()
-    if "level" in by_role:
-        title = by_role["level"][0]
-        table[title] = source.values[rows, header.index(title)]
-    if "contrast" in columns:
-        title = columns["contrast"]
+    for title in by_role.get("contrast", []):
         table[title] = np.array(source.column(header.index(title)))[rows]
 
     roles = [role for role in ("estimate", "se", "p") if role in columns]
@@ -455,4 +469,4 @@ def read_results(
     notes = [*left_out(layout.feature_titles, layout.not_features, "rows"), *notes]
     table.attrs["reading"] = (f"{source.name}: {summary}", *notes)  # for the report
     table.attrs["files"] = input_files(path)
-    return table, [summary, *notes]
+    return table, summary

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['EXCLUDED', 'METADATA', 'with_samples', 'name_column_of', 'with_features', 'left_out']
 
-# %% ../../nbs/reading/09_roles.ipynb #9f9f47b5
+# %% ../../nbs/reading/09_roles.ipynb #41d6f81c
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +14,7 @@ from itertools import chain
 import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
+from .._base.column_kinds import identifies
 from .choices import Choices, Notes
 from .orientation import Layout, naming_columns
 from .sources import Source
@@ -60,6 +61,14 @@ def _tallies(titles: list[str]) -> Bools:
     if len(OLD_TALLIES.intersection(titles)) > 1:
         marks |= np.isin(titles, list(OLD_TALLIES))
     return marks
+
+# %% ../../nbs/reading/09_roles.ipynb #8380a74f
+def _totals(lines: Floats, is_counted: Bools) -> Bools:
+    """Which rows are the sum of the others that are counted, in each of the first samples."""
+    if is_counted.sum() < 20 or lines.shape[1] < 3:
+        return np.zeros(len(lines), dtype=bool)
+    half = np.nansum(lines[is_counted], axis=0) / 2
+    return np.asarray((np.abs(lines - half) < 0.005 * half).all(axis=1))
 
 # %% ../../nbs/reading/09_roles.ipynb #a4cb04f7
 def _counters(titles: list[str], lines: Floats) -> Bools:
@@ -153,7 +162,7 @@ def with_samples(layout: Layout, choices: Choices, notes: Notes) -> Layout:
     samples, others = _classify(titles, rules, include, choices.exclude)
     return replace(layout, samples=samples, not_samples=others)
 
-# %% ../../nbs/reading/09_roles.ipynb #317be9d4
+# %% ../../nbs/reading/09_roles.ipynb #cf289187
 def name_column_of(source: Source, samples: Sequence[int], choices: Choices) -> int | None:
     """The column that names the features of a table that has them in rows, if there is one."""
     if choices.feature_column and source.table:
@@ -165,8 +174,13 @@ def name_column_of(source: Source, samples: Sequence[int], choices: Choices) -> 
     possible = [i for i in sorted({0, *naming_columns(source)}) if i not in samples]
     first_sample = min(samples, default=len(source.header))
     candidates = [i for i in possible if i < first_sample and not source.empty[i]] or possible[-1:]
-    if len(candidates) <= 1:
-        return next(iter(candidates), None)
+    if not candidates:
+        return None
+    if not any(identifies(source.column(i)) for i in candidates):
+        worded = [int(i) for i in np.flatnonzero(source.wordy) if i not in samples]
+        candidates = [i for i in worded if identifies(source.column(i))] or candidates
+    if len(candidates) == 1:
+        return candidates[0]
 
     def drawbacks(position: int) -> tuple[bool, bool]:
         counts_rows = (np.diff(source.values[:, position]) == 1).all() and not source.first_sample
@@ -202,7 +216,7 @@ def _metadata_columns(layout: Layout, wanted: set[str]) -> Bools:
         marks[layout.id_column] = True
     return marks
 
-# %% ../../nbs/reading/09_roles.ipynb #b9c21612
+# %% ../../nbs/reading/09_roles.ipynb #d5ebae14
 def _blank_lines(layout: Layout, titles: list[str]) -> Bools:
     marks = np.array([not title for title in titles])
     untitled = np.ix_(marks, layout.samples)
@@ -232,12 +246,15 @@ def with_features(layout: Layout, choices: Choices) -> Layout:
     is_counter = np.zeros(len(titles), dtype=bool)
     is_counter[:reach] = _counters(titles[:reach], layout.values[:reach, layout.samples])
 
+    is_tally = _tallies(titles)
+    is_tally |= _totals(layout.values[:, layout.samples[:6]], ~(is_tally | is_metadata))
+
     rules = {
         _BLANK: _blank_lines(layout, titles),
         METADATA: is_metadata,
-        "as tallies": _tallies(titles),
+        "as tallies": is_tally,
         "as counters": is_counter,
-        "as decoys or contaminants": is_flagged,
+        f"as {source.tool.flagged_as}": is_flagged,
     }
     features, others = _classify(titles, rules, choices.include, choices.exclude)
     return replace(layout, feature_titles=titles, features=features, not_features=others)

@@ -4,10 +4,10 @@
 
 # %% auto #0
 __all__ = ['FEATURE_WORDS', 'SAMPLE_WORDS', 'NAMES', 'COUNTER', 'GROUP_TITLES', 'ABOUT_SAMPLES', 'ABOUT_FEATURES', 'TALLY',
-           'OLD_TALLIES', 'FLAGGED', 'TIDY', 'STACKS', 'tidy', 'matching', 'matches', 'position_of', 'Tool', 'tool_of',
-           'Stack']
+           'OLD_TALLIES', 'FLAGGED', 'TIDY', 'STACKS', 'tidy', 'tidy_label', 'matching', 'matches', 'position_of',
+           'Tool', 'tool_of', 'Stack']
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #6ba66c6f
+# %% ../../nbs/reading/01_vocabulary.ipynb #1ac4d835
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,11 +16,17 @@ from unicodedata import normalize
 import numpy as np
 
 from .._base.checks import Bools, name_some
+from .._base.column_kinds import genotypes_in
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #e4127551
+# %% ../../nbs/reading/01_vocabulary.ipynb #8986ea32
 def tidy(name: str) -> str:
     """A name without regard to case or spacing."""
     return " ".join(normalize("NFKC", name).casefold().split())
+
+
+def tidy_label(label: str) -> tuple[str, ...]:
+    """What two spellings of one label have in common."""
+    return tidy(label), *genotypes_in(label)
 
 
 def matching(pattern: str, names: Sequence[str]) -> Bools:
@@ -67,15 +73,16 @@ ABOUT_FEATURES = (
     r"gc|pos|fdr|stat|lfcse|m/z|retention.?time.*"
 )
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #a191bfac
+# %% ../../nbs/reading/01_vocabulary.ipynb #6c94a97e
 TALLY = (
     r"(grand )?totals?([ _](counts|reads))?|sum|mean|average|median|library[ _]size|__[a-z_]+"
     r"|N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_\w+|eweight|eorder"
+    r"|psbulk_\w+|n_(cells|counts|genes)\w*|n(count|feature)_\w+"
 )
 OLD_TALLIES = {"no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique"}
 FLAGGED = r"(?-i:(CON|REV)__|contam_|Cont_|cRAP[-_]|(rev|decoy|DECOY)_(sp|tr|contam)).*"
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #526bf555
+# %% ../../nbs/reading/01_vocabulary.ipynb #0ecb9b35
 @dataclass(frozen=True)
 class Tool:
     """What is particular to one program's table. All titles are tidy."""
@@ -88,9 +95,10 @@ class Tool:
     annotation: str = "(?!)"  # a pattern for columns of numbers that are not samples
     # By column, a pattern for the rows to leave out.
     flags: dict[str, str] = field(default_factory=dict)
+    flagged_as: str = "decoys or contaminants"
     missing: tuple[str, ...] = ()  # its own words for a missing value
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #6e28e4e9
+# %% ../../nbs/reading/01_vocabulary.ipynb #322b9f0d
 _WIDE_TOOLS = (
     Tool("featureCounts", ("geneid", "chr", "start", "end", "strand", "length"), ("geneid",)),
     Tool(
@@ -130,6 +138,13 @@ _WIDE_TOOLS = (
         features=("pg.proteingroups", "pg.proteinaccessions"),
         values=("pg.quantity",),
         missing=("filtered",),
+    ),
+    Tool(
+        "Cuffdiff",
+        ("test_id", "status", "test_stat"),
+        features=("test_id",),
+        flags={"status": "notest|lowdata|hidata|fail"},
+        flagged_as="not tested",
     ),
 )
 
