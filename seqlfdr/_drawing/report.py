@@ -78,7 +78,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/drawing/04_report.ipynb #0b5ff4e3
+# %% ../../nbs/drawing/04_report.ipynb #fcccef21
 def _inline(figure: Figure) -> str:
     return f"data:image/png;base64,{b64encode(as_png(figure, dpi=130)).decode()}"
 
@@ -96,7 +96,7 @@ def _outlook(snapshot: Snapshot) -> dict[str, Any] | None:
     rows = []
     for threshold, prospect in outlook.prospects.items():
         units, low, high = outlook.sizes(prospect)
-        if units <= snapshot.look.n:
+        if units <= outlook.n:
             needs = "reached"
         elif np.isinf(units):
             needs = "very many"

@@ -144,7 +144,7 @@ def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none", columnspacing=0.8)
     return finish(ax, None, ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), **labels)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #9c1c261f
+# %% ../../nbs/drawing/02_study_plots.ipynb #ddc82216
 def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
     """The share of large effects found against samples, a curve a threshold."""
     labels = {"xlabel": "samples in all", "ylabel": "share of large changes found"}
@@ -157,14 +157,14 @@ def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
     end = max(2 * n, 1.5 * max(needs, default=50 * n))
     for threshold, (colour, marker) in zip(outlook.prospects, STYLES, strict=False):
         units, power = outlook.prospects[threshold].curve(end)
-        low, high = np.add(likely_range(n, units), outlook.idle)
+        low, high = likely_range(n, units)
         ax.fill_betweenx(power, low, high, color=colour, alpha=0.15, linewidth=0)
         name = f"{threshold.label} or more"
-        ax.plot(units + outlook.idle, power, color=colour, marker=marker, markevery=[0], label=name)
+        ax.plot(units, power, color=colour, marker=marker, markevery=[0], label=name)
     ax.axhline(target, color="black", linestyle=":", label=f"target, {target:.0%}")
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))
     ax.yaxis.set_major_formatter("{x:.0%}")
-    return finish(ax, "lower right", xlim=(0, end + outlook.idle), ylim=(0, 1.03), **labels)
+    return finish(ax, "lower right", xlim=(0, end), ylim=(0, 1.03), **labels)
 
 # %% ../../nbs/drawing/02_study_plots.ipynb #528597ac
 def draw_samples(snapshot: Snapshot, ax: Axes) -> Axes:

@@ -70,7 +70,7 @@ class Prospect:
         power = np.fmax.accumulate([self.power, *later])
         return np.append(units, end), np.append(power, power[-1])
 
-# %% ../../nbs/forecast/02_outlook.ipynb #b3645ffa
+# %% ../../nbs/forecast/02_outlook.ipynb #a46fede4
 class Outlook:
     """A prospect for the threshold `own`, and for each of its neighbours."""
 
@@ -92,11 +92,14 @@ class Outlook:
         self.own = self.prospects[own]
 
     def sizes(self, prospect: Prospect) -> Floats:
-        """The samples in all groups that a prospect needs: likely, at least and at most."""
+        """The compared samples that a prospect needs: likely, at least and at most."""
         sizes = np.append(prospect.needed, likely_range(self.n, prospect.needed))
-        return np.ceil(sizes) + self.idle
+        return np.ceil(sizes)
 
     def table(self) -> pd.DataFrame:
-        rows = [(x.expected, x.power, *self.sizes(x)) for x in self.prospects.values()]
+        """Its sizes count every sample of the study, as a result's `n` does."""
+        rows = [
+            (x.expected, x.power, *(self.sizes(x) + self.idle)) for x in self.prospects.values()
+        ]
         index = pd.Index([float(x.value) for x in self.prospects], name="threshold")
         return pd.DataFrame(rows, index, ["expected", "power", "units", "low", "high"])

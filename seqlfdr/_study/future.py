@@ -48,17 +48,16 @@ class Recruiting:
             shares[label] = samples_each * self._new_subjects(self._cohort(label), extra)
         return shares
 
-# %% ../../nbs/study/09_future.ipynb #9465884a
+# %% ../../nbs/study/09_future.ipynb #b431338f
 class Future:
-    """What a study is likely to need, after a look at the groups with these `labels`."""
+    """What a study is likely to need, after a look at `n` samples of the groups with `labels`."""
 
-    def __init__(self, evidence: Evidence, look: Look, labels: list[Any]) -> None:
+    def __init__(self, evidence: Evidence, look: Look, labels: list[Any], n: int) -> None:
         self._evidence = evidence
         self._spec = evidence.spec
         self._labels = labels
-        idle_labels = [label for label in evidence.labels if label not in labels]
-        self._idle = sum(int(evidence.summaries[label].n.max()) for label in idle_labels)
-        self._look = replace(look, n=look.n - self._idle)
+        self._idle = look.n - n
+        self._look = replace(look, n=n)
         self.subject = evidence.units.subject if evidence.units else None
 
     @cached_property

@@ -90,7 +90,7 @@ class ContrastModel:
         alone = [name for name in self.terms if not self.design_with([name]).n_effective]
         return alone or list(self.terms)
 
-# %% ../../nbs/study/03_kept_units.ipynb #2ad4cc39
+# %% ../../nbs/study/03_kept_units.ipynb #ef955159
 @dataclass(frozen=True, eq=False)
 class KeptUnits:
     """Every unit so far, in order of arrival."""
@@ -120,7 +120,7 @@ class KeptUnits:
     def terms(self) -> Covariates:
         """The covariates as they are fitted, with codes as categories."""
         return {
-            name: as_levels(values) if looks_like_codes(name, values) else values
+            name: as_levels(values) if looks_like_codes(name, values, self.groups) else values
             for name, values in self.covariates.items()
         }
 
@@ -136,6 +136,14 @@ class KeptUnits:
             if isinstance(values[0], str) and marks_subjects(name, values, conditions):
                 return name
         return None
+
+    @property
+    def is_paired(self) -> bool:
+        """Whether the model compares some subjects with themselves in another group."""
+        if not self.subject:
+            return False
+        subjects = self.terms[self.subject]
+        return len(set(zip(subjects, self.groups, strict=True))) > len(set(subjects))
 
     def model_for(self, weights: dict[Any, float]) -> ContrastModel:
         columns = [self.covariates[name] for name in sorted(self.covariates)]

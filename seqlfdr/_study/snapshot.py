@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Snapshot']
 
-# %% ../../nbs/study/10_snapshot.ipynb #713b31ba
+# %% ../../nbs/study/10_snapshot.ipynb #52e18ae5
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,7 +20,7 @@ from .._default_rule.thresholds import DEFAULT_THRESHOLD
 from .._forecast.resolution import resolution
 from .._scores.running_statistics import Scores
 from .._statistics.statistic import Comparison, Findings
-from .design_checks import covariate_findings
+from .design_checks import covariate_findings, pairing_findings
 from .evidence import Evidence
 from .future import Future
 from .samples import Samples, sample_findings
@@ -75,7 +75,7 @@ def _look_findings(look: Look, spec: Spec, has_groups: bool) -> Findings:
         )
     return findings
 
-# %% ../../nbs/study/10_snapshot.ipynb #247c472a
+# %% ../../nbs/study/10_snapshot.ipynb #0213391b
 @dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """A study as it stood at one look."""
@@ -122,6 +122,18 @@ class Snapshot:
         named = [label for contrast in self.evidence.contrasts for label in contrast.weights]
         return self._comparison(self.look, named)
 
+    @property
+    def other_groups(self) -> list[Any]:
+        """Those that no contrast names."""
+        return [label for label in self.evidence.labels if label not in self.whole.labels]
+
+    @property
+    def n_compared(self) -> int:
+        """The samples that the tests rest on."""
+        units = self.evidence.units
+        others = self.other_groups
+        return self.look.n - (sum(group in others for group in units.groups) if units else 0)
+
     @cached_property
     def comparisons(self) -> list[Comparison]:
         look = self.look
@@ -158,6 +170,8 @@ class Snapshot:
             findings |= covariate_findings(self.evidence.units, spec)
         if self.samples:
             findings |= sample_findings(self.samples)
+        if self.evidence.units:  # of two warnings about one column, this says more
+            findings |= pairing_findings(self.evidence.units)
         for comparison in self.comparisons:
             own = spec.statistic.look_findings(comparison, findings, bool(spec.controls))
             for kind, text in own.items():
@@ -167,7 +181,7 @@ class Snapshot:
 
     @cached_property
     def future(self) -> Future:
-        return Future(self.evidence, self.look, self.whole.labels)
+        return Future(self.evidence, self.look, self.whole.labels, self.n_compared)
 
     @cached_property
     def resolution(self) -> float | None:

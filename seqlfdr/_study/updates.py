@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['after_look', 'after_units', 'after_scores', 'after_lfdr', 'after_table', 'look_again']
 
-# %% ../../nbs/study/11_updates.ipynb #bf4167c5
+# %% ../../nbs/study/11_updates.ipynb #876ede03
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._base.checks import check_count, name_some
+from .._base.checks import check_count, listed, name_some
 from .._base.inputs import Units, column_order
 from .._data_driven_rule import Look, Measured, take_look, values_of
 from .._scores.results_tables import TableOfTests
@@ -95,7 +95,7 @@ def _refuse_confounding(evidence: Evidence, batch: Units) -> None:
     if problem:
         raise ValueError(f"{problem}. Pass these with samples that break the tie, or leave it out.")
 
-# %% ../../nbs/study/11_updates.ipynb #9d09c226
+# %% ../../nbs/study/11_updates.ipynb #71397719
 def _batch_findings(evidence: Evidence, batch: Units) -> Findings:
     spec = evidence.spec
     is_first = evidence.n == len(batch.values)
@@ -104,6 +104,11 @@ def _batch_findings(evidence: Evidence, batch: Units) -> Findings:
         findings["retired"] = (
             "The first samples are complete, and the last mostly missing. If features were dropped "
             "once they seemed decided, the error rates are wrong without retire=True (--retire)."
+        )
+    if batch.by_position:
+        findings["by position"] = (
+            f"The data's rows have no labels, so {listed(batch.by_position)} went by position, "
+            "and not by label. Check the order, or pass the data as a frame with the same index."
         )
     return findings | reference_findings(evidence.labels, spec)
 

@@ -22,7 +22,7 @@ from seqlfdr._verdict.words import (
     sentences,
 )
 
-# %% ../../nbs/verdict/06_methods.ipynb #347ddf97
+# %% ../../nbs/verdict/06_methods.ipynb #610b4b97
 def _what_was_tested(snapshot: Snapshot) -> str:
     if snapshot.exposure:
         slope = f"a slope on the exposure (n = {snapshot.look.n})"
@@ -54,9 +54,12 @@ def _how_tested(snapshot: Snapshot) -> str:
     adjusted = adjustments(snapshot)
     if adjusted:
         test += f", adjusting for {listed(adjusted)}"
+    units = snapshot.evidence.units
+    if units and units.is_paired:
+        test += ", in a paired design"
     return sentences(statistic.preparation(bool(snapshot.spec.controls)), f"{test}.")
 
-# %% ../../nbs/verdict/06_methods.ipynb #3dafb301
+# %% ../../nbs/verdict/06_methods.ipynb #2ce69e19
 def _how_judged(snapshot: Snapshot) -> str:
     rule = snapshot.spec.rule
     sides = "Two-sided" if rule.alternative == "two-sided" else f"One-sided ({rule.alternative})"
@@ -83,7 +86,7 @@ def _outcome(snapshot: Snapshot) -> str:
     else:
         ending = "the rule had not stopped, so only the false discovery rate is controlled"
     text = (
-        f"After {counted(look.n, 'sample')} and {looks} there were "
+        f"After {counted(snapshot.n_compared, 'sample')} and {looks} there were "
         f"{discoveries(look.discoveries)} among {tests}, and {ending}."
     )
     by_bh = found_by_bh(snapshot)

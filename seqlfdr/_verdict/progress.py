@@ -78,14 +78,33 @@ def _what_is_lacking(snapshot: Snapshot) -> str:
         return f"{needs}, and more samples than the model uses up."
     return f"{needs}."
 
-# %% ../../nbs/verdict/03_progress.ipynb #1077255b
+# %% ../../nbs/verdict/03_progress.ipynb #50741038
 _STOPS = {
     "levels met": "You can stop collecting: the error rates that you chose are met.",
     "few signals": "You can stop, but changes are so rare that most may still be unfound. To go on "
     "until most are found, set power (for example 0.8).",
-    "nothing to find": "You can stop: there is nothing to find. A change as large as your "
-    "threshold would probably have shown by now.",
 }
+
+
+def _in_data_units(snapshot: Snapshot) -> str:
+    """What a threshold in standard deviations comes to, for a typical feature."""
+    spec = snapshot.spec
+    scores = snapshot.look.scores_in_units
+    if spec.rule.threshold.in_units or scores is None or scores.error is None or snapshot.exposure:
+        return ""
+    size = spec.rule.threshold.size * np.nanmedian(scores.error * np.sqrt(scores.n_effective))
+    change = f"{2**size:.2f}-fold" if spec.in_log2 else f"{size:.2g} in the data's units"
+    return f"For a typical feature that size is {change}."
+
+
+def _nothing_found(snapshot: Snapshot) -> str:
+    size = snapshot.spec.rule.threshold.describe(of_exposure=bool(snapshot.exposure))
+    return sentences(
+        f"You can stop: nothing was found that changed {size}, and such a change would probably "
+        "have shown by now.",
+        _in_data_units(snapshot),
+        "Smaller changes are not ruled out.",
+    )
 
 
 def _ask_for_threshold(future: Future, outlook: Outlook) -> str:
@@ -115,6 +134,8 @@ def next_step(snapshot: Snapshot, future: Future | None) -> str:
     rule = snapshot.spec.rule
     if reason in _STOPS:
         return _STOPS[reason]
+    if reason == "nothing to find":
+        return _nothing_found(snapshot)
     if reason == "no test":
         return _what_is_lacking(snapshot)
     outlook = reported_outlook(snapshot, future)
@@ -164,7 +185,7 @@ def found(snapshot: Snapshot, outlook: Outlook | None) -> str:
     undecided = snapshot.row["undecided"]
     return sentences(so_far, f"Still undecided: {undecided:,}." if undecided else "")
 
-# %% ../../nbs/verdict/03_progress.ipynb #e262799f
+# %% ../../nbs/verdict/03_progress.ipynb #d884ca22
 def by_threshold(snapshot: Snapshot, outlook: Outlook) -> dict[str, str]:
     """What has been found at each threshold, and what would find enough."""
     lines = {}
@@ -176,7 +197,7 @@ def by_threshold(snapshot: Snapshot, outlook: Outlook) -> dict[str, str]:
             line = f"{share(prospect.power)} of {how_many(prospect.expected, prospect.power)}"
             goal = percent(snapshot.spec.rule.target_power)
         needed, _, _ = outlook.sizes(prospect)
-        if snapshot.look.n < needed < np.inf:
+        if outlook.n < needed < np.inf:
             line += f"; {goal} takes about {needed:,.0f} samples in all"
         lines[threshold.label] = line
     return lines

@@ -5,13 +5,16 @@
 # %% auto #0
 __all__ = ['found_by_bh', 'remarks']
 
-# %% ../../nbs/verdict/04_remarks.ipynb #033abc87
+# %% ../../nbs/verdict/04_remarks.ipynb #30a45b34
 from shlex import quote
 
-from .._base.checks import listed
+import numpy as np
+
+from .._base.checks import listed, name_some
 from .._base.column_kinds import CONTROL_NAME
 from .._scores.z_scores import bh_count
 from .._statistics.statistic import in_one_group
+from .._study.evidence import Refitted
 from .._study.snapshot import Snapshot
 from .words import adjustments, counted, discoveries, percent, sentences
 
@@ -77,7 +80,7 @@ def _beside_bh(snapshot: Snapshot) -> str:
         reason = "seqlfdr asks for more evidence of a weak change, most of all in a small study."
     return f"{count}. {reason}"
 
-# %% ../../nbs/verdict/04_remarks.ipynb #193be0cb
+# %% ../../nbs/verdict/04_remarks.ipynb #45aaab14
 def _direction(snapshot: Snapshot) -> str:
     spec = snapshot.spec
     if snapshot.look.ranking is None:
@@ -103,11 +106,23 @@ def _direction(snapshot: Snapshot) -> str:
     return sentences(f"{second} minus {first}, so above 0 is higher in {second}.", scale, advice)
 
 
+def _not_compared(snapshot: Snapshot) -> str:
+    others = snapshot.look.n - snapshot.n_compared
+    if not others:
+        return ""
+    groups = name_some(snapshot.other_groups)
+    return f"{counted(others, 'sample')} of {groups}, which no contrast names."
+
+
 def _adjusted(snapshot: Snapshot) -> str:
     phrases = adjustments(snapshot)
-    return f"for {listed(phrases)}." if phrases else ""
+    if not phrases:
+        return ""
+    units = snapshot.evidence.units
+    pairing = f"The test is paired by {units.subject}." if units and units.is_paired else ""
+    return sentences(f"for {listed(phrases)}.", pairing)
 
-# %% ../../nbs/verdict/04_remarks.ipynb #5e065dae
+# %% ../../nbs/verdict/04_remarks.ipynb #4e5ebf4f
 def _untestable(snapshot: Snapshot) -> str:
     spec = snapshot.spec
     count = snapshot.row["untestable"]
@@ -123,6 +138,15 @@ def _untestable(snapshot: Snapshot) -> str:
     return sentences(text, spec.statistic.about_untestable(snapshot.comparisons, spec.outlook_at))
 
 
+def _controls(snapshot: Snapshot) -> str:
+    evidence = snapshot.evidence
+    if not (snapshot.spec.controls and isinstance(evidence, Refitted) and snapshot.look.ranking):
+        return ""
+    kept = zip(evidence.units.rows, evidence.units.groups, strict=True)
+    compared = [row for row, group in kept if group is None or group in snapshot.whole.labels]
+    return snapshot.spec.statistic.about_controls(np.array(compared)[:, evidence.is_control])
+
+
 def _one_group_only(snapshot: Snapshot) -> str:
     phrases = {}
     for comparison in snapshot.comparisons:
@@ -134,13 +158,14 @@ def _one_group_only(snapshot: Snapshot) -> str:
     named = "; ".join(phrases.values())
     return f"Present in one group only: {named}. See the table's only_in column."
 
-# %% ../../nbs/verdict/04_remarks.ipynb #6afe0daa
+# %% ../../nbs/verdict/04_remarks.ipynb #2890fe5b
 def _earlier_stop(snapshot: Snapshot) -> str:
     first = snapshot.first_stop
     if first in (None, snapshot.look.n):
         return ""
     later = "still could" if snapshot.look.stopped else "could not with the later data"
-    return f"The study could first stop at {first} samples, and {later}."
+    counting = ", counting every group" if snapshot.other_groups else ""
+    return f"The study could first stop at {first} samples{counting}, and {later}."
 
 
 def _retiring(snapshot: Snapshot) -> dict[str, str]:
@@ -184,7 +209,7 @@ def _factors_in_history(snapshot: Snapshot) -> str:
         "effects. This look removes none, and no stop from then is counted."
     )
 
-# %% ../../nbs/verdict/04_remarks.ipynb #71098fd2
+# %% ../../nbs/verdict/04_remarks.ipynb #f181953a
 def remarks(snapshot: Snapshot, look_ahead: bool) -> dict[str, str]:
     """The remarks that apply, by label."""
     lines = {
@@ -193,6 +218,8 @@ def remarks(snapshot: Snapshot, look_ahead: bool) -> dict[str, str]:
         "BH": _beside_bh(snapshot),
         "Direction": _direction(snapshot),
         "Adjusted": _adjusted(snapshot),
+        "Not counted": _not_compared(snapshot),
+        "Controls": _controls(snapshot),
         "Untestable": _untestable(snapshot),
         "One group": _one_group_only(snapshot),
         "Earlier": _earlier_stop(snapshot),

@@ -42,13 +42,13 @@ def sentences(*parts: str) -> str:
     """Those that are not empty, as one text."""
     return " ".join(part for part in parts if part)
 
-# %% ../../nbs/verdict/02_words.ipynb #0baa29a0
+# %% ../../nbs/verdict/02_words.ipynb #15991901
 _VERBS = {"two-sided": "changed", "greater": "rose", "less": "fell"}
 
 
 def headline(snapshot: Snapshot) -> str:
     found = discoveries(snapshot.look.discoveries)
-    samples = counted(snapshot.look.n, "sample")
+    samples = counted(snapshot.n_compared, "sample")
     if snapshot.look.stopped:
         return f"STOP after {samples}: {found}."
     return f"CONTINUE sampling after {samples}: {found} so far."
