@@ -1,4 +1,4 @@
-"""How often each warning fires on samples that have nothing wrong with them."""
+"""How often each warning fires on sound samples, and how often a swap of labels is named."""
 
 from typing import Any
 
@@ -22,3 +22,14 @@ def run(
     result = sq.SequentialTest(statistic=statistic).update(study)
     fired = snapshot_of(result).findings
     return {"flagged": result.samples["flagged"].mean()} | {x: float(x in fired) for x in KINDS}
+
+
+def swap_run(
+    groups: list[np.ndarray], each: int, statistic: str, rng: np.random.Generator
+) -> dict[str, Any]:
+    """One study of `each` real samples a group, two of which have exchanged their labels."""
+    data = np.vstack([rng.choice(group, each, replace=False) for group in groups])
+    labels = np.repeat([0, 1], each)
+    labels[[0, each]] = 1, 0
+    samples = sq.SequentialTest(statistic=statistic).update(data, labels).samples
+    return {"named": float((samples["problem"][[0, each]] == "swapped").all())}

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import settings
 
 import seqlfdr as sq
+from seqlfdr.__main__ import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -85,6 +86,25 @@ def read(tmp_path):
         return sq.read_study(*paths, **options)
 
     return read
+
+
+@pytest.fixture
+def look(capsys):
+    """Runs `seqlfdr look`, and returns on one line what it printed, or its error."""
+
+    def printed(arguments, status=0):
+        assert main(["look", *arguments.split()]) == status
+        return " ".join(capsys.readouterr()[status].split())
+
+    return printed
+
+
+@pytest.fixture
+def traps(root, tmp_path, monkeypatch):
+    """Works in a copy of the invented files that are easy to misread."""
+    folder = Path(shutil.copytree(root / "tests/cases/traps", tmp_path / "traps"))
+    monkeypatch.chdir(folder)
+    return folder
 
 
 @pytest.fixture

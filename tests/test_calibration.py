@@ -55,7 +55,7 @@ def test_a_study_with_no_signal_ends():
     empty = [result for result in results if result.reason == "nothing to find"]
     assert all(result.stopped for result in results)
     assert len(empty) >= stats.binom.ppf(0.001, 20, 0.95)
-    assert "nothing to find" in str(empty[0])
+    assert "nothing was found that changed by 0.5 standard" in " ".join(str(empty[0]).split())
 
 
 @pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")

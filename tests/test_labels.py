@@ -1,0 +1,157 @@
+"""Subjects, labels and flags are seen, and the verdict counts what it compares."""
+
+import alarms
+import numpy as np
+import pandas as pd
+import pytest
+from error_rates import assert_within_level
+from fold_changes import Counts
+from populations import read_groups
+
+import seqlfdr as sq
+from seqlfdr.__main__ import main
+
+pytestmark = [
+    pytest.mark.usefixtures("traps"),
+    pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning"),
+]
+LOGS = "--statistic moderated --min-fold-change 2"
+COUNTS = "ok_counts.csv --statistic counts --min-fold-change 2"
+REPEATS = "The column 'Cow' repeats within groups"
+
+
+def sheet_with(name="sheet.csv", **columns):
+    pd.read_csv(name).assign(**columns).to_csv("new_sheet.csv", index=False)
+    return "--samples new_sheet.csv"
+
+
+def test_five_runs_of_an_animal_are_seen_once(look):
+    runs = f"five_runs.csv --samples five_runs_sheet.csv {LOGS}"
+    assert look(runs).count(REPEATS) == 1
+    combined = look(f"{runs} --unit Cow")
+    assert ": 0 discoveries" in combined
+    assert "Warning" not in combined
+
+
+def test_a_few_repeats_show_in_the_data(look):
+    left_out = [f"r{run}" for run in range(30) if run % 5 and run // 5 not in (0, 3)]
+    runs = f"five_runs.csv --samples five_runs_sheet.csv {LOGS} --exclude {' '.join(left_out)}"
+    assert REPEATS in look(runs)
+
+
+def test_repeats_of_paired_subjects_show_and_then_their_pairing_does(look):
+    runs = f"five_runs.csv {sheet_with('five_runs_sheet.csv', Cow=list('xyzxyz' * 5))} {LOGS}"
+    assert REPEATS not in look(runs)  # these labels are not the animals'
+    sheet = sheet_with("five_runs_sheet.csv", Cow=np.repeat(list("xyzxyz"), 5))
+    assert REPEATS in look(f"five_runs.csv {sheet} {LOGS} --covariates Cow")
+    assert "(--covariates Cow)" in look(f"five_runs.csv {sheet} {LOGS} --unit Cow")
+    both = look(f"five_runs.csv {sheet} {LOGS} --unit Cow --covariates Cow")
+    assert "Warning The column" not in both
+    assert "paired by Cow" in both
+
+
+def test_numbered_animals_pair_the_samples(look):
+    pairs = f"pairs.csv --samples pairs_sheet.csv {LOGS}"
+    assert "the test is unpaired" in look(pairs)
+    paired = look(f"{pairs} --covariates Cow")
+    as_told = look(f"{pairs} --categorical Cow")
+    assert paired[paired.index("STOP") :] == as_told[as_told.index("STOP") :]
+    assert "The test is paired by Cow" in paired
+    assert "unpaired" not in paired
+
+
+def test_numbered_replicates_and_a_shared_sex_are_no_pairs(look):
+    sheet = sheet_with(replicate=[1, 2, 3, 4, 5, 6] * 2, sex=list("fm") * 6)
+    assert "paired" not in look(f"{COUNTS} {sheet}")
+    assert "is paired" not in look(f"{COUNTS} {sheet} --covariates sex")
+
+
+def test_genotypes_stay_apart_wherever_they_are_named(look):
+    genotypes = f"{COUNTS} --samples genotypes_sheet.csv"
+    assert "--contrast" in look(genotypes, status=1)
+    assert "Groups: Dd (3) and dd (3)" in look(f"{genotypes} --keep Dd dd")
+    assert "Groups: dd (3) and ko (3)" in look(f"{genotypes} --where group=dd group=KO")
+    assert "Direction dd minus DD" in look(f"{genotypes} --contrast dd-DD")
+
+
+def test_labels_that_differ_in_case_are_pooled_with_a_note(look):
+    sheet = sheet_with(
+        group=["Control"] * 2 + ["control"] * 4 + ["treated"] * 6, batch=list("xXyy") * 3
+    )
+    printed = look(f"{COUNTS} {sheet} --covariates batch")
+    assert "control (6) and treated (6)" in printed
+    assert "In 'group', 'Control' was read as 'control'" in printed
+    assert "In 'batch', 'X' was read as 'x'" in printed
+
+
+def test_repeated_flags_add_up(look):
+    sheet = sheet_with(batch=list("xy") * 6, sex=list("ffmm") * 3)
+    assert "10 samples" in look(f"{COUNTS} {sheet} --exclude c1 --exclude t1")
+    adjusted = look(f"{COUNTS} {sheet} --covariates batch --covariates sex")
+    assert "for batch (2 levels) and sex (2 levels)" in adjusted
+    family = look(f"{COUNTS} --samples genotypes_sheet.csv --contrast ko-DD --contrast ko-dd")
+    assert "ko-DD:" in family
+    assert "ko-dd:" in family
+
+
+def test_a_repeated_single_value_says_which_counted(capsys):
+    assert main(["look", *f"{COUNTS} --samples sheet.csv --min-fold-change 3".split()]) == 0
+    assert "--min-fold-change was given twice; 3.0 counted" in capsys.readouterr().err
+
+
+def test_labels_that_cannot_be_matched_get_a_warning(trial):
+    data, groups = trial
+
+    def warnings_of(*given):
+        return [x for x in sq.SequentialTest().update(*given).warnings if "by position" in x]
+
+    assert "groups went by position" in warnings_of(data.to_numpy(), groups)[0]
+    assert warnings_of(data.reset_index(drop=True), groups)
+    assert not warnings_of(data, groups[::-1])
+    assert not warnings_of(data.to_numpy(), groups.reset_index(drop=True))
+
+
+@pytest.mark.parametrize(
+    ("columns", "empty"), [({"group": "", "batch": 1}, "group"), ({"batch": ""}, "batch")]
+)
+@pytest.mark.parametrize("title", ["group", "diet"])
+def test_an_empty_column_is_named(look, columns, empty, title):
+    sheet = pd.read_csv("sheet.csv").assign(sex=list("fm") * 6, **columns)
+    sheet.rename(columns={"group": title}).to_csv("new_sheet.csv", index=False)
+    named = "--group diet" if (title, empty) == ("diet", "group") else ""
+    error = look(f"{COUNTS} --samples new_sheet.csv --covariates batch {named}", status=1)
+    assert f"the column {title if empty == 'group' else empty!r} is empty" in error
+
+
+def test_groups_outside_the_contrast_are_not_counted(look):
+    genotypes = f"{COUNTS} --samples genotypes_sheet.csv --min-fold-change 1.5"
+    contrast = look(f"{genotypes} --contrast ko-dd")
+    alone = look(f"{genotypes} --keep dd ko")
+    assert "Not counted 6 samples of 'DD', 'Dd'" in contrast
+    verdicts = [x[x.index("CONTINUE") : x.index("Direction")] for x in (contrast, alone)]
+    assert verdicts[0] == verdicts[1]
+    assert "after 6 samples" in contrast
+
+
+def test_finding_nothing_is_said_of_the_threshold_alone():
+    groups = np.arange(200) % 2
+    data = np.random.default_rng(0).normal(0, 5, (200, 1000))
+    result = sq.SequentialTest(min_effect=1, power=0.8).update(data, groups)
+    printed = " ".join(str(result).split())
+    assert "nothing was found that changed by 1 standard deviations (SD) or more" in printed
+    assert "that size is 5 in the data's units. Smaller changes are not ruled out" in printed
+
+
+def test_most_swaps_in_a_real_study_are_named(shared):
+    groups = Counts.read(shared / "data", "hapmap_counts").groups
+    runs = [alarms.swap_run(groups, 16, "counts", x) for x in np.random.default_rng(1).spawn(20)]
+    assert pd.DataFrame(runs)["named"].mean() > 0.5
+
+
+def test_sound_but_varied_samples_are_seldom_warned_of(shared):
+    groups = read_groups(shared / "data", "gravier_cgh")
+    generators = np.random.default_rng(1).spawn(100)
+    runs = pd.DataFrame(alarms.run(groups, 12, "moderated", rng) for rng in generators)
+    assert (runs["flagged"] > 0).mean() > 0.4  # the table still marks them
+    assert_within_level(runs["samples far"], 0.10)
+    assert_within_level(runs["samples swapped"], 0.10)
