@@ -50,6 +50,23 @@ def test_repeats_of_paired_subjects_show_and_then_their_pairing_does(look):
     assert "paired by Cow" in both
 
 
+@pytest.mark.parametrize("title", ["Cow", "Site"])
+def test_repeats_show_despite_a_blank_cell_or_a_title_of_batches(look, title):
+    animals = ["", *np.repeat(list("123123"), 5)[1:]]
+    sheet = pd.read_csv("five_runs_sheet.csv").drop(columns="Cow").assign(**{title: animals})
+    sheet.to_csv("new_sheet.csv", index=False)
+    assert f"{title!r} repeats within" in look(f"five_runs.csv --samples new_sheet.csv {LOGS}")
+
+
+def test_chance_ties_in_a_measurement_are_no_pairs(look):
+    sheet = sheet_with(
+        PMI=[3, 5, 8, 11, 14, 20, 3, 5, 8, 12, 15, 21], RIN=[7.1, 7.5, 8, 8.2, 9, 9.5] * 2
+    )
+    printed = look(f"{COUNTS} {sheet} --covariates PMI")
+    assert "PMI (a slope)" in printed
+    assert "paired" not in printed
+
+
 def test_numbered_animals_pair_the_samples(look):
     pairs = f"pairs.csv --samples pairs_sheet.csv {LOGS}"
     assert "the test is unpaired" in look(pairs)
@@ -89,6 +106,7 @@ def test_repeated_flags_add_up(look):
     assert "10 samples" in look(f"{COUNTS} {sheet} --exclude c1 --exclude t1")
     adjusted = look(f"{COUNTS} {sheet} --covariates batch --covariates sex")
     assert "for batch (2 levels) and sex (2 levels)" in adjusted
+    assert "after 12 samples" in look("ok_log2.csv --sizes 6 6 --sizes 6 6")
     family = look(f"{COUNTS} --samples genotypes_sheet.csv --contrast ko-DD --contrast ko-dd")
     assert "ko-DD:" in family
     assert "ko-dd:" in family

@@ -39,6 +39,22 @@ def test_real_logs_are_known_and_small_raw_values_are_not_taken_for_them(shared,
                 read(logs.to_csv(), **options)
 
 
+def test_values_in_another_base_are_turned_into_log2(look):
+    logs = pd.read_csv("already_log2.tsv", sep="\t", index_col=0)
+    (logs * np.log10(2)).to_csv("log10.csv")
+    flags = "--samples sheet.csv --statistic moderated --min-fold-change 2"
+    assert "log_base (--log-base)" in look(f"log10.csv {flags}")  # beside its false stop
+    told, plain = look(f"log10.csv {flags} --log-base 10"), look(f"already_log2.tsv {flags}")
+    assert told.partition("CONTINUE")[2] == plain.partition("CONTINUE")[2] != ""
+
+
+def test_abundances_that_are_scaled_by_feature_are_not_logs(read):
+    raw = pd.DataFrame(np.random.default_rng(0).lognormal(0, 0.1, (200, 12))).add_prefix("s")
+    scaled = 100 * raw.div(raw.sum(axis=1), axis=0).add_prefix("p", axis=0)
+    study = read(scaled.to_csv(index_label="protein"), transform="log2")
+    np.testing.assert_allclose(study.data.T, np.log2(scaled))
+
+
 def test_controls_without_reads_are_not_used(look):
     printed = look(f"spike_ins.csv --samples sheet.csv {COUNTS} --controls ERCC-*")
     assert ": 0 discoveries" in printed

@@ -105,6 +105,13 @@ def test_the_genes_set_aside_are_those_that_the_counts_would(root, name):
     assert (ours.isna() == theirs[ours.index].isna()).mean() > 0.95
 
 
+def test_edgers_rare_genes_show_without_those_that_have_no_reads(root):
+    table = pd.read_csv(root / "tests/cases/other_tools/edger_unfiltered.csv.gz", index_col=0)
+    some_reads = table[table["logCPM"] > table["logCPM"].min()]
+    whole, rest = (sq.SequentialTest().update_results(x, sizes=(3, 3)) for x in (table, some_reads))
+    assert np.isfinite(rest.z).sum() == pytest.approx(np.isfinite(whole.z).sum(), rel=0.03)
+
+
 def test_the_tables_of_a_real_pilot_ask_for_what_its_counts_do(shared):
     if not other_tools.has_r():
         pytest.skip("needs R with DESeq2 and edgeR")
@@ -117,8 +124,18 @@ def test_a_stack_shows_in_its_repeated_features(look):
     assert "column 'metadata'" in look(f"stacked_terms.tsv {TWOFOLD}", status=1)
     one = pd.read_csv("ok_no_rare_genes.csv")
     two = pd.concat([one.assign(when=1), one.assign(when=2)], ignore_index=True)
-    renamed = two.assign(gene=two["gene"] + two["when"].astype(str))  # as R's rbind does
-    for table in (two, two.set_index("gene"), two.drop(columns=["when", "baseMean"]), renamed):
+    # R's rbind makes the names unique.
+    renamed = two.assign(
+        gene=two["gene"] + two["when"].astype(str), when=np.repeat(["a", "b"], 500)
+    )
+    for table in (
+        two,
+        two[:630],
+        two.set_index("gene"),
+        two.drop(columns=["when", "baseMean"]),
+        renamed,
+        renamed.drop(columns="baseMean").rename(columns={"when": "contrast"}),
+    ):
         with pytest.raises(ValueError, match="stacks several"):
             look_at(table)
         table.to_csv("stack.csv", index=table.index.name is not None)
@@ -129,6 +146,14 @@ def test_a_stack_shows_in_its_repeated_features(look):
 def test_labels_of_features_that_do_not_repeat_are_no_stack(title):
     table = pd.read_csv("reordered.tsv", sep="\t").rename(columns={"Call": title})
     assert look_at(table).table.index.to_list() == table["ID"].to_list()
+
+
+def test_the_numbered_isoforms_of_genes_are_no_stack(look):
+    table = pd.read_csv("ok_log2.csv").assign(gene=[f"G{i // 3}" for i in range(500)])
+    table.assign(isoform=np.arange(500) % 3).to_csv("isoforms.csv", index=False)
+    assert "500 features" in look(f"isoforms.csv {TWOFOLD}")
+    table.assign(isoform=np.resize(list("abc"), 500)).to_csv("isoforms.csv", index=False)
+    assert "500 features" in look(f"isoforms.csv {TWOFOLD} --feature-column Protein")
 
 
 def test_cuffdiffs_table_is_read_without_the_genes_that_it_did_not_test(look):

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['BATCH_NAME', 'SUBJECT_NAME', 'REPLICATE_NAME', 'CONTROL_NAME', 'names_sets', 'genotypes_in', 'as_numbers',
-           'canonical_number', 'pairs_samples', 'looks_like_codes', 'marks_subjects', 'is_nested', 'marks_replicates',
-           'about_replicates', 'matched_sets', 'identifies']
+           'canonical_number', 'holds_amounts', 'pairs_samples', 'looks_like_codes', 'marks_subjects', 'is_nested',
+           'marks_replicates', 'about_replicates', 'matched_sets', 'identifies']
 
 # %% ../../nbs/base/06_column_kinds.ipynb #c0c20440
 import re
@@ -49,13 +49,14 @@ def names_sets(title: str) -> bool:
     """Whether a title is that of batches or of subjects, whose numbers are never amounts."""
     return bool(BATCH_NAME.fullmatch(title) or SUBJECT_NAME.fullmatch(title))
 
-# %% ../../nbs/base/06_column_kinds.ipynb #5f736bca
+# %% ../../nbs/base/06_column_kinds.ipynb #e00db8b8
 _ALLELES = re.compile(r"(?<![a-z])(?:([a-z]\w*)/\1|(?:([a-z])\2)+)(?![a-z])", re.IGNORECASE)
+_NO_ALLELES = re.compile(r"\d ?mm|(stage|grade|type|phase|class).?ii|wt/wt", re.IGNORECASE)
 
 
 def genotypes_in(label: str) -> tuple[str, ...]:
     """The parts of a label whose case matters."""
-    return tuple(found[0] for found in _ALLELES.finditer(label))
+    return tuple(found[0] for found in _ALLELES.finditer(_NO_ALLELES.sub("", label)))
 
 # %% ../../nbs/base/06_column_kinds.ipynb #ed635cd2
 def as_numbers(cells: Iterable[str]) -> Floats | None:
@@ -68,13 +69,19 @@ def canonical_number(label: str) -> str:
     """One spelling for a label that is a number. Any other is left as it is."""
     return repr(float(label)) if re.fullmatch(r"-?\d+\.?\d*", label) else label
 
-# %% ../../nbs/base/06_column_kinds.ipynb #af3f3155
+# %% ../../nbs/base/06_column_kinds.ipynb #18167fde
+def holds_amounts(title: str, cells: Iterable[str]) -> bool:
+    """Whether a column is of measurements, whose repeats are mere ties."""
+    numbers = as_numbers(cells)
+    return numbers is not None and bool(_AMOUNT_NAME.fullmatch(title) or (numbers % 1).any())
+
+
 def pairs_samples(levels: Sequence[Any], conditions: Sequence[Any]) -> bool:
-    """Whether no level is twice in a group, and most samples have a partner in another."""
+    """Whether no level is twice in a group, and nearly all samples have a partner in another."""
     if len(set(zip(levels, conditions, strict=True))) < len(levels):
         return False
     shared = [size for size in Counter(levels).values() if size > 1]
-    return len(shared) > 2 and sum(shared) >= len(levels) / 2
+    return len(shared) > 2 and sum(shared) >= 0.75 * len(levels)
 
 
 def looks_like_codes(name: str, values: list[Any], groups: Sequence[Any] = ()) -> bool:

@@ -37,7 +37,7 @@ from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #86c63615
+# %% ../../nbs/interface/09_command_line.ipynb #ae9f7f7d
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
@@ -82,10 +82,11 @@ _FLAGS["when to stop"] = {
 }
 _FLAGS["normalising"] = {
     "transform": _flag("log2 is for intensities; for counts see --statistic", choices=TRANSFORMS),
+    "log_base": _flag("for values or estimates that are logs: 2, 10 or e", "BASE", _word_or_count),
     "controls": _flag("unchanged features to normalise on", "FEATURE", nargs="+"),
 }
 
-# %% ../../nbs/interface/09_command_line.ipynb #04b89286
+# %% ../../nbs/interface/09_command_line.ipynb #0c8bc8a4
 _FLAGS["if the file is read wrongly"] = {
     "orientation": _flag("needed only when nothing else shows it", choices=ORIENTATIONS),
     "feature_column": _flag("the column that names the features", "COLUMN"),
@@ -103,7 +104,6 @@ _FLAGS["a results table from another tool"] = {
     "estimate_column": _flag("its estimates, if the title does not tell", "COLUMN"),
     "se_column": _flag("its standard errors", "COLUMN"),
     "p_column": _flag("its unadjusted p-values", "COLUMN"),
-    "log_base": _flag("the base of its logs: 2, 10 or e", "BASE", _word_or_count),
 }
 _FLAGS["the study to simulate"] = {
     "m": _flag("the number of hypotheses", kind=int, required=True),
@@ -145,7 +145,7 @@ class _Version(argparse.Action):
         print(f"seqlfdr {version('seqlfdr')}")
         parser.exit()
 
-# %% ../../nbs/interface/09_command_line.ipynb #32768562
+# %% ../../nbs/interface/09_command_line.ipynb #9571fbeb
 class _Last(argparse.Action):
     def __call__(self, _: Any, given: Any, value: Any, flag: str | None = None) -> None:
         earlier = getattr(given, self.dest, value)
@@ -155,11 +155,14 @@ class _Last(argparse.Action):
         setattr(given, self.dest, value)
 
 
-def _when_repeated(settings: Given) -> Given:
-    """A flag's settings, with an action for its repeats."""
-    return {"action": "append" if settings.get("nargs") == "+" else _Last} | settings
+_LISTS = [
+    flag
+    for described in _FLAGS.values()
+    for flag, settings in described.items()
+    if settings.get("nargs") == "+" and flag != "sizes"  # two lists of sizes are no interaction
+]
 
-# %% ../../nbs/interface/09_command_line.ipynb #2fe5359a
+# %% ../../nbs/interface/09_command_line.ipynb #29183465
 _EXAMPLE = """
 
 For example, with raw RNA-seq counts and a sheet that has the columns sample and group:
@@ -193,7 +196,8 @@ def _add_command(
         group = command.add_argument_group(task) if reads_data else command
         for flag, settings in described.items():
             if flag in flags:
-                group.add_argument(f"--{flag.replace('_', '-')}", **_when_repeated(settings))
+                repeats = {"action": "append" if flag in _LISTS else _Last}
+                group.add_argument(f"--{flag.replace('_', '-')}", **(repeats | settings))
     return command
 
 
@@ -231,7 +235,7 @@ def build_parser() -> argparse.ArgumentParser:
     paper.add_argument("--out", metavar="FOLDER", help="where to write (reproduction)")
     return parser
 
-# %% ../../nbs/interface/09_command_line.ipynb #196b435b
+# %% ../../nbs/interface/09_command_line.ipynb #bc556e1a
 def _take_back_path(given: Given) -> str:
     for flag in ("group", "out"):
         for values in given.get(flag, []):
@@ -254,10 +258,9 @@ def _parse(argv: Sequence[str]) -> Given:
     given = vars(build_parser().parse_args(argv))
     if given["reads_data"] and "path" not in given:
         given["path"] = _take_back_path(given)
-    for described in _FLAGS.values():
-        for flag, settings in described.items():
-            if settings.get("nargs") == "+" and isinstance(given.get(flag), list):
-                given[flag] = list(chain.from_iterable(given[flag]))
+    for flag in _LISTS:
+        if isinstance(given.get(flag), list):
+            given[flag] = list(chain.from_iterable(given[flag]))
     if len(given.get("contrast", ())) == 1:
         (given["contrast"],) = given["contrast"]
     if "where" in given:

@@ -97,7 +97,7 @@ def _report(result: Result, given: Given) -> None:
     if written:
         print(f"\nWrote {listed(written)}.")
 
-# %% ../../nbs/interface/08_commands.ipynb #923fc9c5
+# %% ../../nbs/interface/08_commands.ipynb #e0d8a453
 def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
     print(fill(f"Read {Path(path).name}: {first}", 88, subsequent_indent="    "))
     for note in notes:
@@ -118,6 +118,7 @@ def _refuse_unknown_scale(given: Given) -> None:
 def _look_at_results(test: SequentialTest, given: Given) -> Result:
     reading = _for(read_study, given)
     path = reading.pop("path")
+    reading.pop("log_base", None)  # of a results table, only the estimates are logs
     for_samples = [name for name in reading if name not in _FOR_ANY_TABLE]
     for_samples += [name for name in ("statistic", "reference") if name in given]
     if for_samples:
@@ -149,7 +150,7 @@ def run_look(given: Given) -> None:
     """`seqlfdr look`."""
     _check_outputs(given)
     test = SequentialTest(**_for(Options, given))
-    is_results_table = bool(_for(test.update_results, given))  # by a flag such as --sizes
+    is_results_table = bool(_for(test.update_results, given).keys() - {"log_base"})  # as by --sizes
     with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):  # the verdict has them
         if is_results_table:
             result = _look_at_results(test, given)

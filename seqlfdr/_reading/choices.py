@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Notes', 'FEATURES_IN_ROWS', 'SAMPLES_IN_ROWS', 'ORIENTATIONS', 'TRANSFORMS', 'Choices', 'named_group', 'choices_from']
 
-# %% ../../nbs/reading/02_choices.ipynb #40c5e35d
+# %% ../../nbs/reading/02_choices.ipynb #7e3bd6db
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -14,9 +14,10 @@ import pandas as pd
 
 from .._base.checks import check_choice
 from .vocabulary import GROUP_TITLES, tidy
+from .._scores.table_scales import check_base
 from .._study.spec import Spec
 
-# %% ../../nbs/reading/02_choices.ipynb #f57d71bf
+# %% ../../nbs/reading/02_choices.ipynb #d55167ad
 Notes: TypeAlias = list[str]
 
 FEATURES_IN_ROWS = "features-in-rows"
@@ -53,6 +54,7 @@ class Choices:
     slopes: Sequence[str] = ()
     unit: str | None = None
     transform: str | None = None
+    log_base: float | None = None
     spec: Spec | None = None
 
     @property
@@ -93,7 +95,7 @@ def named_group(titles: Sequence[str], choices: Choices, or_label: bool = False)
             return found[0]
     return None
 
-# %% ../../nbs/reading/02_choices.ipynb #ef1eee26
+# %% ../../nbs/reading/02_choices.ipynb #874459fe
 def _group_titles(group: Any) -> tuple[Any, list[str]]:
     if not (isinstance(group, list | tuple) and group):
         return group, []
@@ -163,6 +165,9 @@ def choices_from(**given: Any) -> Choices:
     given["covariates"] += [
         x for x in given["categorical"] + given["slopes"] if tidy(x) not in listed
     ]
+    given["log_base"] = check_base(given.get("log_base"))
+    if given["log_base"] and given.get("transform"):
+        raise ValueError("log_base is for values that are logs already; leave transform out")
     given["keep"] = _two_groups(given.get("keep"))
 
     choices = Choices(**given)

@@ -251,7 +251,7 @@ def _about_covariates(covariates: pd.DataFrame) -> str:
         kinds.append(f"{title!r} ({kind})")
     return f"Covariates: {', '.join(kinds)}."
 
-# %% ../../nbs/reading/12_read_study.ipynb #be7a3f69
+# %% ../../nbs/reading/12_read_study.ipynb #8ded50ec
 _ADVICE = {
     "counts": "The values look like raw counts: use the statistic 'counts', which sums any runs.",
     "intensities": "The values look like raw intensities: consider the transform log2.",
@@ -265,6 +265,9 @@ def _with_values_ready(
     if choices.transform == "log2":
         notes.append(f"Values are log2, with zeros as missing ({(raw == 0).sum():,}).")
         study = replace(study, data=log2_intensities(study.data))
+    if choices.log_base:
+        notes.append(f"Values were logs in base {choices.log_base:.3g}, and are now log2.")
+        study = replace(study, data=study.data * np.log2(choices.log_base))
     if unit_of_sample is not None:
         study = with_runs_combined(study, unit_of_sample)
         will_sum = choices.transform == "log-cpm" or (
@@ -330,7 +333,7 @@ def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
     opening = layout_notes(layout, choices.design_titles | group_titles)
     return replace(study, notes=(*opening, *notes, *study.notes))
 
-# %% ../../nbs/reading/12_read_study.ipynb #826de236
+# %% ../../nbs/reading/12_read_study.ipynb #bc37a8c8
 def _path(name: str, file: Any) -> Path:
     if not isinstance(file, str | PathLike):
         raise TypeError(f"{name} must be the path of a file, not {type(file).__name__}")
@@ -361,6 +364,7 @@ def read_study(
     slopes: Sequence[str] | None = None,
     unit: str | None = None,
     transform: str | None = None,
+    log_base: float | str | None = None,
     orientation: str | None = None,
     feature_column: str | None = None,
     sample_column: str | None = None,
@@ -402,6 +406,8 @@ def read_study(
     transform : {"log2", "log-cpm"}, optional
         "log2" is for intensities, and makes zeros missing. For "log-cpm" see `log_cpm`; to test
         counts, leave them raw and use ``statistic="counts"``.
+    log_base : {2, 10, "e"}, optional
+        For values that are logs already. They are turned into log2, which a fold change needs.
     orientation : {"features-in-rows", "samples-in-rows"}, optional
         Needed only when nothing else shows it.
     feature_column, sample_column : str, optional
@@ -425,7 +431,7 @@ def read_study(
     """
     return read_for(None, **locals())
 
-# %% ../../nbs/reading/12_read_study.ipynb #05bfb8a3
+# %% ../../nbs/reading/12_read_study.ipynb #dce2e491
 def read_results(
     path: FilePath, named: Mapping[str, Any], **options: Any
 ) -> tuple[pd.DataFrame, str]:
@@ -454,7 +460,9 @@ def read_results(
     rows = layout.features
     describing = [i for i in range(len(header)) if source.wordy[i] or i not in not_names]
     describing += [header.index(title) for title in by_role.get("level", [])]
-    refuse_stack({header[i]: np.array(source.column(i))[rows].tolist() for i in describing})
+    names = layout.feature_titles
+    if not (choices.feature_column and len(set(names)) == len(names)):
+        refuse_stack({header[i]: np.array(source.column(i))[rows].tolist() for i in describing})
     values = numbers_of(source, rows, layout.samples, layout.feature_titles, finite=False)
     table = pd.DataFrame(values.T, feature_names(layout, notes), numeric)
     others = [i for i, x in enumerate(header) if i != layout.name_column and x not in of_tests]

@@ -6,7 +6,7 @@
 __all__ = ['ROLES', 'Columns', 'titles_by_role', 'is_results', 'result_columns', 'check_sizes', 'implied_df', 'table_scores',
            'TableOfTests', 'table_of_tests', 'on_scale']
 
-# %% ../../nbs/scores/08_results_tables.ipynb #a7355433
+# %% ../../nbs/scores/08_results_tables.ipynb #a6b1babd
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -24,18 +24,24 @@ from .._base.frames import made_unique
 from .._base.inputs import series_labels
 from .._base.metadata import is_default
 from .running_statistics import Scores
-from .table_rows import has_few_reads, reads_from_logs, refuse_stack
+from seqlfdr._scores.table_rows import (
+    has_few_reads,
+    reads_from_logs,
+    reads_from_noise,
+    refuse_stack,
+    refuse_titled_stack,
+)
 from seqlfdr._scores.table_scales import (
     are_ratios,
     ask_for_base,
     bare,
     base_in_title,
     beats_counting_noise,
-    errors_are_even,
+    weak_to_strong,
 )
 from .z_scores import exact_t_to_z
 
-# %% ../../nbs/scores/08_results_tables.ipynb #4f436e95
+# %% ../../nbs/scores/08_results_tables.ipynb #b80a7585
 ROLES = {
     "estimate": r"(avg)?log2?(fc|foldchanges?|ratio).*|lfc|estimate|coef(ficient)?|beta"
     r"|effect(size)?|slope|(mean)?diff(erence)?",
@@ -45,7 +51,7 @@ ROLES = {
     "adjusted": r"(adj|adjusted)p(val(ue)?)?|p(val(ue)?s?)?adj(ust|usted)?|fdr|bh|q(val(ue)?)?",
     "statistic": r"(wald|test|[tz])?stat(istic)?|[tz](value|score|ratio)?|f(value)?|lr",
     "df": r"df",
-    "contrast": r"label|term|contrast|comparison",
+    "contrast": r"term|contrast|comparison",
     "cells": r"pct1|pctnzgroup|scores",  # Seurat's and Scanpy's
     "shrunken": r"svalue",
     "level": r"basemean|aveexpr|logcpm",
@@ -240,7 +246,7 @@ def _other_test(numbers: _Numbers) -> str:
         return ""
     return "do not follow from its statistic, as in a threshold test or one of several groups"
 
-# %% ../../nbs/scores/08_results_tables.ipynb #55f4e052
+# %% ../../nbs/scores/08_results_tables.ipynb #28cbfd12
 class _Tests(NamedTuple):
     """The fields of `Scores` that depend on how the table is read."""
 
@@ -281,7 +287,7 @@ def _without_errors(numbers: _Numbers) -> _Tests:
 
 def _from_shrunken(numbers: _Numbers) -> _Tests:
     error = numbers.se * np.clip(numbers.z / np.maximum(numbers.t, 1e-9), 1, 10)
-    if not errors_are_even(error, numbers.z, numbers.level):
+    if not 1 / 1.1 < weak_to_strong(error, numbers.z, numbers.level) < 1.1:
         return _without_errors(numbers)
     z = _from_p_values(numbers).z
     return _Tests(z, error, _NORMAL_DF, unshrunken=z * error)
@@ -292,7 +298,7 @@ def _from_errors(numbers: _Numbers, usual_df: float) -> _Tests:
     dfs = np.where(numbers.df > 0, np.minimum(numbers.df, _NORMAL_DF), usual_df)
     return _Tests(exact_t_to_z(t, dfs), numbers.se, float(np.median(dfs)))
 
-# %% ../../nbs/scores/08_results_tables.ipynb #c2287c77
+# %% ../../nbs/scores/08_results_tables.ipynb #911df514
 def _tests_of(numbers: _Numbers, columns: Columns, df: int) -> tuple[_Tests, dict[str, str]]:
     """The tests, and any warnings by kind."""
     t, z = numbers.t, numbers.z
@@ -318,12 +324,16 @@ def _tests_of(numbers: _Numbers, columns: Columns, df: int) -> tuple[_Tests, dic
         "aside, and each estimate was tested by its standard error."
     }
 
-# %% ../../nbs/scores/08_results_tables.ipynb #8c7b3308
-def _mean_reads(numbers: _Numbers, columns: Columns, samples: int) -> Floats:
+# %% ../../nbs/scores/08_results_tables.ipynb #75c9142b
+def _mean_reads(numbers: _Numbers, columns: Columns, samples: int, n_effective: float) -> Floats:
     """NaN where the table does not show them."""
-    if bare(columns.get("level")) == "basemean":
+    kind = bare(columns.get("level"))
+    if kind == "basemean":
         return numbers.level
     reads = reads_from_logs(numbers.level, numbers.estimate, samples)
+    if reads is None and kind == "logcpm":
+        errors = numbers.size / np.where(numbers.z > 0.05, numbers.z, np.nan)
+        reads = reads_from_noise(numbers.level, errors, n_effective)
     return np.full(numbers.level.size, np.nan) if reads is None else reads
 
 
@@ -335,9 +345,12 @@ def table_scores(
     numbers = _read_numbers(table, columns)
     p = 2 * ndtr(-numbers.t) if np.isnan(numbers.z).all() else numbers.p
     _refuse_cut(p, numbers.adjusted)
+    for title in titles_by_role(table.columns).get("contrast", []):
+        refuse_titled_stack(title, list(map(str, table[title])), np.fmax(numbers.z, numbers.t))
 
     group_sizes = 2 * sizes if len(sizes) == 1 else sizes  # a pair has a sample in each group
-    reads = _mean_reads(numbers, columns, sum(group_sizes))
+    size_of_groups = 1 / sum(1 / size for size in group_sizes)
+    reads = _mean_reads(numbers, columns, sum(group_sizes), size_of_groups)
     is_rare = has_few_reads(reads, group_sizes)
     kept = _Numbers(*(np.where(is_rare, np.nan, column) for column in numbers))
     notes = []
@@ -346,7 +359,7 @@ def table_scores(
 
     df = max(sum(sizes) - len(sizes), 1)
     tests, findings = _tests_of(kept, columns, df)
-    if beats_counting_noise(numbers.se, reads, 1 / np.sum(1 / np.array(group_sizes))):
+    if beats_counting_noise(numbers.se, reads, size_of_groups):
         tests = tests._replace(error=None, unshrunken=None)
     if tests.error is None:
         notes.append("Its estimates are shrunken, so the sizes of the changes cannot be told.")
@@ -354,7 +367,7 @@ def table_scores(
     scores = Scores(n_effective=n_effective, df=df, estimate=kept.estimate, **tests._asdict())
     return scores, findings, notes
 
-# %% ../../nbs/scores/08_results_tables.ipynb #def1e6ed
+# %% ../../nbs/scores/08_results_tables.ipynb #45b01017
 class TableOfTests(NamedTuple):
     """A results table, ready for a look."""
 
@@ -391,19 +404,6 @@ def _with_feature_names(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _refuse_unnamed_stack(table: pd.DataFrame) -> None:
-    """With no names to repeat, only a column's title can show a stack."""
-    if table.index.dtype.kind != "i":
-        return
-    for title in titles_by_role(table.columns).get("contrast", []):
-        comparisons = table[title].unique()
-        if 1 < len(comparisons) < len(table) / 2 and bare(title) != "label":
-            raise ValueError(
-                f"this results table stacks several comparisons in its column {title!r}: "
-                f"{name_some(comparisons)}. Keep the rows of one"
-            )
-
-
 def _annotations(table: pd.DataFrame, named: Mapping[str, Any]) -> pd.DataFrame:
     roles = titles_by_role(table.columns)
     used = [*chain.from_iterable(roles.values()), *named.values(), table.index.name]
@@ -416,9 +416,9 @@ def _annotations(table: pd.DataFrame, named: Mapping[str, Any]) -> pd.DataFrame:
 def table_of_tests(table: pd.DataFrame, sizes: list[int], named: Mapping[str, Any]) -> TableOfTests:
     """All that a study needs of a results table, on the table's own scale."""
     columns = result_columns(table.columns, named)
-    refuse_stack(_describing_columns(table))
+    if "files" not in table.attrs:  # the reader has seen more of a file's columns than are here
+        refuse_stack(_describing_columns(table))
     table = _with_feature_names(table)
-    _refuse_unnamed_stack(table)
     scores, findings, notes = table_scores(table, sizes, named)
     return TableOfTests(
         n=sum(sizes),

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['kind_of_values', 'why_not_logs', 'log2_intensities', 'log_cpm', 'why_not_counts']
 
-# %% ../../nbs/scores/07_scales.ipynb #4c314c13
+# %% ../../nbs/scores/07_scales.ipynb #f6e1e925
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._base.checks import Floats, as_floats, plain, refuse_cells
+from .._base.checks import Floats, Ints, as_floats, plain, refuse_cells
 from .._base.frames import anndata_parts, as_pandas, is_anndata
 from .._base.inputs import Study
 
@@ -59,7 +59,7 @@ def why_not_logs(units: Floats) -> str:
         return "they are all whole numbers"
     return ""
 
-# %% ../../nbs/scores/07_scales.ipynb #8397fd31
+# %% ../../nbs/scores/07_scales.ipynb #88444490
 def _refuse_logs(values: Floats, transform: str) -> None:
     glimpse = _glimpse(np.atleast_2d(values))
     detected = glimpse[:, (glimpse > 0).all(axis=0)]
@@ -67,15 +67,24 @@ def _refuse_logs(values: Floats, transform: str) -> None:
         return
     levels = detected.mean(axis=0)
     spreads = detected.std(axis=0)
-    low, _, high = np.array_split(np.argsort(levels), 3)
-    level_ratio = np.median(levels[high]) / np.median(levels[low])
-    spread_is_flat = np.median(spreads[high]) < np.median(spreads[low]) * level_ratio**0.3
-    is_narrow = np.quantile(detected, 0.99) < 2.5 * np.quantile(detected, 0.01)
-    if np.median(levels) > 2 and (spread_is_flat or is_narrow):
+    low, middle, high = np.array_split(np.argsort(levels), 3)
+
+    def is_flat_from(lower: Ints) -> bool:
+        level_ratio = np.median(levels[high]) / np.median(levels[lower])
+        allowed = np.median(spreads[lower]) * level_ratio**0.3
+        return bool(level_ratio > 1.2 and np.median(spreads[high]) < allowed)
+
+    spread_is_flat = is_flat_from(low) or is_flat_from(middle)  # a pseudo-count stills the lowest
+
+    lowest, highest = np.quantile(detected, [0.01, 0.99])
+    totals = np.nansum(values[:, :1000], axis=0)
+    is_scaled_by_feature = np.std(totals) < 0.01 * np.mean(totals)  # as TMT's abundances are
+    is_narrow = lowest > 2 and highest < 2.5 * lowest and not is_scaled_by_feature
+    if spread_is_flat or is_narrow:
         raise ValueError(
             f"these values look like logs already: they lie between {detected.min():.3g} and "
             f"{detected.max():.3g}, and large ones vary no more than small ones. Leave out the "
-            f"transform {transform} (--transform)"
+            f"transform {transform} (--transform), and give log_base (--log-base) unless it is 2"
         )
 
 

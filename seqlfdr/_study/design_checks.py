@@ -6,7 +6,7 @@
 __all__ = ['checked_values', 'design_of', 'confounding', 'check_design', 'reference_findings', 'covariate_findings',
            'pairing_findings']
 
-# %% ../../nbs/study/04_design_checks.ipynb #80e2e7b6
+# %% ../../nbs/study/04_design_checks.ipynb #6ab23a30
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -20,6 +20,7 @@ from seqlfdr._base.column_kinds import (
     CONTROL_NAME,
     REPLICATE_NAME,
     genotypes_in,
+    holds_amounts,
     looks_like_codes,
     pairs_samples,
 )
@@ -190,7 +191,7 @@ def covariate_findings(units: KeptUnits, spec: Spec) -> Findings:
         findings |= _exposure_findings(units, spec)
     return findings
 
-# %% ../../nbs/study/04_design_checks.ipynb #aaf2672b
+# %% ../../nbs/study/04_design_checks.ipynb #8a447478
 def pairing_findings(units: KeptUnits) -> Findings:
     """A column that pairs the samples, if the model has none."""
     if units.subject or units.exposure:
@@ -198,7 +199,7 @@ def pairing_findings(units: KeptUnits) -> Findings:
     for title, cells in units.metadata.items():
         if "" in cells or title in units.covariates or REPLICATE_NAME.fullmatch(title):
             continue
-        if pairs_samples(cells, units.groups):
+        if pairs_samples(cells, units.groups) and not holds_amounts(title, cells):
             return {
                 f"trait {title}": f"The column {title!r} matches samples across the groups, but "
                 "the test is unpaired. If it names the same subjects, pair them: "

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Samples', 'explained_by', 'has_repeats', 'sample_findings']
 
-# %% ../../nbs/study/06_samples.ipynb #79ff6eaf
+# %% ../../nbs/study/06_samples.ipynb #ef3a2535
 from functools import cached_property
 from itertools import combinations
 from shlex import quote
@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Bools, Floats, Ints, name_some
-from .._base.column_kinds import BATCH_NAME, about_replicates, as_numbers
+from .._base.column_kinds import BATCH_NAME, about_replicates, as_numbers, is_nested
 from .._scores.linear_model import indicators
 from .._statistics.statistic import Findings
 from .kept_units import KeptUnits, spread_over
@@ -250,12 +250,13 @@ def explained_by(samples: Samples, cells: list[str]) -> float:
 
     return _share_explained(samples, [samples.members, *samples.terms], candidate)
 
-# %% ../../nbs/study/06_samples.ipynb #1097384f
+# %% ../../nbs/study/06_samples.ipynb #f2aa3e98
 def has_repeats(samples: Samples, cells: list[Any]) -> bool:
     """Whether a column's samples seem to be repeated measurements within their groups."""
     conditions = samples.units.exposure or samples.group
+    cells = [cell or f"blank {row}" for row, cell in enumerate(cells)]
     sets = [f"{cell} {condition}" for cell, condition in zip(cells, conditions, strict=True)]
-    if "" in cells or len(set(cells)) < 3 or len(set(sets)) == len(sets):
+    if len(set(cells)) < 3 or len(set(sets)) == len(sets):
         return False
     if len(set(sets)) < 2 * len(samples.labels):
         return False  # some group would have only one subject
@@ -310,7 +311,7 @@ _ABOUT = {
     "far": _about_far_samples,
 }
 
-# %% ../../nbs/study/06_samples.ipynb #4083ddfe
+# %% ../../nbs/study/06_samples.ipynb #50a5b6e5
 def _metadata_findings(samples: Samples) -> Findings:
     findings = {}
     for name, cells in samples.units.metadata.items():
@@ -323,7 +324,8 @@ def _metadata_findings(samples: Samples) -> Findings:
             )
     levels = {name: x for name, x in samples.units.terms.items() if isinstance(x[0], str)}
     for name, cells in (samples.units.metadata | levels).items():
-        if not BATCH_NAME.fullmatch(name) and has_repeats(samples, cells):
+        is_confounded_batch = BATCH_NAME.fullmatch(name) and is_nested(cells, samples.units.groups)
+        if not is_confounded_batch and has_repeats(samples, cells):  # that has its own warning
             warning = about_replicates(name)
             findings[warning] = warning  # filed as the reader's is, so that it comes once
     return findings

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['reported_outlook', 'next_step', 'found', 'by_threshold', 'by_contrast']
 
-# %% ../../nbs/verdict/03_progress.ipynb #b4ae00cf
+# %% ../../nbs/verdict/03_progress.ipynb #ddbff976
 import numpy as np
 
 from .._base.checks import listed, name_some
@@ -14,6 +14,7 @@ from .._forecast.outlook import Outlook
 from .._forecast.projection import Forecast
 from .._study.future import Future
 from .._study.snapshot import Snapshot
+from .._study.spec import Spec
 from .tables import contrasts_table
 from seqlfdr._verdict.words import (
     counted,
@@ -78,7 +79,7 @@ def _what_is_lacking(snapshot: Snapshot) -> str:
         return f"{needs}, and more samples than the model uses up."
     return f"{needs}."
 
-# %% ../../nbs/verdict/03_progress.ipynb #50741038
+# %% ../../nbs/verdict/03_progress.ipynb #7c659edf
 _STOPS = {
     "levels met": "You can stop collecting: the error rates that you chose are met.",
     "few signals": "You can stop, but changes are so rare that most may still be unfound. To go on "
@@ -156,11 +157,18 @@ def next_step(snapshot: Snapshot, future: Future | None) -> str:
         goal = f", to find {percent(rule.levels.power)} of the changes that count"
     return sentences(f"Collect {_more_samples(future, future.forecast)}{goal}.", pilot)
 
-# %% ../../nbs/verdict/03_progress.ipynb #932eb91e
+# %% ../../nbs/verdict/03_progress.ipynb #2b217158
+def _about_the_base(spec: Spec) -> str:
+    """Logs in a larger base hide every change, and nothing in them shows that."""
+    if spec.feed != "update" or spec.statistic.gives_log2 or not spec.rule.threshold.needs_logs:
+        return ""
+    return "That takes the values as log2; for other logs, read them with log_base (--log-base)."
+
+
 def _found_by_outlook(snapshot: Snapshot, outlook: Outlook) -> str:
     large = large_changes(snapshot)
     if outlook.own.none_in_sight:
-        return f"There seem to be no {large}."
+        return sentences(f"There seem to be no {large}.", _about_the_base(snapshot.spec))
     if not snapshot.look.discoveries:
         return f"None of the {large}."
     text = f"About {share(outlook.own.power)} of the {large}, at a cautious estimate."
