@@ -21,6 +21,7 @@ import alarms
 import experiments
 import fold_changes as folds
 import numpy as np
+import other_tools as tools
 import pandas as pd
 import populations as real
 import sensitivity as sensitive
@@ -389,7 +390,8 @@ def small_studies(bench: Bench) -> Iterator[Row]:
         yield bench.average(partial(folds.pilot_run, population), 200, **cell)
 
 
-def false_alarms(bench: Bench) -> Iterator[Row]:
+def _sound_studies(bench: Bench) -> Iterator[tuple[str, list[np.ndarray], str]]:
+    """Each real study's name, its two groups, and the statistic that suits it."""
     counts = [name for name, paired in COUNT_STUDIES if not paired]
     for name in [*counts, *BREAST, *REAL_NOISE] if bench.data else []:
         groups = list(real.read_groups(bench.data, name))
@@ -399,9 +401,30 @@ def false_alarms(bench: Bench) -> Iterator[Row]:
             yeast = sq.datasets.yeast(bench.data)
             sound = yeast.data[~yeast.traits["excluded"]]
             groups = [part.to_numpy() for _, part in sound.groupby(yeast.groups)]
+        yield name, groups, "counts" if name in counts else "moderated"
+
+
+def false_alarms(bench: Bench) -> Iterator[Row]:
+    for name, groups, statistic in _sound_studies(bench):
         for each in (4, 12):
-            run = partial(alarms.run, groups, each, "counts" if name in counts else "moderated")
+            run = partial(alarms.run, groups, each, statistic)
             yield bench.average(run, 100, study=name, each=each)
+
+
+def swaps(bench: Bench) -> Iterator[Row]:
+    for name, groups, statistic in _sound_studies(bench):
+        for each in (4, 6, 12, 16):
+            run = partial(alarms.swap_run, groups, each, statistic)
+            yield bench.average(run, 50, study=name, each=each)
+
+
+def other_tools(bench: Bench) -> Iterator[Row]:
+    if not (bench.data and tools.has_r()):
+        return
+    for name in ("yeast_snf2", "hapmap_counts", "skin_counts", "brain_counts"):
+        groups = folds.Counts.read(bench.data, name).groups
+        for each in (3, 6):
+            yield bench.average(partial(tools.run, groups, each), 5, study=name, each=each)
 
 
 def depths(bench: Bench) -> Iterator[Row]:
@@ -533,6 +556,8 @@ PARTS = {
             fold_planted,
             differences,
             false_alarms,
+            swaps,
+            other_tools,
             depths,
             several_groups,
             shrinkage,
