@@ -9,6 +9,7 @@ import pytest
 from error_rates import assert_within_level
 
 import seqlfdr as sq
+from seqlfdr._statistics.counts import CountTest
 
 pytestmark = [
     pytest.mark.usefixtures("traps"),
@@ -63,6 +64,15 @@ def test_controls_without_reads_are_not_used(look):
     assert "no control has enough reads" in look(
         f"spike_ins.csv --samples sheet.csv {COUNTS} {rare}", 1
     )
+
+
+def test_a_study_that_was_saved_with_useless_controls_opens(monkeypatch):
+    test = sq.SequentialTest(statistic="counts", controls=["ERCC-00014"])
+    with monkeypatch.context() as earlier_version:
+        earlier_version.delattr(CountTest, "check_controls")
+        test.update(sq.read_study("spike_ins.csv", "sheet.csv"))
+        test.save("study")
+    assert "None has enough reads" in str(sq.SequentialTest.load("study").result)
 
 
 def test_spike_ins_keep_the_fdr_when_depth_follows_the_groups():

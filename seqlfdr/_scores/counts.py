@@ -69,7 +69,7 @@ def tmm_factors(counts: Floats, depths: Floats) -> Floats:
         logs[row] = _log_factor(library, filled[chosen], depths[row], depths[chosen])
     return 2 ** (logs - logs.mean())
 
-# %% ../../nbs/scores/06_counts.ipynb #e1de14a0
+# %% ../../nbs/scores/06_counts.ipynb #c590284a
 def usable_controls(reads: Floats) -> Bools:
     """Which controls have enough reads, given a column for each."""
     by_library = reads.sum(axis=1)
@@ -83,7 +83,10 @@ def library_sizes(counts: Floats, controls: Ints | None = None) -> Floats:
     if controls is None:
         return depths * tmm_factors(counts, depths)
     reads = counts[:, controls]
-    level = np.log(reads[:, usable_controls(reads)] + 0.5).mean(axis=1)
+    usable = usable_controls(reads)
+    if usable.any():  # an update refuses a study that has none, but a saved one must open
+        reads = reads[:, usable]
+    level = np.log(reads + 0.5).mean(axis=1)
     return np.exp(level - level.mean() + np.log(depths).mean())
 
 # %% ../../nbs/scores/06_counts.ipynb #56333128

@@ -79,7 +79,7 @@ def _count_changed(comparison: Comparison, fold: float) -> int:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return int(np.sum(untested & (high >= fold * low) & (high - low > 3 * error)))
 
-# %% ../../nbs/statistics/04_counts.ipynb #f2d60bee
+# %% ../../nbs/statistics/04_counts.ipynb #d9657b10
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -102,16 +102,18 @@ class CountTest(Statistic):
         _refuse_all_but_counts(units)
         return units
 
+    def check_controls(self, values: Floats) -> None:
+        if not usable_controls(values).any():
+            raise ValueError(
+                "no control has enough reads to normalise on: one sample has "
+                f"{values.sum(axis=1).min():,.0f} in all {values.shape[1]} together. Leave that "
+                "sample out, or the controls"
+            )
+
     def testable(self, values: Floats, smallest_group: float) -> Bools:
         return expressed(values, smallest_group)
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
-        if controls is not None and not usable_controls(values[:, controls]).any():
-            fewest = values[:, controls].sum(axis=1).min()
-            raise ValueError(
-                f"no control has enough reads to normalise on: one sample has {fewest:,.0f} in all "
-                f"{controls.size} together. Leave that sample out, or the controls"
-            )
         sizes = library_sizes(values, controls)
         shares = thinning_shares(np.exp(design.trend(np.log(sizes))))
         logs = normalised_logs(values, sizes, shares)
@@ -165,6 +167,8 @@ class CountTest(Statistic):
         controls = values.shape[1]
         if usable == controls:
             return ""
+        if not usable:
+            return "None has enough reads to normalise on, so many discoveries may be false."
         return f"Normalised on {usable} of the {controls} controls. The rest have too few reads."
 
     def about_untestable(self, comparisons: list[Comparison], threshold: Threshold) -> str:

@@ -40,7 +40,7 @@ class Comparison:
         names = np.flatnonzero(marks) if self.features is None else self.features[marks]
         return name_some(names, most)
 
-# %% ../../nbs/statistics/01_statistic.ipynb #d510fb59
+# %% ../../nbs/statistics/01_statistic.ipynb #30d41387
 class Statistic:
     """A way from raw values to scores."""
 
@@ -69,6 +69,9 @@ class Statistic:
     def prepare(self, units: Units) -> Units:
         """A batch as the study is to keep it. Raises if its values cannot be used."""
         return units
+
+    def check_controls(self, values: Floats) -> None:
+        """Raise if the controls, whose `values` these are, cannot serve."""
 
     def empty_summary(self, m: int) -> Summary:
         return Moments.empty(m)

@@ -175,7 +175,7 @@ class Running(FromUnits):
             arrays["sketch"] = np.array(self.units.rows)
         return arrays
 
-# %% ../../nbs/study/05_evidence.ipynb #208ba3b2
+# %% ../../nbs/study/05_evidence.ipynb #fc7a8e3a
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Refitted(FromUnits):
     """Evidence whose scores come from a model of all the units."""
@@ -187,7 +187,10 @@ class Refitted(FromUnits):
         if np.isnan(batch.values[:, self.is_control]).any():
             raise ValueError("a control has a missing value; every sample needs all the controls")
         check_size("the study", self.n + len(batch.values), self.m)
-        return self.units.add(batch)
+        units = self.units.add(batch)
+        if self.is_control.any():
+            self.spec.statistic.check_controls(np.array([x[self.is_control] for x in units.rows]))
+        return units
 
     def measure(self) -> Scores:
         models = [self.units.model_for(contrast.weights) for contrast in self.contrasts]
