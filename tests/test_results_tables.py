@@ -61,6 +61,11 @@ def test_a_difference_is_in_the_tables_own_units():
     np.testing.assert_array_equal(result.table["estimate"], table["log10FC"])
 
 
+def test_an_empty_column_of_p_values_leaves_the_standard_errors():
+    table = pd.read_csv("ok_log2.csv")
+    np.testing.assert_allclose(look_at(table.assign(pvalue=np.nan)).z, look_at(table).z, atol=1e-3)
+
+
 def test_ratios_are_not_taken_for_their_logs():
     table = pd.read_csv("ok_log2.csv").assign(log2FC=lambda x: 2 ** x["log2FC"])
     with pytest.raises(ValueError, match="look like ratios"):

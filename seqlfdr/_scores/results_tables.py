@@ -324,7 +324,7 @@ def _tests_of(numbers: _Numbers, columns: Columns, df: int) -> tuple[_Tests, dic
         "aside, and each estimate was tested by its standard error."
     }
 
-# %% ../../nbs/scores/08_results_tables.ipynb #75c9142b
+# %% ../../nbs/scores/08_results_tables.ipynb #accd738e
 def _mean_reads(numbers: _Numbers, columns: Columns, samples: int, n_effective: float) -> Floats:
     """NaN where the table does not show them."""
     kind = bare(columns.get("level"))
@@ -343,7 +343,10 @@ def table_scores(
     """The scores of a results table, whose rows are features; any warnings by kind; and notes."""
     columns = result_columns(table.columns, named)
     numbers = _read_numbers(table, columns)
-    p = 2 * ndtr(-numbers.t) if np.isnan(numbers.z).all() else numbers.p
+    p = numbers.p
+    if np.isnan(p).all() and not np.isnan(numbers.t).all():
+        columns.pop("p", None)  # an empty column is as good as none
+        p = 2 * ndtr(-numbers.t)
     _refuse_cut(p, numbers.adjusted)
     for title in titles_by_role(table.columns).get("contrast", []):
         refuse_titled_stack(title, list(map(str, table[title])), np.fmax(numbers.z, numbers.t))
