@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['BATCH_NAME', 'SUBJECT_NAME', 'REPLICATE_NAME', 'CONTROL_NAME', 'names_sets', 'genotypes_in', 'as_numbers',
-           'canonical_number', 'holds_amounts', 'pairs_samples', 'looks_like_codes', 'marks_subjects', 'is_nested',
-           'marks_replicates', 'about_replicates', 'matched_sets', 'identifies']
+           'canonical_number', 'holds_amounts', 'pairs_samples', 'looks_like_codes', 'marks_subjects', 'spans_groups',
+           'is_nested', 'marks_replicates', 'about_replicates', 'matched_sets', 'identifies']
 
 # %% ../../nbs/base/06_column_kinds.ipynb #c0c20440
 import re
@@ -102,7 +102,7 @@ def looks_like_codes(name: str, values: list[Any], groups: Sequence[Any] = ()) -
     singles = sum(size == 1 for size in sizes.values())
     return singles <= 1 and 2 * len(sizes) <= len(values) + 1  # the newest set may not be whole yet
 
-# %% ../../nbs/base/06_column_kinds.ipynb #a6ffa574
+# %% ../../nbs/base/06_column_kinds.ipynb #8f738a0f
 def marks_subjects(title: str, levels: Sequence[str], conditions: Sequence[Any]) -> bool:
     """Whether a column seems to name subjects who were measured more than once."""
     count = len(set(levels))
@@ -114,10 +114,14 @@ def marks_subjects(title: str, levels: Sequence[str], conditions: Sequence[Any])
     return once_each and count > 2 and len(levels) >= 2 * len(set(conditions))
 
 
+def spans_groups(levels: Sequence[Any], conditions: Sequence[Any]) -> bool:
+    """Whether some level is under two conditions."""
+    return len(set(zip(levels, conditions, strict=True))) > len(set(levels))
+
+
 def is_nested(levels: Sequence[str], conditions: Sequence[Any]) -> bool:
     """Whether there are several conditions, and no level is under two of them."""
-    pairs = set(zip(levels, conditions, strict=True))
-    return len(set(conditions)) > 1 and len(pairs) == len(set(levels))
+    return len(set(conditions)) > 1 and not spans_groups(levels, conditions)
 
 
 def marks_replicates(title: str, levels: Sequence[str], conditions: Sequence[Any]) -> bool:

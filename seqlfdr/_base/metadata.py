@@ -102,14 +102,14 @@ def _covariate(name: str, column: pd.Series) -> list[Any]:
         return values
     return as_levels(values)
 
-# %% ../../nbs/base/03_metadata.ipynb #781706d0
+# %% ../../nbs/base/03_metadata.ipynb #97b4cf27
 def labelled_parts(metadata: dict[str, Any], count: int) -> list[str]:
     """Which metadata of `count` units carry labels that say more than their order."""
     names = []
     for name, given in metadata.items():
         if isinstance(given, pd.Series | pd.DataFrame) and len(given) == count > 1:
-            in_order = given.index.dtype.kind in "iu" and given.index.is_monotonic_increasing
-            if not in_order:
+            only_counts = given.index.dtype.kind in "iu" and given.index.is_monotonic_increasing
+            if not only_counts:
                 names.append(str(name))
     return names
 

@@ -6,7 +6,7 @@
 __all__ = ['with_one_spelling', 'matching_samples', 'group_title', 'groups_of', 'covariate_of', 'exposure_of', 'conditions_of',
            'units_of', 'with_runs_combined', 'design_doubts']
 
-# %% ../../nbs/reading/11_designs.ipynb #b86c2932
+# %% ../../nbs/reading/11_designs.ipynb #0725397a
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -28,6 +28,7 @@ from seqlfdr._base.column_kinds import (
     marks_replicates,
     names_sets,
     pairs_samples,
+    spans_groups,
 )
 from .._base.inputs import Study
 from .._files.numbers import MISSING, number_style
@@ -125,10 +126,10 @@ def _ways_to_compare(metadata: Metadata) -> list[dict[str, Any]]:
             return [*ways, {"exposure": title}]
     return ways
 
-# %% ../../nbs/reading/11_designs.ipynb #1303e447
+# %% ../../nbs/reading/11_designs.ipynb #02378e6f
 def _division(cells: Sequence[str]) -> tuple[int, ...]:
     """How a column divides the samples, whatever it calls the parts."""
-    labels = [None if tidy(cell) in _BLANK else " ".join(tidy_label(cell)) for cell in cells]
+    labels = [None if tidy(cell) in _BLANK else tidy_label(cell) for cell in cells]
     return tuple(pd.factorize(np.array(labels, dtype=object))[0])
 
 
@@ -374,7 +375,7 @@ def with_runs_combined(study: Study, units: pd.Series) -> Study:
         incomplete=incomplete if incomplete.any(axis=None) else None,
     )
 
-# %% ../../nbs/reading/11_designs.ipynb #2839a7d7
+# %% ../../nbs/reading/11_designs.ipynb #52a55b04
 def _warning_about(title: str, levels: list[str], conditions: list[str], choices: Choices) -> str:
     is_unused_batch = BATCH_NAME.fullmatch(title) and tidy(title) not in choices.design_titles
     if is_unused_batch and is_nested(levels, conditions) and len(set(levels)) < len(levels):
@@ -388,10 +389,10 @@ def _warning_about(title: str, levels: list[str], conditions: list[str], choices
 
 
 def _note_about(title: str, levels: list[str], conditions: list[str], choices: Choices) -> str:
-    spans_groups = 1 < len(set(levels)) < len(set(zip(levels, conditions, strict=True)))
+    could_be_covariate = len(set(levels)) > 1 and spans_groups(levels, conditions)
     is_pairing = pairs_samples(levels, conditions) and not REPLICATE_NAME.fullmatch(title)
     marks_sets = names_sets(title) or is_pairing
-    if marks_sets and spans_groups and tidy(title) not in map(tidy, choices.covariates):
+    if marks_sets and could_be_covariate and tidy(title) not in map(tidy, choices.covariates):
         return f"The column {title!r} spans the groups. To adjust for it, list it in covariates."
     return ""
 
@@ -404,7 +405,7 @@ def design_doubts(
     warnings = []
     for title, cells in metadata.items():
         known = ~cells.map(tidy).isin(_BLANK)
-        levels = [" ".join(tidy_label(cell)) for cell in cells[known]]
+        levels = [tidy_label(cell) for cell in cells[known]]
         column = str(title), levels, conditions[known].to_list()
         warning = _warning_about(*column, choices)
         if warning:

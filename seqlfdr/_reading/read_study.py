@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lay_out', 'read_for', 'read_study', 'read_results']
 
-# %% ../../nbs/reading/12_read_study.ipynb #5fededfb
+# %% ../../nbs/reading/12_read_study.ipynb #3a59c985
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import name_some, warn
-from .._base.column_kinds import as_numbers
+from .._base.column_kinds import as_numbers, spans_groups
 from .._base.frames import made_unique
 from .._base.inputs import Study
 from .._files.opening import FilePath, as_utf8, read_bytes
@@ -217,12 +217,12 @@ def _groups(
         notes.append(f"Kept {len(groups)} of {len(metadata)} samples, in the groups asked for.")
     return groups.rename("group").rename_axis("sample")
 
-# %% ../../nbs/reading/12_read_study.ipynb #702b6376
+# %% ../../nbs/reading/12_read_study.ipynb #ffffdafc
 def _unit_spans_groups(study: Study, metadata: pd.DataFrame, choices: Choices) -> bool:
     columns = [cells for title, cells in metadata.items() if tidy(title) == tidy(str(choices.unit))]
     if study.groups is None or not columns:
         return False
-    return bool((study.groups.groupby(columns[0]).nunique() > 1).any())
+    return spans_groups(columns[0].to_list(), study.groups.to_list())
 
 
 def _with_design(file: str, study: Study, metadata: pd.DataFrame, choices: Choices) -> Study:

@@ -18,15 +18,15 @@ import numpy as np
 from .._base.checks import Bools, name_some
 from .._base.column_kinds import genotypes_in
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #8986ea32
+# %% ../../nbs/reading/01_vocabulary.ipynb #f079b305
 def tidy(name: str) -> str:
     """A name without regard to case or spacing."""
     return " ".join(normalize("NFKC", name).casefold().split())
 
 
-def tidy_label(label: str) -> tuple[str, ...]:
+def tidy_label(label: str) -> str:
     """What two spellings of one label have in common."""
-    return tidy(label), *genotypes_in(label)
+    return " ".join([tidy(label), *genotypes_in(label)])
 
 
 def matching(pattern: str, names: Sequence[str]) -> Bools:

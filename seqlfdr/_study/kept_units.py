@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_SKETCHED', 'contrasts_among', 'ContrastModel', 'KeptUnits', 'spread_over', 'refitted_scores']
 
-# %% ../../nbs/study/03_kept_units.ipynb #6641ee8b
+# %% ../../nbs/study/03_kept_units.ipynb #0855127e
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import Bools, Floats
-from .._base.column_kinds import looks_like_codes, marks_subjects
+from .._base.column_kinds import looks_like_codes, marks_subjects, spans_groups
 from .._base.inputs import Units
 from .._base.metadata import EXPOSURE, Covariates, as_levels, in_order, joined
 from .._correlation.dependence import ModelResiduals, measure_dependence
@@ -90,7 +90,7 @@ class ContrastModel:
         alone = [name for name in self.terms if not self.design_with([name]).n_effective]
         return alone or list(self.terms)
 
-# %% ../../nbs/study/03_kept_units.ipynb #ef955159
+# %% ../../nbs/study/03_kept_units.ipynb #a65abdef
 @dataclass(frozen=True, eq=False)
 class KeptUnits:
     """Every unit so far, in order of arrival."""
@@ -142,8 +142,7 @@ class KeptUnits:
         """Whether the model compares some subjects with themselves in another group."""
         if not self.subject:
             return False
-        subjects = self.terms[self.subject]
-        return len(set(zip(subjects, self.groups, strict=True))) > len(set(subjects))
+        return spans_groups(self.terms[self.subject], self.groups)
 
     def model_for(self, weights: dict[Any, float]) -> ContrastModel:
         columns = [self.covariates[name] for name in sorted(self.covariates)]

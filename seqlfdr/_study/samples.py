@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Samples', 'explained_by', 'has_repeats', 'sample_findings']
 
-# %% ../../nbs/study/06_samples.ipynb #ef3a2535
+# %% ../../nbs/study/06_samples.ipynb #08475f6a
 from functools import cached_property
 from itertools import combinations
 from shlex import quote
@@ -15,7 +15,13 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Bools, Floats, Ints, name_some
-from .._base.column_kinds import BATCH_NAME, about_replicates, as_numbers, is_nested
+from seqlfdr._base.column_kinds import (
+    BATCH_NAME,
+    about_replicates,
+    as_numbers,
+    is_nested,
+    spans_groups,
+)
 from .._scores.linear_model import indicators
 from .._statistics.statistic import Findings
 from .kept_units import KeptUnits, spread_over
@@ -99,7 +105,7 @@ def _nearest(gram: Floats, group: Ints) -> Ints:
     known = ~np.isnan(apart[np.arange(group.size), group])
     return np.where(known, np.nan_to_num(apart, nan=np.inf).argmin(axis=1), group)
 
-# %% ../../nbs/study/06_samples.ipynb #10234f97
+# %% ../../nbs/study/06_samples.ipynb #5bccc807
 def _best_change(precision: Floats, signs: Floats) -> list[int]:
     """The one or two samples that are best moved to the other group, if any are."""
     n = signs.size
@@ -129,11 +135,17 @@ def _mislabelled(gram: Floats, in_second: Bools) -> Bools:
     gram = centring @ gram @ centring
     if not np.diag(gram).any():
         return np.zeros(n, dtype=bool)
-    precision = np.linalg.inv(gram / np.diag(gram).mean() + 0.2 * np.eye(n) + 100)  # 100: a mean
+    ridge = 0.2 * np.eye(n)
+    intercept = 100  # a variance this large leaves the labels' mean free
+    precision = np.linalg.inv(gram / np.diag(gram).mean() + ridge + intercept)
     given = np.where(in_second, 1.0, -1.0)
     signs = given.copy()
-    for _ in range(min(max(n // 8, 1), 10)):
-        signs[_best_change(precision, signs)] *= -1
+    most_changes = min(max(n // 8, 1), 10)
+    for _ in range(most_changes):
+        change = _best_change(precision, signs)
+        if not change:
+            break
+        signs[change] *= -1
     errors_when_left_out = precision @ signs / np.diag(precision)
     return (signs != given) & (np.mean(errors_when_left_out**2) < 0.3)
 
@@ -250,10 +262,10 @@ def explained_by(samples: Samples, cells: list[str]) -> float:
 
     return _share_explained(samples, [samples.members, *samples.terms], candidate)
 
-# %% ../../nbs/study/06_samples.ipynb #f2aa3e98
+# %% ../../nbs/study/06_samples.ipynb #d8943685
 def has_repeats(samples: Samples, cells: list[Any]) -> bool:
     """Whether a column's samples seem to be repeated measurements within their groups."""
-    conditions = samples.units.exposure or samples.group
+    conditions = samples.units.exposure or samples.group.tolist()
     cells = [cell or f"blank {row}" for row, cell in enumerate(cells)]
     sets = [f"{cell} {condition}" for cell, condition in zip(cells, conditions, strict=True)]
     if len(set(cells)) < 3 or len(set(sets)) == len(sets):
@@ -261,7 +273,7 @@ def has_repeats(samples: Samples, cells: list[Any]) -> bool:
     if len(set(sets)) < 2 * len(samples.labels):
         return False  # some group would have only one subject
     model = [samples.members, *samples.terms]
-    if len(set(sets)) > len(set(cells)):  # its levels span the groups
+    if spans_groups(cells, conditions):
         model.append(_columns(list(map(str, cells))))
     return bool(_share_explained(samples, model, _columns(sets)))
 
@@ -311,7 +323,7 @@ _ABOUT = {
     "far": _about_far_samples,
 }
 
-# %% ../../nbs/study/06_samples.ipynb #50a5b6e5
+# %% ../../nbs/study/06_samples.ipynb #50592af6
 def _metadata_findings(samples: Samples) -> Findings:
     findings = {}
     for name, cells in samples.units.metadata.items():
@@ -350,7 +362,8 @@ def sample_findings(samples: Samples) -> Findings:
     """The warnings that the samples call for, by kind."""
     table = samples.table
     lower, upper = table["distance"].quantile([0.25, 0.75])
-    is_usual_here = (table["problem"] == "far") & (table["distance"] * lower**2 <= _FAR * upper**2)
+    fence = _FAR * (upper / lower) ** 2 if lower else np.inf  # two interquartile ranges, in logs
+    is_usual_here = (table["problem"] == "far") & (table["distance"] <= fence)
     flagged = table[table["flagged"] & ~is_usual_here]
     findings = {
         f"samples {problem}": _ABOUT[problem](samples, rows)

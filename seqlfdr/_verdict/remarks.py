@@ -122,7 +122,7 @@ def _adjusted(snapshot: Snapshot) -> str:
     pairing = f"The test is paired by {units.subject}." if units and units.is_paired else ""
     return sentences(f"for {listed(phrases)}.", pairing)
 
-# %% ../../nbs/verdict/04_remarks.ipynb #4e5ebf4f
+# %% ../../nbs/verdict/04_remarks.ipynb #12b1b52d
 def _untestable(snapshot: Snapshot) -> str:
     spec = snapshot.spec
     count = snapshot.row["untestable"]
@@ -144,7 +144,8 @@ def _controls(snapshot: Snapshot) -> str:
         return ""
     kept = zip(evidence.units.rows, evidence.units.groups, strict=True)
     compared = [row for row, group in kept if group is None or group in snapshot.whole.labels]
-    return snapshot.spec.statistic.about_controls(np.array(compared)[:, evidence.is_control])
+    controls = np.array([row[evidence.is_control] for row in compared])
+    return snapshot.spec.statistic.about_controls(controls)
 
 
 def _one_group_only(snapshot: Snapshot) -> str:
