@@ -181,3 +181,4 @@ website:
               - base/04_inputs.ipynb
               - base/05_long_arrays.ipynb
               - base/06_column_kinds.ipynb
+              - base/07_origin.ipynb

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Study', 'sums_of_runs', 'Units', 'series_labels', 'as_units', 'refuse_tiny', 'column_order']
 
-# %% ../../nbs/base/04_inputs.ipynb #63711784
+# %% ../../nbs/base/04_inputs.ipynb #ff936dc3
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from .origin import Checksums, Origin
 
 from seqlfdr._base.checks import (
     LARGEST,
@@ -37,7 +38,7 @@ from seqlfdr._base.metadata import (
     refuse_two_orders,
 )
 
-# %% ../../nbs/base/04_inputs.ipynb #e3d7365d
+# %% ../../nbs/base/04_inputs.ipynb #3d24c1a0
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """A table of measurements, and what is known of each sample.
@@ -73,6 +74,10 @@ class Study:
         there are, and the sum is missing.
     files : tuple of Path
         The files that were read. No result of this study may be written over one.
+    checksums : tuple of (str, str)
+        The name and SHA-256 of each, for the study's record. A folder has one for all its files.
+    read_with : dict or None
+        The options that read them. A saved study reads its later batches with the same.
     """
 
     data: pd.DataFrame
@@ -88,6 +93,8 @@ class Study:
     source: str = ""
     incomplete: pd.DataFrame | None = None
     files: tuple[Path, ...] = ()
+    checksums: Checksums = ()
+    read_with: dict[str, Any] | None = None
 
     def __repr__(self) -> str:
         samples, features = self.data.shape
@@ -109,7 +116,7 @@ def sums_of_runs(means: Floats, runs: Floats, incomplete: Bools | None) -> Float
     sums = np.round(means * runs[:, None], 6)  # so that whole counts come out whole
     return sums if incomplete is None else np.where(incomplete, np.nan, sums)
 
-# %% ../../nbs/base/04_inputs.ipynb #6eb5f159
+# %% ../../nbs/base/04_inputs.ipynb #e25b7e03
 @dataclass(frozen=True, eq=False)
 class Units:
     """A checked batch."""
@@ -126,8 +133,7 @@ class Units:
     took_first: bool = False  # unnamed rows were given the first groups of a longer list
     by_position: list[str] = field(default_factory=list)  # design whose labels went unused
     annotations: pd.DataFrame | None = None  # a row a feature
-    reading: tuple[str, ...] = ()  # how its file was read
-    files: tuple[Path, ...] = ()
+    origin: Origin = Origin()
 
     def take(self, rows: Any) -> "Units":
         def pick(items: Any) -> Any:
@@ -273,7 +279,7 @@ def _values(data: Any) -> Floats:
         refuse_cells("data", data, np.abs(values) > LARGEST, f"values that are {rule}")
     return np.atleast_2d(values)
 
-# %% ../../nbs/base/04_inputs.ipynb #e367c80d
+# %% ../../nbs/base/04_inputs.ipynb #393a94d1
 def _with_study(units: Units, study: Study, index: pd.Index | None) -> Units:
     """The units, with all else that came in the same object as their values."""
     metadata = {}
@@ -296,9 +302,16 @@ def _with_study(units: Units, study: Study, index: pd.Index | None) -> Units:
         runs=runs,
         incomplete=incomplete,
         annotations=study.annotations,
-        reading=reading,
-        files=study.files,
+        origin=Origin(reading, study.files, study.checksums, study.read_with),
     )
+
+
+def _without_its_comparison(study: Study) -> Study:
+    """A study whose files no longer say what is compared, since the caller does."""
+    if study.read_with is None:
+        return study
+    kept = {name: x for name, x in study.read_with.items() if name not in ("group", "exposure")}
+    return replace(study, read_with=kept)
 
 
 def _lists_more(n: int, groups: Any, exposure: Any, covariates: Any) -> bool:
@@ -311,6 +324,8 @@ def as_units(
     source: Any, groups: Any = None, covariates: Any = None, exposure: Any = None
 ) -> Units:
     """Check one unit or a batch."""
+    if isinstance(source, Study) and (groups is not None or exposure is not None):
+        source = _without_its_comparison(source)
     data, known = _parts(source)
     tables = [table for table in (data, known) if isinstance(table, pd.DataFrame)]
     groups, exposure = _groups_or_exposure(groups, exposure, source, tables)

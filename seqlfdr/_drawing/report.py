@@ -136,7 +136,7 @@ def _plots(snapshot: Snapshot, table: pd.DataFrame) -> list[tuple[str, str]]:
         plots.append((name, _inline(figure)))
     return plots
 
-# %% ../../nbs/drawing/04_report.ipynb #702e3fe4
+# %% ../../nbs/drawing/04_report.ipynb #861a907a
 def report_html(snapshot: Snapshot) -> str:
     """The whole page."""
     table = results_table(snapshot)
@@ -165,7 +165,7 @@ def report_html(snapshot: Snapshot) -> str:
         logs=snapshot.spec.in_log2,
         methods=methods,
         references=references_in(methods),
-        reading=snapshot.state.reading,
+        reading=snapshot.state.origin.notes,
         version=version("seqlfdr"),
         options=", ".join(f"{name}={x!r}" for name, x in options.items() if x is not None),
     )

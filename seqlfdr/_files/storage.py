@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Header', 'save_state', 'load_state']
 
-# %% ../../nbs/files/07_storage.ipynb #48cd2848
+# %% ../../nbs/files/07_storage.ipynb #6ec8aea4
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,6 +18,7 @@ from zipfile import ZIP_STORED, ZipFile
 
 import numpy as np
 import pandas as pd
+from .._base.origin import Origin
 
 from .._base.checks import Floats, plain
 from .._correlation.dependence import Residuals
@@ -105,7 +106,7 @@ def _fingerprint(state: State) -> float:
         return 0.0
     return float(np.nan_to_num(np.abs(values_of(measured))).clip(0, 10).mean())
 
-# %% ../../nbs/files/07_storage.ipynb #6504bf83
+# %% ../../nbs/files/07_storage.ipynb #265cf5ac
 _FORMAT = "seqlfdr study"
 _VERSION = 3
 Header = dict[str, Any]
@@ -158,12 +159,12 @@ def save_state(state: State, path: FilePath) -> None:
         "history": state.history,
         "fingerprint": _fingerprint(state),
         "notes": state.batch_findings,
-        "reading": state.reading,
+        "reading": state.origin.notes,
         "annotations": _describe_annotations(state),
         "warned": sorted(state.warned),
     }
     arrays = state.evidence.arrays() if state.evidence else {}
-    with replacing(path, state.files) as file, ZipFile(file, "w") as archive:
+    with replacing(path, state.origin.files) as file, ZipFile(file, "w") as archive:
         archive.writestr("study.json", json.dumps(header, default=_encode))
         for name, values in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
@@ -228,7 +229,7 @@ def _supplied(header: Header, arrays: dict[str, Any], spec: Spec) -> Evidence:
         measured = Scores(df=header.get("df") or np.inf, error_df=header.get("error_df"), **arrays)
     return Supplied(spec=spec, m=header["m"], n=header["history"][-1]["n"], measured=measured)
 
-# %% ../../nbs/files/07_storage.ipynb #d13ecf14
+# %% ../../nbs/files/07_storage.ipynb #c18031f8
 def _restore(
     header: Header, arrays: dict[str, Floats], options: Options
 ) -> tuple[State, Snapshot | None]:
@@ -242,7 +243,7 @@ def _restore(
         ids=frozenset(header["ids"]),
         batch_findings=header["notes"],
         warned=frozenset(header["warned"]),
-        reading=tuple(header.get("reading", ())),
+        origin=Origin(tuple(header.get("reading", ()))),
     )
     if header["feed"] is None:
         return state, None

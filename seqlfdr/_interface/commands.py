@@ -97,7 +97,7 @@ def _report(result: Result, given: Given) -> None:
     if written:
         print(f"\nWrote {listed(written)}.")
 
-# %% ../../nbs/interface/08_commands.ipynb #e0d8a453
+# %% ../../nbs/interface/08_commands.ipynb #5b63c83e
 def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
     print(fill(f"Read {Path(path).name}: {first}", 88, subsequent_indent="    "))
     for note in notes:
@@ -130,7 +130,7 @@ def _look_at_results(test: SequentialTest, given: Given) -> Result:
     _refuse_unknown_scale(given)
     _check_room(given, len(table))
     result = test.update_results(table, **_for(test.update_results, given))
-    _, *notes = snapshot_of(result).state.reading
+    _, *notes = snapshot_of(result).state.origin.notes
     _print_notes(path, summary, notes)
     return result
 

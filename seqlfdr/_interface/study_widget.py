@@ -212,7 +212,7 @@ class Uploads:
         )
         return after_units(State(resolve(options)), as_units(study))
 
-# %% ../../nbs/interface/11_study_widget.ipynb #236b5d65
+# %% ../../nbs/interface/11_study_widget.ipynb #83eb20ba
 class StudyExplorer(Explorer):
     """The widget of `widgets.study`."""
 
@@ -265,7 +265,7 @@ class StudyExplorer(Explorer):
         if isinstance(snapshot, str):
             return snapshot, None
         self._shown = snapshot
-        notes = "<br>".join(map(escape, snapshot.state.reading))
+        notes = "<br>".join(map(escape, snapshot.state.origin.notes))
         how = f"<details><summary>How the files were read</summary>{notes}</details>"
         return html_of(snapshot) + how, _figure(snapshot)
 

@@ -139,7 +139,7 @@ def _write_json(snapshot: Snapshot, file: IO[bytes]) -> None:
     text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=str)
     file.write(text.encode(errors="backslashreplace"))
 
-# %% ../../nbs/interface/10_writing.ipynb #10a974cb
+# %% ../../nbs/interface/10_writing.ipynb #f4a11b7e
 def _write_report(snapshot: Snapshot, file: IO[bytes]) -> None:
     from seqlfdr._drawing.report import report_html  # loads matplotlib
 
@@ -166,5 +166,5 @@ def writer_for(path: FilePath) -> Any:
 def write_result(snapshot: Snapshot, path: FilePath) -> None:
     """Write a result in the form that the file's name asks for."""
     write = writer_for(path)
-    with replacing(path, snapshot.state.files) as file:
+    with replacing(path, snapshot.state.origin.files) as file:
         write(snapshot, file)

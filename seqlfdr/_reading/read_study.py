@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lay_out', 'read_for', 'read_study', 'read_results']
 
-# %% ../../nbs/reading/12_read_study.ipynb #3a59c985
+# %% ../../nbs/reading/12_read_study.ipynb #657581f8
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from .._base.origin import Origin
 
 from .._base.checks import name_some, warn
 from .._base.column_kinds import as_numbers, spans_groups
@@ -23,7 +24,7 @@ from .._base.inputs import Study
 from .._files.opening import FilePath, as_utf8, read_bytes
 from .._files.tables import Table, table_of_rows, table_of_text
 from .._files.workbooks import Worksheet, read_worksheet
-from .choices import Choices, Notes, choices_from
+from .choices import Choices, Notes, as_arguments, choices_from
 from seqlfdr._reading.contents import (
     annotations_among,
     feature_annotations,
@@ -48,7 +49,7 @@ from seqlfdr._reading.designs import (
     with_one_spelling,
     with_runs_combined,
 )
-from .folders import input_files, source_of_folder
+from .folders import input_checksums, input_files, source_of_folder
 from .formats import recognised, source_of_binary, source_of_text
 from .long_tables import widened
 from .orientation import Layout, oriented
@@ -123,10 +124,10 @@ def _find_samples(source: Source, sheet: Sheet | None, choices: Choices, notes: 
         return layout
     raise _not_samples(source)
 
-# %% ../../nbs/reading/12_read_study.ipynb #d3c44d3d
+# %% ../../nbs/reading/12_read_study.ipynb #db14dc35
 def _check_layout(layout: Layout, choices: Choices) -> None:
     file = layout.source.name
-    asked = {*choices.include, *choices.exclude}
+    asked = {*choices.include, *choices.exclude}.difference(choices.may_be_absent)
     if asked:
         titles = layout.sample_titles + layout.feature_titles + layout.source.header
         unknown = sorted(asked.difference(titles))
@@ -293,7 +294,7 @@ def _with_values_ready(
         notes.append(f"Missing cells: {missing:,}.")
     return study
 
-# %% ../../nbs/reading/12_read_study.ipynb #78867a39
+# %% ../../nbs/reading/12_read_study.ipynb #ddfe23b3
 def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
     notes: Notes = []
     layout = lay_out(path, sheet_path, choices, notes)
@@ -319,6 +320,8 @@ def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
         annotations=feature_annotations(layout, names, data.columns),
         source=f"{path.name} with {sheet_path.name}" if sheet_path else path.name,
         files=input_files(path, sheet_path),
+        checksums=input_checksums(path, sheet_path),
+        read_with=as_arguments(choices, title),
     )
 
     # The rest of the design
@@ -431,14 +434,15 @@ def read_study(
     """
     return read_for(None, **locals())
 
-# %% ../../nbs/reading/12_read_study.ipynb #dce2e491
+# %% ../../nbs/reading/12_read_study.ipynb #c728974e
 def read_results(
     path: FilePath, named: Mapping[str, Any], **options: Any
 ) -> tuple[pd.DataFrame, str]:
-    """The columns of a results table that a study needs, and a summary. Notes are in `attrs`."""
+    """The columns of a results table that a study needs, and a summary. `attrs` has its origin."""
     choices = choices_from(**options)
     notes: Notes = []
-    source, _ = _open_source(_path("table", path), None, choices, notes)
+    path = _path("table", path)
+    source, _ = _open_source(path, None, choices, notes)
     header = source.header
     columns = result_columns(header, named)
     notes += source.notes_on_short_rows(needed=max(map(header.index, columns.values())) + 1)
@@ -475,6 +479,12 @@ def read_results(
     used = ", ".join(f"{role} from {columns[role]!r}" for role in roles)
     summary = f"A results table with {len(table):,} features: {used}."
     notes = [*left_out(layout.feature_titles, layout.not_features, "rows"), *notes]
-    table.attrs["reading"] = (f"{source.name}: {summary}", *notes)  # for the report
-    table.attrs["files"] = input_files(path)
+    arguments = as_arguments(choices, group_title=None)
+    del arguments["group"]
+    table.attrs["origin"] = Origin(
+        notes=(f"{source.name}: {summary}", *notes),
+        files=input_files(path),
+        checksums=input_checksums(path),
+        options=arguments,
+    )
     return table, summary

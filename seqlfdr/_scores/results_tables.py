@@ -6,17 +6,17 @@
 __all__ = ['ROLES', 'Columns', 'titles_by_role', 'is_results', 'result_columns', 'check_sizes', 'implied_df', 'table_scores',
            'TableOfTests', 'table_of_tests', 'on_scale']
 
-# %% ../../nbs/scores/08_results_tables.ipynb #a6b1babd
+# %% ../../nbs/scores/08_results_tables.ipynb #e044ad20
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import chain
-from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri, stdtrit
+from .._base.origin import Origin
 
 from .._base.checks import Floats, as_floats, check_count, name_some, refuse_cells
 from .._base.column_kinds import identifies
@@ -370,18 +370,16 @@ def table_scores(
     scores = Scores(n_effective=n_effective, df=df, estimate=kept.estimate, **tests._asdict())
     return scores, findings, notes
 
-# %% ../../nbs/scores/08_results_tables.ipynb #45b01017
+# %% ../../nbs/scores/08_results_tables.ipynb #e8be2744
 class TableOfTests(NamedTuple):
     """A results table, ready for a look."""
 
     n: int
-    title: Any  # of its estimates
     scores: Scores
     findings: dict[str, str]
     features: pd.Index | None
     annotations: pd.DataFrame
-    reading: tuple[str, ...]  # how its file was read
-    files: tuple[Path, ...]
+    origin: Origin
 
 
 def _describing_columns(table: pd.DataFrame) -> dict[Any, list[Any]]:
@@ -419,36 +417,37 @@ def _annotations(table: pd.DataFrame, named: Mapping[str, Any]) -> pd.DataFrame:
 def table_of_tests(table: pd.DataFrame, sizes: list[int], named: Mapping[str, Any]) -> TableOfTests:
     """All that a study needs of a results table, on the table's own scale."""
     columns = result_columns(table.columns, named)
-    if "files" not in table.attrs:  # the reader has seen more of a file's columns than are here
+    if "origin" not in table.attrs:  # the reader has seen more of a file's columns than are here
         refuse_stack(_describing_columns(table))
     table = _with_feature_names(table)
     scores, findings, notes = table_scores(table, sizes, named)
+    origin = table.attrs.get("origin", Origin()).with_notes(*notes)
     return TableOfTests(
         n=sum(sizes),
-        title=columns["estimate"],
         scores=scores,
         findings=findings,
         features=series_labels(table.iloc[:, 0]),
         annotations=_annotations(table, named),
-        reading=(*table.attrs.get("reading", ()), *notes),
-        files=table.attrs.get("files", ()),
+        origin=replace(origin, estimates=columns["estimate"]),
     )
 
-# %% ../../nbs/scores/08_results_tables.ipynb #35088517
+# %% ../../nbs/scores/08_results_tables.ipynb #254530d0
 def _in_log2(tests: TableOfTests, base: float) -> TableOfTests:
+    origin = replace(tests.origin, estimates="log2FC")
     if base == 2:
-        return tests
+        return tests._replace(origin=origin)
     sizes = {name: getattr(tests.scores, name) for name in ("estimate", "error", "unshrunken")}
     converted = {name: np.log2(base) * x for name, x in sizes.items() if x is not None}
     name = "e" if base == np.e else f"{base:g}"
     note = f"Its estimates are logs in base {name}, and were turned into log2."
-    return tests._replace(scores=replace(tests.scores, **converted), reading=(*tests.reading, note))
+    return tests._replace(scores=replace(tests.scores, **converted), origin=origin.with_notes(note))
 
 
 def on_scale(
     tests: TableOfTests, base: float | None, *, in_units: bool, needs_logs: bool
 ) -> TableOfTests:
     """The tests for a threshold that is `in_units` of the data or not. `base` is the user's."""
+    title = tests.origin.estimates
     if in_units and tests.scores.error is None:
         raise ValueError(
             "the estimates of this results table are shrunken, so the sizes of its changes cannot "
@@ -456,14 +455,14 @@ def on_scale(
         )
     if needs_logs and are_ratios(tests.scores.estimate):
         raise ValueError(
-            f"no estimate in {tests.title!r} is below 0, so they look like ratios, and a fold "
+            f"no estimate in {title!r} is below 0, so they look like ratios, and a fold "
             "change needs their logs. Name those with estimate_column"
         )
     if base is None and (needs_logs or not in_units):
-        base = base_in_title(tests.title)
+        base = base_in_title(title)
     if base is not None:
         return _in_log2(tests, base)
     if not needs_logs:
         return tests
-    question = f"{ask_for_base(tests.title)} They were taken as log2."
+    question = f"{ask_for_base(title)} They were taken as log2."
     return tests._replace(findings={"log base": question} | tests.findings)

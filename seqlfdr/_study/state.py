@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['Row', 'State', 'history_row']
 
-# %% ../../nbs/study/08_state.ipynb #2ee01472
+# %% ../../nbs/study/08_state.ipynb #3826bc12
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from .._base.origin import Origin
 
 from .._base.checks import Bools
 from .._data_driven_rule import Look, Measured
@@ -19,7 +19,7 @@ from .._statistics.statistic import Findings
 from .evidence import Evidence
 from .spec import Spec
 
-# %% ../../nbs/study/08_state.ipynb #c2d32dc4
+# %% ../../nbs/study/08_state.ipynb #d022a8dd
 Row: TypeAlias = dict[str, Any]
 
 
@@ -38,8 +38,7 @@ class State:
 
     batch_findings: Findings = field(default_factory=dict)
     warned: frozenset[str] = frozenset()  # the kinds of warning that have been issued
-    reading: tuple[str, ...] = ()  # how its files were read
-    files: frozenset[Path] = frozenset()  # those files, which no output may replace; not saved
+    origin: Origin = Origin()
     past: tuple[tuple[int, Measured], ...] = ()  # n and the scores of recent looks, for the widget
 
 # %% ../../nbs/study/08_state.ipynb #d948dcea

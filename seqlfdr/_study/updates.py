@@ -112,7 +112,7 @@ def _batch_findings(evidence: Evidence, batch: Units) -> Findings:
         )
     return findings | reference_findings(evidence.labels, spec)
 
-# %% ../../nbs/study/11_updates.ipynb #b5c31423
+# %% ../../nbs/study/11_updates.ipynb #0b5f0885
 def after_units(state: State, batch: Units, design_is_sound: bool = False) -> Snapshot:
     """Add a batch and take a look. A replay has checked its whole design already."""
     state = _fed_by(state, "update")
@@ -137,8 +137,7 @@ def after_units(state: State, batch: Units, design_is_sound: bool = False) -> Sn
         batch_findings=state.batch_findings | from_file | _batch_findings(evidence, batch),
         warned=state.warned.union(from_file),  # reading has warned of these already
         annotations=state.annotations if batch.annotations is None else batch.annotations,
-        reading=tuple(dict.fromkeys(state.reading + batch.reading)),
-        files=state.files.union(batch.files),
+        origin=state.origin.followed_by(batch.origin),
     )
     return after_look(state, evidence)
 
@@ -167,16 +166,16 @@ def after_lfdr(state: State, n: int, lfdr: Any, features: pd.Index | None) -> Sn
     state, order = _match_features(state, features, lfdr.size)
     return _look_at_supplied(state, n, lfdr[order])
 
-# %% ../../nbs/study/11_updates.ipynb #6c4b317d
+# %% ../../nbs/study/11_updates.ipynb #01e50bfa
 def after_table(state: State, table: TableOfTests) -> Snapshot:
     """Take a look at another tool's results table."""
+    files = tuple(dict.fromkeys(state.origin.files + table.origin.files))
     state = replace(
         _fed_by(state, "update_results"),
         features=table.features,
         annotations=table.annotations,
         batch_findings=table.findings,
-        reading=table.reading,
-        files=state.files.union(table.files),
+        origin=replace(table.origin, files=files),
         past=(),
     )
     return _look_at_supplied(state, table.n, table.scores)
