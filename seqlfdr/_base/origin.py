@@ -52,14 +52,16 @@ class Origin:
             options=options,
         )
 
-# %% ../../nbs/base/07_origin.ipynb #65c72daa
+# %% ../../nbs/base/07_origin.ipynb #52b9e2ec
 _DROPPED_BITS = np.uint64(26)  # of the 52 in a float's fraction
+_HALF = np.uint64(2**25)
 
 
 def checksum_of(values: Floats) -> str:
     """The SHA-256 of some rounded numbers."""
-    # NaN and zero each have several forms.
-    canonical = np.where(np.isnan(values), np.inf, values + 0.0)
-    half = np.uint64(1) << (_DROPPED_BITS - np.uint64(1))
-    rounded = (canonical.view(np.uint64) + half) >> _DROPPED_BITS
-    return sha256(np.ascontiguousarray(rounded, "<u8")).hexdigest()
+    digest = sha256()
+    for row in np.atleast_2d(values):  # one at a time, to spare memory
+        canonical = np.where(np.isnan(row), np.inf, row + 0.0)  # NaN and 0 have several forms
+        rounded = (canonical.view(np.uint64) + _HALF) >> _DROPPED_BITS
+        digest.update(rounded.astype("<u8", copy=False).tobytes())
+    return digest.hexdigest()

@@ -176,7 +176,7 @@ def choices_from(**given: Any) -> Choices:
     _refuse_two_jobs(choices)
     return choices
 
-# %% ../../nbs/reading/02_choices.ipynb #10d16c4d
+# %% ../../nbs/reading/02_choices.ipynb #0e6876a3
 def as_arguments(choices: Choices, group_title: str | None) -> dict[str, Any]:
     """The arguments of `read_study` that differ from their defaults."""
     arguments = {x.name: getattr(choices, x.name) for x in fields(choices)}
@@ -184,6 +184,6 @@ def as_arguments(choices: Choices, group_title: str | None) -> dict[str, Any]:
         del arguments[name]
     if choices.crossed_with:
         arguments["group"] = [group_title, *choices.crossed_with]
-    elif not choices.exposure:
-        arguments["group"] = "none" if group_title is None else group_title
+    elif group_title is not None:
+        arguments["group"] = group_title
     return {name: value for name, value in arguments.items() if value}

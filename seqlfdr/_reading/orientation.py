@@ -33,7 +33,7 @@ from seqlfdr._reading.vocabulary import (
     tidy,
 )
 
-# %% ../../nbs/reading/08_orientation.ipynb #d7769dc1
+# %% ../../nbs/reading/08_orientation.ipynb #d2a72631
 def _no_lines() -> Ints:
     return np.zeros(0, dtype=int)
 
@@ -49,6 +49,7 @@ class Layout:
     group_line: int | None = None  # the table's own row or column of groups
     sheet: Sheet | None = None  # without its ids
     sheet_rows: dict[int, int] | None = None  # by line, each sample's row of the sheet
+    unmeasured: list[str] = field(default_factory=list)  # the sheet's ids that the table lacks
 
     # The next step fills these in. Lines that are not data are listed by role.
     samples: Ints = field(default_factory=_no_lines)
@@ -196,7 +197,7 @@ def _match_wrapped_ids(
         f"{name_some(source.column(0)[:3])}"
     )
 
-# %% ../../nbs/reading/08_orientation.ipynb #edfd0901
+# %% ../../nbs/reading/08_orientation.ipynb #3162eca5
 def _by_sheet(
     source: Source, sheet: Sheet, choices: Choices, orientation: str | None, notes: Notes
 ) -> Layout:
@@ -222,9 +223,6 @@ def _by_sheet(
     if len(titles) > 2 and titles[match.id_column]:
         notes.append(f"In {sheet.name}, ids are from the column {titles[match.id_column]!r}.")
     measured = set(rows.values())
-    waiting = [name for row, name in enumerate(ids) if name and row not in measured]
-    if waiting:
-        notes.append(f"In the sheet but not measured ({len(waiting)}): {name_some(waiting)}.")
     named = [i for i, title in enumerate(titles) if tidy(title) in choices.design_titles]
     metadata_columns = sorted({*sheet.id_columns(), *named} - {match.id_column})
     return Layout(
@@ -234,6 +232,7 @@ def _by_sheet(
         id_column=match.place,
         sheet=sheet.take(metadata_columns),
         sheet_rows=rows,
+        unmeasured=[name for row, name in enumerate(ids) if name and row not in measured],
     )
 
 # %% ../../nbs/reading/08_orientation.ipynb #b2ab5a6f

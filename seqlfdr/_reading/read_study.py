@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lay_out', 'read_for', 'read_study', 'read_results']
 
-# %% ../../nbs/reading/12_read_study.ipynb #657581f8
+# %% ../../nbs/reading/12_read_study.ipynb #9f074a36
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -15,12 +15,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .._base.origin import Origin
 
 from .._base.checks import name_some, warn
 from .._base.column_kinds import as_numbers, spans_groups
 from .._base.frames import made_unique
 from .._base.inputs import Study
+from .._base.origin import Origin
 from .._files.opening import FilePath, as_utf8, read_bytes
 from .._files.tables import Table, table_of_rows, table_of_text
 from .._files.workbooks import Worksheet, read_worksheet
@@ -53,7 +53,13 @@ from .folders import input_checksums, input_files, source_of_folder
 from .formats import recognised, source_of_binary, source_of_text
 from .long_tables import widened
 from .orientation import Layout, oriented
-from .roles import left_out, name_column_of, with_features, with_samples
+from seqlfdr._reading.roles import (
+    left_out,
+    name_column_of,
+    unmatched_samples,
+    with_features,
+    with_samples,
+)
 from .sample_sheets import Sheet, sheet_of_classes
 from .sources import Source
 from .vocabulary import tidy
@@ -124,13 +130,13 @@ def _find_samples(source: Source, sheet: Sheet | None, choices: Choices, notes: 
         return layout
     raise _not_samples(source)
 
-# %% ../../nbs/reading/12_read_study.ipynb #db14dc35
+# %% ../../nbs/reading/12_read_study.ipynb #67e56c05
 def _check_layout(layout: Layout, choices: Choices) -> None:
     file = layout.source.name
     asked = {*choices.include, *choices.exclude}.difference(choices.may_be_absent)
     if asked:
         titles = layout.sample_titles + layout.feature_titles + layout.source.header
-        unknown = sorted(asked.difference(titles))
+        unknown = sorted(asked.difference(titles, layout.unmeasured))
         if unknown:
             raise ValueError(
                 f"{file} has no row or column {name_some(unknown)} to include or exclude"
@@ -294,7 +300,7 @@ def _with_values_ready(
         notes.append(f"Missing cells: {missing:,}.")
     return study
 
-# %% ../../nbs/reading/12_read_study.ipynb #ddfe23b3
+# %% ../../nbs/reading/12_read_study.ipynb #7b7e3931
 def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
     notes: Notes = []
     layout = lay_out(path, sheet_path, choices, notes)
@@ -334,7 +340,10 @@ def _read(path: Path, sheet_path: Path | None, choices: Choices) -> Study:
         notes.append(_about_covariates(study.covariates))
 
     opening = layout_notes(layout, choices.design_titles | group_titles)
-    return replace(study, notes=(*opening, *notes, *study.notes))
+    unmatched = unmatched_samples(layout, choices)
+    if choices.spec:  # the verdict follows at once, and few read the notes above it
+        study = replace(study, warnings=(*unmatched, *study.warnings))
+    return replace(study, notes=(*opening, *unmatched, *notes, *study.notes))
 
 # %% ../../nbs/reading/12_read_study.ipynb #bc37a8c8
 def _path(name: str, file: Any) -> Path:
@@ -434,7 +443,7 @@ def read_study(
     """
     return read_for(None, **locals())
 
-# %% ../../nbs/reading/12_read_study.ipynb #c728974e
+# %% ../../nbs/reading/12_read_study.ipynb #059c4501
 def read_results(
     path: FilePath, named: Mapping[str, Any], **options: Any
 ) -> tuple[pd.DataFrame, str]:
@@ -479,12 +488,10 @@ def read_results(
     used = ", ".join(f"{role} from {columns[role]!r}" for role in roles)
     summary = f"A results table with {len(table):,} features: {used}."
     notes = [*left_out(layout.feature_titles, layout.not_features, "rows"), *notes]
-    arguments = as_arguments(choices, group_title=None)
-    del arguments["group"]
     table.attrs["origin"] = Origin(
         notes=(f"{source.name}: {summary}", *notes),
         files=input_files(path),
         checksums=input_checksums(path),
-        options=arguments,
+        options=as_arguments(choices, group_title=None),
     )
     return table, summary
