@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FilePath', 'MAX_BYTES', 'check_bytes', 'read_bytes', 'as_utf8', 'check_output', 'replacing']
 
-# %% ../../nbs/files/01_opening.ipynb #b65ad516
+# %% ../../nbs/files/01_opening.ipynb #4b191597
 import codecs
 import glob
 import gzip
@@ -14,9 +14,10 @@ import re
 import secrets
 import shutil
 import sys
+import time
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -118,7 +119,7 @@ def as_utf8(name: str, content: bytes, encoding: str | None, notes: list[str]) -
         raise ValueError(f"{name} is not a text table or an xlsx file; save it as CSV or xlsx")
     return text.lstrip("\ufeff").rstrip("\x1a").encode()
 
-# %% ../../nbs/files/01_opening.ipynb #d465a1ef
+# %% ../../nbs/files/01_opening.ipynb #d6d86f44
 def _lock(file: IO[bytes]) -> bool:
     """Lock a file until it is closed; False if someone else has."""
     if sys.platform != "win32":  # there, a file that is open cannot be deleted anyway
@@ -131,15 +132,26 @@ def _lock(file: IO[bytes]) -> bool:
     return True
 
 
-def _clear_leftovers(target: Path) -> None:
-    for part in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.part"):
-        with suppress(OSError):
-            with part.open("rb") as file:
-                abandoned = _lock(file)
-            if abandoned:
-                part.unlink()
+def _is_held(part: Path) -> bool:
+    """Whether a writer holds this file. If not, it is cleared away."""
+    try:
+        with part.open("rb") as file:
+            if not _lock(file):
+                return True
+            if sys.platform == "win32":
+                file.close()
+            part.unlink()
+    except OSError as error:
+        return sys.platform == "win32" and isinstance(error, PermissionError)
+    return False
 
-# %% ../../nbs/files/01_opening.ipynb #bf11fe96
+
+def _has_other_writers(target: Path, own: Path | None) -> bool:
+    parts = target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.part")
+    held = [part for part in parts if part != own and _is_held(part)]
+    return bool(held)
+
+# %% ../../nbs/files/01_opening.ipynb #ecd2fe67
 def check_output(path: FilePath, inputs: Iterable[Path] = ()) -> Path:
     """The file that `path` names, unless it cannot be written or is one of the `inputs`."""
     target = Path(path).expanduser().resolve()
@@ -164,16 +176,30 @@ def _create(temporary: Path, path: FilePath) -> IO[bytes]:
         raise OSError(error.errno, error.strerror, str(path)) from None
 
 
+_PATIENCE = 60  # seconds
+
+
+def _take_turn(target: Path, path: FilePath) -> tuple[Path, IO[bytes]]:
+    """Our hidden file, once it is the only one. Two writers who see each other both try again."""
+    deadline = time.monotonic() + _PATIENCE
+    while time.monotonic() < deadline:
+        temporary = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
+        file = _create(temporary, path)
+        if _lock(file) and temporary.exists() and not _has_other_writers(target, temporary):
+            return temporary, file
+        file.close()
+        temporary.unlink(missing_ok=True)
+        time.sleep(0.01 + secrets.randbelow(100) / 1000)
+    raise TimeoutError(f"cannot write {path}: another program is still writing it")
+
+
 @contextmanager
 def replacing(path: FilePath, inputs: Iterable[Path] = ()) -> Iterator[IO[bytes]]:
     """A file to write, which replaces `path` if the block ends without an error."""
     target = check_output(path, inputs)
-    _clear_leftovers(target)
-    temporary = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
-    file = _create(temporary, path)
+    temporary, file = _take_turn(target, path)
     try:
         with file:
-            _lock(file)
             yield file
             file.flush()
             os.fsync(file.fileno())
