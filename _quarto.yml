@@ -116,6 +116,14 @@ website:
               - study/09_future.ipynb
               - study/10_snapshot.ipynb
               - study/11_updates.ipynb
+              - study/12_entries.ipynb
+          - section: The record
+            contents:
+              - record/01_changes.ipynb
+              - record/02_target.ipynb
+              - record/03_events.ipynb
+              - record/04_revisions.ipynb
+              - record/05_forecasts.ipynb
           - section: The verdict
             contents:
               - verdict/01_tables.ipynb
@@ -166,6 +174,7 @@ website:
               - interface/01_result.ipynb
               - interface/02_sequential_test.ipynb
               - interface/03_replay.ipynb
+              - interface/05_given_tables.ipynb
               - interface/10_writing.ipynb
               - interface/04_plots.ipynb
               - interface/05_widget_parts.ipynb

@@ -23,6 +23,7 @@ LAYERS = [
     "statistics",
     "forecast",
     "study",
+    "record",
     "verdict",
     "files",
     "reading",

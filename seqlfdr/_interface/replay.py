@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['replay', 'sequential_test']
 
-# %% ../../nbs/interface/03_replay.ipynb #62789b68
+# %% ../../nbs/interface/03_replay.ipynb #ac269d03
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
+from .._record.forecasts import with_forecast
 
 from .._base.checks import Ints, Seed, check_choice, check_count, make_generator, warn
 from .._base.column_kinds import matched_sets
@@ -72,7 +73,7 @@ def _check_whole(units: Units, spec: Spec) -> None:
     if problem:
         raise ValueError(f"{problem}; leave it out, and take the result with that caution")
 
-# %% ../../nbs/interface/03_replay.ipynb #1c348182
+# %% ../../nbs/interface/03_replay.ipynb #a0201a9d
 def replay(units: Units, spec: Spec, batch_size: int, order: str, seed: Seed) -> Iterator[Snapshot]:
     """The snapshot of every look, to the end of the data."""
     check_count("batch_size", batch_size)
@@ -90,7 +91,7 @@ def replay(units: Units, spec: Spec, batch_size: int, order: str, seed: Seed) ->
             batch = replace(batch, values=np.where(state.active, batch.values, np.nan))
         snapshot = after_units(state, batch, design_is_sound=True)
         yield snapshot
-        state = snapshot.state
+        state = with_forecast(snapshot)
 
 # %% ../../nbs/interface/03_replay.ipynb #13c3c1d8
 def sequential_test(

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['SequentialTest']
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #c0065af6
+# %% ../../nbs/interface/02_sequential_test.ipynb #fff5d8cd
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,20 +21,23 @@ from seqlfdr._base.checks import (
     as_floats,
     as_vector,
     as_z_scores,
-    check_count,
+    name_some,
     refuse_cells,
     warn,
 )
 from .._base.frames import as_pandas
 from .._base.inputs import as_units, series_labels
 from .._files.storage import load_state, save_state
-from .result import Result
+from .given_tables import given_table
+from .result import Result, snapshot_of
 from .._oracle_rule import LfdrSource
-from .._reading.read_study import read_results
+from .._record.changes import gains_and_losses
+from .._record.events import recorded, today
+from .._record.forecasts import with_forecast
+from .._record.revisions import Occasion, after_amendment, after_revision
+from .._record.target import reading_options, with_changes
 from .._scores.custom_statistic import CustomStatistic
-from .._scores.results_tables import check_sizes, on_scale, table_of_tests
 from .._scores.running_statistics import Scores
-from .._scores.table_scales import check_base
 from .._study.options import Options
 from .._study.snapshot import Snapshot
 from .._study.spec import resolve
@@ -53,13 +57,7 @@ def _effective_sizes(n_effective: Any, z: Any, values: Floats) -> Floats:
     refuse_cells("n_effective", given, needed & ~usable, "it must be above 0")
     return np.where(usable, sizes, 0.0)
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #e40eb061
-_ONE_SIZE = (
-    "One size was given, and was taken as {0} pairs. For two groups give both sizes. If they are "
-    "pairs, say so with pairs={0} (--pairs {0})."
-)
-
-
+# %% ../../nbs/interface/02_sequential_test.ipynb #87f81430
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -148,6 +146,7 @@ class SequentialTest:
         given = {name: value for name, value in locals().items() if name != "self"}
         # One attribute, so that an interrupt cannot leave a state beside another look's result.
         self._now: tuple[State, Result | None] = State(resolve(Options(**given))), None
+        self._own_files: set[Path] = set()  # those that it was loaded from or saved to
 
     @property
     def _state(self) -> State:
@@ -164,12 +163,16 @@ class SequentialTest:
         return self._state.features
 
     def _commit(self, snapshot: Snapshot) -> Result:
-        state = snapshot.state
+        state = with_forecast(snapshot)
         # Warnings come first, since a filter may turn them into errors. Each kind comes once.
         warn(text for kind, text in snapshot.findings.items() if kind not in state.warned)
         result = Result(snapshot)
         self._now = replace(state, warned=state.warned.union(snapshot.findings)), result
         return result
+
+    def _add(self, snapshot: Snapshot, values: Floats) -> Result:
+        changes = gains_and_losses(self._state, snapshot.state)
+        return self._commit(recorded(snapshot, changes, today(), values))
 
     def update(
         self, data: Any, groups: Any = None, *, covariates: Any = None, exposure: Any = None
@@ -201,7 +204,78 @@ class SequentialTest:
             The verdict of this look.
         """
         batch = as_units(data, groups, covariates, exposure)
-        return self._commit(after_units(self._state, batch))
+        return self._add(after_units(self._state, batch), batch.values)
+
+    def revise(
+        self,
+        data: Any,
+        groups: Any = None,
+        *,
+        covariates: Any = None,
+        exposure: Any = None,
+        note: str | None = None,
+        **options: Any,
+    ) -> Result:
+        """Take a look at all the data so far, in place of the old, and record what changed.
+
+        Use it to drop a sample, correct a label or replace a measurement. It may add samples too.
+        The result is that of a fresh study on these data, and earlier looks stay as they were
+        recorded. The same data again is no new look.
+
+        Parameters
+        ----------
+        data, groups, covariates, exposure
+            As for `update`, but of every sample. Label the rows, so that the record can name them.
+        note : str, optional
+            What happened, for the record and the methods. A change of design, such as another
+            covariate, is an amendment, and is refused without one.
+        **options
+            Options of the study to amend as well, such as `statistic` or `contrast`.
+
+        Returns
+        -------
+        Result
+            The verdict of this look.
+        """
+        batch = as_units(data, groups, covariates, exposure)
+        fitted = reading_options(self._state).get("covariates")
+        if fitted and covariates is None and getattr(data, "covariates", None) is None:
+            raise ValueError(
+                f"the study has the covariates {name_some(fitted)}, so give them again. To do "
+                "without them, pass covariates=[] and the reason as note"
+            )
+        chosen = with_changes(self._state.spec.options, options)
+        occasion = Occasion(today(), reason=note, note=note)
+        return self._commit(after_revision(self._state, batch, chosen, occasion))
+
+    def amend(self, reason: str, **options: Any) -> Result | None:
+        """Change a level or the threshold, on the record, and look at the same data again.
+
+        The verdict and the methods say from then on what was changed, when and why. The levels are
+        promised only for a target that does not depend on what the data have shown.
+
+        Parameters
+        ----------
+        reason : str
+            Why, in words that a reviewer will read.
+        **options
+            Any of `alpha`, `beta`, `power`, `min_fold_change`, `min_difference`, `min_effect`,
+            `alternative`, `split` and `pilot`. A new threshold replaces the old. Other options
+            change the tests themselves, and go to `revise` with the data.
+
+        Returns
+        -------
+        Result or None
+            The verdict under the new target; None if there are no data yet.
+        """
+        if reason is None or not options:
+            raise TypeError("amend needs a reason and a change, as in amend('why', power=0.8)")
+        last = snapshot_of(self.result) if self.result else None
+        state, snapshot = after_amendment(self._state, last, options, Occasion(today(), reason))
+        if snapshot:
+            return self._commit(snapshot)
+        self._now = state, None
+        return None
 
     def update_results(
         self,
@@ -213,6 +287,7 @@ class SequentialTest:
         se_column: str | None = None,
         p_column: str | None = None,
         log_base: float | str | None = None,
+        note: str | None = None,
     ) -> Result:
         """Take a look at a results table that another tool made from all the data so far.
 
@@ -231,32 +306,29 @@ class SequentialTest:
         log_base : {2, 10, "e"}, optional
             The base of the estimates, if they are logs and their title does not tell. They are
             turned into log2. A fold change without it takes them as log2, and warns.
+        note : str, optional
+            Makes the table a correction, as in `revise`. It may then rest on fewer samples.
 
         Returns
         -------
         Result
             The verdict of this look.
         """
-        if (sizes is None) == (pairs is None):
-            raise TypeError("give either sizes, the samples in each group, or pairs")
-        counts = check_sizes(sizes) if pairs is None else [check_count("pairs", pairs)]
-        named = {"estimate": estimate_column, "se": se_column, "p": p_column}
-        if isinstance(table, str | PathLike):
-            table, _ = read_results(table, named)
-        table = as_pandas(table)
-        if not isinstance(table, pd.DataFrame):
-            raise TypeError(f"table must be a data frame or a path, not {type(table).__name__}")
-
-        threshold = self._state.spec.rule.threshold
-        tests = on_scale(
-            table_of_tests(table, counts, named),
-            check_base(log_base),
-            in_units=threshold.in_units,
-            needs_logs=threshold.needs_logs,
+        spec = self._state.spec
+        tests = given_table(
+            table,
+            spec,
+            sizes=sizes,
+            pairs=pairs,
+            estimate_column=estimate_column,
+            se_column=se_column,
+            p_column=p_column,
+            log_base=log_base,
         )
-        if pairs is None and len(counts) == 1:
-            tests = tests._replace(findings={"pairs": _ONE_SIZE.format(*counts)} | tests.findings)
-        return self._commit(after_table(self._state, tests))
+        if note is None:
+            return self._add(after_table(self._state, tests), tests.scores.z)
+        occasion = Occasion(today(), reason=note, note=note)
+        return self._commit(after_revision(self._state, tests, spec.options, occasion))
 
     def update_scores(
         self, z: ArrayLike, n_effective: ArrayLike, *, n: int | None = None
@@ -288,7 +360,7 @@ class SequentialTest:
         scores = Scores(values, _effective_sizes(n_effective, z, values))
         if n is None:
             n = max(round(float(scores.n_effective.max())), 1)
-        return self._commit(after_scores(self._state, n, scores, series_labels(z)))
+        return self._add(after_scores(self._state, n, scores, series_labels(z)), values)
 
     def update_lfdr(self, lfdr: ArrayLike, *, n: int | None = None) -> Result:
         """Take a look at lfdr or LIS values from your own model. They are trusted as exact.
@@ -309,11 +381,24 @@ class SequentialTest:
         refuse_cells("lfdr", lfdr, (values < 0) | (values > 1), "each value must be in [0, 1]")
         if n is None:
             n = self.result.n + 1 if self.result else 1
-        return self._commit(after_lfdr(self._state, n, values, series_labels(lfdr)))
+        return self._add(after_lfdr(self._state, n, values, series_labels(lfdr)), values)
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the study to one file, replacing any old one only when the new one is whole."""
-        save_state(self._state, path)
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the study to one file, replacing any old one only when the new one is whole.
+
+        Parameters
+        ----------
+        path : path
+            The file, which `load`, ``seqlfdr look --study`` and the study widget all open.
+        overwrite : bool
+            Replace looks that the file has and this study lacks. Otherwise that is refused, if
+            someone has added them since this study opened or saved the file; and warned of, if
+            the file holds another study.
+        """
+        file = Path(path).expanduser().resolve()
+        on_loss = "refuse" if file in self._own_files else "warn"
+        save_state(self._state, path, "allow" if overwrite else on_loss)
+        self._own_files.add(file)
 
     @classmethod
     def load(
@@ -328,7 +413,7 @@ class SequentialTest:
         Parameters
         ----------
         path : path
-            A file written by `save`.
+            A file written by `save`, the command or the study widget.
         statistic, method : optional
             The same objects as before, if the study used any. Code is never stored in the file.
 
@@ -340,6 +425,7 @@ class SequentialTest:
         state, snapshot = load_state(path, statistic, method)
         test = cls()
         test._now = state, Result(snapshot) if snapshot else None
+        test._own_files.add(Path(path).expanduser().resolve())
         return test
 
     def __repr__(self) -> str:

@@ -48,7 +48,7 @@ class Recruiting:
             shares[label] = samples_each * self._new_subjects(self._cohort(label), extra)
         return shares
 
-# %% ../../nbs/study/09_future.ipynb #b431338f
+# %% ../../nbs/study/09_future.ipynb #c61982ef
 class Future:
     """What a study is likely to need, after a look at `n` samples of the groups with `labels`."""
 
@@ -102,6 +102,10 @@ class Future:
             median=self._feasible(forecast.median),
             high=self._feasible(forecast.high),
         )
+
+    @property
+    def has_forecast_ready(self) -> bool:
+        return "forecast" in vars(self)
 
     def _feasible(self, extra: float) -> float:
         """At least `extra` samples: enough to end any pilot, and in whole subjects."""

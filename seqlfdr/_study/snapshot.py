@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Snapshot']
 
-# %% ../../nbs/study/10_snapshot.ipynb #52e18ae5
+# %% ../../nbs/study/10_snapshot.ipynb #5601bf45
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from .entries import first_standing_look
 
 from .._data_driven_rule import Look
 from .._default_rule.bins import Binned
@@ -75,7 +76,7 @@ def _look_findings(look: Look, spec: Spec, has_groups: bool) -> Findings:
         )
     return findings
 
-# %% ../../nbs/study/10_snapshot.ipynb #0213391b
+# %% ../../nbs/study/10_snapshot.ipynb #ccc37112
 @dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """A study as it stood at one look."""
@@ -103,8 +104,9 @@ class Snapshot:
 
     @property
     def first_stop(self) -> int | None:
-        """The n of the first look that stopped, if any has."""
-        for row in (*self.state.history, self.row):
+        """The n of the first look that stopped, since any correction or amendment."""
+        standing = self.state.history[first_standing_look(self.state.record) - 1 :]
+        for row in (*standing, self.row):
             # A saved history may hold stops that came of removing factors unasked.
             is_sound = self.spec.factors_to_remove or not row["factors"]
             if row["stopped"] and is_sound:

@@ -5,21 +5,24 @@
 # %% auto #0
 __all__ = ['Row', 'State', 'history_row']
 
-# %% ../../nbs/study/08_state.ipynb #3826bc12
+# %% ../../nbs/study/08_state.ipynb #a2492e0f
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from .._base.origin import Origin
+from .entries import Event, Sample
 
 from .._base.checks import Bools
+from .._base.origin import Origin
 from .._data_driven_rule import Look, Measured
+from .._forecast.projection import Forecast
 from .._statistics.statistic import Findings
 from .evidence import Evidence
+from .future import Future
 from .spec import Spec
 
-# %% ../../nbs/study/08_state.ipynb #d022a8dd
+# %% ../../nbs/study/08_state.ipynb #b8fdd0e3
 Row: TypeAlias = dict[str, Any]
 
 
@@ -30,10 +33,12 @@ class State:
     spec: Spec
     evidence: Evidence | None = None  # None before the first update
     history: tuple[Row, ...] = ()  # a row a look, as it was recorded at the time
+    record: tuple[Event, ...] = ()
+    forecasts: dict[int, Forecast | Future] = field(default_factory=dict)  # by look, from 1
 
     features: pd.Index | None = None
     annotations: pd.DataFrame | None = None  # a row a feature
-    ids: frozenset[str] = frozenset()  # the labelled samples so far
+    samples: dict[str, Sample] = field(default_factory=dict)  # the labelled ones so far
     active: Bools | None = None  # the streams to measure next, if any can retire
 
     batch_findings: Findings = field(default_factory=dict)

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['after_look', 'after_units', 'after_scores', 'after_lfdr', 'after_table', 'look_again']
 
-# %% ../../nbs/study/11_updates.ipynb #876ede03
+# %% ../../nbs/study/11_updates.ipynb #af49865c
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from .entries import samples_in
 
 from .._base.checks import check_count, listed, name_some
 from .._base.inputs import Units, column_order
@@ -71,13 +72,13 @@ def _match_features(state: State, features: pd.Index | None, m: int) -> tuple[St
         state = replace(state, features=features)
     return state, order
 
-# %% ../../nbs/study/11_updates.ipynb #c79d35f4
+# %% ../../nbs/study/11_updates.ipynb #034aae05
 def _refuse_repeats(state: State, batch: Units) -> None:
-    repeated = [name for name in batch.ids or () if name in state.ids]
+    repeated = [name for name in batch.ids or () if name in state.samples]
     if repeated:
         raise ValueError(
-            f"already in the study: {name_some(repeated, 3)}. Pass only new units; "
-            "if these are new, relabel them or pass a plain array."
+            f"already in the study: {name_some(repeated, 3)}. Pass only new units, or all "
+            "the data so far to revise. If these are new, relabel them or pass a plain array."
         )
     if batch.took_first and state.history:
         raise ValueError(
@@ -112,7 +113,7 @@ def _batch_findings(evidence: Evidence, batch: Units) -> Findings:
         )
     return findings | reference_findings(evidence.labels, spec)
 
-# %% ../../nbs/study/11_updates.ipynb #0b5f0885
+# %% ../../nbs/study/11_updates.ipynb #3a5668a5
 def after_units(state: State, batch: Units, design_is_sound: bool = False) -> Snapshot:
     """Add a batch and take a look. A replay has checked its whole design already."""
     state = _fed_by(state, "update")
@@ -126,14 +127,15 @@ def after_units(state: State, batch: Units, design_is_sound: bool = False) -> Sn
     evidence = state.evidence
     if not isinstance(evidence, FromUnits):
         evidence = start_evidence(state.spec, m, state.features, bool(batch.covariates))
-    evidence = evidence.add(replace(batch, values=batch.values[:, order]))
+    in_order = replace(batch, values=batch.values[:, order])
+    evidence = evidence.add(in_order)
     if not design_is_sound:
         _refuse_confounding(evidence, batch)
 
     from_file = {text: text for text in batch.warnings}
     state = replace(
         state,
-        ids=state.ids.union(batch.ids or ()),
+        samples=state.samples | samples_in(in_order),
         batch_findings=state.batch_findings | from_file | _batch_findings(evidence, batch),
         warned=state.warned.union(from_file),  # reading has warned of these already
         annotations=state.annotations if batch.annotations is None else batch.annotations,
@@ -180,7 +182,7 @@ def after_table(state: State, table: TableOfTests) -> Snapshot:
     )
     return _look_at_supplied(state, table.n, table.scores)
 
-# %% ../../nbs/study/11_updates.ipynb #9c9aa22c
+# %% ../../nbs/study/11_updates.ipynb #4bbc99b4
 def look_again(snapshot: Snapshot, n: int, **levels: Any) -> Snapshot:
     """The look after `n` units, with some options changed."""
     spec = resolve(replace(snapshot.spec.options, **levels), snapshot.spec.feed)
@@ -190,4 +192,5 @@ def look_again(snapshot: Snapshot, n: int, **levels: Any) -> Snapshot:
         evidence = replace(evidence, units=None)
     look = _look_at(evidence, n, dict(snapshot.state.past)[n])
     state = replace(snapshot.state, spec=spec, evidence=evidence, active=None)
-    return Snapshot(replace(state, history=(history_row(state, look),)), look)
+    history = (history_row(state, look),)
+    return Snapshot(replace(state, history=history, record=(), forecasts={}), look)
