@@ -2,7 +2,9 @@
 
 import json
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from threading import Barrier
 
 import numpy as np
 import pandas as pd
@@ -248,7 +250,96 @@ def test_version_3_still_opens_whole():
     )
 
 
+def test_version_4_still_opens_whole():
+    """The file holds 8 and then 11 rows of version1.csv, and an amendment. Never regenerate it."""
+    frame = pd.read_csv(FIXTURES / "version1.csv", index_col=0).assign(batch=list("xxyy") * 4)
+    given = {"groups": "group", "covariates": ["batch"]}
+    test = sq.SequentialTest.load(FIXTURES / "version4.seqlfdr")
+    record = test.result.record
+    assert list(record["event"]) == [
+        "added",
+        "look",
+        "added",
+        "dropped",
+        "note",
+        "look",
+        "amended",
+        "look",
+    ]
+    assert set(record["date"]) == {"2026-12-25"}
+    assert sq.plots.story(test.result)[2].collections  # the forecasts' ranges
+    assert test.revise(frame[1:12], **given).record.equals(record)
+
+    result = test.revise(frame[1:], **given)
+    assert list(result.record["event"][len(record) :]) == ["added", "look"]
+    options = {"statistic": "moderated", "min_difference": 1, "power": 0.8}
+    fresh = sq.SequentialTest(**options).update(frame[1:], **given)
+    pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4, check_index_type=False)
+
+
 @pytest.mark.parametrize("version", [1, 2, 3])
+def test_an_old_study_can_be_revised_and_says_what_it_could_not_compare(version, path):
+    frame = pd.read_csv(FIXTURES / "version1.csv", index_col=0)
+    given = {"groups": frame.pop("group")}
+    if version == 2:
+        given["covariates"] = {"batch": list("xxyy") * 4, "age": np.arange(16.0) % 5 * 1.5}
+    if version == 3:
+        given["groups"] = pd.Series(list("abc") * 5 + ["a"], frame.index)
+    test = sq.SequentialTest.load(FIXTURES / f"version{version}.seqlfdr")
+    before = test.result
+    assert list(before.record["event"]) == ["look"] * len(before.history)
+    assert before.record["date"].isna().all()
+
+    frame.iloc[2, 5] += 1
+    test.revise(frame, **given)
+    test.save(path)
+    after = sq.SequentialTest.load(path).result
+    pd.testing.assert_frame_equal(after.history[:-1][list(before.history)], before.history)
+    second = "measured again" if version == 3 else "revised"
+    assert list(after.record["event"][len(before.record) :]) == ["added", second, "look"]
+
+
+def test_a_second_writer_cannot_erase_the_first_ones_look(trial, path):
+    data, groups = trial
+    test = sq.SequentialTest()
+    test.update(data[:10], groups)
+    test.save(path)
+    first, second = sq.SequentialTest.load(path), sq.SequentialTest.load(path)
+    first.update(data[10:20], groups)
+    second.update(data[20:30], groups)
+    first.save(path)
+    saved = path.read_bytes()
+    for late in (second, test):
+        with pytest.raises(ValueError, match="changed by someone else"):
+            late.save(path)
+    assert path.read_bytes() == saved
+
+    second.save(path, overwrite=True)
+    assert_same(sq.SequentialTest.load(path).result, second.result)
+    with pytest.warns(sq.SeqlfdrWarning, match="held other looks"):
+        sq.SequentialTest().save(path)
+
+
+def test_of_many_writers_at_once_exactly_one_succeeds(trial, path):
+    data, groups = trial
+    sq.SequentialTest().save(path)
+    tests = [sq.SequentialTest.load(path) for _ in range(6)]
+    for number, test in enumerate(tests):
+        test.update(data[: 10 + number], groups)
+    barrier = Barrier(len(tests))
+
+    def save(test):
+        barrier.wait()
+        test.save(path)
+
+    with ThreadPoolExecutor(len(tests)) as pool:
+        errors = [job.exception() for job in [pool.submit(save, test) for test in tests]]
+    assert sum("changed by someone else" in str(error) for error in errors) == len(tests) - 1
+    assert_same(sq.SequentialTest.load(path).result, tests[errors.index(None)].result)
+    assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_loading_and_saving_leave_the_recorded_history_alone(version, path):
     def recorded(file):
         with zipfile.ZipFile(file) as archive:
@@ -262,7 +353,7 @@ def test_loading_and_saving_leave_the_recorded_history_alone(version, path):
     pd.testing.assert_frame_equal(recorded(path)[saved.columns], saved)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_the_json_of_an_old_study_agrees_with_its_verdict(version, tmp_path):
     result = sq.SequentialTest.load(FIXTURES / f"version{version}.seqlfdr").result
     result.write(tmp_path / "result.json")

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import seqlfdr as sq
+from seqlfdr._files import opening
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 
@@ -70,7 +71,8 @@ def test_a_read_only_file_is_not_replaced(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
-def test_a_killed_save_is_cleared_away_but_a_running_one_is_not(tmp_path):
+def test_a_killed_save_is_cleared_away_but_a_running_one_is_not(tmp_path, monkeypatch):
+    monkeypatch.setattr(opening, "_PATIENCE", 0.3)
     script = (
         "import sys; from seqlfdr._files.opening import replacing\n"
         "with replacing(sys.argv[1]): print(flush=True); sys.stdin.read()"
@@ -80,8 +82,9 @@ def test_a_killed_save_is_cleared_away_but_a_running_one_is_not(tmp_path):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script, path], **pipes) as writer:
         writer.stdout.readline()
-        test.save(path)
-        assert len(list(tmp_path.iterdir())) == 2
+        with pytest.raises(TimeoutError, match="another program is still writing"):
+            test.save(path)
+        assert [file.suffix for file in tmp_path.iterdir()] == [".part"]
         writer.send_signal(signal.SIGKILL)
         writer.wait()
     test.save(path)

@@ -6,7 +6,7 @@
 __all__ = ['REJECT', 'ACCEPT', 'NEUTRAL', 'STYLES', 'as_png', 'panels', 'finish', 'nothing_to_show', 'picture_format',
            'save_picture', 'literal', 'name_points']
 
-# %% ../../nbs/drawing/01_canvas.ipynb #58dae302
+# %% ../../nbs/drawing/01_canvas.ipynb #3e65235c
 from collections.abc import Sequence
 from io import BytesIO
 from itertools import product
@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
@@ -60,7 +61,7 @@ def nothing_to_show(ax: Axes, why: str, **labels: str) -> Axes:
     ax.text(0.5, 0.5, why, ha="center", transform=ax.transAxes, color="0.4")
     return finish(ax, None, xticks=[], yticks=[], **labels)
 
-# %% ../../nbs/drawing/01_canvas.ipynb #984108ff
+# %% ../../nbs/drawing/01_canvas.ipynb #d5d2236e
 def picture_format(path: FilePath) -> str:
     """The format that a file's name asks for."""
     form = Path(path).suffix[1:].lower()
@@ -71,8 +72,11 @@ def picture_format(path: FilePath) -> str:
 
 def save_picture(figure: Figure, path: FilePath) -> None:
     """Write a figure, replacing any old file only when the new one is whole."""
-    with replacing(path) as file:
-        figure.savefig(file, format=picture_format(path), dpi=130)
+    form = picture_format(path)
+    # With no date and no random ids, the same figure gives the same bytes.
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(form)
+    with replacing(path) as file, rc_context({"svg.hashsalt": "seqlfdr"}):
+        figure.savefig(file, format=form, dpi=130, metadata=undated)
 
 # %% ../../nbs/drawing/01_canvas.ipynb #28be6a53
 def literal(name: Any, most: int = 24) -> str:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['report_html']
 
-# %% ../../nbs/drawing/04_report.ipynb #970b187d
+# %% ../../nbs/drawing/04_report.ipynb #ebea8ba6
 import json
 from base64 import b64encode
 from collections.abc import Callable
@@ -19,6 +19,8 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
+from .story import draw_story
+from .._verdict.story import looks_table, record_table
 
 from .canvas import as_png, panels
 from seqlfdr._drawing.study_plots import (
@@ -78,7 +80,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/drawing/04_report.ipynb #fcccef21
+# %% ../../nbs/drawing/04_report.ipynb #849becc4
 def _inline(figure: Figure) -> str:
     return f"data:image/png;base64,{b64encode(as_png(figure, dpi=130)).decode()}"
 
@@ -119,6 +121,34 @@ def _samples(snapshot: Snapshot) -> dict[str, Any] | None:
     return _section(snapshot, draw_samples, table.rename(columns={"depth": "reads"}))
 
 
+def _expected(look: pd.Series) -> str:
+    if np.isnan(look["median"]):
+        return ""
+    if np.isinf(look["median"]):
+        return "very many"
+    high = "very many" if np.isinf(look["high"]) else f"{look['high']:,.0f}"
+    return f"{look['median']:,.0f} ({look['low']:,.0f} to {high})"
+
+
+def _story(snapshot: Snapshot) -> dict[str, Any] | None:
+    if len(snapshot.state.history) == 1:
+        return None
+    looks = looks_table(snapshot)
+    table = pd.DataFrame(
+        {
+            "date": looks["date"],
+            "samples": looks["n"],
+            "verdict": looks["stopped"].map({True: "STOP", False: "CONTINUE"}),
+            "discoveries": looks["discoveries"].map("{:,}".format),
+            "power": looks["power"].map(share, na_action="ignore").fillna(""),
+            "forecast, in all": looks.apply(_expected, axis=1),
+        }
+    )
+    figure, axes = panels(3, 1, (7, 6.4))
+    draw_story(snapshot, axes)
+    return {"picture": _inline(figure), "table": table.loc[:, (table != "").any()].reset_index()}
+
+
 _MOST_PLOTS = 10
 
 
@@ -136,7 +166,7 @@ def _plots(snapshot: Snapshot, table: pd.DataFrame) -> list[tuple[str, str]]:
         plots.append((name, _inline(figure)))
     return plots
 
-# %% ../../nbs/drawing/04_report.ipynb #861a907a
+# %% ../../nbs/drawing/04_report.ipynb #8a311932
 def report_html(snapshot: Snapshot) -> str:
     """The whole page."""
     table = results_table(snapshot)
@@ -163,6 +193,8 @@ def report_html(snapshot: Snapshot) -> str:
         statuses=STATUSES,
         strongest=top.reset_index(names=list(map(str, table.index.names)), allow_duplicates=True),
         logs=snapshot.spec.in_log2,
+        story=_story(snapshot),
+        record=record_table(snapshot.state).fillna(""),
         methods=methods,
         references=references_in(methods),
         reading=snapshot.state.origin.notes,

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Result', 'snapshot_of']
 
-# %% ../../nbs/interface/01_result.ipynb #ee633fb8
+# %% ../../nbs/interface/01_result.ipynb #66b91892
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from .._verdict.story import record_table
 
 from .._base.checks import Bools, Floats
 from .._forecast.projection import Forecast
@@ -29,7 +30,7 @@ from .._verdict.verdict import as_text, html_of, verdict_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #69b4da5e
+# %% ../../nbs/interface/01_result.ipynb #f9b24654
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -53,7 +54,7 @@ class Result:
 
     @property
     def first_stop(self) -> int | None:
-        """The n of the first look that stopped, if any has."""
+        """The n of the first look that stopped, if any has since a correction or an amendment."""
         return self._snapshot.first_stop
 
     @property
@@ -218,6 +219,18 @@ class Result:
         """
         return pd.DataFrame(self._snapshot.state.history)
 
+    @property
+    def record(self) -> pd.DataFrame:
+        """A row an event, in order: its `look`, counted from 1, `date`, `event` and `detail`.
+
+        The events are "added", "dropped", "relabelled" and "measured again", for samples; "features
+        gained" and "features lost"; "revised", for a change that cannot be laid to a named sample;
+        "amended"; "note"; and "look", whose detail has the verdict, our version and the inputs'
+        checksums. A replay has only its looks, with no dates, and so have files from before
+        format 4.
+        """
+        return record_table(self._snapshot.state)
+
     def plot(self) -> "Figure":
         """Draw the overview: the cutoffs and counts over n, and this look's scores and lfdr.
 
@@ -235,7 +248,7 @@ class Result:
         """Write a report (.html), or `table` (.xlsx or .json, with the verdict; .csv or .tsv).
 
         The report is one file that works offline: the verdict, outlook, plots and samples, a table
-        to search and sort, how the files were read, and a methods paragraph.
+        to search and sort, the looks and the record, how the files were read, and the methods.
         """
         write_result(self._snapshot, path)
 

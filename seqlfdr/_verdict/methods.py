@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['methods_paragraph', 'references_in']
 
-# %% ../../nbs/verdict/06_methods.ipynb #89007806
+# %% ../../nbs/verdict/06_methods.ipynb #ddb42e74
 from importlib.metadata import version
 
 import numpy as np
+from .story import story
 
 from .._base.checks import listed
 from .._study.snapshot import Snapshot
@@ -59,7 +60,7 @@ def _how_tested(snapshot: Snapshot) -> str:
         test += ", in a paired design"
     return sentences(statistic.preparation(bool(snapshot.spec.controls)), f"{test}.")
 
-# %% ../../nbs/verdict/06_methods.ipynb #2ce69e19
+# %% ../../nbs/verdict/06_methods.ipynb #890db44a
 def _how_judged(snapshot: Snapshot) -> str:
     rule = snapshot.spec.rule
     sides = "Two-sided" if rule.alternative == "two-sided" else f"One-sided ({rule.alternative})"
@@ -97,7 +98,9 @@ def _outcome(snapshot: Snapshot) -> str:
 
 def methods_paragraph(snapshot: Snapshot) -> str:
     """What was done and found."""
-    return sentences(_how_tested(snapshot), _how_judged(snapshot), _outcome(snapshot))
+    return sentences(
+        _how_tested(snapshot), _how_judged(snapshot), _outcome(snapshot), story(snapshot.state)
+    )
 
 # %% ../../nbs/verdict/06_methods.ipynb #a3ddc636
 _REFERENCES = {

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['found_by_bh', 'remarks']
 
-# %% ../../nbs/verdict/04_remarks.ipynb #30a45b34
+# %% ../../nbs/verdict/04_remarks.ipynb #e61c0bf6
 from shlex import quote
 
 import numpy as np
+from .story import amendments
 
 from .._base.checks import listed, name_some
 from .._base.column_kinds import CONTROL_NAME
@@ -210,10 +211,11 @@ def _factors_in_history(snapshot: Snapshot) -> str:
         "effects. This look removes none, and no stop from then is counted."
     )
 
-# %% ../../nbs/verdict/04_remarks.ipynb #f181953a
+# %% ../../nbs/verdict/04_remarks.ipynb #2903ac96
 def remarks(snapshot: Snapshot, look_ahead: bool) -> dict[str, str]:
     """The remarks that apply, by label."""
     lines = {
+        "Amended": amendments(snapshot.state),
         "Errors": _errors(snapshot),
         "Caution": _caution(snapshot),
         "BH": _beside_bh(snapshot),
