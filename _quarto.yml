@@ -132,6 +132,7 @@ website:
               - verdict/04_remarks.ipynb
               - verdict/05_verdict.ipynb
               - verdict/06_methods.ipynb
+              - verdict/07_story.ipynb
           - section: Simulation
             contents:
               - simulation/01_watchers.ipynb
@@ -169,6 +170,7 @@ website:
               - drawing/02_study_plots.ipynb
               - drawing/03_simulation_plots.ipynb
               - drawing/04_report.ipynb
+              - drawing/05_story.ipynb
           - section: The interface
             contents:
               - interface/01_result.ipynb
@@ -180,6 +182,7 @@ website:
               - interface/05_widget_parts.ipynb
               - interface/11_study_widget.ipynb
               - interface/07_widgets.ipynb
+              - interface/06_settings.ipynb
               - interface/08_commands.ipynb
               - interface/09_command_line.ipynb
           - section: The base

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['build_parser', 'main']
 
-# %% ../../nbs/interface/09_command_line.ipynb #a96d8d03
+# %% ../../nbs/interface/09_command_line.ipynb #d7913eed
 import argparse
 import inspect
 import os
@@ -19,9 +19,10 @@ from io import TextIOWrapper
 from itertools import chain
 from typing import Any, NoReturn
 
+from .settings import Settings
+
 from .._base.checks import ALTERNATIVES, ChoiceNeeded
 from seqlfdr._interface.commands import (
-    Given,
     run_demo,
     run_look,
     run_plan,
@@ -37,17 +38,17 @@ from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #ae9f7f7d
+# %% ../../nbs/interface/09_command_line.ipynb #0cca6e89
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
 
-def _flag(about: str, metavar: str | None = None, kind: Any = None, **more: Any) -> Given:
+def _flag(about: str, metavar: str | None = None, kind: Any = None, **more: Any) -> Settings:
     given = {"help": about, "metavar": metavar, "type": kind} | more
     return {name: value for name, value in given.items() if value is not None}
 
 
-_FLAGS: dict[str, dict[str, Given]] = {}
+_FLAGS: dict[str, dict[str, Settings]] = {}
 _FLAGS["most studies need only these"] = {
     "samples": _flag("a sample sheet with ids and groups, or a CLS file", "SHEET"),
     "statistic": _flag(
@@ -55,9 +56,16 @@ _FLAGS["most studies need only these"] = {
     ),
     "min_fold_change": _flag("the smallest change worth finding, such as 2", "FOLD", float),
     "reference": _flag("the control group (the first in sorted order)", "GROUP"),
+    "study": _flag("keep the options and the record of looks in this file", "FILE"),
     "out": _flag(
         "write a report (.html) or the table (.xlsx, .csv, .tsv, .json)", "FILE", nargs="+"
     ),
+}
+_FLAGS["a study over time, and pipelines"] = {
+    "note": _flag("put a remark on the record, such as why a sample was dropped", "TEXT"),
+    "amend": _flag("change the study's levels, threshold or design, and say why", "REASON"),
+    "unset": _flag("options that the study is to forget, such as covariates", "OPTION", nargs="+"),
+    "exit_code": _flag("exit with 3 if the verdict is CONTINUE", action="store_true"),
 }
 _FLAGS["what to compare"] = {
     "group": _flag(
@@ -162,17 +170,28 @@ _LISTS = [
     if settings.get("nargs") == "+" and flag != "sizes"  # two lists of sizes are no interaction
 ]
 
-# %% ../../nbs/interface/09_command_line.ipynb #29183465
+# %% ../../nbs/interface/09_command_line.ipynb #72b78ad2
 _EXAMPLE = """
 
 For example, with raw RNA-seq counts and a sheet that has the columns sample and group:
 
   seqlfdr {} counts.tsv --samples sheet.csv --statistic counts \\
       --reference control --min-fold-change 2 --out genes.xlsx report.html"""
+_EXAMPLE_OF_STUDY = """
+
+Add --study liver.seqlfdr to keep a record. After each further batch, this is enough:
+
+  seqlfdr look counts.tsv --samples sheet.csv --study liver.seqlfdr
+
+To see the study as it stands, give its file in place of the data."""
 
 
 def _add_command(
-    commands: Any, name: str, run: Callable[[Given], None], flags: Sequence[str], about: str
+    commands: Any,
+    name: str,
+    run: Callable[[Settings], int | None],
+    flags: Sequence[str],
+    about: str,
 ) -> Any:
     reads_data = "path" in flags
     command = commands.add_parser(
@@ -187,6 +206,8 @@ def _add_command(
     if reads_data:
         command.usage = "%(prog)s DATA [options]"
         command.description += _EXAMPLE.format(name)
+        if "study" in flags:
+            command.description += _EXAMPLE_OF_STUDY
         data = command.add_argument(
             "path", metavar="DATA", help="the table of measurements, or a folder of count files"
         )
@@ -211,18 +232,19 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     add = partial(_add_command, parser.add_subparsers(required=True, metavar="COMMAND"))
     of_a_study = [*_arguments_of(read_study), *_arguments_of(SequentialTest), "out", "plot"]
+    of_a_table = list(_FLAGS["a results table from another tool"])
 
     add("demo", run_demo, ["seed", "out", "plot"], "run a simulated study whose truth is known")
     add(
         "look",
         run_look,
-        [*of_a_study, *_FLAGS["a results table from another tool"]],
+        [*of_a_study, *of_a_table, "study", "note", "amend", "unset", "exit_code"],
         "take one look at all the data so far: stop or continue?",
     )
     add(
         "replay",
         run_replay,
-        [*of_a_study, "batch_size", "order", "seed"],
+        [*of_a_study, "batch_size", "order", "seed", "exit_code"],
         "feed a finished table in: when would it have stopped?",
     )
     add("plan", run_plan, _arguments_of(plan), "forecast the sample size of a new study")
@@ -235,16 +257,18 @@ def build_parser() -> argparse.ArgumentParser:
     paper.add_argument("--out", metavar="FOLDER", help="where to write (reproduction)")
     return parser
 
-# %% ../../nbs/interface/09_command_line.ipynb #bc556e1a
-def _take_back_path(given: Given) -> str:
+# %% ../../nbs/interface/09_command_line.ipynb #81b52c5a
+def _take_back_path(given: Settings) -> str:
     for flag in ("group", "out"):
         for values in given.get(flag, []):
             if len(values) > 1:
                 return values.pop()
+    if "study" in given:
+        return given["study"]
     return given["complain"]("the following arguments are required: DATA")
 
 
-def _conditions(given: Given) -> dict[str, list[str]]:
+def _conditions(given: Settings) -> dict[str, list[str]]:
     conditions: dict[str, list[str]] = {}
     for text in given["where"]:
         title, equals, value = text.partition("=")
@@ -254,7 +278,19 @@ def _conditions(given: Given) -> dict[str, list[str]]:
     return conditions
 
 
-def _parse(argv: Sequence[str]) -> Given:
+def _options_to_unset(given: Settings) -> list[str]:
+    known = [*_arguments_of(read_study), *_arguments_of(SequentialTest)]
+    known += ["estimate_column", "se_column", "p_column"]
+    names = [word.replace("-", "_") for word in given["unset"]]
+    for word, name in zip(given["unset"], names, strict=True):
+        if name not in known or name in ("path", "samples"):
+            given["complain"](f"--unset takes options that a study remembers, not {word!r}")
+        if name in given:
+            given["complain"](f"--{word} is both given and unset")
+    return names
+
+
+def _parse(argv: Sequence[str]) -> Settings:
     given = vars(build_parser().parse_args(argv))
     if given["reads_data"] and "path" not in given:
         given["path"] = _take_back_path(given)
@@ -265,6 +301,8 @@ def _parse(argv: Sequence[str]) -> Given:
         (given["contrast"],) = given["contrast"]
     if "where" in given:
         given["where"] = _conditions(given)
+    if "unset" in given:
+        given["unset"] = _options_to_unset(given)
     return given
 
 # %% ../../nbs/interface/09_command_line.ipynb #f1390cd8
@@ -285,7 +323,7 @@ def _with_commands(error: ChoiceNeeded, argv: Sequence[str]) -> str:
     commands = [f"`{shlex.join(['seqlfdr', *argv, *_as_flags(way)])}`" for way in error.ways]
     return f"{error.problem}. For example: {' or '.join(commands)}"
 
-# %% ../../nbs/interface/09_command_line.ipynb #8508621a
+# %% ../../nbs/interface/09_command_line.ipynb #27a7f19a
 def _complain(kind: str, message: object) -> None:
     print(f"seqlfdr: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
 
@@ -300,10 +338,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
-            given["run"](given)
+            status = given["run"](given) or 0
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141 if given.get("exit_code") else 0  # there, 0 would say STOP
     except (ValueError, TypeError, OSError, MemoryError) as error:
         if isinstance(error, OSError) and error.filename:
             _complain("error", f"{error.filename}: {error.strerror}")
@@ -317,4 +356,4 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     for repeat in given.get("repeats", ()):
         _complain("warning", repeat)
-    return 0
+    return status

@@ -5,24 +5,29 @@
 # %% auto #0
 __all__ = ['check_room', 'writer_for', 'write_result']
 
-# %% ../../nbs/interface/10_writing.ipynb #a089fb5c
+# %% ../../nbs/interface/10_writing.ipynb #4eb96c77
 import json
 import re
 from csv import QUOTE_MINIMAL, QUOTE_NONNUMERIC
 from dataclasses import asdict
-from datetime import date
+from datetime import date, datetime
 from io import BytesIO
 from itertools import chain
-from math import isfinite
+from math import inf, isfinite
 from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
+from .._verdict.story import record_table
 
 from .._base.checks import name_some, plain, warn
+from .._base.origin import Checksums
 from .._files.opening import FilePath, replacing
+from .._record.events import events_of, our_version
+from .._record.target import reading_options
 from .._study.snapshot import Snapshot
-from .._verdict.tables import contrasts_table, results_table
+from .._study.state import State
+from .._verdict.tables import contrasts_table, forecast_table, results_table
 from .._verdict.verdict import as_text, verdict_of
 
 # %% ../../nbs/interface/10_writing.ipynb #7dea779e
@@ -60,7 +65,7 @@ def _write_text(snapshot: Snapshot, file: IO[bytes], separator: str) -> None:
     options = {"lineterminator": "\n", "quoting": quoting, "errors": "backslashreplace"}
     table.to_csv(file, sep=separator, index=False, **options)
 
-# %% ../../nbs/interface/10_writing.ipynb #6d041b74
+# %% ../../nbs/interface/10_writing.ipynb #8d47dc96
 _XLSX_ROWS = 1_048_575
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -88,6 +93,7 @@ def _worksheets(snapshot: Snapshot) -> dict[str, pd.DataFrame]:
     by_contrast = contrasts_table(snapshot)
     if snapshot.spec.is_family and by_contrast is not None:
         frames["contrasts"] = by_contrast.reset_index()
+    frames["record"] = record_table(snapshot.state)
     return frames
 
 
@@ -102,6 +108,7 @@ def _write_workbook(snapshot: Snapshot, file: IO[bytes]) -> None:
     }
     content = BytesIO()  # so that a full disk is our error, and not the library's
     workbook = Workbook(content, options)
+    workbook.set_properties({"created": datetime(2000, 1, 1)})  # so that a rerun is the same
     text_format = workbook.add_format({"num_format": "@"})
     for title, frame in _worksheets(snapshot).items():
         sheet = workbook.add_worksheet(title)
@@ -120,21 +127,61 @@ def check_room(path: FilePath, hypotheses: int) -> None:
             f"a worksheet holds at most {_XLSX_ROWS:,} hypotheses, not {hypotheses:,}; write .csv"
         )
 
-# %% ../../nbs/interface/10_writing.ipynb #18c552ef
+# %% ../../nbs/interface/10_writing.ipynb #98dbed7f
 def _records(frame: pd.DataFrame) -> Any:
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+    is_known = frame.notna() & ~frame.isin([inf, -inf])
+    return frame.astype(object).where(is_known, None).to_dict("records")
+
+
+def _more_samples(snapshot: Snapshot) -> dict[str, Any]:
+    forecast = snapshot.future.forecast
+    by_group = forecast_table(snapshot)
+    if forecast is None or by_group is None:
+        return {"more_samples": None, "more_samples_by_group": None}
+
+    def whole(counts: Any) -> dict[str, int | None]:
+        return {title: int(x) if isfinite(x) else None for title, x in counts.items()}
+
+    shares = {str(group): whole(row) for group, row in by_group.iterrows()}
+    return {
+        "more_samples": whole(asdict(forecast)),
+        "more_samples_by_group": shares if snapshot.whole.labels else None,
+    }
+
+
+def _inputs(checksums: Checksums) -> list[dict[str, str]]:
+    return [{"name": name, "sha256": checksum} for name, checksum in checksums]
+
+
+def _provenance(state: State) -> dict[str, Any]:
+    options = state.spec.options.as_keywords()
+    for name in ("statistic", "method"):
+        if not isinstance(options[name], str):
+            options[name] = type(options[name]).__name__
+    events = events_of(state)
+    read = [event.inputs for event in events if event.inputs]
+    return {
+        "options": {name: plain(x) for name, x in (options | reading_options(state)).items()},
+        "record": [event._asdict() | {"inputs": _inputs(event.inputs)} for event in events],
+        "inputs": _inputs(state.origin.checksums or (read[-1] if read else ())),
+        "version": our_version(),
+    }
 
 
 def _write_json(snapshot: Snapshot, file: IO[bytes]) -> None:
     verdict = verdict_of(snapshot)
     (last_look,) = _records(pd.DataFrame([snapshot.row]))
+    outlook = snapshot.future.outlook
     content = {
         **last_look,
+        **_more_samples(snapshot),
+        "outlook": _records(outlook.table().reset_index()) if outlook else None,
         "verdict": as_text(verdict),
         "verdict_fields": asdict(verdict),
         "warnings": verdict.warnings,
         "table": _records(_flat_table(snapshot)),
         "history": _records(pd.DataFrame(snapshot.state.history)),
+        **_provenance(snapshot.state),
     }
     text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=str)
     file.write(text.encode(errors="backslashreplace"))
