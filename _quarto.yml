@@ -179,12 +179,14 @@ website:
               - interface/05_given_tables.ipynb
               - interface/10_writing.ipynb
               - interface/04_plots.ipynb
-              - interface/05_widget_parts.ipynb
-              - interface/11_study_widget.ipynb
-              - interface/07_widgets.ipynb
               - interface/06_settings.ipynb
               - interface/08_commands.ipynb
               - interface/09_command_line.ipynb
+          - section: Widgets
+            contents:
+              - widgets/01_parts.ipynb
+              - widgets/05_study.ipynb
+              - widgets/06_widgets.ipynb
           - section: The base
             contents:
               - base/01_checks.ipynb

@@ -30,6 +30,7 @@ LAYERS = [
     "drawing",
     "simulation",
     "interface",
+    "widgets",
 ]
 NAMED_TUPLE_METHODS = {"_asdict", "_fields", "_replace"}
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from PIL import Image
 
 from seqlfdr import SeqlfdrWarning, widgets
-from seqlfdr._interface import widget_parts as contents
-from seqlfdr._interface.widget_parts import widget_picture
+from seqlfdr._widgets import parts as contents
+from seqlfdr._widgets.parts import widget_picture
 
 # Each widget's content, and the values of its sliders. Other controls keep their first value.
 GRIDS = {
