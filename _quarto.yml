@@ -185,6 +185,9 @@ website:
           - section: Widgets
             contents:
               - widgets/01_parts.ipynb
+              - widgets/02_file_slots.ipynb
+              - widgets/03_choices.ipynb
+              - widgets/04_wording.ipynb
               - widgets/05_study.ipynb
               - widgets/06_widgets.ipynb
           - section: The base

@@ -9,6 +9,8 @@ __all__ = ['algorithm', 'estimators', 'gap_rule', 'data_driven', 'two_fits', 'st
 from functools import partial
 
 import ipywidgets as w
+
+from seqlfdr._interface.result import Result, snapshot_of
 from seqlfdr._widgets.parts import (
     FIT_SIZES,
     GAP_SIZES,
@@ -23,8 +25,6 @@ from seqlfdr._widgets.parts import (
     two_fits_content,
 )
 from seqlfdr._widgets.study import StudyExplorer
-
-from seqlfdr._interface.result import Result, snapshot_of
 
 # %% ../nbs/widgets/06_widgets.ipynb #2a4566fe
 def algorithm() -> Explorer:
@@ -113,15 +113,16 @@ def two_fits() -> Explorer:
     }
     return Explorer(two_fits_content, controls)
 
-# %% ../nbs/widgets/06_widgets.ipynb #3c5042d3
+# %% ../nbs/widgets/06_widgets.ipynb #ffeb7797
 def study(result: Result | None = None) -> Explorer:
-    """Analyse files that you upload, with no code; or move through the looks of a result.
+    """Run a study from its files, with no code; or move through the looks of a result.
 
     Parameters
     ----------
     result : Result, optional
         Without one, the widget starts by asking for files. A result remembers its recent looks,
-        but only the last if it was reloaded or made with `factors=0`.
+        but only the last if it was reloaded, revised or made with `factors=0`. Other
+        levels are a what-if, until you type a reason and so amend the study that you download.
 
     Returns
     -------

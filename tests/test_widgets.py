@@ -14,6 +14,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from batches import Lab
 
 import seqlfdr as sq
 
@@ -34,9 +35,9 @@ WIDGETS = [
 
 
 @pytest.fixture
-def lab(chromium, tmp_path):
-    """The address of a notebook that shows every widget."""
-    sources = [SET_UP, *(f"widgets.{call}" for call in WIDGETS)]
+def server(chromium, tmp_path, calls):
+    """The address of a notebook that shows some widgets."""
+    sources = [SET_UP, *(f"widgets.{call}" for call in calls)]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(notebook, tmp_path / "widgets.ipynb")
@@ -52,7 +53,7 @@ def lab(chromium, tmp_path):
     ]
     folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR")
     env = os.environ | {name: str(tmp_path / name) for name in folders}
-    server = subprocess.Popen([sys.executable, "-m", "jupyterlab", *flags], cwd=tmp_path, env=env)
+    process = subprocess.Popen([sys.executable, "-m", "jupyterlab", *flags], cwd=tmp_path, env=env)
     try:
         for _ in range(240):
             with socket.socket() as client:
@@ -61,12 +62,12 @@ def lab(chromium, tmp_path):
             time.sleep(0.25)
         yield f"http://127.0.0.1:{port}/lab/tree/widgets.ipynb?token={token}"
     finally:
-        server.terminate()
-        server.wait(60)
+        process.terminate()
+        process.wait(60)
 
 
 @pytest.fixture
-def page(chromium, lab):
+def page(chromium, server):
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=90_000)
@@ -74,7 +75,7 @@ def page(chromium, lab):
         browser = playwright.chromium.launch(executable_path=chromium)
         page = browser.new_page(viewport={"width": 1400, "height": 5200})
         page.set_default_timeout(90_000)
-        page.goto(lab)
+        page.goto(server)
         kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
         page.wait_for_function(f"{kernel}?.status === 'idle'")
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
@@ -93,8 +94,19 @@ def drag(page, handle, distance):
 
 def upload(page, output, button, path):
     with page.expect_file_chooser() as chooser:
-        output.get_by_role("button", name=button).click()
+        output.locator("button.widget-upload", has_text=button).click()
     chooser.value.set_files(path)
+
+
+def download(page, output, name, folder):
+    with page.expect_download() as started:
+        output.get_by_role("link", name=name).click()
+    started.value.save_as(folder / name)
+
+
+def keep_picture(output, name):
+    if folder := os.environ.get("SEQLFDR_SCREENSHOTS"):
+        output.screenshot(path=f"{folder}/{name}.png")
 
 
 def upload_and_download(page, own, trial_files, tmp_path):
@@ -110,18 +122,16 @@ def upload_and_download(page, own, trial_files, tmp_path):
     sheet.to_csv(tmp_path / "sheet.csv", index=False)
     upload(page, own, "Sheet", tmp_path / "sheet.csv")
     expect(own).to_contain_text("Choose the column")
-    own.get_by_label("groups").select_option(label="state")
+    own.get_by_label("groups", exact=True).select_option(label="state")
     expect(own).to_contain_text("Choose the control")
-    own.get_by_label("control").select_option(label="treated")
+    own.get_by_label("control", exact=True).select_option(label="treated")
     expect(own).to_contain_text("sober minus treated")
-    own.get_by_label("adjust for").select_option(label="sex")
+    own.get_by_role("checkbox", name="sex").check()
     expect(own).to_contain_text("for sex (2 levels)")
 
     own.get_by_role("button", name="Download").click()
     for name in ("report.html", "results.csv"):
-        with page.expect_download() as download:
-            own.get_by_role("link", name=name).click()
-        download.value.save_as(tmp_path / name)
+        download(page, own, name, tmp_path)
     study = sq.read_study(trial_files[0], tmp_path / "sheet.csv", group="state", covariates=["sex"])
     by_code = sq.SequentialTest(
         statistic="moderated", reference="treated", min_fold_change=2
@@ -130,6 +140,7 @@ def upload_and_download(page, own, trial_files, tmp_path):
     assert str(by_code).splitlines()[0] in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize("calls", [WIDGETS])
 def test_every_widget_answers_in_jupyterlab(page, trial_files, tmp_path):
     from playwright.sync_api import expect
 
@@ -140,8 +151,7 @@ def test_every_widget_answers_in_jupyterlab(page, trial_files, tmp_path):
         before = picture.get_attribute("src")
         drag(page, output.locator(".noUi-handle:visible").first, -35 if "study" in call else 60)
         expect(picture).not_to_have_attribute("src", before)
-        if folder := os.environ.get("SEQLFDR_SCREENSHOTS"):
-            output.screenshot(path=f"{folder}/widget{number}.png")
+        keep_picture(output, f"widget{number}")
 
     expect(outputs[-1].get_by_role("link")).to_have_count(0)  # they were of the older result
     (tmp_path / "bad.csv").write_text("gene,s0,s1\ng1,1,high\ng2,1,2\ng3,1,2\n")
@@ -152,6 +162,81 @@ def test_every_widget_answers_in_jupyterlab(page, trial_files, tmp_path):
     before = message.inner_text()
     outputs[0].locator(".widget-play button").first.click()
     expect(message).not_to_have_text(before)
+    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+
+
+@pytest.mark.parametrize("calls", [["study()", "study()"]])
+def test_a_user_returns_with_the_next_batch(page, tmp_path, monkeypatch):
+    from playwright.sync_api import expect
+
+    monkeypatch.chdir(tmp_path)
+    own, next_month = (page.locator(".jp-Cell-outputArea").nth(i) for i in (1, 2))
+    table, sheet, lab = tmp_path / "counts.csv", tmp_path / "sheet.csv", Lab()
+    lab.deliver(6)
+    upload(page, own, "Table", sheet)
+    upload(page, own, "Sheet", table)
+    expect(own).to_contain_text("look swapped")
+    keep_picture(own, "swapped")
+    own.get_by_role("button", name="Swap them").click()
+    own.get_by_label("control", exact=True).select_option(label="chow")
+    expect(own).to_contain_text("after 6 samples")
+    drag(page, own.locator(".noUi-handle:visible").first, -35)
+    expect(own).to_contain_text("features that changed 1.5-fold or more")
+
+    lab.deliver(12)
+    upload(page, own, "Table", table)
+    expect(own).to_contain_text("In counts.csv but not in the sheet (6)")
+    keep_picture(own, "old_sheet")
+    own.get_by_title("Remove the sheet").click()
+    expect(own).to_contain_text("Now upload the Sheet")
+    expect(own).not_to_contain_text("sheet.csv")
+    upload(page, own, "Sheet", sheet)
+    expect(own).to_contain_text("after 12 samples")
+    expect(own).to_contain_text("features that changed 1.5-fold or more")
+    own.get_by_role("checkbox", name="batch").check()
+    expect(own).to_contain_text("for batch (2 levels)")
+
+    lab.counts[:12].T.assign(description="gene " * 2800).to_csv("large.csv", index_label="gene")
+    upload(page, own, "Table", tmp_path / "large.csv")
+    expect(own).to_contain_text("as it is when an upload is over 10 MB")
+    expect(own).not_to_contain_text("after 12 samples")
+    keep_picture(own, "large")
+    own.get_by_placeholder("its path on the server").first.fill("large.csv")
+    page.keyboard.press("Enter")
+    expect(own).to_contain_text("after 12 samples")
+    expect(own.locator("b", has_text="large.csv")).to_be_visible()
+    upload(page, own, "Table", table)  # the button works again
+    expect(own.locator("b", has_text="counts.csv")).to_be_visible()
+    expect(own.get_by_placeholder("its path on the server").first).to_have_value("")
+    own.get_by_role("button", name="Download").click()
+    download(page, own, "study.seqlfdr", tmp_path)
+
+    lab.counts.loc["S14"] = lab.counts.loc["S14"].to_numpy()[::-1]
+    lab.deliver(18)
+    upload(page, next_month, "Study", tmp_path / "study.seqlfdr")
+    expect(next_month).to_contain_text("after 12 samples")
+    keep_picture(next_month, "study_alone")
+    upload(page, next_month, "Table", table)
+    upload(page, next_month, "Sheet", sheet)
+    expect(next_month).to_contain_text("6 samples were added")
+    keep_picture(next_month, "flagged")
+    next_month.get_by_role("checkbox", name="S14").check()
+    expect(next_month).to_contain_text("after 17 samples")
+    drag(page, next_month.locator(".noUi-handle:visible").first, 35)
+    expect(next_month).to_contain_text("changes the study's target: the fold change from 1.5 to 2")
+    expect(next_month.get_by_role("button", name="Download")).to_be_hidden()
+    next_month.get_by_label("reason").fill("only large changes matter")
+    page.keyboard.press("Enter")
+    expect(next_month).to_contain_text("Amended")
+    next_month.get_by_role("button", name="Download").click()
+    download(page, next_month, "study.seqlfdr", tmp_path)
+    keep_picture(next_month, "amended")
+
+    result = sq.SequentialTest.load("study.seqlfdr").result
+    assert list(result.record["event"]) == ["added", "look", "amended", "added", "look"]
+    study = sq.read_study(table, sheet, covariates=["batch"], exclude=["S14"])
+    by_code = sq.SequentialTest(statistic="counts", min_fold_change=2).update(study)
+    np.testing.assert_allclose(result.lfdr, by_code.lfdr)
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
 

@@ -1,0 +1,169 @@
+"""The study widget's logic, with no browser."""
+
+import ast
+import html
+import re
+from base64 import b64decode
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from batches import Lab
+
+import seqlfdr as sq
+from seqlfdr._widgets.wording import in_widget_words
+
+pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+FILES = {"table_path": "counts.csv", "sheet_path": "sheet.csv"}
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lab = Lab()
+    lab.deliver(12)
+    return lab
+
+
+def told(explorer, **values):
+    """What the widget says, after these controls are set in turn."""
+    for name, value in values.items():
+        explorer.controls[name].value = value
+    return html.unescape(re.sub("<[^>]*>", "", explorer._message.value))
+
+
+def read_again(explorer):
+    explorer._buttons["again"].click()
+    return told(explorer)
+
+
+def downloaded(explorer):
+    """The result in the study file that the widget offers."""
+    explorer._buttons["download"].click()
+    content = re.findall(r"base64,([^\"]*)", explorer._links.value)[-1]
+    Path("downloaded.seqlfdr").write_bytes(b64decode(content))
+    return sq.SequentialTest.load("downloaded.seqlfdr").result
+
+
+def test_the_groups_are_not_offered_as_a_covariate_and_a_lost_column_is_named(lab):
+    explorer = sq.widgets.study()
+    assert "for batch" in told(explorer, **FILES, reference="chow", covariates=["batch"])
+    assert explorer.controls["covariates"].options == ("batch",)
+    lab.sheet[:12].drop(columns="batch").to_csv("sheet.csv")
+    assert "no longer have 'batch'" in read_again(explorer)
+    lab.deliver(18)
+    assert "for batch (3 levels)" in read_again(explorer)
+
+
+@pytest.mark.parametrize(
+    ("choices", "reading", "options"),
+    [
+        ({"exposure": "dose"}, {"exposure": "dose"}, {}),
+        (
+            {"group": "arm", "contrast": "(b + c)/2 - a"},
+            {"group": "arm"},
+            {"contrast": "(b + c)/2 - a"},
+        ),
+        (
+            {"group": "arm", "contrast": "b - a; c - b"},
+            {"group": "arm"},
+            {"contrast": ["b - a", "c - b"]},
+        ),
+        (
+            {"reference": "chow", "unit": "mouse", "exclude_other": "m1"},
+            {"unit": "mouse", "exclude": ["S2", "S8"]},
+            {},
+        ),
+    ],
+)
+def test_a_design_gives_what_python_does(lab, choices, reading, options):
+    mice = [f"m{i % 6}" for i in range(24)]
+    lab.sheet = lab.sheet.assign(dose=np.arange(24) / 7, arm=list("abc") * 8, mouse=mice)
+    lab.deliver(12)
+    explorer = sq.widgets.study()
+    told(explorer, **FILES, **choices)
+    study = sq.read_study("counts.csv", "sheet.csv", **reading)
+    by_code = sq.SequentialTest(statistic="counts", min_fold_change=2, **options).update(study)
+    np.testing.assert_allclose(downloaded(explorer).lfdr, by_code.lfdr)
+
+
+def test_a_study_from_the_command_keeps_options_that_have_no_control(lab, look):
+    arguments = "counts.csv --samples sheet.csv --study"
+    options = "--transform log2 --min-difference 0.7 --alpha 0.003 --alternative less --exclude S1"
+    look(f"{arguments} a.seqlfdr {options} --where batch=A batch=B --covariates batch")
+    lab.counts.loc["S5"] += 1
+    lab.deliver(24)
+    explorer = sq.widgets.study()
+    assert "This is look 2" in told(explorer, **FILES, study_path="a.seqlfdr")
+    result = downloaded(explorer)
+    look(f"{arguments} a.seqlfdr")
+    by_command = sq.SequentialTest.load("a.seqlfdr").result
+    pd.testing.assert_frame_equal(result.table, by_command.table)
+    pd.testing.assert_frame_equal(result.record, by_command.record)
+    assert "no new look" in look(f"{arguments} downloaded.seqlfdr")
+
+
+def test_a_result_gives_its_forecast_and_downloads_but_not_a_what_if(lab):
+    test = sq.SequentialTest(statistic="counts", min_fold_change=1.5)
+    for rows in (slice(0, 6), slice(6, 12)):
+        result = test.update(lab.counts[rows], lab.sheet["group"])
+    explorer = sq.widgets.study(result)
+    assert f"Collect about {result.forecast_by_group['median'].max():.0f} more" in told(explorer)
+    assert downloaded(explorer).record.equals(result.record)
+
+    for values, notice in [({"n": 6}, "An earlier look"), ({"n": 12, "power": 0.5}, "a what-if")]:
+        assert notice in told(explorer, **values)
+        assert (explorer._buttons["download"].layout.display, explorer._links.value) == ("none", "")
+    assert "Amended" in told(explorer, reason="the budget was cut")
+    assert "Reason: the budget was cut." in downloaded(explorer).record["detail"].iloc[-2]
+
+    lab.deliver(18)
+    assert "6 samples were added" in told(explorer, **FILES)
+    explorer._slots["study"].remove.click()
+    assert len(downloaded(explorer).history) == 1
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"table_path": "absent.csv"}, "there is no absent.csv. Paths start from"),
+        ({"table_path": "a.seqlfdr"}, "a.seqlfdr is a saved study"),
+        ({"study_path": "sheet.csv"}, "sheet.csv is damaged, or is not a saved study"),
+        ({"table_path": "sheet.csv", "sheet_path": "counts.csv"}, "look swapped"),
+        ({"contrast": "fat -"}, "Cannot go on"),
+    ],
+)
+def test_a_slip_takes_the_verdict_away_until_it_is_undone(lab, values, message):
+    sq.SequentialTest().save("a.seqlfdr")
+    explorer = sq.widgets.study()
+    verdict = told(explorer, **FILES, reference="chow")
+    assert message in told(explorer, **values)
+    assert explorer.figure is None
+    assert told(explorer, **{name: FILES.get(name, "") for name in values}) == verdict
+
+
+def advice_in(path):
+    """The texts in a module that name a flag, with a name in each gap."""
+    tree = ast.parse(path.read_text("utf-8"))
+    formats = [node for node in ast.walk(tree) if isinstance(node, ast.JoinedStr)]
+    parts = {id(part) for node in formats for part in node.values}
+    for node in ast.walk(tree):
+        text = ""
+        if isinstance(node, ast.JoinedStr):
+            text = "".join(x.value if isinstance(x, ast.Constant) else "'x'" for x in node.values)
+        elif isinstance(node, ast.Constant) and id(node) not in parts:
+            text = str(node.value)
+        if "(--" in text:
+            yield text
+
+
+def test_no_advice_that_can_reach_the_widget_names_a_flag(root):
+    out_of_reach = ("_interface", "_widgets", "table_scales")
+    paths = (root / "seqlfdr").rglob("*.py")
+    paths = [path for path in paths if not any(part in str(path) for part in out_of_reach)]
+    texts = [text for path in paths for text in advice_in(path)]
+    assert len(texts) > 10
+    texts = [f"give {text}" if text.startswith("reference=") else text for text in texts]
+    texts = [text.replace("transform 'x'", "transform log2") for text in texts]
+    assert [x for x in map(in_widget_words, texts) if re.search(r"--|\w=|\w_\w", x)] == []
