@@ -323,7 +323,7 @@ _ABOUT = {
     "far": _about_far_samples,
 }
 
-# %% ../../nbs/study/06_samples.ipynb #50592af6
+# %% ../../nbs/study/06_samples.ipynb #db5dee2d
 def _metadata_findings(samples: Samples) -> Findings:
     findings = {}
     for name, cells in samples.units.metadata.items():
@@ -363,6 +363,8 @@ def sample_findings(samples: Samples) -> Findings:
     table = samples.table
     lower, upper = table["distance"].quantile([0.25, 0.75])
     fence = _FAR * (upper / lower) ** 2 if lower else np.inf  # two interquartile ranges, in logs
+    farthest_sound = table["distance"][table["distance"] <= _FAR].max()
+    fence = min(fence, _FAR * farthest_sound)
     is_usual_here = (table["problem"] == "far") & (table["distance"] <= fence)
     flagged = table[table["flagged"] & ~is_usual_here]
     findings = {
