@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
-from .._verdict.story import looks_table
 
 from .canvas import ACCEPT, REJECT, finish
 from .._study.snapshot import Snapshot
+from .._verdict.story import looks_table
 
 # %% ../../nbs/drawing/05_story.ipynb #040df4bf
 _MARKS = {"corrected": ("0.45", "--", -0.5), "amended": ("#CC79A7", "-", -0.4)}
@@ -35,7 +35,7 @@ def _over_looks(ax: Axes, looks: pd.DataFrame, has_legend: bool) -> None:
 def _draw_course(ax: Axes, values: pd.Series, colour: str) -> None:
     ax.plot(values.index, values, color=colour, marker="o" if len(values) < 25 else "")
 
-# %% ../../nbs/drawing/05_story.ipynb #f97c0e8a
+# %% ../../nbs/drawing/05_story.ipynb #10d90c6f
 def _draw_forecasts(ax: Axes, looks: pd.DataFrame, stop: int | None) -> None:
     made = looks.dropna(subset="median")
     medians = made["median"][np.isfinite(made["median"])]
@@ -45,7 +45,7 @@ def _draw_forecasts(ax: Axes, looks: pd.DataFrame, stop: int | None) -> None:
 
     ax.plot(looks.index, looks["n"], color="0.45", marker=".", label="collected")
     if stop is not None:
-        ax.axhline(stop, color="black", linestyle=":", label=f"stopped at {stop:,}")
+        ax.axhline(stop, color="black", linestyle=":", label=f"STOP at {stop:,}")
     if len(made):
         shown = made[["low", "median", "high"]].clip(upper=top)
         ax.vlines(shown.index, shown["low"], shown["high"], color=ACCEPT, alpha=0.35, linewidth=6)

@@ -215,7 +215,7 @@ def _look_at_study(
     _check_room(given, snapshot.look.lfdr.size)
     return snapshot
 
-# %% ../../nbs/interface/08_commands.ipynb #38b876c1
+# %% ../../nbs/interface/08_commands.ipynb #06efe308
 def _print_events(title: str, events: Iterable[Event]) -> None:
     print(fill(title, 88, subsequent_indent="    "))
     for event in events:
@@ -230,12 +230,14 @@ def _print_record(before: State | None, after: State, given: Settings) -> None:
     news = after.record[len(before.record) if before else 0 :]
     if "path" not in given:
         _print_events(f"The record of {name}:", events_of(after))
-    elif before is None:
-        _print_events(f"\nStarted the study {name}. Its options are now fixed.", news)
+        return
+    print()
+    if before is None:
+        _print_events(f"Started the study {name}. Its options are now fixed.", news)
     elif looks > len(before.history):
-        _print_events(f"\nRecorded look {looks} in {name}:", news)
+        _print_events(f"Recorded look {looks} in {name}:", news)
     else:
-        _print_events(f"\nThese are the data of look {looks} in {name}, so no new look.", news)
+        _print_events(f"These are the data of look {looks} in {name}, so no new look.", news)
 
 # %% ../../nbs/interface/08_commands.ipynb #b4ff8c13
 def _with_study_named(given: Settings) -> Settings:

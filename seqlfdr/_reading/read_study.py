@@ -224,7 +224,7 @@ def _groups(
         notes.append(f"Kept {len(groups)} of {len(metadata)} samples, in the groups asked for.")
     return groups.rename("group").rename_axis("sample")
 
-# %% ../../nbs/reading/12_read_study.ipynb #ffffdafc
+# %% ../../nbs/reading/12_read_study.ipynb #f7b3015e
 def _unit_spans_groups(study: Study, metadata: pd.DataFrame, choices: Choices) -> bool:
     columns = [cells for title, cells in metadata.items() if tidy(title) == tidy(str(choices.unit))]
     if study.groups is None or not columns:
@@ -254,7 +254,8 @@ def _with_design(file: str, study: Study, metadata: pd.DataFrame, choices: Choic
 def _about_covariates(covariates: pd.DataFrame) -> str:
     kinds = []
     for title, values in covariates.items():
-        kind = "a slope" if values.dtype.kind == "f" else f"{values.nunique()} levels"
+        levels = "1 level" if values.nunique() == 1 else f"{values.nunique()} levels"
+        kind = "a slope" if values.dtype.kind == "f" else levels
         kinds.append(f"{title!r} ({kind})")
     return f"Covariates: {', '.join(kinds)}."
 
