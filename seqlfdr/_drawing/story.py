@@ -35,7 +35,7 @@ def _over_looks(ax: Axes, looks: pd.DataFrame, has_legend: bool) -> None:
 def _draw_course(ax: Axes, values: pd.Series, colour: str) -> None:
     ax.plot(values.index, values, color=colour, marker="o" if len(values) < 25 else "")
 
-# %% ../../nbs/drawing/05_story.ipynb #10d90c6f
+# %% ../../nbs/drawing/05_story.ipynb #e52ef930
 def _draw_forecasts(ax: Axes, looks: pd.DataFrame, stop: int | None) -> None:
     made = looks.dropna(subset="median")
     medians = made["median"][np.isfinite(made["median"])]
@@ -44,8 +44,11 @@ def _draw_forecasts(ax: Axes, looks: pd.DataFrame, stop: int | None) -> None:
     top = 1.1 * max([reach, *highs])
 
     ax.plot(looks.index, looks["n"], color="0.45", marker=".", label="collected")
+    stops = looks["n"][looks["stopped"]]
+    if len(stops):
+        ax.plot(stops.index, stops, "s", color="#009E73", label="STOP")
     if stop is not None:
-        ax.axhline(stop, color="black", linestyle=":", label=f"STOP at {stop:,}")
+        ax.axhline(stop, color="#009E73", linestyle=":")
     if len(made):
         shown = made[["low", "median", "high"]].clip(upper=top)
         ax.vlines(shown.index, shown["low"], shown["high"], color=ACCEPT, alpha=0.35, linewidth=6)

@@ -9,11 +9,11 @@ __all__ = ['methods_paragraph', 'references_in']
 from importlib.metadata import version
 
 import numpy as np
-from .story import story
 
 from .._base.checks import listed
 from .._study.snapshot import Snapshot
 from .remarks import found_by_bh
+from .story import story
 from seqlfdr._verdict.words import (
     adjustments,
     counted,
@@ -60,7 +60,7 @@ def _how_tested(snapshot: Snapshot) -> str:
         test += ", in a paired design"
     return sentences(statistic.preparation(bool(snapshot.spec.controls)), f"{test}.")
 
-# %% ../../nbs/verdict/06_methods.ipynb #890db44a
+# %% ../../nbs/verdict/06_methods.ipynb #c0c09f77
 def _how_judged(snapshot: Snapshot) -> str:
     rule = snapshot.spec.rule
     sides = "Two-sided" if rule.alternative == "two-sided" else f"One-sided ({rule.alternative})"
@@ -85,7 +85,9 @@ def _outcome(snapshot: Snapshot) -> str:
     if look.stopped:
         ending = "the rule said to stop"
     else:
-        ending = "the rule had not stopped, so only the false discovery rate is controlled"
+        had_stopped = any(row["stopped"] for row in snapshot.state.history)
+        ending = "the rule now said to continue" if had_stopped else "the rule had not stopped"
+        ending += ", so only the false discovery rate is controlled"
     text = (
         f"After {counted(snapshot.n_compared, 'sample')} and {looks} there were "
         f"{discoveries(look.discoveries)} among {tests}, and {ending}."
