@@ -152,6 +152,34 @@ def test_a_table_may_rest_on_fewer_samples_only_with_a_note(traps):
     assert last_events(result) == {"dropped": "1 sample was dropped.", "note": "t6 failed."}
 
 
+def test_a_table_of_another_design_is_on_the_record_even_with_no_note(traps):
+    test = sq.SequentialTest()
+    test.update_results("ok_log2.csv", sizes=(6, 6))
+    result = test.update_results("ok_log2.csv", pairs=12)
+    assert "from two groups to pairs. Reason: none was given." in words(result)
+
+
+def test_a_batch_that_was_read_on_another_scale_is_warned_of(trial, trial_files):
+    test = sq.SequentialTest()
+    test.update(sq.read_study(*trial_files, log_base=10, exclude=["s0", "s1"]))
+    assert "read with log_base 10" in words(test.update(trial[0][:2], trial[1]))
+
+
+def test_naming_the_default_threshold_moves_nothing_and_replacing_it_names_it(trial):
+    test = sq.SequentialTest()
+    test.update(*trial)
+    assert len(test.amend("why", min_effect=0.2).history) == 1
+    assert "min_effect was changed from 0.2 to none" in words(test.amend("why", min_difference=1))
+
+
+def test_rows_that_gain_labels_are_not_all_dropped_and_added(trial):
+    data, groups = (x.reset_index(drop=True) for x in trial)
+    test = sq.SequentialTest()
+    test.update(data, groups)
+    events = last_events(test.revise(data.drop(3), groups.drop(3)))
+    assert (list(events), events["dropped"]) == (["dropped", "revised"], "1 sample was dropped.")
+
+
 REFUSED = {
     "the reason is empty": lambda test, *_: test.amend("", power=0.8),
     "needs a reason and a change": lambda test, *_: test.amend("why"),
@@ -159,6 +187,9 @@ REFUSED = {
     "for 80% write 0.8": lambda test, *_: test.amend("why", power=80),
     "pass it to revise": lambda test, *_: test.amend("why", statistic="moderated"),
     "look unlogged": lambda test, *_: test.amend("why", min_fold_change=2),
+    "needs the groups again": lambda test, data, _, ages: test.revise(
+        data, covariates=ages, note="why"
+    ),
     "has the covariates 'age', so give": lambda test, *data: test.revise(*data[:2], note="why"),
     "covariates from age to none": lambda test, *data: test.revise(*data[:2], covariates=[]),
     "alpha from 0.05 to 0.1": lambda test, data, groups, ages: test.revise(

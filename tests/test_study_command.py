@@ -90,12 +90,14 @@ def test_the_same_data_in_any_form_is_no_new_look(lab, look):
         ("--power 0.2", "power from 0.9 to 0.2"),
         ("--min-effect 2", "min_fold_change from 1.5 to none"),
         ("--unset covariates", "covariates from batch to none"),
+        ("--exposure dose", "the design from groups to an exposure"),
         ("--reference fat", "reference from none to fat"),
         ("--where batch=A batch=B", "where from none to batch=A, B"),
         ("--statistic moderated --transform log2", "statistic from counts to moderated"),
     ],
 )
 def test_a_moved_target_is_refused_until_it_has_a_reason(lab, look, flags, move):
+    lab.sheet["dose"] = np.arange(24) % 5 / 2
     lab.deliver(12)
     before = STUDY.read_bytes()
     error = look(f"{NEXT} {flags} --out report.html", status=1)
@@ -166,9 +168,10 @@ def test_a_sample_that_one_file_lacks_is_a_warning_in_the_verdict(lab, look):
     lab.sheet[:7].to_csv("sheet.csv")
     assert "Warning In the sheet but not measured (1): 'S7'" in look(NEXT)
     assert "not measured" not in look(f"{NEXT} --exclude S7")
+    lab.deliver(12)
+    assert "5 samples were added: 'S8'" in look(NEXT)
 
-    lab.deliver(6)
-    lab.counts[:6].T.assign(Length=900, Total=1).to_csv("counts.csv", index_label="gene")
+    lab.counts[:12].T.assign(Length=900, Total=1).to_csv("counts.csv", index_label="gene")
     assert "Warning In" not in look(NEXT)
 
 
@@ -204,7 +207,8 @@ def test_a_study_of_results_tables(traps, look):
     assert "1 sample was dropped" in look(f"{study} --sizes 7 6")
     table[3:].assign(change=-table["change"], Tvalue=-table["Tvalue"]).to_csv("top.csv")
     assert "the tests differ" in look(f"{study} --sizes 7 6")
-    assert list(saved().history["n"]) == [12, 14, 13, 13]
+    assert "the tests differ" in look(f"{study} --sizes 11 2")
+    assert list(saved().history["n"]) == [12, 14, 13, 13, 13]
 
 
 def test_the_json_and_the_exit_code_serve_a_pipeline(lab):

@@ -124,6 +124,18 @@ def test_a_result_gives_its_forecast_and_downloads_but_not_a_what_if(lab):
     assert len(downloaded(explorer).history) == 1
 
 
+def test_a_look_that_was_downloaded_stays_on_the_record_with_the_next_batch(lab):
+    explorer = sq.widgets.study()
+    told(explorer, **FILES, reference="chow", note="the pilot")
+    downloaded(explorer)
+    assert "STOP" in told(explorer, power=0.5)  # the same data may still be explored
+    lab.deliver(18)
+    assert "power from 0.9 to 0.5" in read_again(explorer)
+    told(explorer, reason="withdrawn", power=0)
+    events = downloaded(explorer).record["event"]
+    assert list(events) == ["added", "note", "look", "added", "look"]
+
+
 @pytest.mark.parametrize(
     ("values", "message"),
     [

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from .origin import Checksums, Origin
 
 from seqlfdr._base.checks import (
     LARGEST,
@@ -37,6 +36,7 @@ from seqlfdr._base.metadata import (
     labelled_parts,
     refuse_two_orders,
 )
+from .origin import Checksums, Origin
 
 # %% ../../nbs/base/04_inputs.ipynb #3d24c1a0
 @dataclass(frozen=True, eq=False, repr=False)

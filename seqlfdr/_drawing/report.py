@@ -19,10 +19,9 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
-from .story import draw_story
-from .._verdict.story import looks_table, record_table
 
 from .canvas import as_png, panels
+from .story import draw_story
 from seqlfdr._drawing.study_plots import (
     draw_mean_difference,
     draw_outlook,
@@ -31,6 +30,7 @@ from seqlfdr._drawing.study_plots import (
 )
 from .._study.snapshot import Snapshot
 from .._verdict.methods import methods_paragraph, references_in
+from .._verdict.story import looks_table, record_table
 from .._verdict.tables import STATUSES, naming_column, results_table, strongest
 from .._verdict.verdict import verdict_of
 from .._verdict.words import how_many, percent, share

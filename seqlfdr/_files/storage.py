@@ -19,8 +19,6 @@ from zipfile import ZIP_STORED, BadZipFile, ZipFile
 
 import numpy as np
 import pandas as pd
-from .._record.forecasts import forecasts_of
-from .._study.entries import Event, Sample, design_at
 
 from .._base.checks import Floats, plain, warn
 from .._base.origin import Origin
@@ -28,7 +26,9 @@ from .._correlation.dependence import Residuals
 from .._data_driven_rule import Measured, values_of
 from .opening import FilePath, replacing
 from .._forecast.projection import Forecast
+from .._record.forecasts import forecasts_of
 from .._scores.running_statistics import Scores
+from .._study.entries import Event, Sample, design_at
 from .._study.evidence import Evidence, FromUnits, Supplied, start_evidence
 from .._study.kept_units import KeptUnits
 from .._study.options import Options

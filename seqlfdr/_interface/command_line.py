@@ -19,8 +19,6 @@ from io import TextIOWrapper
 from itertools import chain
 from typing import Any, NoReturn
 
-from .settings import Settings
-
 from .._base.checks import ALTERNATIVES, ChoiceNeeded
 from seqlfdr._interface.commands import (
     run_demo,
@@ -30,6 +28,7 @@ from seqlfdr._interface.commands import (
     run_reproduction,
 )
 from .sequential_test import SequentialTest
+from .settings import Settings
 from .._lfdr_estimators import METHODS, PI0_ESTIMATORS
 from .._reading.choices import ORIENTATIONS, TRANSFORMS
 from .._reading.read_study import read_study

@@ -178,7 +178,7 @@ def run_replay(given: Settings) -> int:
         result = sequential_test(study, **arrival, **options)
     return _report(result, given)
 
-# %% ../../nbs/interface/08_commands.ipynb #83ee19ac
+# %% ../../nbs/interface/08_commands.ipynb #8609ef27
 def _look_at_data(state: State | None, given: Settings, occasion: Occasion) -> Snapshot:
     settings = merged(settings_of(state) if state else {}, given, given.get("unset", ()))
     options = Options(**taken_by(Options, settings))
@@ -194,6 +194,9 @@ def _look_at_data(state: State | None, given: Settings, occasion: Occasion) -> S
         data = _read_table(settings, spec)
     else:
         refuse_other_feed(state, "update")
+        has_exposure = state.evidence and state.evidence.units and state.evidence.units.exposure
+        if has_exposure and settings.keys().isdisjoint({"exposure", "group"}):
+            raise ValueError("this study tests an exposure; name its column with --exposure")
         data = as_units(_read_samples(settings, spec))
     return after_revision(state, data, options, occasion)
 
@@ -239,7 +242,7 @@ def _print_record(before: State | None, after: State, given: Settings) -> None:
     else:
         _print_events(f"These are the data of look {looks} in {name}, so no new look.", news)
 
-# %% ../../nbs/interface/08_commands.ipynb #b4ff8c13
+# %% ../../nbs/interface/08_commands.ipynb #65ab62bf
 def _with_study_named(given: Settings) -> Settings:
     """The flags, with a study that was given in place of the data moved to `study`."""
     if "path" in given and is_saved_study(given["path"]):
@@ -264,6 +267,11 @@ def _open_study(given: Settings) -> tuple[State | None, Snapshot | None]:
     return load_state(given["study"])
 
 
+def _has_news(before: State, after: State) -> bool:
+    """A flag such as --exclude is remembered even if it changes nothing yet."""
+    return after.record != before.record or after.origin.options != before.origin.options
+
+
 def run_look(given: Settings) -> int:
     """`seqlfdr look`."""
     given = _with_study_named(given)
@@ -283,7 +291,7 @@ def run_look(given: Settings) -> int:
         raise TargetMoved(refusal.moves, 'add --amend "the reason"') from None
 
     if "study" in given:
-        if state is None or snapshot.state.record != state.record:
+        if state is None or _has_news(state, snapshot.state):
             save_state(with_forecast(snapshot), given["study"])
         _print_record(state, snapshot.state, given)
     return _report(Result(snapshot), given)

@@ -12,13 +12,13 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from .._record.forecasts import with_forecast
 
 from .._base.checks import Ints, Seed, check_choice, check_count, make_generator, warn
 from .._base.column_kinds import matched_sets
 from .._base.inputs import Study, Units, as_units
 from .._base.metadata import EXPOSURE
 from .result import Result
+from .._record.forecasts import with_forecast
 from .._study.design_checks import check_design, checked_values, confounding, design_of
 from .._study.options import options_from
 from .._study.snapshot import Snapshot

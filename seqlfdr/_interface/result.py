@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from .._verdict.story import record_table
 
 from .._base.checks import Bools, Floats
 from .._forecast.projection import Forecast
 from .writing import write_result
 from .._study.snapshot import Snapshot
+from .._verdict.story import record_table
 from seqlfdr._verdict.tables import (
     contrasts_table,
     discoveries_table,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SequentialTest']
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #fff5d8cd
+# %% ../../nbs/interface/02_sequential_test.ipynb #f66da405
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -26,7 +26,8 @@ from seqlfdr._base.checks import (
     warn,
 )
 from .._base.frames import as_pandas
-from .._base.inputs import as_units, series_labels
+from .._base.inputs import Units, as_units, series_labels
+from .._base.metadata import EXPOSURE
 from .._files.storage import load_state, save_state
 from .given_tables import given_table
 from .result import Result, snapshot_of
@@ -34,7 +35,7 @@ from .._oracle_rule import LfdrSource
 from .._record.changes import gains_and_losses
 from .._record.events import recorded, today
 from .._record.forecasts import with_forecast
-from .._record.revisions import Occasion, after_amendment, after_revision
+from .._record.revisions import Occasion, after_amendment, after_revision, unexplained_moves
 from .._record.target import reading_options, with_changes
 from .._scores.custom_statistic import CustomStatistic
 from .._scores.running_statistics import Scores
@@ -57,7 +58,23 @@ def _effective_sizes(n_effective: Any, z: Any, values: Floats) -> Floats:
     refuse_cells("n_effective", given, needed & ~usable, "it must be above 0")
     return np.where(usable, sizes, 0.0)
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #87f81430
+# %% ../../nbs/interface/02_sequential_test.ipynb #50a6d6a8
+def _refuse_forgotten_design(state: State, batch: Units, has_covariates: bool) -> None:
+    evidence = state.evidence
+    if evidence is None:
+        return
+    has_exposure = bool(evidence.units and evidence.units.exposure)
+    if (evidence.labels or has_exposure) and not (batch.groups or EXPOSURE in batch.covariates):
+        forgotten = "exposure" if has_exposure else "groups"
+        raise ValueError(f"revise needs the {forgotten} again, for every sample")
+    fitted = reading_options(state).get("covariates")
+    if fitted and not has_covariates and batch.covariates.keys() <= {EXPOSURE}:
+        raise ValueError(
+            f"the study has the covariates {name_some(fitted)}, so give them again. To do without "
+            "them, pass covariates=[] and the reason as note"
+        )
+
+# %% ../../nbs/interface/02_sequential_test.ipynb #c274d561
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -172,6 +189,8 @@ class SequentialTest:
 
     def _add(self, snapshot: Snapshot, values: Floats) -> Result:
         changes = gains_and_losses(self._state, snapshot.state)
+        if snapshot.spec.feed == "update_results":
+            changes = unexplained_moves(self._state, snapshot.state) + changes
         return self._commit(recorded(snapshot, changes, today(), values))
 
     def update(
@@ -238,12 +257,7 @@ class SequentialTest:
             The verdict of this look.
         """
         batch = as_units(data, groups, covariates, exposure)
-        fitted = reading_options(self._state).get("covariates")
-        if fitted and covariates is None and getattr(data, "covariates", None) is None:
-            raise ValueError(
-                f"the study has the covariates {name_some(fitted)}, so give them again. To do "
-                "without them, pass covariates=[] and the reason as note"
-            )
+        _refuse_forgotten_design(self._state, batch, has_covariates=covariates is not None)
         chosen = with_changes(self._state.spec.options, options)
         occasion = Occasion(today(), reason=note, note=note)
         return self._commit(after_revision(self._state, batch, chosen, occasion))
@@ -307,7 +321,8 @@ class SequentialTest:
             The base of the estimates, if they are logs and their title does not tell. They are
             turned into log2. A fold change without it takes them as log2, and warns.
         note : str, optional
-            Makes the table a correction, as in `revise`. It may then rest on fewer samples.
+            Makes the table a correction, as in `revise`. It may then rest on fewer samples. It
+            is also the reason for another design or `log_base`, which go on the record either way.
 
         Returns
         -------

@@ -32,7 +32,7 @@ def settings_of(state: State) -> Settings:
         if value is not None and name not in ("sizes", "pairs")
     }
 
-# %% ../../nbs/interface/06_settings.ipynb #4a2be25c
+# %% ../../nbs/interface/06_settings.ipynb #2c8e23bf
 _RIVALS = [THRESHOLDS, ("group", "exposure"), ("transform", "log_base")]
 
 
@@ -53,6 +53,8 @@ def merged(remembered: Settings, given: Settings, unset: Iterable[str] = ()) -> 
     for rivals in _RIVALS:
         if not given.keys().isdisjoint(rivals):
             dropped.update(rivals)
+    if "exposure" in given:
+        dropped.update(("reference", "contrast", "keep"))
     kept = {name: value for name, value in remembered.items() if name not in dropped}
 
     if "covariates" in given or "covariates" in dropped:  # these two would bring the old ones back

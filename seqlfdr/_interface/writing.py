@@ -18,7 +18,6 @@ from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
-from .._verdict.story import record_table
 
 from .._base.checks import name_some, plain, warn
 from .._base.origin import Checksums
@@ -27,6 +26,7 @@ from .._record.events import events_of, our_version
 from .._record.target import reading_options
 from .._study.snapshot import Snapshot
 from .._study.state import State
+from .._verdict.story import record_table
 from .._verdict.tables import contrasts_table, forecast_table, results_table
 from .._verdict.verdict import as_text, verdict_of
 

@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from .._base.origin import Checksums
 
 from .._base.checks import name_some
 from .._base.column_kinds import identifies
+from .._base.origin import Checksums
 from .._files.numbers import could_be_number
 from .._files.opening import FilePath, as_utf8, read_bytes
 from .._files.tables import Table, table_of_rows, table_of_text

@@ -18,7 +18,7 @@ import numpy as np
 from .._base.checks import Bools, name_some
 from .._base.column_kinds import genotypes_in
 
-# %% ../../nbs/reading/01_vocabulary.ipynb #f079b305
+# %% ../../nbs/reading/01_vocabulary.ipynb #0fe3cc46
 def tidy(name: str) -> str:
     """A name without regard to case or spacing."""
     return " ".join(normalize("NFKC", name).casefold().split())
@@ -49,9 +49,8 @@ def position_of(title: str, header: Sequence[str], file: str, option: str) -> in
         return header.index(title)
     titles = list(map(tidy, header))
     if tidy(title) not in titles:
-        raise ValueError(
-            f"{file} has no column {title!r} for {option}; it has {name_some(header, 8)}"
-        )
+        present = name_some(header, 8) or "none besides the data"
+        raise ValueError(f"{file} has no column {title!r} for {option}; it has {present}")
     return titles.index(tidy(title))
 
 # %% ../../nbs/reading/01_vocabulary.ipynb #22c6c4ac

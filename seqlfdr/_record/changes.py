@@ -19,7 +19,7 @@ from .._study.evidence import Refitted
 from .._study.kept_units import spread_over
 from .._study.state import State
 
-# %% ../../nbs/record/01_changes.ipynb #67c40565
+# %% ../../nbs/record/01_changes.ipynb #e710701a
 class Change(NamedTuple):
     """An event that has no date yet."""
 
@@ -65,6 +65,9 @@ def gains_and_losses(old: State, new: State) -> list[Change]:
     added = [name for name in new.samples if name not in old.samples]
     dropped = [name for name in old.samples if name not in new.samples]
     more_unnamed = _unnamed(new) - _unnamed(old)
+    if (added and more_unnamed < 0) or (dropped and more_unnamed > 0):  # only one side has names
+        more_unnamed += len(added) - len(dropped)
+        added = dropped = []
     return [
         *_about("sample", "added", added, more_unnamed),
         *_about("sample", "dropped", dropped, -more_unnamed),
@@ -96,7 +99,7 @@ def relabellings(old: State, new: State) -> list[Change]:
         named += f" and {len(phrases) - 24:,} more"
     return [Change("relabelled", f"{_were(len(phrases), 'sample', 'relabelled')}: {named}.")]
 
-# %% ../../nbs/record/01_changes.ipynb #2ffc11cc
+# %% ../../nbs/record/01_changes.ipynb #471e2e85
 def _positions(old: State, new: State) -> Ints:
     """Where each old feature is among the new ones, or -1."""
     assert old.evidence
@@ -129,7 +132,7 @@ def remeasurements(old: State, new: State, batch: Units) -> tuple[list[Change], 
     shared = of_kept >= 0
 
     differing = []
-    uncompared = _unnamed(old)
+    uncompared = _unnamed(old) if batch.ids else evidence.n
     for name, values in zip(batch.ids or (), batch.values, strict=False):
         if name not in old.samples:
             continue
@@ -144,14 +147,15 @@ def remeasurements(old: State, new: State, batch: Units) -> tuple[list[Change], 
             uncompared += 1
     return _about("sample", "measured again", differing), uncompared
 
-# %% ../../nbs/record/01_changes.ipynb #e31c51fa
+# %% ../../nbs/record/01_changes.ipynb #978f6870
 def _last_scores(state: State) -> Floats:
-    """A row for the scores of each contrast, and one for its estimates."""
+    """A row for each contrast's scores, and for all else about them that a look depends on."""
     assert state.evidence
     _, measured = state.past[-1]
     parts = [values_of(measured)]
-    if isinstance(measured, Scores) and measured.estimate is not None:
-        parts.append(measured.estimate)
+    if isinstance(measured, Scores):
+        others = [measured.n_effective, np.array(measured.df), measured.estimate, measured.error]
+        parts += [np.broadcast_to(x, measured.z.shape) for x in others if x is not None]
     return np.reshape(parts, (-1, state.evidence.m))
 
 

@@ -12,11 +12,10 @@ from datetime import date
 from functools import cache
 from importlib.metadata import version
 
-from .changes import Change
-from .._study.entries import Event
-
 from .._base.checks import Floats
 from .._base.origin import checksum_of
+from .changes import Change
+from .._study.entries import Event
 from .._study.snapshot import Snapshot
 from .._study.state import Row, State
 

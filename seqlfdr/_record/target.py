@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['THRESHOLDS', 'LEVELS', 'with_changes', 'reading_options', 'Move', 'moves_between', 'TargetMoved']
 
-# %% ../../nbs/record/02_target.ipynb #23947b40
+# %% ../../nbs/record/02_target.ipynb #a5a5e852
 from typing import Any, NamedTuple
 
 from .._base.checks import listed
 from .._base.metadata import EXPOSURE, Covariates
+from .._default_rule.thresholds import DEFAULT_THRESHOLD
 from .._study.options import Options, options_from
 from .._study.state import State
 
@@ -45,7 +46,7 @@ def reading_options(state: State) -> dict[str, Any]:
             options[option] = [x for x in options.get(option, []) if x.casefold() in fitted]
     return {name: value for name, value in options.items() if value}
 
-# %% ../../nbs/record/02_target.ipynb #745f04b1
+# %% ../../nbs/record/02_target.ipynb #97d93ac6
 _OF_READING = (
     *("group", "exposure", "where", "keep", "unit", "categorical", "slopes"),
     *("transform", "log_base", "estimate_column"),
@@ -69,7 +70,11 @@ def _what_is_compared(state: State) -> str | None:
 
 def _target(state: State) -> dict[str, Any]:
     """What is known of the target, by name."""
-    target = state.spec.options.as_keywords()
+    options = state.spec.options
+    target = options.as_keywords()
+    target["controls"] = options.controls and list(options.controls)
+    if options.threshold() is None:
+        target[DEFAULT_THRESHOLD.option] = DEFAULT_THRESHOLD.value
     if state.evidence is None:
         return target
     reading = reading_options(state)
@@ -81,7 +86,7 @@ def _target(state: State) -> dict[str, Any]:
         target |= {name: reading.get(name) for name in _OF_READING}
     return target
 
-# %% ../../nbs/record/02_target.ipynb #aff8e8ac
+# %% ../../nbs/record/02_target.ipynb #1afb47dd
 def _in_words(value: Any) -> str:
     if value is None:
         return "none"
@@ -89,7 +94,7 @@ def _in_words(value: Any) -> str:
         return f"{value:.10g}"
     if isinstance(value, dict):
         return _in_words([f"{title}={_in_words(x)}" for title, x in value.items()])
-    if isinstance(value, list):  # the reader's lists have no order
+    if isinstance(value, list):  # in which the order means nothing
         return ", ".join(sorted(map(str, value), key=str.casefold))
     if isinstance(value, tuple):
         return ", ".join(map(str, value))

@@ -16,13 +16,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri, stdtrit
-from .._base.origin import Origin
 
 from .._base.checks import Floats, as_floats, check_count, name_some, refuse_cells
 from .._base.column_kinds import identifies
 from .._base.frames import made_unique
 from .._base.inputs import series_labels
 from .._base.metadata import is_default
+from .._base.origin import Origin
 from .running_statistics import Scores
 from seqlfdr._scores.table_rows import (
     has_few_reads,

@@ -13,7 +13,7 @@ from .._base.inputs import Units
 from .._base.metadata import Covariates
 from .._base.origin import Checksums, checksum_of
 
-# %% ../../nbs/study/12_entries.ipynb #6ff37737
+# %% ../../nbs/study/12_entries.ipynb #a6201663
 GROUP = "(group)"  # a name that no covariate has
 
 
@@ -25,7 +25,9 @@ class Sample(NamedTuple):
 
 
 def _as_text(value: Any) -> str:
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return str(value).removesuffix(" 00:00:00")  # a day, as a sheet would have it
 
 
 def design_at(row: int, groups: Sequence[Any] | None, covariates: Covariates) -> dict[str, str]:

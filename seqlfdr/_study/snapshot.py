@@ -12,7 +12,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from .entries import first_standing_look
 
 from .._data_driven_rule import Look
 from .._default_rule.bins import Binned
@@ -22,6 +21,7 @@ from .._forecast.resolution import resolution
 from .._scores.running_statistics import Scores
 from .._statistics.statistic import Comparison, Findings
 from .design_checks import covariate_findings, pairing_findings
+from .entries import first_standing_look
 from .evidence import Evidence
 from .future import Future
 from .samples import Samples, sample_findings

@@ -11,13 +11,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from .entries import Event, Sample
 
 from .._base.checks import Bools
 from .._base.origin import Origin
 from .._data_driven_rule import Look, Measured
 from .._forecast.projection import Forecast
 from .._statistics.statistic import Findings
+from .entries import Event, Sample
 from .evidence import Evidence
 from .future import Future
 from .spec import Spec

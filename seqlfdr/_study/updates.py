@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .entries import samples_in
 
 from .._base.checks import check_count, listed, name_some
 from .._base.inputs import Units, column_order
@@ -20,6 +19,7 @@ from .._scores.results_tables import TableOfTests
 from .._scores.running_statistics import Scores
 from .._statistics.statistic import Findings
 from .design_checks import checked_values, confounding, reference_findings
+from .entries import samples_in
 from .evidence import Evidence, FromUnits, Supplied, start_evidence
 from .retiring import active_streams, looks_retired, with_retired
 from .snapshot import Snapshot
@@ -96,7 +96,7 @@ def _refuse_confounding(evidence: Evidence, batch: Units) -> None:
     if problem:
         raise ValueError(f"{problem}. Pass these with samples that break the tie, or leave it out.")
 
-# %% ../../nbs/study/11_updates.ipynb #71397719
+# %% ../../nbs/study/11_updates.ipynb #7b8556b4
 def _batch_findings(evidence: Evidence, batch: Units) -> Findings:
     spec = evidence.spec
     is_first = evidence.n == len(batch.values)
@@ -113,7 +113,19 @@ def _batch_findings(evidence: Evidence, batch: Units) -> Findings:
         )
     return findings | reference_findings(evidence.labels, spec)
 
-# %% ../../nbs/study/11_updates.ipynb #3a5668a5
+
+def _scale_findings(state: State, batch: Units) -> Findings:
+    for name in ("transform", "log_base"):
+        earlier = (state.origin.options or {}).get(name)
+        if earlier and earlier != (batch.origin.options or {}).get(name):
+            return {
+                "other scale": f"The earlier files were read with {name} {earlier}, and a later "
+                "batch was not. Unless it was on the same scale already, every result is wrong: "
+                "read all the data alike, and pass them to revise."
+            }
+    return {}
+
+# %% ../../nbs/study/11_updates.ipynb #03a49c48
 def after_units(state: State, batch: Units, design_is_sound: bool = False) -> Snapshot:
     """Add a batch and take a look. A replay has checked its whole design already."""
     state = _fed_by(state, "update")
@@ -133,10 +145,11 @@ def after_units(state: State, batch: Units, design_is_sound: bool = False) -> Sn
         _refuse_confounding(evidence, batch)
 
     from_file = {text: text for text in batch.warnings}
+    findings = from_file | _batch_findings(evidence, batch) | _scale_findings(state, batch)
     state = replace(
         state,
         samples=state.samples | samples_in(in_order),
-        batch_findings=state.batch_findings | from_file | _batch_findings(evidence, batch),
+        batch_findings=state.batch_findings | findings,
         warned=state.warned.union(from_file),  # reading has warned of these already
         annotations=state.annotations if batch.annotations is None else batch.annotations,
         origin=state.origin.followed_by(batch.origin),

@@ -60,7 +60,7 @@ def _how_tested(snapshot: Snapshot) -> str:
         test += ", in a paired design"
     return sentences(statistic.preparation(bool(snapshot.spec.controls)), f"{test}.")
 
-# %% ../../nbs/verdict/06_methods.ipynb #c0c09f77
+# %% ../../nbs/verdict/06_methods.ipynb #0b974cd9
 def _how_judged(snapshot: Snapshot) -> str:
     rule = snapshot.spec.rule
     sides = "Two-sided" if rule.alternative == "two-sided" else f"One-sided ({rule.alternative})"
@@ -101,7 +101,7 @@ def _outcome(snapshot: Snapshot) -> str:
 def methods_paragraph(snapshot: Snapshot) -> str:
     """What was done and found."""
     return sentences(
-        _how_tested(snapshot), _how_judged(snapshot), _outcome(snapshot), story(snapshot.state)
+        _how_tested(snapshot), _how_judged(snapshot), _outcome(snapshot), story(snapshot)
     )
 
 # %% ../../nbs/verdict/06_methods.ipynb #a3ddc636

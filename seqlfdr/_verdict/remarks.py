@@ -9,7 +9,6 @@ __all__ = ['found_by_bh', 'remarks']
 from shlex import quote
 
 import numpy as np
-from .story import amendments
 
 from .._base.checks import listed, name_some
 from .._base.column_kinds import CONTROL_NAME
@@ -17,6 +16,7 @@ from .._scores.z_scores import bh_count
 from .._statistics.statistic import in_one_group
 from .._study.evidence import Refitted
 from .._study.snapshot import Snapshot
+from .story import amendments
 from .words import adjustments, counted, discoveries, percent, sentences
 
 # %% ../../nbs/verdict/04_remarks.ipynb #f11445a9

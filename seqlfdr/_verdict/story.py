@@ -71,8 +71,9 @@ def amendments(state: State) -> str:
     told = [_about_amendment(event, state) for event in state.record if event.event == "amended"]
     return sentences(*told)
 
-# %% ../../nbs/verdict/07_story.ipynb #5500dc64
-def _about_looks(state: State) -> str:
+# %% ../../nbs/verdict/07_story.ipynb #84047ad8
+def _about_looks(snapshot: Snapshot) -> str:
+    state = snapshot.state
     history = state.history
     if len(history) == 1:
         return ""
@@ -80,6 +81,8 @@ def _about_looks(state: State) -> str:
     text = f"The looks were at {listed(sizes)} samples"
     if len(sizes) > 8:
         text = f"The looks ran from {sizes[0]} to {sizes[-1]} samples"
+    if snapshot.other_groups:
+        text += ", counting the groups that are not compared"
     dates = [event.date for event in events_of(state) if event.event == "look"]
     if all(dates):
         span = f"from {dates[0]} to {dates[-1]}"
@@ -91,12 +94,13 @@ def _about_looks(state: State) -> str:
     return f"{text}."
 
 
-def story(state: State) -> str:
+def story(snapshot: Snapshot) -> str:
     """How the study came to its last look."""
+    state = snapshot.state
     told = list(CORRECTIONS)
     if state.spec.feed == "update":
         told += ["features gained", "features lost"]
-    parts = [_about_looks(state)]
+    parts = [_about_looks(snapshot)]
     for event in state.record:
         if event.event == "amended":
             parts.append(_about_amendment(event, state))

@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['Content', 'StudyExplorer']
 
-# %% ../../nbs/widgets/05_study.ipynb #d3ed118f
+# %% ../../nbs/widgets/05_study.ipynb #4c223137
 import warnings
 from base64 import b64encode
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 from html import escape
 from io import BytesIO
 from pathlib import Path
@@ -144,7 +144,7 @@ def _scores_and_decision(snapshot: Snapshot) -> Any:
     draw_sorted_lfdr(snapshot, right).set_title("The decision")
     return figure
 
-# %% ../../nbs/widgets/05_study.ipynb #19142437
+# %% ../../nbs/widgets/05_study.ipynb #cbccd99c
 _START = (
     "Upload a <b>Table</b> of all the measurements so far, with a row for each feature and a "
     "column for each sample, and a <b>Sheet</b> that gives each sample's group. If you saved a "
@@ -189,6 +189,7 @@ class StudyExplorer(Explorer):
         self._saved: State | None = None
         self._last: Snapshot | None = None  # the saved study's last look
         self._shown: Snapshot | None = None  # what the downloads would hold
+        self._downloaded: tuple[Any, Snapshot] | None = None  # the data's files, and their look
         self._study_stamp: Any = None
         self._cache: dict[str, tuple[Any, Study]] = {}  # what was last read, and from what
         self._wanted: set[str] = set()  # the controls and buttons that the content has asked for
@@ -246,19 +247,26 @@ class StudyExplorer(Explorer):
             self._refresh()
 
     def _make_files(self, _button: Any) -> None:
+        if self._shown is None:
+            return
         file = self._slots["study"].file
         name = f"{file.stem if file else 'study'}.seqlfdr"
         self._links.value = "Making the table and the report…"
         try:
-            self._links.value = _links(self._shown, name) if self._shown else ""
-        except (ValueError, TypeError) as error:
+            self._links.value = _links(self._shown, name)
+            self._downloaded = self._data_stamps(), self._shown
+        except (ValueError, TypeError, OSError) as error:
             self._links.value = escape(str(error))
 
     # The study, saved or passed
 
     def _adopt(self, state: State | None, last: Snapshot | None) -> None:
-        self._saved, self._last = state, last
         self._form.adopt(state)
+        self._go_on_from(state, last)
+
+    def _go_on_from(self, state: State | None, last: Snapshot | None) -> None:
+        self._saved, self._last = state, last
+        self._downloaded = None
         self.controls["note"].value = self.controls["reason"].value = ""
         if last:
             size = last.look.lfdr.size  # a family may have had fewer contrasts at first
@@ -278,9 +286,27 @@ class StudyExplorer(Explorer):
         self._study_stamp = slot.stamp
         self._adopt(state, last)
 
-    def _occasion(self) -> Occasion:
-        note, reason = (self.controls[name].value.strip() or None for name in ("note", "reason"))
-        return Occasion(today(), reason=reason, note=note)
+    def _data_stamps(self) -> list[Any]:
+        return [self._slots[name].stamp for name in ("table", "sheet")]
+
+    def _keep_downloaded_look(self) -> None:
+        if self._downloaded is None:
+            return
+        stamps, look = self._downloaded
+        if stamps != self._data_stamps():
+            self._go_on_from(with_forecast(look), look)
+            self._slots["study"].show_name("the study as you last downloaded it")
+
+    def _explained(self, step: Callable[[Occasion], Any], note: str = "") -> Any:
+        """Take a step. The reason counts only if the target moves."""
+        try:
+            return step(Occasion(today(), note=note or None))
+        except TargetMoved:
+            self._wanted.add("reason")
+            reason = self.controls["reason"].value.strip()
+            if not reason:
+                raise
+            return step(Occasion(today(), reason=reason, note=note or None))
 
     def _content_of_study(self, saved: State, last: Snapshot) -> Content:
         self._wanted |= {"levels", "n"}
@@ -291,10 +317,8 @@ class StudyExplorer(Explorer):
             notice = _notice("An earlier look, taken again. The downloads are of the last one.")
             return notice + _verdict(earlier, look_ahead=False), _scores_and_decision(earlier)
         try:
-            occasion = replace(self._occasion(), note=None)
-            _, self._shown = after_amendment(saved, last, changed, occasion)
+            _, self._shown = self._explained(partial(after_amendment, saved, last, changed))
         except TargetMoved as refusal:
-            self._wanted.add("reason")
             trial = look_again(last, n, **changed)
             notice = _notice(f"{_about_move(refusal)} Until then this is only a what-if.", _WARNING)
             return notice + _verdict(trial), _scores_and_decision(trial)
@@ -355,9 +379,9 @@ class StudyExplorer(Explorer):
         options = Options(**taken_by(Options, form.settings()))
         state = self._saved or State(resolve(options))
         try:
-            snapshot = after_revision(state, as_units(study), options, self._occasion())
+            revision = partial(after_revision, state, as_units(study), options)
+            snapshot = self._explained(revision, self.controls["note"].value.strip())
         except TargetMoved as refusal:
-            self._wanted.add("reason")
             return _notice(_about_move(refusal), _WARNING), None
 
         self._shown = snapshot
@@ -396,6 +420,7 @@ class StudyExplorer(Explorer):
             self._wanted.add("again")
             return _notice(_LOST, _WARNING), None
         self._open_study()
+        self._keep_downloaded_look()
         table = self._slots["table"].file
         if table:
             return self._content_of_table(table)
@@ -419,8 +444,6 @@ class StudyExplorer(Explorer):
             shown.add("compare")
         if len(controls["n"].options) < 2:
             shown.discard("n")
-        if controls["reason"].value:
-            shown.add("reason")
         if self._shown:
             shown.add("download")
         if any(slot.path.value for slot in self._slots.values()):

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from .._verdict.verdict import Verdict
 
-# %% ../../nbs/widgets/04_wording.ipynb #ce90ad5b
+# %% ../../nbs/widgets/04_wording.ipynb #71ee1d8e
 _FLAG = r"(?: \(--[^)]*\))?"
 _NAME = r"""['"](.+?)['"]"""
 _ELSEWHERE = "in Python or on the command line"
@@ -25,7 +25,10 @@ _REWRITES = [
     (r"leave it out \(--exclude\)", "tick it under “leave out”,"),
     (r"Keep one of each \(--exclude\)", "Keep one of each, and tick the others under “leave out”"),
     (r"exclude them \(--exclude\)", "delete them from the table"),
-    (r"say so in a note \(--note\)", "say so in the note"),
+    (
+        r"say so in a note \(--note\)",
+        "say so in the note. If this is another study, remove the Study",
+    ),
     (rf"Use statistic='counts'{_FLAG}", "Tick “raw counts”"),
     (rf"use statistic='counts'{_FLAG}", "tick “raw counts”"),
     (r"statistic='counts' needs", "“raw counts” needs"),
