@@ -131,7 +131,7 @@ def _as_output(figure: Any) -> dict[str, Any]:
     picture = b64encode(widget_picture(figure)).decode()
     return {"output_type": "display_data", "data": {"image/png": picture}, "metadata": {}}
 
-# %% ../../nbs/widgets/01_parts.ipynb #6a4a281d
+# %% ../../nbs/widgets/01_parts.ipynb #b5956df1
 def wrapping_row(*items: Any) -> Any:
     return w.Box(items, layout={"flex_flow": "row wrap"})
 
@@ -157,10 +157,11 @@ class Explorer(w.VBox):  # type: ignore[misc]
         panel = panel or wrapping_row(*controls.values(), *extras)
         super().__init__([panel, self._bar, self._message, self._picture])
         for control in controls.values():
-            control.observe(self._refresh, "value")
-        self._refresh()
+            control.observe(self.refresh, "value")
+        self.refresh()
 
-    def _refresh(self, _change: Any = None) -> None:
+    def refresh(self, _change: Any = None) -> None:
+        """Draw again. Moving a control does this by itself."""
         if self._busy:  # drawing may itself move a control
             return
         self._busy = True

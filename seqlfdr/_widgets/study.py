@@ -144,7 +144,7 @@ def _scores_and_decision(snapshot: Snapshot) -> Any:
     draw_sorted_lfdr(snapshot, right).set_title("The decision")
     return figure
 
-# %% ../../nbs/widgets/05_study.ipynb #cbccd99c
+# %% ../../nbs/widgets/05_study.ipynb #61a054dc
 _START = (
     "Upload a <b>Table</b> of all the measurements so far, with a row for each feature and a "
     "column for each sample, and a <b>Sheet</b> that gives each sample's group. If you saved a "
@@ -183,7 +183,7 @@ class StudyExplorer(Explorer):
     def __init__(self, given: Snapshot | None) -> None:
         self._form = Form()
         self._slots = {
-            title.lower(): FileSlot(title, self._refresh, self._on_reconnect)
+            title.lower(): FileSlot(title, self.refresh, self._on_reconnect)
             for title in ("Table", "Sheet", "Study")
         }
         self._saved: State | None = None
@@ -203,7 +203,7 @@ class StudyExplorer(Explorer):
         }
         self._buttons["download"].on_click(self._make_files)
         self._buttons["swap"].on_click(self._swap)
-        self._buttons["again"].on_click(self._refresh)
+        self._buttons["again"].on_click(self.refresh)
         self._slots["study"].remove.on_click(self._forget_study)
 
         controls = {
@@ -235,16 +235,16 @@ class StudyExplorer(Explorer):
             slot.renew_button()
         self._list_file_controls()
         self._is_lost = True
-        self._refresh()
+        self.refresh()
 
     def _swap(self, _button: Any) -> None:
         self._slots["table"].swap_with(self._slots["sheet"])
-        self._refresh()
+        self.refresh()
 
     def _forget_study(self, _button: Any) -> None:
         if self._saved:  # a result that was passed has no file to lose
             self._adopt(None, None)
-            self._refresh()
+            self.refresh()
 
     def _make_files(self, _button: Any) -> None:
         if self._shown is None:
