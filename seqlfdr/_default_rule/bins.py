@@ -31,12 +31,13 @@ def _levels(precision: Floats) -> tuple[Ints | None, Floats]:
     means = np.bincount(steps, precision)[used] / sizes[used]
     return level_of_step[steps], means
 
-# %% ../../nbs/default_rule/03_bins.ipynb #bb65c7d9
+# %% ../../nbs/default_rule/03_bins.ipynb #e3c94e76
 class Bins:
     """Testable scores, binned. The arrays have a value for each bin that is not empty."""
 
     def __init__(self, z: Floats, precision: Floats, df: float) -> None:
         levels, precisions = _levels(precision)
+        self.feature_levels = levels
         warped = z / 4
         np.arcsinh(warped, out=warped)  # in place, since z can be long
         self._grid = Grid(warped, step=0.025, limit=6.0, strata=levels)

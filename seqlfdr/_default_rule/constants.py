@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['PSEUDO_COUNT', 'EDGE_COUNT', 'CLEAR_SHIFT', 'MARGIN', 'STRATA', 'DRIFT', 'STANDS_ALONE', 'FORECAST_ERROR',
-           'DEPENDENCE_ERRORS', 'FACTOR_MARGIN', 'RETIRE_MARGIN', 'FEWEST_ACTIVE', 'FIRST_DF']
+           'POWER_ERROR', 'DEPENDENCE_ERRORS', 'FACTOR_MARGIN', 'RETIRE_MARGIN', 'FEWEST_ACTIVE', 'FIRST_DF']
 
 # %% ../../nbs/default_rule/08_constants.ipynb #3a86b6f9
 PSEUDO_COUNT = 2.5
@@ -15,8 +15,9 @@ STRATA = 5
 DRIFT = 2.0
 STANDS_ALONE = 0.01
 
-# %% ../../nbs/default_rule/08_constants.ipynb #3399f603
+# %% ../../nbs/default_rule/08_constants.ipynb #f79f816f
 FORECAST_ERROR = 1.5
+POWER_ERROR = 2.5
 DEPENDENCE_ERRORS = 6.0
 FACTOR_MARGIN = 1.1
 RETIRE_MARGIN = 1.1

@@ -5,19 +5,19 @@
 # %% auto #0
 __all__ = ['MOST_FEATURES', 'Population', 'implied_population', 'shrunken']
 
-# %% ../../nbs/default_rule/05_effect_sizes.ipynb #c7621231
+# %% ../../nbs/default_rule/05_effect_sizes.ipynb #d2a922e1
 from typing import NamedTuple
 
 import numpy as np
 
-from .._base.checks import Floats, extremity
+from .._base.checks import Bools, Floats, extremity
 from .bins import Bins, strata_of
 from .constants import MARGIN, PSEUDO_COUNT
 from .densities import NORMAL_DF, STEP, LogDensity, rising
 from .solver import fit_mixture
 from .._scores.running_statistics import Scores
 
-# %% ../../nbs/default_rule/05_effect_sizes.ipynb #58e86757
+# %% ../../nbs/default_rule/05_effect_sizes.ipynb #eb39ac54
 MOST_FEATURES = 20_000
 
 
@@ -29,10 +29,12 @@ class Population(NamedTuple):
     effects: Floats
     weight: float
 
+    def are_large(self, size: float, alternative: str) -> Bools:
+        return extremity(self.effects, alternative) >= MARGIN * size
+
     def count_large(self, size: float, alternative: str) -> float:
         """The expected number of real features with an effect of `size` or more."""
-        large = extremity(self.effects, alternative) >= MARGIN * size
-        return self.weight * int(np.count_nonzero(large))
+        return self.weight * int(np.count_nonzero(self.are_large(size, alternative)))
 
 
 def implied_population(bins: Bins, log_density: LogDensity, noise: float = 1.0) -> Population:
