@@ -104,6 +104,10 @@ website:
               - forecast/01_projection.ipynb
               - forecast/02_outlook.ipynb
               - forecast/03_resolution.ipynb
+              - forecast/04_depth.ipynb
+              - budget/01_what_if.ipynb
+              - budget/02_best_designs.ipynb
+              - budget/03_words.ipynb
           - section: A study
             contents:
               - study/01_options.ipynb
@@ -171,6 +175,7 @@ website:
               - drawing/03_simulation_plots.ipynb
               - drawing/04_report.ipynb
               - drawing/05_story.ipynb
+              - drawing/06_planning.ipynb
           - section: The interface
             contents:
               - interface/01_result.ipynb
@@ -189,6 +194,7 @@ website:
               - widgets/03_choices.ipynb
               - widgets/04_wording.ipynb
               - widgets/05_study.ipynb
+              - widgets/07_planning.ipynb
               - widgets/06_widgets.ipynb
           - section: The base
             contents:

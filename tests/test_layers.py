@@ -25,6 +25,7 @@ LAYERS = [
     "study",
     "record",
     "verdict",
+    "budget",
     "files",
     "reading",
     "drawing",

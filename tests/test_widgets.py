@@ -231,6 +231,11 @@ def test_a_user_returns_with_the_next_batch(page, tmp_path, monkeypatch):
     next_month.get_by_role("button", name="Download").click()
     download(page, next_month, "study.seqlfdr", tmp_path)
     keep_picture(next_month, "amended")
+    next_month.get_by_text("Plan: samples").click()
+    expect(next_month).to_contain_text("The cheapest at the target")
+    drag(page, next_month.locator(".widget-slider", has_text="budget").locator(".noUi-handle"), 60)
+    expect(next_month).to_contain_text("The best within the budget")
+    keep_picture(next_month.locator(".jupyter-widget-Accordion"), "plan")
 
     result = sq.SequentialTest.load("study.seqlfdr").result
     assert list(result.record["event"]) == ["added", "look", "amended", "added", "look"]

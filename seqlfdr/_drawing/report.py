@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['report_html']
 
-# %% ../../nbs/drawing/04_report.ipynb #ebea8ba6
+# %% ../../nbs/drawing/04_report.ipynb #6d8671c1
 import json
 from base64 import b64encode
 from collections.abc import Callable
@@ -20,7 +20,11 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
+from .._budget.best_designs import Costs, applicable
+from .._budget.what_if import Planner, why_no_planning
+from .._budget.words import for_reading, grant_paragraph, notes_on
 from .canvas import as_png, panels
+from .planning import chosen_designs, draw_power_curve, draw_power_map
 from .story import draw_story
 from seqlfdr._drawing.study_plots import (
     draw_mean_difference,
@@ -80,7 +84,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/drawing/04_report.ipynb #849becc4
+# %% ../../nbs/drawing/04_report.ipynb #237831fb
 def _inline(figure: Figure) -> str:
     return f"data:image/png;base64,{b64encode(as_png(figure, dpi=130)).decode()}"
 
@@ -149,6 +153,31 @@ def _story(snapshot: Snapshot) -> dict[str, Any] | None:
     return {"picture": _inline(figure), "table": table.loc[:, (table != "").any()].reset_index()}
 
 
+def _planning(snapshot: Snapshot, costs: Costs | None) -> dict[str, Any] | None:
+    if why_no_planning(snapshot) and not costs:
+        return None
+    planner = Planner(snapshot)
+    costs = costs and applicable(costs, planner)
+    designs = chosen_designs(planner, costs)
+    if designs is None:
+        return None
+    best = designs.iloc[0]
+    added = bool(costs and costs.added)
+    figure, (ax,) = panels(1, 1, (7, 4.2))
+    draw = draw_power_curve if planner.millions is None else draw_power_map
+    draw(planner, best, costs, ax)
+    paragraph = grant_paragraph(planner, best, added)
+    return {
+        "picture": _inline(figure),
+        "has_depth": planner.millions is not None,
+        "has_costs": costs is not None,
+        "table": for_reading(planner, designs),
+        "notes": notes_on(planner, designs, added, costs),
+        "paragraph": paragraph,
+        "references": references_in(paragraph),
+    }
+
+
 _MOST_PLOTS = 10
 
 
@@ -166,8 +195,8 @@ def _plots(snapshot: Snapshot, table: pd.DataFrame) -> list[tuple[str, str]]:
         plots.append((name, _inline(figure)))
     return plots
 
-# %% ../../nbs/drawing/04_report.ipynb #8a311932
-def report_html(snapshot: Snapshot) -> str:
+# %% ../../nbs/drawing/04_report.ipynb #90eb5229
+def report_html(snapshot: Snapshot, costs: Costs | None = None) -> str:
     """The whole page."""
     table = results_table(snapshot)
     verdict = verdict_of(snapshot)
@@ -193,6 +222,7 @@ def report_html(snapshot: Snapshot) -> str:
         statuses=STATUSES,
         strongest=top.reset_index(names=list(map(str, table.index.names)), allow_duplicates=True),
         logs=snapshot.spec.in_log2,
+        planning=_planning(snapshot, costs),
         story=_story(snapshot),
         record=record_table(snapshot.state).fillna(""),
         methods=methods,

@@ -37,7 +37,7 @@ from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #0cca6e89
+# %% ../../nbs/interface/09_command_line.ipynb #c1806ba3
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
@@ -86,6 +86,16 @@ _FLAGS["when to stop"] = {
     "power": _flag("the share of the changes to find (0.9 with a fold change)", kind=float),
     "min_difference": _flag("the smallest change, in the data's own units", "SIZE", float),
     "min_effect": _flag("the same in SDs (0.2; for plan, 80%% of the effect)", "SD", float),
+}
+_FLAGS["planning from these data as a pilot"] = {
+    "what_if": _flag(
+        "forecast the power with these numbers of samples in all", "N", int, nargs="+"
+    ),
+    "depth": _flag("and with these multiples of the pilot's reads", "TIMES", float, nargs="+"),
+    "sample_cost": _flag("list the best designs, at this cost of a sample", "COST", float),
+    "million_reads_cost": _flag("and this cost of a million counted reads", "COST", float),
+    "budget": _flag("the most to spend (the least that reaches the target)", "COST", float),
+    "added": _flag("add samples to this study, and not plan a new one", action="store_true"),
 }
 _FLAGS["normalising"] = {
     "transform": _flag("log2 is for intensities; for counts see --statistic", choices=TRANSFORMS),
@@ -169,7 +179,7 @@ _LISTS = [
     if settings.get("nargs") == "+" and flag != "sizes"  # two lists of sizes are no interaction
 ]
 
-# %% ../../nbs/interface/09_command_line.ipynb #72b78ad2
+# %% ../../nbs/interface/09_command_line.ipynb #d8d938bf
 _EXAMPLE = """
 
 For example, with raw RNA-seq counts and a sheet that has the columns sample and group:
@@ -183,6 +193,12 @@ Add --study liver.seqlfdr to keep a record. After each further batch, this is en
   seqlfdr look counts.tsv --samples sheet.csv --study liver.seqlfdr
 
 To see the study as it stands, give its file in place of the data."""
+_WITH_A_PILOT = """
+
+This works from your guesses. If you have a pilot, let look estimate the effects instead:
+
+  seqlfdr look counts.tsv --samples sheet.csv --statistic counts --min-fold-change 2 \\
+      --what-if 12 24 --depth 0.5 1 --sample-cost 150 --million-reads-cost 4 --budget 6000"""
 
 
 def _add_command(
@@ -231,13 +247,14 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     add = partial(_add_command, parser.add_subparsers(required=True, metavar="COMMAND"))
     of_a_study = [*_arguments_of(read_study), *_arguments_of(SequentialTest), "out", "plot"]
+    of_a_plan = list(_FLAGS["planning from these data as a pilot"])
     of_a_table = list(_FLAGS["a results table from another tool"])
 
     add("demo", run_demo, ["seed", "out", "plot"], "run a simulated study whose truth is known")
     add(
         "look",
         run_look,
-        [*of_a_study, *of_a_table, "study", "note", "amend", "unset", "exit_code"],
+        [*of_a_study, *of_a_table, *of_a_plan, "study", "note", "amend", "unset", "exit_code"],
         "take one look at all the data so far: stop or continue?",
     )
     add(
@@ -246,7 +263,8 @@ def build_parser() -> argparse.ArgumentParser:
         [*of_a_study, "batch_size", "order", "seed", "exit_code"],
         "feed a finished table in: when would it have stopped?",
     )
-    add("plan", run_plan, _arguments_of(plan), "forecast the sample size of a new study")
+    guessing = add("plan", run_plan, _arguments_of(plan), "forecast the sample size of a new study")
+    guessing.description += _WITH_A_PILOT
     paper = add(
         "reproduce",
         run_reproduction,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CONTINUE_STATUS', 'run_replay', 'run_look', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #d3514ac2
+# %% ../../nbs/interface/08_commands.ipynb #80b3fe04
 import sys
 import warnings
 from collections.abc import Iterable
@@ -17,13 +17,16 @@ import scipy
 
 from .._base.checks import SeqlfdrWarning, listed
 from .._base.inputs import Study, Units, as_units
+from .._budget.best_designs import Costs, applicable, best_designs, costs_from
+from .._budget.what_if import Planner, what_if
+from .._budget.words import for_reading, notes_on
 from .._files.opening import check_output
 from .._files.storage import is_saved_study, load_state, save_state
 from .given_tables import given_table
 from .replay import sequential_test
 from .result import Result, snapshot_of
 from .settings import Settings, merged, settings_of, taken_by
-from .writing import check_room, writer_for
+from .writing import check_room, write_result, writer_for
 from .._models.two_group import TwoGroupModel
 from .._reading.folders import input_files
 from .._reading.read_study import read_for, read_results, read_study
@@ -71,19 +74,63 @@ def _check_room(given: Settings, hypotheses: int) -> None:
     for name in given.get("out", []):
         check_room(name, hypotheses)
 
-# %% ../../nbs/interface/08_commands.ipynb #a84c40e4
-def _print_verdict(result: Result) -> None:
+# %% ../../nbs/interface/08_commands.ipynb #da9a6746
+def _as_note(text: str) -> str:
+    return fill(text, 88, initial_indent="  ", subsequent_indent="    ")
+
+
+def _costs(given: Settings) -> Costs | None:
+    costs = taken_by(Costs, given)
+    if costs.keys() == {"added"}:
+        if given.keys().isdisjoint({"what_if", "depth"}):
+            raise ValueError("--added needs --what-if or --sample-cost")
+        return None
+    return costs_from(costs)
+
+
+def _plans(snapshot: Snapshot, given: Settings) -> str:
+    """The tables of designs that were asked for, as text."""
+    costs = _costs(given)
+    asks_what_if = "what_if" in given or "depth" in given
+    if not (asks_what_if or costs):
+        return ""
+    planner = Planner(snapshot)
+    added = given.get("added", False)
+    parts = []
+    said: list[str] = []
+
+    def add(title: str, table: pd.DataFrame, notes: list[str]) -> None:
+        parts.append(f"\n{title}\n{for_reading(planner, table).to_string(index=False)}")
+        parts.extend(_as_note(note) for note in notes if note not in said)
+        said.extend(notes)
+
+    if asks_what_if:
+        table = what_if(planner, given.get("what_if"), given.get("depth"), added)
+        add("What if", table, notes_on(planner, table, added))
+    if costs:
+        costs = applicable(costs, planner)
+        title = "The cheapest ways to the target power"
+        if costs.budget:
+            title = f"The most power for a budget of {costs.budget:,.10g}"
+        table = best_designs(planner, costs)
+        add(title, table, notes_on(planner, table, added, costs))
+    return "\n".join(parts)
+
+# %% ../../nbs/interface/08_commands.ipynb #d77d06e9
+def _print_verdict(result: Result, plans: str) -> None:
     print(f"\n{result}")
     if result.rejected.any():
         top = strongest(snapshot_of(result))
         print("\nStrongest discoveries")
         print(top.to_string(float_format="{:.3g}".format, max_colwidth=30))
+    if plans:
+        print(plans)
     sys.stdout.flush()
 
 
 def _write_outputs(result: Result, given: Settings) -> None:
     for name in given.get("out", []):
-        result.write(name)
+        write_result(snapshot_of(result), name, _costs(given))
     if "plot" in given:
         from seqlfdr._drawing.canvas import save_picture
 
@@ -93,10 +140,10 @@ def _write_outputs(result: Result, given: Settings) -> None:
 CONTINUE_STATUS = 3
 
 
-def _report(result: Result, given: Settings) -> int:
+def _report(result: Result, given: Settings, plans: str = "") -> int:
     """Print and write a result, and return the exit status."""
     try:
-        _print_verdict(result)
+        _print_verdict(result, plans)
     finally:
         _write_outputs(result, given)
     written = _outputs(given)
@@ -104,11 +151,11 @@ def _report(result: Result, given: Settings) -> int:
         print(f"\nWrote {listed(written)}.")
     return CONTINUE_STATUS if given.get("exit_code") and not result.stopped else 0
 
-# %% ../../nbs/interface/08_commands.ipynb #d2182fea
+# %% ../../nbs/interface/08_commands.ipynb #ef40ad41
 def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
     print(fill(f"Read {Path(path).name}: {first}", 88, subsequent_indent="    "))
     for note in notes:
-        print(fill(note, 88, initial_indent="  ", subsequent_indent="    "))
+        print(_as_note(note))
 
 
 _FOR_ANY_TABLE = {
@@ -242,7 +289,7 @@ def _print_record(before: State | None, after: State, given: Settings) -> None:
     else:
         _print_events(f"These are the data of look {looks} in {name}, so no new look.", news)
 
-# %% ../../nbs/interface/08_commands.ipynb #65ab62bf
+# %% ../../nbs/interface/08_commands.ipynb #5916414d
 def _with_study_named(given: Settings) -> Settings:
     """The flags, with a study that was given in place of the data moved to `study`."""
     if "path" in given and is_saved_study(given["path"]):
@@ -275,6 +322,7 @@ def _has_news(before: State, after: State) -> bool:
 def run_look(given: Settings) -> int:
     """`seqlfdr look`."""
     given = _with_study_named(given)
+    _costs(given)  # a bad price need not wait for the data
     state, last = _open_study(given)
     _check_outputs(given, state.origin.files if state else ())
     occasion = Occasion()
@@ -290,11 +338,12 @@ def run_look(given: Settings) -> int:
     except TargetMoved as refusal:
         raise TargetMoved(refusal.moves, 'add --amend "the reason"') from None
 
+    plans = _plans(snapshot, given)
     if "study" in given:
         if state is None or _has_news(state, snapshot.state):
             save_state(with_forecast(snapshot), given["study"])
         _print_record(state, snapshot.state, given)
-    return _report(Result(snapshot), given)
+    return _report(Result(snapshot), given, plans)
 
 # %% ../../nbs/interface/08_commands.ipynb #d19a5bf4
 def run_demo(given: Settings) -> None:

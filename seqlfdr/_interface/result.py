@@ -5,15 +5,19 @@
 # %% auto #0
 __all__ = ['Result', 'snapshot_of']
 
-# %% ../../nbs/interface/01_result.ipynb #66b91892
+# %% ../../nbs/interface/01_result.ipynb #dae2412b
+from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from .._base.checks import Bools, Floats
+from .._budget.best_designs import Costs, applicable, best_designs, costs_from
+from .._budget.what_if import Planner, what_if
+from .._budget.words import noted, notes_on
 from .._forecast.projection import Forecast
 from .writing import write_result
 from .._study.snapshot import Snapshot
@@ -30,7 +34,7 @@ from .._verdict.verdict import as_text, html_of, verdict_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #f9b24654
+# %% ../../nbs/interface/01_result.ipynb #bc1f2a44
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -231,6 +235,75 @@ class Result:
         """
         return record_table(self._snapshot.state)
 
+    def what_if(
+        self,
+        samples: int | Sequence[int] | None = None,
+        depth: float | Sequence[float] | None = None,
+        *,
+        added: bool = False,
+    ) -> pd.DataFrame:
+        """Forecast what other designs would find, with this study as their pilot.
+
+        The features stay those that the pilot can test, and one that a lower depth would lose
+        counts as missed. Groups keep their present ratio.
+
+        Parameters
+        ----------
+        samples : int or list of int
+            The samples in all the groups that are compared. By default, as many as now.
+        depth : float or list of float, optional
+            For counts: the reads of each sample, as a multiple of the pilot's. Above 1 this is an
+            extrapolation.
+        added : bool
+            Count this study's samples among `samples`. Only the new ones then have the new depth.
+            Otherwise each design is a new study.
+
+        Returns
+        -------
+        DataFrame
+            A row for each pair of `samples` and `depth`: its `power`, which falls between `low`
+            and `high` seven or eight times in ten, and its `discoveries`. With a depth above 1,
+            `newly_testable` counts the genes that would be gained besides. The notes that are
+            shown beneath it are in ``attrs["notes"]``.
+        """
+        planner = Planner(self._snapshot)
+        table = what_if(planner, samples, depth, added)
+        return noted(table, notes_on(planner, table, added))
+
+    def best_designs(
+        self,
+        sample_cost: float,
+        million_reads_cost: float | None = None,
+        budget: float | None = None,
+        *,
+        added: bool = False,
+    ) -> pd.DataFrame:
+        """Find the most power within a budget, or the cheapest way to the target power.
+
+        Parameters
+        ----------
+        sample_cost : float
+            The cost of one sample, apart from its reads.
+        million_reads_cost : float, optional
+            For counts: the cost of a million reads that are counted in the table, so allow for
+            those that are not. Depths from 0.05 to 20 times the pilot's are then tried. Without
+            it, the depth stays the pilot's.
+        budget : float, optional
+            The most to spend.
+        added : bool
+            Add samples to this study, and pay only for those. Otherwise each design is a new study.
+
+        Returns
+        -------
+        DataFrame
+            Up to five designs, best first, with the columns of `what_if` and `cost`. Its notes say
+            if the first few cannot be told apart.
+        """
+        planner = Planner(self._snapshot)
+        costs = applicable(Costs(sample_cost, million_reads_cost, budget, added), planner)
+        table = best_designs(planner, costs)
+        return noted(table, notes_on(planner, table, added, costs))
+
     def plot(self) -> "Figure":
         """Draw the overview: the cutoffs and counts over n, and this look's scores and lfdr.
 
@@ -244,13 +317,21 @@ class Result:
 
         return overview(self._snapshot)
 
-    def write(self, path: str | PathLike[str]) -> None:
+    def write(self, path: str | PathLike[str], **costs: Any) -> None:
         """Write a report (.html), or `table` (.xlsx or .json, with the verdict; .csv or .tsv).
 
         The report is one file that works offline: the verdict, outlook, plots and samples, a table
-        to search and sort, the looks and the record, how the files were read, and the methods.
+        to search and sort, the looks and the record, how the files were read, and the methods. It
+        also plans a larger study, with a paragraph for a grant.
+
+        Parameters
+        ----------
+        path : path
+            The file, whose ending picks its form.
+        **costs
+            For the report's plan: the arguments of `best_designs`.
         """
-        write_result(self._snapshot, path)
+        write_result(self._snapshot, path, costs_from(costs))
 
     def __repr__(self) -> str:
         return as_text(verdict_of(self._snapshot))

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['check_room', 'writer_for', 'write_result']
 
-# %% ../../nbs/interface/10_writing.ipynb #4eb96c77
+# %% ../../nbs/interface/10_writing.ipynb #d26339d5
 import json
 import re
 from csv import QUOTE_MINIMAL, QUOTE_NONNUMERIC
 from dataclasses import asdict
 from datetime import date, datetime
+from functools import partial
 from io import BytesIO
 from itertools import chain
 from math import inf, isfinite
@@ -21,6 +22,7 @@ import pandas as pd
 
 from .._base.checks import name_some, plain, warn
 from .._base.origin import Checksums
+from .._budget.best_designs import Costs
 from .._files.opening import FilePath, replacing
 from .._record.events import events_of, our_version
 from .._record.target import reading_options
@@ -186,11 +188,11 @@ def _write_json(snapshot: Snapshot, file: IO[bytes]) -> None:
     text = json.dumps(content, ensure_ascii=False, allow_nan=False, default=str)
     file.write(text.encode(errors="backslashreplace"))
 
-# %% ../../nbs/interface/10_writing.ipynb #f4a11b7e
-def _write_report(snapshot: Snapshot, file: IO[bytes]) -> None:
+# %% ../../nbs/interface/10_writing.ipynb #a3f13452
+def _write_report(snapshot: Snapshot, file: IO[bytes], costs: Costs | None = None) -> None:
     from seqlfdr._drawing.report import report_html  # loads matplotlib
 
-    file.write(report_html(snapshot).encode(errors="backslashreplace"))
+    file.write(report_html(snapshot, costs).encode(errors="backslashreplace"))
 
 
 _WRITERS = {
@@ -202,16 +204,16 @@ _WRITERS = {
 }
 
 
-def writer_for(path: FilePath) -> Any:
-    """The function that writes this kind of file."""
+def writer_for(path: FilePath, costs: Costs | None = None) -> Any:
+    """The function that writes this kind of file. Only the report has a use for `costs`."""
     suffix = Path(path).suffix.lower()
     if suffix not in _WRITERS:
         raise ValueError(f"cannot write {path}: the name must end in one of {', '.join(_WRITERS)}")
-    return _WRITERS[suffix]
+    return partial(_write_report, costs=costs) if suffix == ".html" else _WRITERS[suffix]
 
 
-def write_result(snapshot: Snapshot, path: FilePath) -> None:
+def write_result(snapshot: Snapshot, path: FilePath, costs: Costs | None = None) -> None:
     """Write a result in the form that the file's name asks for."""
-    write = writer_for(path)
+    write = writer_for(path, costs)
     with replacing(path, snapshot.state.origin.files) as file:
         write(snapshot, file)

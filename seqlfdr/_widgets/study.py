@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Content', 'StudyExplorer']
 
-# %% ../../nbs/widgets/05_study.ipynb #4c223137
+# %% ../../nbs/widgets/05_study.ipynb #f6f95a62
 import warnings
 from base64 import b64encode
 from collections.abc import Callable
@@ -20,6 +20,8 @@ import ipywidgets as w
 from .._base.checks import ChoiceNeeded, SeqlfdrWarning, listed, name_some
 from .._base.inputs import Study, as_units
 from .._base.metadata import in_order
+from .._budget.best_designs import Costs
+from .._budget.what_if import why_no_planning
 from .._data_driven_rule import values_of
 from .._drawing.canvas import panels
 from seqlfdr._drawing.study_plots import (
@@ -48,6 +50,7 @@ from .._verdict.verdict import as_html, verdict_of
 from .choices import Form
 from .file_slots import FileSlot
 from .parts import CONTROL_STYLE, Explorer, ladder, wrapping_row
+from .planning import PlanningExplorer
 from .wording import in_widget_words, verdict_in_widget_words
 
 # %% ../../nbs/widgets/05_study.ipynb #4aa5d167
@@ -85,12 +88,12 @@ def _read_whole(table: Path, sheet: Path | None, settings: Settings) -> Study:
         raise _Swapped
     return whole
 
-# %% ../../nbs/widgets/05_study.ipynb #eb6dea35
-def _links(snapshot: Snapshot, study_name: str) -> str:
+# %% ../../nbs/widgets/05_study.ipynb #5d2ed04b
+def _links(snapshot: Snapshot, study_name: str, costs: Costs | None = None) -> str:
     files = {name: BytesIO() for name in ("report.html", "results.xlsx", "results.csv")}
     with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
         for name, file in files.items():
-            writer_for(name)(snapshot, file)
+            writer_for(name, costs)(snapshot, file)
     files[study_name] = BytesIO()
     write_state(with_forecast(snapshot), files[study_name])
 
@@ -144,7 +147,7 @@ def _scores_and_decision(snapshot: Snapshot) -> Any:
     draw_sorted_lfdr(snapshot, right).set_title("The decision")
     return figure
 
-# %% ../../nbs/widgets/05_study.ipynb #61a054dc
+# %% ../../nbs/widgets/05_study.ipynb #b2af7c03
 _START = (
     "Upload a <b>Table</b> of all the measurements so far, with a row for each feature and a "
     "column for each sample, and a <b>Sheet</b> that gives each sample's group. If you saved a "
@@ -206,6 +209,12 @@ class StudyExplorer(Explorer):
         self._buttons["again"].on_click(self.refresh)
         self._slots["study"].remove.on_click(self._forget_study)
 
+        self._planning = PlanningExplorer(None)
+        self._fold = w.Accordion([self._planning], titles=["Plan: samples, depth and budget"])
+        self._fold.observe(self._planning.refresh, "selected_index")
+        for control in self._planning.controls.values():
+            control.observe(self._withdraw_links, "value")
+
         controls = {
             "n": ladder("look at n", 0, [0]),
             **self._form.controls,
@@ -222,6 +231,8 @@ class StudyExplorer(Explorer):
             wrapping_row(*self._buttons.values(), self._links),
         ]
         super().__init__(self._content, controls, panel=w.VBox(rows))
+        self.children: tuple[Any, ...] = (*self.children, self._fold)
+        self.controls |= self._planning.controls
         self._list_file_controls()
 
     # The buttons
@@ -236,6 +247,9 @@ class StudyExplorer(Explorer):
         self._list_file_controls()
         self._is_lost = True
         self.refresh()
+
+    def _withdraw_links(self, _change: Any = None) -> None:
+        self._links.value = ""
 
     def _swap(self, _button: Any) -> None:
         self._slots["table"].swap_with(self._slots["sheet"])
@@ -253,7 +267,7 @@ class StudyExplorer(Explorer):
         name = f"{file.stem if file else 'study'}.seqlfdr"
         self._links.value = "Making the table and the report…"
         try:
-            self._links.value = _links(self._shown, name)
+            self._links.value = _links(self._shown, name, self._planning.costs)
             self._downloaded = self._data_stamps(), self._shown
         except (ValueError, TypeError, OSError) as error:
             self._links.value = escape(str(error))
@@ -396,7 +410,7 @@ class StudyExplorer(Explorer):
 
     def _content(self, **_: Any) -> Content:
         self._shown = None
-        self._links.value = ""
+        self._withdraw_links()
         self._wanted = set()
         try:
             return self._content_of_files()
@@ -413,6 +427,15 @@ class StudyExplorer(Explorer):
             ) from None
         finally:
             self._show_what_applies()
+            self._offer_plan()
+
+    def _offer_plan(self) -> None:
+        """A plan takes a second or two, so it waits until its fold is opened."""
+        can_plan = self._shown is not None and not why_no_planning(self._shown)
+        self._fold.layout.display = None if can_plan else "none"
+        self._planning.take_pilot(self._shown if can_plan else None)
+        if self._fold.selected_index is not None:
+            self._planning.refresh()
 
     def _content_of_files(self) -> Content:
         if self._is_lost:
