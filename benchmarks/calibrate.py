@@ -26,6 +26,7 @@ import pandas as pd
 import populations as real
 import sensitivity as sensitive
 import several_groups as several
+import what_if
 from joblib import Parallel, delayed
 from scipy import stats
 
@@ -68,10 +69,13 @@ class Bench:
         each = {"each": s.measurements / s.m} if "case" in cell else {}
         return cell | each | {name: getattr(s, name) for name in [*names, "unfinished", "runs"]}
 
+    def repeat(self, run: Callable[[np.random.Generator], Any], runs: int, cell: Row) -> list[Any]:
+        generators = self._generator(cell).spawn(self._runs(runs))
+        return Parallel(self.n_jobs)(delayed(_quietly)(run, g) for g in generators)
+
     def average(self, run: Callable[[np.random.Generator], Row], runs: int, **cell: Any) -> Row:
         """The mean and standard error of each number that `run` returns."""
-        generators = self._generator(cell).spawn(self._runs(runs))
-        table = pd.DataFrame(Parallel(self.n_jobs)(delayed(_quietly)(run, g) for g in generators))
+        table = pd.DataFrame(self.repeat(run, runs, cell))
         errors = table.sem().add_suffix("_se")
         row = cell | table.mean().to_dict() | errors.to_dict() | {"runs": len(table)}
         if "forecast" in table:  # a forecast may be infinite, so it is judged by its median
@@ -354,6 +358,13 @@ def fold_changes(bench: Bench) -> Iterator[Row]:
         yield bench.average(partial(folds.run, population, fold), 40, **cell, fold=fold)
 
 
+def other_designs(bench: Bench) -> Iterator[Row]:
+    for (study, population), (n, runs) in product(_count_studies(bench), [(8, 40), (16, 16)]):
+        cell = study | {"pilot": n}
+        table = what_if.summary(bench.repeat(partial(what_if.run, population, n), runs, cell))
+        yield from (cell | row for row in table.to_dict("records"))
+
+
 def fold_planted(bench: Bench) -> Iterator[Row]:
     cases = [*product([2], folds.PLANTINGS), *product([1.5], list(folds.PLANTINGS)[:2])]
     for (cell, population), (fold, effects) in product(_count_studies(bench), cases):
@@ -554,6 +565,7 @@ PARTS = {
         *(
             fold_changes,
             fold_planted,
+            other_designs,
             differences,
             false_alarms,
             swaps,

@@ -114,6 +114,17 @@ def contrasts() -> Iterator[Row]:
     yield "One look at 48 libraries with three contrasts, against 1 s", mine, 1, "s", 1
 
 
+def designs() -> Iterator[Row]:
+    rng, groups = np.random.default_rng(0), np.arange(8) % 2
+    effects = rng.normal(0, 0.8, 20_000) * (rng.random(20_000) < 0.3)
+    means = rng.lognormal(6, 1.5, 20_000) * 2 ** np.outer(groups, effects)
+    test = sq.SequentialTest(statistic="counts", min_fold_change=2)
+    pilot = test.update(rng.poisson(rng.gamma(10, means / 10)), groups)
+    grid = [8, 12, 16, 24, 48], [0.25, 0.5, 1, 2]
+    mine = float(np.median([seconds(pilot.what_if, *grid) for _ in range(5)]))
+    yield "A table of 20 designs on 20,000 genes, against 3 s", mine, 3, "s", 1
+
+
 def widgets() -> Iterator[Row]:
     slowest = 0.0
     for name in ("algorithm", "estimators", "gap_rule", "data_driven", "two_fits"):
@@ -265,6 +276,7 @@ LINES = {
         counts,
         contrasts,
         printing,
+        designs,
         command,
         widgets,
         simulation,

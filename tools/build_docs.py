@@ -4,6 +4,7 @@ Uses Quarto if it is on PATH, and otherwise smalldocs. Needs npm, for an offline
 With --quick, each widget gets only two frames.
 """
 
+import os
 import re
 import shutil
 import subprocess
@@ -26,6 +27,8 @@ LARGEST_PAGE = 2_000_000
 
 
 def stage(quick: bool) -> None:
+    if (ROOT.parent / "shared" / "data").is_dir():  # the planning widget needs the yeast counts
+        os.environ.setdefault("SEQLFDR_DATA", str(ROOT.parent / "shared" / "data"))
     shutil.rmtree(STAGE, ignore_errors=True)
     shutil.copytree(NOTEBOOKS, STAGE, ignore=shutil.ignore_patterns(".*", "*.ipynb", "*.py", "__*"))
     (STAGE / "_quarto.yml").write_text(without_numbers((ROOT / "_quarto.yml").read_text("utf-8")))

@@ -1,9 +1,9 @@
-"""The chapters' widgets for a static page: the same content, drawn beforehand on a coarser grid."""
+"""The widgets for a static page: the same content, drawn beforehand on a coarser grid."""
 
 import json
 import warnings
 from base64 import b64encode
-from functools import partial
+from functools import cache, partial
 from html import escape
 from io import BytesIO
 from itertools import product
@@ -11,9 +11,27 @@ from pathlib import Path
 
 from PIL import Image
 
-from seqlfdr import SeqlfdrWarning, widgets
+from seqlfdr import SeqlfdrWarning, SequentialTest, datasets, widgets
+from seqlfdr._budget.what_if import Planner
+from seqlfdr._interface.result import snapshot_of
 from seqlfdr._widgets import parts as contents
 from seqlfdr._widgets.parts import widget_picture
+from seqlfdr._widgets.planning import planning_content
+
+
+@cache
+def _yeast_pilot():
+    """The planning tutorial's."""
+    yeast = datasets.yeast()
+    pilot = yeast.data[~yeast.traits["excluded"]].groupby(yeast.groups).head(4)
+    test = SequentialTest(statistic="counts", reference="WT", min_fold_change=1.5)
+    return test.update(pilot, yeast.groups)
+
+
+@cache
+def _yeast_planner():
+    return Planner(snapshot_of(_yeast_pilot()))
+
 
 # Each widget's content, and the values of its sliders. Other controls keep their first value.
 GRIDS = {
@@ -56,6 +74,10 @@ GRIDS = {
             "effect": [0.25, 0.4],
         },
     ),
+    "planning": (
+        lambda **values: planning_content(_yeast_planner(), **values),
+        {"samples": [6, 8, 12, 16, 24], "depth": [0.05, 0.25, 1, 2], "budget": [0, 1500, 2500]},
+    ),
 }
 SCRIPT = Path(__file__).with_name("live_widgets.js")
 
@@ -74,10 +96,15 @@ def _slider(label: str, values: list[float], start: float) -> str:
     )
 
 
-def live_html(name: str, quick: bool = False) -> str:
+def live_html(name: str, quick: bool = False) -> str | None:
     """A widget as HTML that needs no kernel. If `quick`, only its first slider has a choice."""
     warnings.simplefilter("ignore", SeqlfdrWarning)
-    (content, grid), controls = GRIDS[name], getattr(widgets, name)().controls
+    try:
+        arguments = [_yeast_pilot()] if name == "planning" else []
+    except ConnectionError as error:
+        print(f"The planning page keeps its still picture: {error}")
+        return None
+    (content, grid), controls = GRIDS[name], getattr(widgets, name)(*arguments).controls
     start = {key: control.value for key, control in controls.items()}
     if quick:
         first = next(iter(grid))
@@ -91,9 +118,9 @@ def live_html(name: str, quick: bool = False) -> str:
     sliders = (
         _slider(controls[key].description, values, start[key]) for key, values in grid.items()
     )
+    titles = [escape(ax.get_title() or ax.get_ylabel()) for ax in figure.axes]
     panels = "".join(
-        f'<div><img alt="{escape(ax.get_title())}. The sentence above gives its outcome."></div>'
-        for ax in figure.axes
+        f'<div><img alt="{title}. The sentence above gives its outcome."></div>' for title in titles
     )
     data = json.dumps(frames).replace("</", r"<\/")
     return (

@@ -118,9 +118,9 @@ def page_of(
     (first, *rest), shown, widget = notebook.cells, [], None
     for cell in rest:
         if cell.cell_type == "code":
-            if called := re.search(r"^explorer = widgets\.(\w+)\(\)", cell.source, re.MULTILINE):
+            if called := re.search(r"^explorer = widgets\.(\w+)\(", cell.source, re.MULTILINE):
                 widget = called[1]
-            if widget and cell.source.endswith("explorer.figure"):  # the still picture
+            if live.get(widget) and cell.source.endswith("explorer.figure"):  # the still picture
                 cell.outputs = [_html(live[widget])]
             cell.outputs = [_for_any_screen(output, cell.source) for output in cell.outputs]
             cell.source = re.sub(r"^#\| fig-alt: .*\n", "", cell.source, flags=re.MULTILINE)
