@@ -20,6 +20,7 @@ from typing import Any
 import alarms
 import experiments
 import fold_changes as folds
+import intensities
 import numpy as np
 import other_tools as tools
 import pandas as pd
@@ -365,6 +366,21 @@ def other_designs(bench: Bench) -> Iterator[Row]:
         yield from (cell | row for row in table.to_dict("records"))
 
 
+def detection(bench: Bench) -> Iterator[Row]:
+    noises = {"simulated": intensities.simulated_noise}
+    for name in ("ubilength", "alon_colon") if bench.data else ():
+        noises[name] = partial(intensities.real_noise, intensities.real_logs(bench.data, name))
+    for (name, noise), each, gaps in product(noises.items(), (3, 4, 6, 12), intensities.GAPS):
+        if each < 12 or name != "ubilength":  # it has 12 samples in all
+            run = partial(intensities.run, noise, each, gaps)
+            yield bench.average(run, 30, study=name, each=each, gaps=gaps)
+
+
+def detection_stops(bench: Bench) -> Iterator[Row]:
+    for gaps in intensities.GAPS:
+        yield bench.average(partial(intensities.to_stop, gaps), 12, gaps=gaps)
+
+
 def fold_planted(bench: Bench) -> Iterator[Row]:
     cases = [*product([2], folds.PLANTINGS), *product([1.5], list(folds.PLANTINGS)[:2])]
     for (cell, population), (fold, effects) in product(_count_studies(bench), cases):
@@ -566,6 +582,8 @@ PARTS = {
             fold_changes,
             fold_planted,
             other_designs,
+            detection,
+            detection_stops,
             differences,
             false_alarms,
             swaps,

@@ -26,6 +26,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import openpyxl
 import pandas as pd
+from intensities import planted, simulated_noise
 from scipy import stats
 from statsmodels.stats.multitest import local_fdr
 
@@ -123,6 +124,14 @@ def designs() -> Iterator[Row]:
     grid = [8, 12, 16, 24, 48], [0.25, 0.5, 1, 2]
     mine = float(np.median([seconds(pilot.what_if, *grid) for _ in range(5)]))
     yield "A table of 20 designs on 20,000 genes, against 3 s", mine, 3, "s", 1
+
+
+def proteins() -> Iterator[Row]:
+    rng, groups = np.random.default_rng(0), np.arange(24) % 2
+    values, _ = planted(simulated_noise(24, rng, m=10_000), "limit and chance", rng)
+    test = partial(sq.SequentialTest, statistic="intensities", min_fold_change=2)
+    mine = float(np.median([seconds(test().update, values, groups) for _ in range(5)]))
+    yield "One look at 10,000 proteins in 24 samples, against 3 s", mine, 3, "s", 1
 
 
 def widgets() -> Iterator[Row]:
@@ -275,6 +284,7 @@ LINES = {
         looks,
         counts,
         contrasts,
+        proteins,
         printing,
         designs,
         command,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BATCH_NAME', 'SUBJECT_NAME', 'REPLICATE_NAME', 'CONTROL_NAME', 'names_sets', 'genotypes_in', 'as_numbers',
            'canonical_number', 'holds_amounts', 'pairs_samples', 'looks_like_codes', 'marks_subjects', 'spans_groups',
-           'is_nested', 'marks_replicates', 'about_replicates', 'matched_sets', 'identifies']
+           'is_nested', 'marks_replicates', 'about_replicates', 'matched_sets', 'identifies', 'naming_title']
 
 # %% ../../nbs/base/06_column_kinds.ipynb #c0c20440
 import re
@@ -160,3 +160,19 @@ def identifies(cells: Iterable[Any]) -> bool:
     """Whether a column could be the names of its rows."""
     names = list(cells)
     return len(set(names)) > len(names) / 2
+
+# %% ../../nbs/base/06_column_kinds.ipynb #83ad84ac
+_NAME_TITLES = (
+    r".*symbols?|(\w+[ _.])?gene[ _.]?names?|(\w+\.)?genes?",
+    r"(\w+[ _.])?(protein|feature)[ _.]?names?|name",
+)
+
+
+def naming_title(titles: Iterable[Any]) -> str | None:
+    """The title, if any, of the annotation that holds symbols or names."""
+    texts = [title for title in titles if isinstance(title, str)]
+    for pattern in _NAME_TITLES:
+        for title in texts:
+            if re.fullmatch(pattern, title, re.IGNORECASE):
+                return title
+    return None

@@ -6,9 +6,10 @@
 __all__ = ['draw_cutoffs', 'draw_counts', 'draw_z_histogram', 'draw_sorted_lfdr', 'draw_outlook', 'draw_samples', 'overview',
            'draw_volcano', 'draw_mean_difference']
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #3a12d4e0
+# %% ../../nbs/drawing/02_study_plots.ipynb #813b663b
 from collections.abc import Callable
 from itertools import cycle
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -192,7 +193,7 @@ def draw_samples(snapshot: Snapshot, ax: Axes) -> Axes:
     named = [i for i in np.argsort(~flagged, kind="stable") if flagged[i] or flagged.size <= 24]
     return name_points(ax, places[named], [samples.names[i] for i in named])
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #e7a220f1
+# %% ../../nbs/drawing/02_study_plots.ipynb #0a3e041b
 def overview(snapshot: Snapshot) -> Figure:
     """The figure of `Result.plot`."""
     parts = [draw_cutoffs, draw_counts] if len(snapshot.state.history) > 1 else []
@@ -203,24 +204,35 @@ def overview(snapshot: Snapshot) -> Figure:
     figure, axes = panels(len(parts) // 2, 2, (10, 0.4 + 1.55 * len(parts)))
     for draw, ax in zip(parts, axes, strict=True):
         draw(snapshot, ax)
-    figure.suptitle(headline(snapshot))
+    figure.suptitle(fill(headline(snapshot), 100))
     return figure
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #e3a9acc5
+# %% ../../nbs/drawing/02_study_plots.ipynb #0b8fb1fe
 _DOTS = {"accepted": ("#A9D4EE", 2.5), "undecided": ("0.5", 2.5), "discovery": (REJECT, 3)}
 
 
 def _draw_features(ax: Axes, table: pd.DataFrame, x: pd.Series, y: pd.Series) -> Axes:
     points = np.column_stack([x, y])
+    is_bound = np.zeros(len(table), dtype=bool)
+    if "bound" in table and table["bound"].dtype == bool:  # and not an annotation of that name
+        is_bound = table["bound"].to_numpy()
     for status, (colour, size) in _DOTS.items():
-        shown = points[table["status"] == status]
+        has_status = (table["status"] == status).to_numpy()
         style: dict[str, Any] = {
             "color": colour,
             "markersize": size + 2 if len(table) < 1000 else size,
             "markeredgewidth": 0,
         }
-        label = f"{status} ({len(shown):,})" if len(shown) else None
-        ax.plot(*shown.T, "o", label=label, alpha=0.7, rasterized=True, **style)
+        label = f"{status} ({has_status.sum():,})" if has_status.any() else None
+        ax.plot(
+            *points[has_status & ~is_bound].T, "o", label=label, alpha=0.7, rasterized=True, **style
+        )
+        if (has_status & is_bound).any():
+            style |= {"markersize": 5, "markeredgewidth": 0.6, "fillstyle": "none"}
+            ax.plot(*points[has_status & is_bound].T, "D", rasterized=True, **style)
+    if is_bound.any():
+        label = f"only a bound ({is_bound.sum():,})"
+        ax.plot([], [], "D", color="black", fillstyle="none", markersize=3, label=label)
     ax.margins(0.1)
     z = table["z"].to_numpy()
     found = np.flatnonzero(table["rejected"])

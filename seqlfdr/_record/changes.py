@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Change', 'gains_and_losses', 'relabellings', 'remeasurements', 'have_same_scores']
 
-# %% ../../nbs/record/01_changes.ipynb #c4cbc823
+# %% ../../nbs/record/01_changes.ipynb #7aad0937
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from .._base.inputs import Units
 from .._base.origin import checksum_of
 from .._data_driven_rule import values_of
 from .._scores.running_statistics import Scores
+from .._study.design_checks import checked_values
 from .._study.evidence import Refitted
 from .._study.kept_units import spread_over
 from .._study.state import State
@@ -99,7 +100,7 @@ def relabellings(old: State, new: State) -> list[Change]:
         named += f" and {len(phrases) - 24:,} more"
     return [Change("relabelled", f"{_were(len(phrases), 'sample', 'relabelled')}: {named}.")]
 
-# %% ../../nbs/record/01_changes.ipynb #471e2e85
+# %% ../../nbs/record/01_changes.ipynb #4a8236a1
 def _positions(old: State, new: State) -> Ints:
     """Where each old feature is among the new ones, or -1."""
     assert old.evidence
@@ -120,8 +121,7 @@ def remeasurements(old: State, new: State, batch: Units) -> tuple[list[Change], 
     evidence = old.evidence
     if evidence is None:
         return [], 0
-    if old.spec.statistic.sums_runs:
-        batch = batch.with_runs_summed()
+    batch = checked_values(batch, new.spec)  # as a study keeps them
     positions = _positions(old, new)
     has_all_features = (positions >= 0).all()
 

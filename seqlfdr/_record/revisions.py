@@ -121,7 +121,7 @@ def _fresh_look(state: State, data: Units | TableOfTests, options: Options) -> S
             options = replace(options, reference=reference)
     return after_units(State(resolve(options)), data)
 
-# %% ../../nbs/record/04_revisions.ipynb #d17a04f9
+# %% ../../nbs/record/04_revisions.ipynb #451d3190
 def _compared(
     old: State, new: State, data: Units | TableOfTests
 ) -> tuple[list[Move], list[Change]]:
@@ -133,7 +133,7 @@ def _compared(
     moved = {move.name for move in moves}
 
     uncompared = 0
-    if isinstance(data, Units) and moved.isdisjoint({"transform", "log_base", "unit"}):
+    if isinstance(data, Units) and moved.isdisjoint({"statistic", "transform", "log_base", "unit"}):
         remeasured, uncompared = remeasurements(old, new, data)
         changes += remeasured
     if old.evidence is None or have_same_scores(old, new):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CountTest']
 
-# %% ../../nbs/statistics/04_counts.ipynb #071cc1dc
+# %% ../../nbs/statistics/04_counts.ipynb #4faad070
 import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
@@ -17,7 +17,6 @@ from seqlfdr._scores.counts import (
     library_sizes,
     main_mode,
     normalised_logs,
-    rival_mode,
     thinning_shares,
     usable_controls,
 )
@@ -33,6 +32,7 @@ from .._scores.moderation import moderated_variance
 from .._scores.running_statistics import Moments, Scores
 from .._scores.scales import why_not_counts
 from .statistic import Comparison, Findings, Statistic
+from .value_checks import centre_findings
 
 # %% ../../nbs/statistics/04_counts.ipynb #26db0cb8
 def _refuse_all_but_counts(units: Units) -> None:
@@ -79,7 +79,7 @@ def _count_changed(comparison: Comparison, fold: float) -> int:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return int(np.sum(untested & (high >= fold * low) & (high - low > 3 * error)))
 
-# %% ../../nbs/statistics/04_counts.ipynb #d9657b10
+# %% ../../nbs/statistics/04_counts.ipynb #40d458ed
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -132,18 +132,7 @@ class CountTest(Statistic):
     def look_findings(
         self, comparison: Comparison, known: Findings, has_controls: bool
     ) -> Findings:
-        look = comparison.look
-        if has_controls or look.scores is None or not look.discoveries:
-            return {}
-        rival = rival_mode(*look.scores.testable().measured())
-        if not rival:
-            return {}
-        return {
-            "centre": f"Two modes of fold change compete, {2 ** abs(rival):.2g}-fold apart. "
-            "The larger was taken to be unchanged. If it is the one that changed, as in a targeted "
-            "panel, the discoveries are the wrong features: name unchanged ones with controls "
-            "(--controls)."
-        }
+        return {} if has_controls else centre_findings(comparison)
 
     def depths(self, rows: tuple[Floats, ...]) -> Floats:
         return np.array([np.nansum(row) for row in rows])

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Summary', 'Findings', 'Comparison', 'Statistic', 'in_one_group']
 
-# %% ../../nbs/statistics/01_statistic.ipynb #6347ae1b
+# %% ../../nbs/statistics/01_statistic.ipynb #9595c429
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -17,6 +17,7 @@ from .._base.inputs import Units
 from .._correlation.dependence import Residuals
 from .._data_driven_rule import Look, Measured
 from .._default_rule.thresholds import Threshold
+from .._scores.detection import DetectionCurve
 from .._scores.linear_model import Design, Fit
 from .._scores.running_statistics import Moments, Scores
 
@@ -40,7 +41,7 @@ class Comparison:
         names = np.flatnonzero(marks) if self.features is None else self.features[marks]
         return name_some(names, most)
 
-# %% ../../nbs/statistics/01_statistic.ipynb #30d41387
+# %% ../../nbs/statistics/01_statistic.ipynb #76d811f1
 class Statistic:
     """A way from raw values to scores."""
 
@@ -120,6 +121,20 @@ class Statistic:
     def only_in(self, first: Summary, second: Summary) -> Bools:
         """The features that half of the `first` group has, and none of the `second`."""
         return (first.n >= max(first.n.max() / 2, 2)) & (second.n == 0)
+
+    # For the table and the pictures
+
+    def bounds(self, comparison: Comparison) -> Bools:
+        """The features whose estimate is only a bound, since some group has no value."""
+        return np.zeros(comparison.look.lfdr.size, dtype=bool)
+
+    def columns(self, comparison: Comparison) -> dict[str, Any]:
+        """Further columns of the table, by title."""
+        return {}
+
+    def detection(self, rows: tuple[Floats, ...]) -> tuple[Floats, DetectionCurve] | None:
+        """The normalised logs and their detection curve, if the test models one."""
+        return None
 
     # Sentences for the verdict and the methods paragraph
 

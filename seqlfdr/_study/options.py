@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['STATISTICS', 'Options', 'options_from']
 
-# %% ../../nbs/study/01_options.ipynb #0f1a60d8
+# %% ../../nbs/study/01_options.ipynb #73f07bee
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -19,16 +19,18 @@ from .._lfdr_estimators import METHODS, PI0_ESTIMATORS
 from .._oracle_rule import Levels, LfdrSource
 from .._scores.custom_statistic import CustomStatistic
 from .._statistics.counts import CountTest
+from .._statistics.intensities import IntensityTest
 from .._statistics.means import ModeratedTest, TTest, WelchTest, ZTest
 from .._statistics.statistic import Statistic
 
-# %% ../../nbs/study/01_options.ipynb #d361f60e
+# %% ../../nbs/study/01_options.ipynb #73333faa
 STATISTICS: dict[str, Statistic] = {
     "t": TTest(),
     "welch": WelchTest(),
     "z": ZTest(),
     "moderated": ModeratedTest(),
     "counts": CountTest(),
+    "intensities": IntensityTest(),
 }
 
 # %% ../../nbs/study/01_options.ipynb #07586c01

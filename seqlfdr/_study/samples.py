@@ -26,7 +26,7 @@ from .._scores.linear_model import indicators
 from .._statistics.statistic import Findings
 from .kept_units import KeptUnits, spread_over
 
-# %% ../../nbs/study/06_samples.ipynb #a78333d0
+# %% ../../nbs/study/06_samples.ipynb #eb993d8a
 def _median(values: Floats, axis: int = 0) -> Floats:
     """The median of what is there, or 0. NumPy's is slow where cells are missing."""
     ordered = np.sort(values, axis)
@@ -36,7 +36,7 @@ def _median(values: Floats, axis: int = 0) -> Floats:
     return np.nan_to_num((low + high).squeeze(axis) / 2)
 
 
-def _profiles(rows: tuple[Floats, ...], depths: Floats | None) -> Floats:
+def _profiles(rows: tuple[Floats, ...], depths: Floats | None, normalised: bool = False) -> Floats:
     """A row a sample, over features that vary and are seldom missing."""
     step = max(rows[0].size // 8000, 1)
     values = np.array([row[::step] for row in rows])
@@ -47,9 +47,9 @@ def _profiles(rows: tuple[Floats, ...], depths: Floats | None) -> Floats:
         usable &= np.nansum(values, axis=0) >= 10 * len(values)
     columns = np.flatnonzero(usable)
     values = values[:, columns[spread_over(columns.size)]]
-    if depths is None or not values.size:
+    if not values.size or (depths is None and not normalised):
         return values
-    logs = np.log2(values + 2)
+    logs = values if depths is None else np.log2(values + 2)
     return logs - _median(logs - _median(logs), axis=1)[:, None]
 
 
@@ -159,14 +159,14 @@ def _belongs_in(gram: Floats, group: Ints) -> Ints:
         mended[wrong] = first + second - group[wrong]
     return mended
 
-# %% ../../nbs/study/06_samples.ipynb #d240b238
+# %% ../../nbs/study/06_samples.ipynb #1a2b3ead
 _FAR = 4.5
 
 
 class Samples:
     """What a study's kept units show about each sample."""
 
-    def __init__(self, units: KeptUnits, depths: Floats | None) -> None:
+    def __init__(self, units: KeptUnits, depths: Floats | None, normalised: bool = False) -> None:
         self.units = units
         self.depths = depths
         self.names = [row if name is None else name for row, name in enumerate(units.names)]
@@ -174,7 +174,7 @@ class Samples:
         self.group = np.array([self.labels.index(label) for label in units.groups])
         self.members = indicators(list(self.group)).toarray().T
         self.terms = [_columns(values) for values in units.terms.values()]
-        self.profiles = _profiles(units.rows, depths)
+        self.profiles = _profiles(units.rows, depths, normalised)
         self.enough = len(units.rows) >= 4 and self.profiles.shape[1] >= 30
 
     @cached_property

@@ -5,14 +5,16 @@
 # %% auto #0
 __all__ = ['Snapshot']
 
-# %% ../../nbs/study/10_snapshot.ipynb #5601bf45
+# %% ../../nbs/study/10_snapshot.ipynb #4aada573
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from .._base.column_kinds import naming_title
 from .._data_driven_rule import Look
 from .._default_rule.bins import Binned
 from .._default_rule.diagnostics import score_findings
@@ -76,7 +78,7 @@ def _look_findings(look: Look, spec: Spec, has_groups: bool) -> Findings:
         )
     return findings
 
-# %% ../../nbs/study/10_snapshot.ipynb #ccc37112
+# %% ../../nbs/study/10_snapshot.ipynb #aca4c295
 @dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """A study as it stood at one look."""
@@ -113,11 +115,23 @@ class Snapshot:
                 return int(row["n"])
         return None
 
+    @cached_property
+    def feature_names(self) -> pd.Index | None:
+        """What to call each feature in a sentence: its gene, if the input says."""
+        features, annotations = self.state.features, self.state.annotations
+        if features is None or annotations is None or not annotations.index.is_unique:
+            return features
+        title = naming_title(annotations.columns)
+        if title is None or annotations[title].ndim > 1:
+            return features
+        names = annotations[title].reindex(features).astype(object)
+        return pd.Index(np.where(names.isna() | (names == ""), features.to_numpy(object), names))
+
     def _comparison(self, look: Look, named: Iterable[Any], name: str = "") -> Comparison:
         seen = self.evidence.labels
         labels = [label for label in dict.fromkeys(named) or seen if label in seen]
         groups = self.evidence.summaries_of(labels)
-        return Comparison(look, labels, groups, self.state.features, name)
+        return Comparison(look, labels, groups, self.feature_names, name)
 
     @cached_property
     def whole(self) -> Comparison:
@@ -161,7 +175,8 @@ class Snapshot:
         units = self.evidence.units
         if units is None or self.spec.retire:
             return None
-        return Samples(units, self.spec.statistic.depths(units.rows))
+        statistic = self.spec.statistic
+        return Samples(units, statistic.depths(units.rows), statistic.normalises)
 
     @cached_property
     def findings(self) -> Findings:

@@ -104,8 +104,9 @@ def methods_paragraph(snapshot: Snapshot) -> str:
         _how_tested(snapshot), _how_judged(snapshot), _outcome(snapshot), story(snapshot)
     )
 
-# %% ../../nbs/verdict/06_methods.ipynb #a3ddc636
+# %% ../../nbs/verdict/06_methods.ipynb #376ba98e
 _REFERENCES = {
+    "Ahlmann-Eltze": ("Ahlmann-Eltze C, Anders S (2019). bioRxiv.", "10.1101/661496"),
     "Chen et al.": (
         "Chen Y, Lun ATL, Smyth GK (2016). F1000Research.",
         "10.12688/f1000research.8987.2",
@@ -119,6 +120,7 @@ _REFERENCES = {
         "Law CW, Chen Y, Shi W, Smyth GK (2014). Genome Biology.",
         "10.1186/gb-2014-15-2-r29",
     ),
+    "Li and Smyth": ("Li M, Smyth GK (2023). Bioinformatics.", "10.1093/bioinformatics/btad200"),
     "Robinson and": ("Robinson MD, Oshlack A (2010). Genome Biology.", "10.1186/gb-2010-11-3-r25"),
     "Roy et al.": (
         "Roy R, De SK, Bhandari SK (2023). arXiv:2306.05315.",

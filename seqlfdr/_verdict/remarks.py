@@ -123,7 +123,7 @@ def _adjusted(snapshot: Snapshot) -> str:
     pairing = f"The test is paired by {units.subject}." if units and units.is_paired else ""
     return sentences(f"for {listed(phrases)}.", pairing)
 
-# %% ../../nbs/verdict/04_remarks.ipynb #12b1b52d
+# %% ../../nbs/verdict/04_remarks.ipynb #7497a611
 def _untestable(snapshot: Snapshot) -> str:
     spec = snapshot.spec
     count = snapshot.row["untestable"]
@@ -159,6 +159,19 @@ def _one_group_only(snapshot: Snapshot) -> str:
         return ""
     named = "; ".join(phrases.values())
     return f"Present in one group only: {named}. See the table's only_in column."
+
+
+def _bounds(snapshot: Snapshot) -> str:
+    statistic = snapshot.spec.statistic
+    bounds = np.concatenate([statistic.bounds(x) for x in snapshot.comparisons])
+    if not bounds.any():
+        return ""
+    found = np.sum(bounds & snapshot.look.rejected)
+    return (
+        f"For {counted(bounds.sum(), 'test')}, a group has no value at all. That leaves only a "
+        "bound on the change, which may be far larger than its estimate. They include "
+        f"{discoveries(found)}, and the rest count toward the misses."
+    )
 
 # %% ../../nbs/verdict/04_remarks.ipynb #2890fe5b
 def _earlier_stop(snapshot: Snapshot) -> str:
@@ -211,7 +224,7 @@ def _factors_in_history(snapshot: Snapshot) -> str:
         "effects. This look removes none, and no stop from then is counted."
     )
 
-# %% ../../nbs/verdict/04_remarks.ipynb #2903ac96
+# %% ../../nbs/verdict/04_remarks.ipynb #347dbabb
 def remarks(snapshot: Snapshot, look_ahead: bool) -> dict[str, str]:
     """The remarks that apply, by label."""
     lines = {
@@ -225,6 +238,7 @@ def remarks(snapshot: Snapshot, look_ahead: bool) -> dict[str, str]:
         "Controls": _controls(snapshot),
         "Untestable": _untestable(snapshot),
         "One group": _one_group_only(snapshot),
+        "Bounds": _bounds(snapshot),
         "Earlier": _earlier_stop(snapshot),
         **_retiring(snapshot),
         "Resolution": _resolution(snapshot) if look_ahead else "",

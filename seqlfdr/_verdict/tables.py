@@ -6,7 +6,7 @@
 __all__ = ['STATUSES', 'q_values', 'aligned_annotations', 'results_table', 'discoveries_table', 'naming_column', 'strongest',
            'contrasts_table', 'forecast_table', 'effects_table']
 
-# %% ../../nbs/verdict/01_tables.ipynb #0fe1921a
+# %% ../../nbs/verdict/01_tables.ipynb #b49464ae
 from dataclasses import asdict
 from numbers import Real
 from typing import Any
@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Floats, scatter_back
+from .._base.column_kinds import naming_title
 from .._data_driven_rule import Look
 from .._default_rule.effect_sizes import shrunken
 from .._scores.z_scores import p_values
@@ -69,7 +70,7 @@ def aligned_annotations(
     table[odd] = table[odd].astype(object).map(_writable, na_action="ignore")
     return table
 
-# %% ../../nbs/verdict/01_tables.ipynb #7af264b0
+# %% ../../nbs/verdict/01_tables.ipynb #657a43cd
 STATUSES = ["discovery", "undecided", "accepted", "untestable"]
 _OPTIONAL_COLUMNS = ("estimate", "n", "active", "only_in")
 
@@ -120,6 +121,7 @@ def _comparison_table(snapshot: Snapshot, comparison: Comparison, q: Floats) -> 
         "only_in": from_data.get("only_in"),
     }
     columns = {title: cells for title, cells in candidates.items() if cells is not None}
+    columns |= snapshot.spec.statistic.columns(comparison)
     for title, cells in aligned_annotations(state.annotations, state.features).items():
         is_taken = title in columns or title in _OPTIONAL_COLUMNS
         columns[f"input_{title}" if is_taken else str(title)] = cells.to_numpy()
@@ -140,10 +142,7 @@ def results_table(snapshot: Snapshot) -> pd.DataFrame:
         return tables[0]
     return pd.concat(tables, keys=[x.name for x in comparisons], names=["contrast"])
 
-# %% ../../nbs/verdict/01_tables.ipynb #0f6ed8da
-_NAME_TITLES = r".*symbols?|(\w+[ _.])?(gene|protein|feature)[ _.]?names?|genes?|name"
-
-
+# %% ../../nbs/verdict/01_tables.ipynb #94a1f4da
 def discoveries_table(snapshot: Snapshot) -> pd.DataFrame:
     """The rejected rows of `results_table`."""
     look = snapshot.look
@@ -155,8 +154,11 @@ def discoveries_table(snapshot: Snapshot) -> pd.DataFrame:
 
 def naming_column(table: pd.DataFrame) -> str | None:
     """The annotation, if any, that holds symbols or names."""
-    titles = table.columns[table.columns.str.fullmatch(_NAME_TITLES, case=False)]
-    return next(iter(titles), None)
+    return naming_title(table.columns)
+
+
+def _cut_short(label: Any) -> Any:
+    return f"{label[:21]}..." if isinstance(label, str) and len(label) > 24 else label
 
 
 def strongest(snapshot: Snapshot, count: int = 5) -> pd.DataFrame:
@@ -164,6 +166,8 @@ def strongest(snapshot: Snapshot, count: int = 5) -> pd.DataFrame:
     table = discoveries_table(snapshot).head(count)
     sizes = ["estimate", "shrunken"] if "estimate" in table else ["z"]
     columns = [title for title in (naming_column(table), *sizes, "p", "q") if title]
+    if naming_column(table):  # then a long id, such as a protein group's, only takes up room
+        table = table.rename(index=_cut_short, level=table.index.nlevels - 1)
     return table[columns].dropna(axis=1, how="all").rename_axis([None] * table.index.nlevels)
 
 # %% ../../nbs/verdict/01_tables.ipynb #663ba3e1

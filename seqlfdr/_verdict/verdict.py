@@ -61,14 +61,14 @@ def verdict_of(snapshot: Snapshot, look_ahead: bool = True) -> Verdict:
         remarks=remarks(snapshot, look_ahead),
     )
 
-# %% ../../nbs/verdict/05_verdict.ipynb #be711e58
+# %% ../../nbs/verdict/05_verdict.ipynb #753713a8
 _WIDTH = 88
 _MARGIN = " " * 14
 
 
 def as_text(verdict: Verdict) -> str:
     """The verdict for a terminal."""
-    lines = [verdict.headline]
+    lines = [fill(verdict.headline, _WIDTH, break_on_hyphens=False)]
     for label, text in verdict.lines():
         start = f"  {label:<11} "
         for paragraph in text.splitlines():
