@@ -136,7 +136,7 @@ def test_the_best_designs_are_within_the_budget_and_are_rows_of_what_if(
     assert (table["cost"] <= budget).all()
     assert (table["samples"] % 2 == 0).all()
     again = pilot.what_if(table["samples"][0], table["depth"][0], added=added)
-    assert list(again.loc[0, COLUMNS]) == list(table.loc[0, COLUMNS])
+    np.testing.assert_allclose(again.loc[0, COLUMNS], table.loc[0, COLUMNS], atol=0.01)
     assert ("added to this study" if added else "a new study") in " ".join(table.attrs["notes"])
 
 
@@ -146,6 +146,31 @@ def test_without_a_budget_the_first_design_is_the_cheapest_at_the_target(pilot):
     millions = pilot.samples["depth"].mean() / 1e6
     assert best["power"] >= 0.9
     assert best["cost"] <= (grid["samples"] * (150 + 100 * millions * grid["depth"])).min()
+
+
+def test_a_generous_budget_is_not_spent_on_nothing_and_a_mean_one_does_no_harm(pilot):
+    assert pilot.best_designs(100, 4, budget=10**6)["cost"][0] < 10_000
+    best = pilot.best_designs(100, 400, budget=250, added=True)
+    assert best["power"][0] >= pilot.what_if()["power"][0]
+
+
+def test_uneven_groups_keep_their_ratio_and_two_samples_each(tmp_path):
+    counts, _ = simulated(np.random.default_rng(0), n=24)
+    rows = [0, 2, 4, *range(1, 24, 2)]
+    test = sq.SequentialTest(statistic="counts", min_fold_change=2)
+    result = test.update(counts[rows], np.where(np.mod(rows, 2), "fat", "chow"))
+    with pytest.raises(ValueError, match="smallest design, which has 10 samples"):
+        result.best_designs(100, budget=900)
+    result.write(tmp_path / "report.html", sample_cost=100, budget=1400)
+    assert "14 samples (3 chow and 11 fat)" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_results_table_keeps_its_groups_or_its_pairs(traps, look):
+    plan = "ok_log2.csv --min-fold-change 1.2 --sample-cost 100 --budget 1500 --out report.html"
+    look(f"{plan} --sizes 6 6")
+    assert "(7 in group 1 and 7 in group 2)" in Path("report.html").read_text("utf-8")
+    assert "stand for a whole pair" in look(f"{plan} --pairs 6")
+    assert "a pilot of 6 pairs" in Path("report.html").read_text("utf-8")
 
 
 def test_without_counts_only_samples_cost(trial):

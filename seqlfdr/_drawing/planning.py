@@ -22,12 +22,12 @@ from seqlfdr._budget.best_designs import (
 from .._budget.what_if import Planner, designs_table
 from .canvas import ACCEPT, REJECT, finish
 
-# %% ../../nbs/drawing/06_planning.ipynb #dd878d96
+# %% ../../nbs/drawing/06_planning.ipynb #f9847d7b
 def chosen_designs(planner: Planner, costs: Costs | None) -> pd.DataFrame | None:
     """The best few designs, or None if there are no costs and none reaches the target."""
     if costs:
         return best_designs(planner, costs)
-    size = fewest_samples(planner, 1.0, added=False)
+    size = fewest_samples(planner, planner.rule.target_power, 1.0, added=False)
     return None if size is None else designs_table(planner, [(size, 1.0)], added=False)
 
 # %% ../../nbs/drawing/06_planning.ipynb #f3bd9cbd

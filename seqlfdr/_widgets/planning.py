@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['planning_content', 'PlanningExplorer']
 
-# %% ../../nbs/widgets/07_planning.ipynb #a77074e9
+# %% ../../nbs/widgets/07_planning.ipynb #48579eb8
 from html import escape
 from typing import Any
 
 import ipywidgets as w
 import pandas as pd
 
-from .._budget.best_designs import Costs, applicable, best_designs
+from .._budget.best_designs import Costs, applicable, as_money, best_designs
 from .._budget.what_if import Planner, what_if
 from .._budget.words import about_design, about_the_best, notes_on
 from .._drawing.canvas import panels
@@ -21,11 +21,12 @@ from .._study.snapshot import Snapshot
 from .._verdict.words import share
 from .parts import CONTROL_STYLE, Content, Explorer, ladder
 
-# %% ../../nbs/widgets/07_planning.ipynb #8110ed82
+# %% ../../nbs/widgets/07_planning.ipynb #1e2f761b
 def _sentence(planner: Planner, design: pd.Series, added: bool) -> str:
+    power, low, high = (share(design[title]) for title in ("power", "low", "high"))
     return (
-        f"{escape(about_design(planner, design, added))}: <b>{share(design['power'])} power</b> "
-        f"(likely {share(design['low'])} to {share(design['high'])}), for {design['cost']:,.0f}."
+        f"{escape(about_design(planner, design, added))}: <b>{power} power</b> "
+        f"(likely {low} to {high}), for {as_money(design['cost'])}."
     )
 
 
