@@ -60,6 +60,7 @@ website:
           - scores/09_contrasts.ipynb
           - scores/05_moderation.ipynb
           - scores/06_counts.ipynb
+          - scores/12_detection.ipynb
           - scores/07_scales.ipynb
           - scores/08_results_tables.ipynb
           - scores/10_table_rows.ipynb
@@ -98,6 +99,7 @@ website:
               - statistics/02_value_checks.ipynb
               - statistics/03_means.ipynb
               - statistics/04_counts.ipynb
+              - statistics/06_intensities.ipynb
               - statistics/05_own_code.ipynb
           - section: Forecasts
             contents:
@@ -176,6 +178,7 @@ website:
               - drawing/04_report.ipynb
               - drawing/05_story.ipynb
               - drawing/06_planning.ipynb
+              - drawing/07_detection.ipynb
           - section: The interface
             contents:
               - interface/01_result.ipynb

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['cutoffs', 'counts', 'story', 'z_histogram', 'sorted_lfdr', 'outlook', 'planning', 'volcano', 'mean_difference',
-           'samples', 'against_m']
+           'samples', 'detection', 'against_m']
 
 # %% ../nbs/interface/04_plots.ipynb #22e109da
 from collections.abc import Mapping, Sequence
@@ -38,9 +38,10 @@ def _axes(ax: Any, rows: int = 1, columns: int = 1, height: float = 3.4) -> Any:
         rows, columns, figsize=(6.4 if columns == 1 else 10, height), layout="constrained"
     )[1]
 
-# %% ../nbs/interface/04_plots.ipynb #4efdf58a
+# %% ../nbs/interface/04_plots.ipynb #49041fdb
 from ._budget.best_designs import applicable, costs_from
 from ._budget.what_if import Planner
+from ._drawing.detection import draw_detection
 from ._drawing.planning import chosen_designs, draw_power_curve, draw_power_map
 from ._drawing.story import draw_story
 
@@ -188,6 +189,17 @@ def samples(result: Result, *, ax: Axes | None = None) -> Axes:
         The panel that was drawn on: `ax`, or a new one.
     """
     return draw_samples(snapshot_of(result), _axes(ax))
+
+# %% ../nbs/interface/04_plots.ipynb #6a293b61
+def detection(result: Result, *, ax: Axes | None = None) -> Axes:
+    """Each sample's chance of detecting a feature against its level, for the test of intensities.
+
+    Returns
+    -------
+    Axes
+        The panel that was drawn on: `ax`, or a new one.
+    """
+    return draw_detection(snapshot_of(result), _axes(ax))
 
 # %% ../nbs/interface/04_plots.ipynb #68f5fd37
 def against_m(

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['report_html']
 
-# %% ../../nbs/drawing/04_report.ipynb #6d8671c1
+# %% ../../nbs/drawing/04_report.ipynb #134e27b4
 import json
 from base64 import b64encode
 from collections.abc import Callable
@@ -22,8 +22,9 @@ from matplotlib.figure import Figure
 
 from .._budget.best_designs import Costs, applicable
 from .._budget.what_if import Planner, why_no_planning
-from .._budget.words import for_reading, grant_paragraph, notes_on
+from .._budget.words import for_reading, grant_paragraph, notes_on, waits_for_tiny_changes
 from .canvas import as_png, panels
+from .detection import detection_of, draw_detection
 from .planning import chosen_designs, draw_power_curve, draw_power_map
 from .story import draw_story
 from seqlfdr._drawing.study_plots import (
@@ -39,7 +40,7 @@ from .._verdict.tables import STATUSES, naming_column, results_table, strongest
 from .._verdict.verdict import verdict_of
 from .._verdict.words import how_many, percent, share
 
-# %% ../../nbs/drawing/04_report.ipynb #ad4d0707
+# %% ../../nbs/drawing/04_report.ipynb #56649c34
 def _short(number: float) -> str:
     if np.isnan(number):
         return ""
@@ -49,6 +50,8 @@ def _short(number: float) -> str:
 def _packed(title: str, cells: pd.Series, width: int | None = None) -> dict[str, Any]:
     if cells.dtype.kind == "f":
         return {"title": title, "cells": ",".join(map(_short, cells))}
+    if title == "bound" and cells.dtype == bool:  # a word, so that it can be searched for
+        cells = cells.map({True: "bound", False: ""})
     codes, distinct = pd.factorize(cells.astype(object).where(cells.notna(), "").map(str))
     texts = list(distinct)
     if width is not None:
@@ -56,7 +59,7 @@ def _packed(title: str, cells: pd.Series, width: int | None = None) -> dict[str,
     return {"title": title, "cells": ",".join(map(str, codes)), "texts": texts}
 
 
-_MAIN = ["status", "estimate", "shrunken", "se", "p", "q"]
+_MAIN = ["status", "estimate", "shrunken", "bound", "se", "p", "q"]
 _UNSHOWN = ["z", "lfdr", "rejected", "n", "active"]
 _MOST_BYTES = 8_000_000
 
@@ -84,7 +87,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/drawing/04_report.ipynb #237831fb
+# %% ../../nbs/drawing/04_report.ipynb #0a06ba5c
 def _inline(figure: Figure) -> str:
     return f"data:image/png;base64,{b64encode(as_png(figure, dpi=130)).decode()}"
 
@@ -125,6 +128,14 @@ def _samples(snapshot: Snapshot) -> dict[str, Any] | None:
     return _section(snapshot, draw_samples, table.rename(columns={"depth": "reads"}))
 
 
+def _detection(snapshot: Snapshot) -> str | None:
+    if detection_of(snapshot) is None:
+        return None
+    figure, (ax,) = panels(1, 1, (7, 3.8))
+    draw_detection(snapshot, ax)
+    return _inline(figure)
+
+
 def _expected(look: pd.Series) -> str:
     if np.isnan(look["median"]):
         return ""
@@ -154,7 +165,7 @@ def _story(snapshot: Snapshot) -> dict[str, Any] | None:
 
 
 def _planning(snapshot: Snapshot, costs: Costs | None) -> dict[str, Any] | None:
-    if why_no_planning(snapshot) and not costs:
+    if not costs and (why_no_planning(snapshot) or waits_for_tiny_changes(snapshot)):
         return None
     planner = Planner(snapshot)
     costs = costs and applicable(costs, planner)
@@ -195,7 +206,7 @@ def _plots(snapshot: Snapshot, table: pd.DataFrame) -> list[tuple[str, str]]:
         plots.append((name, _inline(figure)))
     return plots
 
-# %% ../../nbs/drawing/04_report.ipynb #90eb5229
+# %% ../../nbs/drawing/04_report.ipynb #ef46b7fb
 def report_html(snapshot: Snapshot, costs: Costs | None = None) -> str:
     """The whole page."""
     table = results_table(snapshot)
@@ -222,6 +233,7 @@ def report_html(snapshot: Snapshot, costs: Costs | None = None) -> str:
         statuses=STATUSES,
         strongest=top.reset_index(names=list(map(str, table.index.names)), allow_duplicates=True),
         logs=snapshot.spec.in_log2,
+        detection=_detection(snapshot),
         planning=_planning(snapshot, costs),
         story=_story(snapshot),
         record=record_table(snapshot.state).fillna(""),

@@ -37,7 +37,7 @@ from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #c1806ba3
+# %% ../../nbs/interface/09_command_line.ipynb #74aa4ad6
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
@@ -51,7 +51,7 @@ _FLAGS: dict[str, dict[str, Settings]] = {}
 _FLAGS["most studies need only these"] = {
     "samples": _flag("a sample sheet with ids and groups, or a CLS file", "SHEET"),
     "statistic": _flag(
-        "counts for raw counts; moderated for log values (t)", choices=list(STATISTICS)
+        "counts or intensities if raw; moderated for log values (t)", choices=list(STATISTICS)
     ),
     "min_fold_change": _flag("the smallest change worth finding, such as 2", "FOLD", float),
     "reference": _flag("the control group (the first in sorted order)", "GROUP"),
@@ -98,7 +98,7 @@ _FLAGS["planning from these data as a pilot"] = {
     "added": _flag("add samples to this study, and not plan a new one", action="store_true"),
 }
 _FLAGS["normalising"] = {
-    "transform": _flag("log2 is for intensities; for counts see --statistic", choices=TRANSFORMS),
+    "transform": _flag("for the plain tests; see --statistic first", choices=TRANSFORMS),
     "log_base": _flag("for values or estimates that are logs: 2, 10 or e", "BASE", _word_or_count),
     "controls": _flag("unchanged features to normalise on", "FEATURE", nargs="+"),
 }

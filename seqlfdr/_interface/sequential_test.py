@@ -74,7 +74,7 @@ def _refuse_forgotten_design(state: State, batch: Units, has_covariates: bool) -
             "them, pass covariates=[] and the reason as note"
         )
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #c274d561
+# %% ../../nbs/interface/02_sequential_test.ipynb #01fa68aa
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -87,8 +87,9 @@ class SequentialTest:
         when signals may be rarer than `beta`. With `min_fold_change` or `min_difference` it is
         0.9 unless given.
     min_fold_change : float, optional
-        The smallest change worth finding, for counts or log2 values: 2 means doubled or halved.
-        FNR and `power` count effects at least this large. Discoveries are still tests against
+        The smallest change worth finding, for counts, intensities or log2 values: 2 means doubled
+        or halved. FNR and `power` count effects at least this large.
+        Discoveries are still tests against
         no change, so a smaller effect may be one.
     min_difference : float, optional
         The same in the units of the estimate: the data's own, or log2 for counts.
@@ -97,10 +98,12 @@ class SequentialTest:
         most one of the three; with none, `min_effect` is 0.2.
     alternative : {"two-sided", "greater", "less"}
         Which signs count as signal. With groups, "greater" means above the reference.
-    statistic : {"t", "welch", "z", "moderated", "counts"} or CustomStatistic
+    statistic : {"t", "welch", "z", "moderated", "counts", "intensities"} or CustomStatistic
         "t" is one-sample, or pooled with groups. "z" needs data with standard deviation 1.
         "moderated" lets the features share what is known of their variances, as limma does.
         "counts" takes raw sequencing counts, and filters and normalises them.
+        "intensities" takes raw intensities, with 0 or NaN for not detected. It takes logs,
+        normalises them, and counts each gap as evidence of a low level.
     controls : list, optional
         Features known not to change, such as housekeeping genes, or a pattern such as "ERCC-*".
         Each sample is normalised on them. Use it for panels, in which most features may change.

@@ -259,10 +259,10 @@ def _about_covariates(covariates: pd.DataFrame) -> str:
         kinds.append(f"{title!r} ({kind})")
     return f"Covariates: {', '.join(kinds)}."
 
-# %% ../../nbs/reading/12_read_study.ipynb #8ded50ec
+# %% ../../nbs/reading/12_read_study.ipynb #00f96a2d
 _ADVICE = {
     "counts": "The values look like raw counts: use the statistic 'counts', which sums any runs.",
-    "intensities": "The values look like raw intensities: consider the transform log2.",
+    "intensities": "The values look like raw intensities: use the statistic 'intensities'.",
 }
 
 

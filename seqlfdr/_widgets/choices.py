@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Form']
 
-# %% ../../nbs/widgets/03_choices.ipynb #d408205d
+# %% ../../nbs/widgets/03_choices.ipynb #fe7c2d8a
+import re
 from itertools import combinations
 from typing import Any
 
@@ -23,7 +24,7 @@ from .._scores.scales import kind_of_values, why_not_logs
 from .._study.state import State
 from .parts import CONTROL_STYLE, Checklist, ladder, slider
 
-# %% ../../nbs/widgets/03_choices.ipynb #f79a9205
+# %% ../../nbs/widgets/03_choices.ipynb #c0cd9ba3
 _STEPS = {
     "min_fold_change": [0, 1.2, 1.5, 2, 3, 4],
     "power": [0, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95],
@@ -48,6 +49,7 @@ def _controls() -> dict[str, Any]:
         "unit": menu("replicates of"),
         "covariates": Checklist("adjust for"),
         "counts": w.Checkbox(description="raw counts", **CONTROL_STYLE),
+        "intensities": w.Checkbox(description="raw intensities", **CONTROL_STYLE),
         "log2": w.Checkbox(description="take log2", **CONTROL_STYLE),
         "min_fold_change": ladder("fold change", 0, _STEPS["min_fold_change"]),
         "min_difference": ladder("difference", 0, [0]),
@@ -74,7 +76,7 @@ def _set_levels(controls: dict[str, Any], settings: Settings) -> None:
         controls[name].max = max(controls[name].max, value)
         controls[name].value = value
 
-# %% ../../nbs/widgets/03_choices.ipynb #b107e1b7
+# %% ../../nbs/widgets/03_choices.ipynb #75f363c4
 def _factors(metadata: pd.DataFrame) -> list[str]:
     return [str(x) for x in metadata if 1 < metadata[x].nunique() <= 0.75 * len(metadata)]
 
@@ -100,10 +102,17 @@ def _likely_groups(factors: list[str]) -> str | None:
     return None if named is None else factors[named]
 
 
-def _kind_of(values: Any) -> str:
-    return kind_of_values(values) or ("other" if why_not_logs(values) else "logs")
+def _kind_of(whole: Study) -> str:
+    """Intensities that no mass spectrometer made, and that have no gaps, need only logs."""
+    values = whole.data.to_numpy()
+    kind = kind_of_values(values) or ("other" if why_not_logs(values) else "logs")
+    is_spectrometry = any(re.search("MaxQuant|FragPipe|DIA-NN|Spectronaut", x) for x in whole.notes)
+    if kind in ("intensities", "other") and is_spectrometry:
+        return "intensities"
+    return "unlogged" if kind == "intensities" and (values > 0).all() else kind
 
-# %% ../../nbs/widgets/03_choices.ipynb #ca86ea71
+# %% ../../nbs/widgets/03_choices.ipynb #03fe27af
+_RAW = ("counts", "intensities")  # the statistics that have a box
 _LABELS = {"none": "none: test means against 0", "vs-reference": "every other group"}
 
 
@@ -123,6 +132,13 @@ class Form:
         self._kind: str | None = None  # of the last table's values
         self._metadata = pd.DataFrame()
         self.controls["exclude_other"].observe(self._exclude_other, "value")
+        for name in _RAW:
+            self.controls[name].observe(self._untick_the_other, "value")
+
+    def _untick_the_other(self, change: Any) -> None:
+        for name in _RAW:
+            if change.new and self.controls[name] is not change.owner:
+                self.controls[name].value = False
 
     def _exclude_other(self, change: Any) -> None:
         if change.new is not None:
@@ -169,19 +185,21 @@ class Form:
         controls["contrast"].value = "; ".join(np.atleast_1d(settings.get("contrast", [])))
         for name in ("covariates", "exclude"):
             controls[name].options = controls[name].value = settings.get(name, [])
-        controls["counts"].value = settings["statistic"] == "counts"
+        for name in _RAW:
+            controls[name].value = settings["statistic"] == name
         controls["log2"].value = settings.get("transform") == "log2"
         _set_levels(controls, settings)
         self._at_first = self._chosen()
 
     def suit_values(self, whole: Study) -> None:
         """Guess how to test a table, unless it is of the last one's kind or a study says."""
-        kind, earlier = _kind_of(whole.data.to_numpy()), self._kind
+        kind, earlier = _kind_of(whole), self._kind
         self._kind = kind
         if self._remembered or kind == earlier:
             return
         self.controls["counts"].value = kind == "counts"
-        self.controls["log2"].value = kind == "intensities"
+        self.controls["intensities"].value = kind == "intensities"
+        self.controls["log2"].value = kind == "unlogged"
         if kind == "other":
             self.controls["min_fold_change"].value = 0
         elif earlier in (None, "other"):
@@ -263,7 +281,7 @@ class Form:
         controls = self.controls
         design = self.design()
         has_groups = not design["exposure"] and design["group"] != "none"
-        is_counts = controls["counts"].value
+        statistic = next((name for name in _RAW if controls[name].value), "moderated")
         samples = self._samples()
         excluded = [x for name in controls["exclude"].value for x in samples.get(name, [name])]
         return {
@@ -273,8 +291,8 @@ class Form:
             "contrast": self._contrast() if has_groups else None,
             "unit": controls["unit"].value,
             "covariates": controls["covariates"].ticked or None,
-            "statistic": "counts" if is_counts else "moderated",
-            "transform": "log2" if controls["log2"].value and not is_counts else None,
+            "statistic": statistic,
+            "transform": "log2" if controls["log2"].value and statistic not in _RAW else None,
             "exclude": excluded or None,
         }
 

@@ -147,7 +147,7 @@ def _scores_and_decision(snapshot: Snapshot) -> Any:
     draw_sorted_lfdr(snapshot, right).set_title("The decision")
     return figure
 
-# %% ../../nbs/widgets/05_study.ipynb #b2af7c03
+# %% ../../nbs/widgets/05_study.ipynb #379eed4c
 _START = (
     "Upload a <b>Table</b> of all the measurements so far, with a row for each feature and a "
     "column for each sample, and a <b>Sheet</b> that gives each sample's group. If you saved a "
@@ -456,12 +456,12 @@ class StudyExplorer(Explorer):
         if "levels" in shown:
             shown |= {name for name, value in self._form.levels().items() if value} | {"power"}
         if "design" in shown:
-            shown |= {"counts", "min_fold_change", "exclude_other"}
+            shown |= {"counts", "intensities", "min_fold_change", "exclude_other"}
             shown |= {name for name in ("covariates", "exclude") if controls[name].options}
             shown |= {name for name in ("exposure", "unit") if len(controls[name].options) > 1}
             if not controls["exposure"].value:
                 shown.add("group")
-            if not controls["counts"].value:
+            if not (controls["counts"].value or controls["intensities"].value):
                 shown.add("log2")
         if "contrast" in shown and len(controls["compare"].options) > 1:
             shown.add("compare")

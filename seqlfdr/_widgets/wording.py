@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from .._verdict.verdict import Verdict
 
-# %% ../../nbs/widgets/04_wording.ipynb #71ee1d8e
+# %% ../../nbs/widgets/04_wording.ipynb #aa37f2be
 _FLAG = r"(?: \(--[^)]*\))?"
 _NAME = r"""['"](.+?)['"]"""
 _ELSEWHERE = "in Python or on the command line"
@@ -31,10 +31,14 @@ _REWRITES = [
     ),
     (rf"Use statistic='counts'{_FLAG}", "Tick “raw counts”"),
     (rf"use statistic='counts'{_FLAG}", "tick “raw counts”"),
+    (rf"Use statistic='intensities'{_FLAG}", "Tick “raw intensities”"),
+    (rf"use statistic='intensities'{_FLAG}", "tick “raw intensities”"),
+    (r"statistic='intensities' needs", "“raw intensities” needs"),
     (r"statistic='counts' needs", "“raw counts” needs"),
     (r"with statistic='moderated'", "by unticking it"),
     (rf"transform='log2'(?: in read_study)?{_FLAG}", "tick “take log2”"),
     (rf"Leave out the transform log2{_FLAG}, and give log_base.*", "Untick “take log2”"),
+    (r", with no transform", ""),
     (rf"read them with log_base{_FLAG}", "turn them into log2 first"),
     (rf"With min_fold_change=2{_FLAG}", "With a fold change of 2"),
     (r"for a change in the data's own units, min_difference", "or set the fold change to none"),
@@ -75,6 +79,7 @@ def verdict_in_widget_words(verdict: Verdict) -> Verdict:
     }
     return replace(
         verdict,
+        headline=in_widget_words(verdict.headline),
         next_step=in_widget_words(verdict.next_step),
         found=in_widget_words(verdict.found),
         warnings=tuple(map(in_widget_words, verdict.warnings)),
