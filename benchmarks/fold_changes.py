@@ -196,17 +196,9 @@ def shrinkage_run(real: Counts, rng: np.random.Generator) -> Row:
     return row
 
 
-def pilot_run(real: Counts, rng: np.random.Generator) -> Row:
-    """The share of false discoveries in one look at 3 against 3, with planted effects."""
-    population = planted(real, PLANTINGS["10% of all sizes"], rng)
-    fdr = _rates(population, next(looks(population, {}, rng)), 2)["fdr"]
-    return {"fdr": fdr, "over_quarter": float(fdr > 0.25)}
-
-
 PLANTINGS: dict[str, Sizes] = {
     "5% at the threshold": lambda rng, genes: np.ones(genes // 20),
     "10% of all sizes": lambda rng, genes: rng.exponential(1, genes // 10),
-    "20 large": lambda rng, genes: rng.uniform(1, 2, 20),
     "4 large": lambda rng, genes: rng.uniform(1, 2, 4),
     "20% small, none large": lambda rng, genes: rng.uniform(0, 0.5, genes // 5),
     "none": lambda rng, genes: np.zeros(0),

@@ -1,0 +1,57 @@
+"""The parts of the calibration that move the rule's constants."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import experiments
+import fold_changes as folds
+import numpy as np
+import sensitivity as sensitive
+from bench import Bench, Row
+
+
+def sensitivity(bench: Bench) -> Iterator[Row]:
+    for name, (study, options) in sensitive.studies(bench.data).items() if bench.data else ():
+        variants = sensitive.VARIANTS
+        row = bench.average(partial(sensitive.run, study, options, variants), 10, study=name)
+        for variant in variants:
+            measures = [x + end for x in ("asn", "fdr", "fnr", "power") for end in ("", "_se")]
+            yield {"study": name, "variant": variant} | {
+                x: row[f"{variant}: {x}"] for x in measures
+            }
+
+
+def _run_changed(run: Callable[..., Row], values: Row, rng: np.random.Generator) -> Row:
+    with sensitive.changed(values):
+        return run(rng)
+
+
+def other_constants(bench: Bench) -> Iterator[Row]:
+    if not bench.data:
+        return
+    hapmap, yeast = (folds.Counts.read(bench.data, x) for x in ("hapmap_counts", "yeast_snf2"))
+    on_hapmap = sensitive.moved(STRATA=(1, 4, 6), MARGIN=(1,), PSEUDO_COUNT=(1,))
+    wide_null = {"no error in the null": sensitive.REMOVED["no error in the null"]}
+    alon = bench.population("alon_colon", True)
+    cases = {
+        "HapMap, twofold": (partial(folds.run, hapmap, 2), 10, on_hapmap),
+        "Alon, a difference": (partial(folds.difference_run, alon), 20, wide_null),
+        "Yeast splits, 3 v 3": (
+            partial(experiments.split, yeast.groups[1], 3, "counts"),
+            200,
+            sensitive.moved(DRIFT=(0, 5)),
+        ),
+        "HapMap, four effects": (
+            partial(folds.planted_run, hapmap, folds.PLANTINGS["4 large"], 2),
+            30,
+            sensitive.moved(STANDS_ALONE=(0, 0.05)),
+        ),
+    }
+    for study, (run, runs, tried) in cases.items():
+        for variant, values in ({"the rule": {}} | tried).items():
+            yield {"variant": variant} | bench.average(
+                partial(_run_changed, run, values), runs, study=study
+            )
+
+
+PARTS = [sensitivity, other_constants]

@@ -1,0 +1,114 @@
+"""The parts of the calibration on real arrays and intensities."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+from typing import Any
+
+import fold_changes as folds
+import intensities
+import numpy as np
+import populations as real
+import several_groups as several
+from bench import BREAST, REAL_NOISE, Bench, Row, outcome
+
+import seqlfdr as sq
+
+STUDIES = [*BREAST, *REAL_NOISE, "yeast_snf2", *real.OTHER_FILES]
+
+
+def populations(bench: Bench) -> Iterator[Row]:
+    for name, nulls in product(STUDIES if bench.data else [], [False, True]):
+        # Most yeast genes differ, and many counts are 0: subtracting a mean would make artefacts.
+        if (name, nulls) != ("yeast_snf2", True):
+            yield bench.resample(name, nulls, 50)
+
+
+def options(bench: Bench) -> Iterator[Row]:
+    cases = [{"power": 0.8}, {"alternative": "greater"}, {"alternative": "less"}]
+    cases += [{"min_effect": 0.3}, {"min_effect": 0.8}]
+    for name, given in product(["prostate", "alon_colon"] if bench.data else [], cases):
+        ((option, value),) = given.items()
+        yield {"option": f"{option}={value!r}"} | bench.resample(name, True, 30, **given)
+
+
+def _prostate_run(population: real.Population, copied: bool, statistic: str, rng: Any) -> Row:
+    source = population if copied else population.shuffled(rng)
+    return real.run(source, {"min_effect": 0.8, "statistic": statistic}, rng)
+
+
+def copies(bench: Bench) -> Iterator[Row]:
+    # Small studies that are drawn with replacement often hold one sample twice.
+    for copied, statistic in (
+        [(True, "t"), (False, "t"), (False, "moderated")] if bench.data else []
+    ):
+        run = partial(_prostate_run, bench.population("prostate", True), copied, statistic)
+        yield bench.average(run, 100, copies=copied, statistic=statistic)
+
+
+def differences(bench: Bench) -> Iterator[Row]:
+    for name in [*BREAST, *REAL_NOISE, *real.OTHER_FILES] if bench.data else []:
+        run = partial(folds.difference_run, bench.population(name, True))
+        yield bench.average(run, 24, study=name)
+
+
+def removal(bench: Bench) -> Iterator[Row]:
+    for name, nulls in product([*BREAST[:2], "golub"] if bench.data else [], [False, True]):
+        population, given = bench.population(name, nulls), {"min_effect": 0.5, "factors": "remove"}
+        yield bench.average(partial(real.run, population, given), 40, study=name, nulls=nulls)
+
+
+def _planted_run(noise: np.ndarray, options: Row, rng: Any) -> Row:
+    units, m = noise.shape
+    signal, groups = rng.random(m) < 0.2, rng.permutation(np.arange(units) % 2)
+    data = noise[rng.permutation(units)] + np.outer(groups, signal * rng.choice([1, -1], m))
+    return outcome(sq.sequential_test(data, groups, **options), signal)
+
+
+def planted(bench: Bench) -> Iterator[Row]:
+    cases = [("auto", 0.8), ("auto", 1.0), ("remove", 0.8), (0, 0.8)]
+    for name in REAL_NOISE if bench.data else []:
+        noise = real.standard_residuals(real.read_groups(bench.data, name), ddof=1)
+        for factors, min_effect in cases:
+            given = {"factors": factors, "min_effect": min_effect}
+            run = partial(_planted_run, noise, given)
+            yield bench.average(run, 50, noise=name, **given)
+
+
+def several_groups(bench: Bench) -> Iterator[Row]:
+    cases = [("breast_expression", {"min_effect": 1})]
+    cases += [(name, {"min_difference": 1}) for name in ("gravier_cgh", *BREAST[1:])]
+    cases += [("hapmap_counts", {"min_fold_change": 2})]
+    for (name, options), design in product(cases if bench.data else [], several.DESIGNS):
+        counts = name.endswith("counts")
+        if not (counts and several.DESIGNS[design].spreads != 1):
+            noise = several.noise_of(real.read_groups(bench.data, name), counts)
+            run = partial(several.run, noise, several.DESIGNS[design], options)
+            yield bench.average(run, 25, design=design, noise=name, threshold=next(iter(options)))
+
+
+def detection(bench: Bench) -> Iterator[Row]:
+    noises = {"simulated": intensities.simulated_noise}
+    for name in ("ubilength", "alon_colon") if bench.data else ():
+        noises[name] = partial(intensities.real_noise, intensities.real_logs(bench.data, name))
+    for (name, noise), each, gaps in product(noises.items(), (3, 4, 6), intensities.GAPS):
+        run = partial(intensities.run, noise, each, gaps)
+        yield bench.average(run, 15, study=name, each=each, gaps=gaps)
+
+
+def detection_stops(bench: Bench) -> Iterator[Row]:
+    for gaps in intensities.GAPS:
+        yield bench.average(partial(intensities.to_stop, gaps), 12, gaps=gaps)
+
+
+PARTS = [
+    populations,
+    options,
+    copies,
+    differences,
+    removal,
+    planted,
+    several_groups,
+    detection,
+    detection_stops,
+]
