@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['BATCH_NAME', 'SUBJECT_NAME', 'REPLICATE_NAME', 'CONTROL_NAME', 'names_sets', 'genotypes_in', 'as_numbers',
            'canonical_number', 'holds_amounts', 'pairs_samples', 'looks_like_codes', 'marks_subjects', 'spans_groups',
-           'is_nested', 'marks_replicates', 'about_replicates', 'matched_sets', 'identifies', 'naming_title']
+           'is_nested', 'marks_replicates', 'about_replicates', 'donor_column', 'about_cells', 'matched_sets',
+           'identifies', 'naming_title']
 
 # %% ../../nbs/base/06_column_kinds.ipynb #c0c20440
 import re
@@ -142,6 +143,32 @@ def about_replicates(title: str) -> str:
         f"The column {title!r} repeats within groups. If its repeats are technical replicates, "
         f"many discoveries will be false: combine them with unit={title!r} (--unit). "
         "If they are visits, add the time to group, and make this column a covariate."
+    )
+
+# %% ../../nbs/base/06_column_kinds.ipynb #ed91dbbe
+_MANY_CELLS = 20
+_LIBRARY_NAME = re.compile(rf"(ind|sample|library|replicate|orig[._]ident){_SUFFIX}", re.IGNORECASE)
+
+
+def donor_column(metadata: pd.DataFrame, conditions: Any, is_anndata: bool) -> str | None:
+    """The title of the column that names the donors, if the rows are their cells."""
+    conditions = pd.Series(np.asarray("" if conditions is None else conditions), metadata.index)
+    titles = [x for x in metadata if SUBJECT_NAME.fullmatch(str(x))]
+    if is_anndata:
+        libraries = [x for x in metadata if _LIBRARY_NAME.fullmatch(str(x))]
+        titles += [x for x in libraries if metadata[x].nunique() > conditions.nunique()]
+    for title in titles:
+        sizes = conditions.groupby([metadata[title], conditions], observed=True).size()
+        if metadata[title].nunique() > 1 and sizes.median() >= _MANY_CELLS:
+            return str(title)
+    return None
+
+
+def about_cells(title: str, donors: pd.Series) -> str:
+    return (
+        f"The {len(donors):,} rows look like cells, from {donors.nunique()} values of {title!r}. "
+        "Cells are not samples: tested one by one, they give false discoveries wherever donors "
+        f"differ. Sum them with unit={title!r} (--unit)"
     )
 
 # %% ../../nbs/base/06_column_kinds.ipynb #75bdcfd7

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Study', 'sums_of_runs', 'Units', 'series_labels', 'as_units', 'refuse_tiny', 'column_order']
 
-# %% ../../nbs/base/04_inputs.ipynb #ff936dc3
+# %% ../../nbs/base/04_inputs.ipynb #d7f021d6
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -25,8 +25,10 @@ from seqlfdr._base.checks import (
     name_some,
     refuse_cells,
 )
+from .column_kinds import about_cells, donor_column
 from .frames import anndata_parts, as_pandas, is_anndata
 from seqlfdr._base.metadata import (
+    EXPOSURE,
     Covariates,
     as_covariates,
     as_exposure,
@@ -279,7 +281,7 @@ def _values(data: Any) -> Floats:
         refuse_cells("data", data, np.abs(values) > LARGEST, f"values that are {rule}")
     return np.atleast_2d(values)
 
-# %% ../../nbs/base/04_inputs.ipynb #393a94d1
+# %% ../../nbs/base/04_inputs.ipynb #7f60135c
 def _with_study(units: Units, study: Study, index: pd.Index | None) -> Units:
     """The units, with all else that came in the same object as their values."""
     metadata = {}
@@ -304,6 +306,13 @@ def _with_study(units: Units, study: Study, index: pd.Index | None) -> Units:
         annotations=study.annotations,
         origin=Origin(reading, study.files, study.checksums, study.read_with),
     )
+
+
+def _cell_warnings(obs: Any, conditions: Any) -> tuple[str, ...]:
+    title = donor_column(obs, conditions, is_anndata=True)
+    if title is None:
+        return ()
+    return (f"{about_cells(title, obs[title])} in read_study, which takes AnnData too.",)
 
 
 def _without_its_comparison(study: Study) -> Study:
@@ -361,7 +370,9 @@ def as_units(
     if isinstance(source, Study):
         return _with_study(units, source, index)
     if is_anndata(source):
-        return _with_study(units, Study(data, traits=known, annotations=source.var), index)
+        warnings = _cell_warnings(known, labels if exposure is None else terms[EXPOSURE])
+        study = Study(data, traits=known, annotations=source.var, warnings=warnings)
+        return _with_study(units, study, index)
     return units
 
 # %% ../../nbs/base/04_inputs.ipynb #244b52d7

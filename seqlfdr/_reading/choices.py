@@ -4,21 +4,23 @@
 
 # %% auto #0
 __all__ = ['Notes', 'FEATURES_IN_ROWS', 'SAMPLES_IN_ROWS', 'ORIENTATIONS', 'TRANSFORMS', 'Choices', 'named_group', 'choices_from',
-           'as_arguments']
+           'as_arguments', 'refuse_cells_as_units']
 
-# %% ../../nbs/reading/02_choices.ipynb #977fc3ba
+# %% ../../nbs/reading/02_choices.ipynb #70db358e
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from .._base.checks import check_choice
+from .._base.checks import ChoiceNeeded, check_choice, check_count
+from .._base.column_kinds import about_cells, donor_column
 from .vocabulary import GROUP_TITLES, tidy
 from .._scores.table_scales import check_base
 from .._study.spec import Spec
 
-# %% ../../nbs/reading/02_choices.ipynb #fab39c1c
+# %% ../../nbs/reading/02_choices.ipynb #c59e9797
 Notes: TypeAlias = list[str]
 
 FEATURES_IN_ROWS = "features-in-rows"
@@ -55,6 +57,9 @@ class Choices:
     categorical: Sequence[str] = ()
     slopes: Sequence[str] = ()
     unit: str | None = None
+    min_cells: int | None = None
+    cells_are_units: bool = False
+    by: str | None = None  # the column of the strata, which are read one at a time
     transform: str | None = None
     log_base: float | None = None
     spec: Spec | None = None
@@ -63,7 +68,7 @@ class Choices:
     def design_titles(self) -> set[str]:
         """The tidy titles of the metadata that have some other job than being the groups."""
         fixed = [title for title, values in self.where.items() if len(values) == 1]
-        titles = (*self.covariates, *self.crossed_with, *fixed, self.exposure, self.unit)
+        titles = (*self.covariates, *self.crossed_with, *fixed, self.exposure, self.unit, self.by)
         return {tidy(title) for title in titles if title}
 
     @property
@@ -97,7 +102,7 @@ def named_group(titles: Sequence[str], choices: Choices, or_label: bool = False)
             return found[0]
     return None
 
-# %% ../../nbs/reading/02_choices.ipynb #874459fe
+# %% ../../nbs/reading/02_choices.ipynb #da3c7c02
 def _group_titles(group: Any) -> tuple[Any, list[str]]:
     if not (isinstance(group, list | tuple) and group):
         return group, []
@@ -148,6 +153,11 @@ def _refuse_two_jobs(choices: Choices) -> None:
         if title and tidy(title) in others:
             role = "exposure" if choices.exposure else "groups"
             raise ValueError(f"{title!r} cannot be both the {role} and a covariate or the unit")
+    jobs = (choices.group, *choices.crossed_with, choices.exposure, *others)
+    if choices.by and tidy(choices.by) in {tidy(title) for title in jobs if title}:
+        raise ValueError(
+            f"{choices.by!r} is the same throughout a stratum, so it can have no other job there"
+        )
 
 
 def choices_from(**given: Any) -> Choices:
@@ -158,7 +168,8 @@ def choices_from(**given: Any) -> Choices:
     for option, words in allowed.items():
         if given.get(option) is not None:
             check_choice(option, given[option], words)
-    for option in ("group", "exposure", "unit", "feature_column", "sample_column", "value_column"):
+    of_layout = ("feature_column", "sample_column", "value_column")
+    for option in ("group", "exposure", "unit", "by", *of_layout):
         if not isinstance(given.get(option) or "", str):
             raise TypeError(f"{option} must be the title of a column, not {given[option]!r:.60}")
     for option in ("covariates", "categorical", "slopes", "include", "exclude"):
@@ -170,6 +181,10 @@ def choices_from(**given: Any) -> Choices:
     given["log_base"] = check_base(given.get("log_base"))
     if given["log_base"] and given.get("transform"):
         raise ValueError("log_base is for values that are logs already; leave transform out")
+    if given.get("min_cells") is not None:
+        given["min_cells"] = check_count("min_cells", given["min_cells"])
+        if not given.get("unit"):
+            raise ValueError("min_cells needs unit, the column that names each cell's donor")
     given["keep"] = _two_groups(given.get("keep"))
 
     choices = Choices(**given)
@@ -187,3 +202,26 @@ def as_arguments(choices: Choices, group_title: str | None) -> dict[str, Any]:
     elif group_title is not None:
         arguments["group"] = group_title
     return {name: value for name, value in arguments.items() if value}
+
+# %% ../../nbs/reading/02_choices.ipynb #a0ac4f4e
+_CELL_TYPES = re.compile(r".*(cell.?types?|clusters?|annotations?|leiden|louvain)", re.IGNORECASE)
+
+
+def refuse_cells_as_units(
+    metadata: pd.DataFrame, conditions: pd.Series, choices: Choices, is_anndata: bool
+) -> Notes:
+    """Raise if the rows are cells and a test follows. Otherwise return any warning."""
+    if choices.unit or choices.cells_are_units:
+        return []
+    title = donor_column(metadata, conditions, is_anndata)
+    if title is None:
+        return []
+    problem = about_cells(title, metadata[title])
+    if not choices.spec:
+        return [f"{problem}."]
+    way = {"unit": title}
+    types = [
+        x for x in metadata if _CELL_TYPES.fullmatch(x) and tidy(x) not in choices.design_titles
+    ]
+    ways = [way | {"by": types[0]}, way] if types and not choices.by else [way]
+    raise ChoiceNeeded(f"{problem}, or if you mean to test cells, say --cells-are-units", ways)

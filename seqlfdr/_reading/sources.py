@@ -20,7 +20,7 @@ from .._files.numbers import NumberStyle
 from .._files.tables import Row, Table
 from .vocabulary import Tool, matching, position_of, tidy
 
-# %% ../../nbs/reading/03_sources.ipynb #a90d0dca
+# %% ../../nbs/reading/03_sources.ipynb #065cc34e
 Metadata: TypeAlias = dict[str, list[str]]  # by title, a cell for each sample or column
 
 
@@ -46,6 +46,7 @@ class Source:
     metadata: Metadata = field(default_factory=dict)  # with a cell for each column
     guess_groups: bool = True  # whether the one division of the samples is their groups
     annotations: pd.DataFrame | None = None  # by feature, if the format keeps them apart
+    cell_counts: Ints | None = None  # for each column, if it is the sum of some cells
 
     @cached_property
     def titles(self) -> list[str]:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from .._verdict.verdict import Verdict
 
-# %% ../../nbs/widgets/04_wording.ipynb #aa37f2be
+# %% ../../nbs/widgets/04_wording.ipynb #80815fb0
 _FLAG = r"(?: \(--[^)]*\))?"
 _NAME = r"""['"](.+?)['"]"""
 _ELSEWHERE = "in Python or on the command line"
@@ -21,6 +21,8 @@ _REWRITES = [
     (r"list it in covariates", "tick it under “adjust for”"),
     (r"Name any batches as covariates", "Tick any batches under “adjust for”"),
     (rf"with unit={_NAME}{_FLAG}", r"by choosing \1 under “replicates of”"),
+    (r", or if you mean to test cells, say --cells-are-units", ""),
+    (r" in read_study, which takes AnnData too", ""),
     (rf"give reference={_NAME}{_FLAG}", r"choose \1 as the control"),
     (r"leave it out \(--exclude\)", "tick it under “leave out”,"),
     (r"Keep one of each \(--exclude\)", "Keep one of each, and tick the others under “leave out”"),
