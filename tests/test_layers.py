@@ -28,6 +28,7 @@ LAYERS = [
     "budget",
     "files",
     "reading",
+    "strata",
     "drawing",
     "simulation",
     "interface",
