@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CountTest']
 
-# %% ../../nbs/statistics/04_counts.ipynb #4faad070
+# %% ../../nbs/statistics/04_counts.ipynb #c7783dff
 import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
@@ -56,18 +56,18 @@ def _refuse_all_but_counts(units: Units) -> None:
         sample = samples[empty[0]]
         raise ValueError(f"data has no reads in sample {sample!r}; leave that sample out")
 
-# %% ../../nbs/statistics/04_counts.ipynb #5e6c1601
+# %% ../../nbs/statistics/04_counts.ipynb #e68627d7
 def _variance_of_mean(group: Moments) -> Floats:
     observed = group.squares / np.maximum(group.n - 1, 1)
     return np.maximum(observed, group.average) / np.maximum(group.n, 1)
 
 
-def _count_changed(comparison: Comparison, fold: float) -> int:
-    """How many untestable genes seem to differ by `fold` between two groups."""
+def _looks_changed(comparison: Comparison, fold: float) -> Bools:
+    """Which untestable genes seem to differ by `fold` between two groups."""
     scores = comparison.look.scores
     untested = np.isnan(comparison.look.z)
     if untested.all() or scores is None or scores.estimate is None:
-        return 0
+        return np.zeros(untested.size, dtype=bool)
     first, second = comparison.groups
     first_mean = first.average
     second_mean = second.average
@@ -77,9 +77,9 @@ def _count_changed(comparison: Comparison, fold: float) -> int:
 
     low, high = np.sort([first_mean, scale * second_mean], axis=0)
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
-    return int(np.sum(untested & (high >= fold * low) & (high - low > 3 * error)))
+    return untested & (high >= fold * low) & (high - low > 3 * error)
 
-# %% ../../nbs/statistics/04_counts.ipynb #40d458ed
+# %% ../../nbs/statistics/04_counts.ipynb #d488e4a0
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -160,10 +160,7 @@ class CountTest(Statistic):
             return "None has enough reads to normalise on, so many discoveries may be false."
         return f"Normalised on {usable} of the {controls} controls. The rest have too few reads."
 
-    def about_untestable(self, comparisons: list[Comparison], threshold: Threshold) -> str:
-        if any(len(comparison.labels) != 2 for comparison in comparisons):
-            return ""
-        fold = 2**threshold.size
-        changed = sum(_count_changed(comparison, fold) for comparison in comparisons)
-        verb = "looks" if changed == 1 else "look"
-        return f"Of these, {changed:,} {verb} changed {fold:.3g}-fold or more."
+    def looks_changed(self, comparison: Comparison, threshold: Threshold) -> Bools | None:
+        if len(comparison.labels) != 2:
+            return None
+        return _looks_changed(comparison, 2**threshold.size)

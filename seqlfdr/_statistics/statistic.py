@@ -41,7 +41,7 @@ class Comparison:
         names = np.flatnonzero(marks) if self.features is None else self.features[marks]
         return name_some(names, most)
 
-# %% ../../nbs/statistics/01_statistic.ipynb #76d811f1
+# %% ../../nbs/statistics/01_statistic.ipynb #9c802ec3
 class Statistic:
     """A way from raw values to scores."""
 
@@ -146,9 +146,9 @@ class Statistic:
         """Which of the controls, whose `values` these are, went unused."""
         return ""
 
-    def about_untestable(self, comparisons: list[Comparison], threshold: Threshold) -> str:
-        """What else is known of the features that have no test."""
-        return ""
+    def looks_changed(self, comparison: Comparison, threshold: Threshold) -> Bools | None:
+        """Which untestable features seem to pass the threshold, if their data can tell."""
+        return None
 
     def remarks(self, look: Look) -> dict[str, str]:
         """Further lines of the verdict, by label."""

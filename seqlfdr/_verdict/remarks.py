@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['found_by_bh', 'remarks']
 
-# %% ../../nbs/verdict/04_remarks.ipynb #e61c0bf6
+# %% ../../nbs/verdict/04_remarks.ipynb #ff279441
 from shlex import quote
 
 import numpy as np
@@ -17,6 +17,7 @@ from .._statistics.statistic import in_one_group
 from .._study.evidence import Refitted
 from .._study.snapshot import Snapshot
 from .story import amendments
+from .tables import looks_changed
 from .words import adjustments, counted, discoveries, percent, sentences
 
 # %% ../../nbs/verdict/04_remarks.ipynb #f11445a9
@@ -123,7 +124,7 @@ def _adjusted(snapshot: Snapshot) -> str:
     pairing = f"The test is paired by {units.subject}." if units and units.is_paired else ""
     return sentences(f"for {listed(phrases)}.", pairing)
 
-# %% ../../nbs/verdict/04_remarks.ipynb #7497a611
+# %% ../../nbs/verdict/04_remarks.ipynb #24cd4c04
 def _untestable(snapshot: Snapshot) -> str:
     spec = snapshot.spec
     count = snapshot.row["untestable"]
@@ -134,9 +135,13 @@ def _untestable(snapshot: Snapshot) -> str:
     if spec.controls:
         cause += ", or served as controls"
     text = f"{subject} {cause}: the error rates leave them out."
-    if spec.outlook_at is None:
+    marks = looks_changed(snapshot)
+    if marks is None or spec.outlook_at is None:
         return text
-    return sentences(text, spec.statistic.about_untestable(snapshot.comparisons, spec.outlook_at))
+    changed = np.sum(marks)
+    verb = "looks" if changed == 1 else "look"
+    seeming = f"Of these, {changed:,} {verb} changed {2**spec.outlook_at.size:.3g}-fold or more."
+    return sentences(text, seeming, "See the table's looks_changed column." if changed else "")
 
 
 def _controls(snapshot: Snapshot) -> str:
