@@ -6,10 +6,10 @@
 __all__ = ['REJECT', 'ACCEPT', 'NEUTRAL', 'STYLES', 'as_png', 'panels', 'finish', 'nothing_to_show', 'picture_format',
            'save_picture', 'literal', 'name_points']
 
-# %% ../../nbs/drawing/01_canvas.ipynb #3e65235c
+# %% ../../nbs/drawing/01_canvas.ipynb #be4b595f
 from collections.abc import Sequence
 from io import BytesIO
-from itertools import product
+from itertools import cycle, islice, product
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +22,12 @@ from matplotlib.transforms import Bbox
 from .._base.checks import Floats
 from .._files.opening import FilePath, replacing
 
-# %% ../../nbs/drawing/01_canvas.ipynb #ed5340d9
+# %% ../../nbs/drawing/01_canvas.ipynb #f71f4aa9
 REJECT, ACCEPT, NEUTRAL = "#D55E00", "#0072B2", "0.85"
-STYLES = [(ACCEPT, "o"), (REJECT, "s"), ("#009E73", "^"), ("#CC79A7", "D"), ("#E69F00", "v")]
+_COLOURS = [ACCEPT, REJECT, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+_MARKERS = "os^DvPX*"
+# Seven colours and eight markers take 56 groups to repeat a pair.
+STYLES = list(islice(zip(cycle(_COLOURS), cycle(_MARKERS)), len(_COLOURS) * len(_MARKERS)))
 
 
 def as_png(figure: Figure, dpi: int = 90) -> bytes:

@@ -70,7 +70,7 @@ class Prospect:
         power = np.fmax.accumulate([self.power, *later])
         return np.append(units, end), np.append(power, power[-1])
 
-# %% ../../nbs/forecast/02_outlook.ipynb #a46fede4
+# %% ../../nbs/forecast/02_outlook.ipynb #d3e4f78d
 class Outlook:
     """A prospect for the threshold `own`, and for each of its neighbours."""
 
@@ -99,7 +99,8 @@ class Outlook:
     def table(self) -> pd.DataFrame:
         """Its sizes count every sample of the study, as a result's `n` does."""
         rows = [
-            (x.expected, x.power, *(self.sizes(x) + self.idle)) for x in self.prospects.values()
+            (np.round(x.expected), x.power, *(self.sizes(x) + self.idle))
+            for x in self.prospects.values()
         ]
         index = pd.Index([float(x.value) for x in self.prospects], name="threshold")
         return pd.DataFrame(rows, index, ["expected", "power", "units", "low", "high"])

@@ -88,7 +88,7 @@ def _read_whole(table: Path, sheet: Path | None, settings: Settings) -> Study:
         raise _Swapped
     return whole
 
-# %% ../../nbs/widgets/05_study.ipynb #5d2ed04b
+# %% ../../nbs/widgets/05_study.ipynb #7550ccde
 def _links(snapshot: Snapshot, study_name: str, costs: Costs | None = None) -> str:
     files = {name: BytesIO() for name in ("report.html", "results.xlsx", "results.csv")}
     with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
@@ -100,7 +100,7 @@ def _links(snapshot: Snapshot, study_name: str, costs: Costs | None = None) -> s
     links = []
     for name, file in files.items():
         address = f"data:application/octet-stream;base64,{b64encode(file.getvalue()).decode()}"
-        style = "color:var(--jp-content-link-color,#0072B2);text-decoration:underline;margin:0 .7em"
+        style = "color:inherit;font-weight:600;text-decoration:underline;margin:0 .7em"
         name = escape(name)
         links.append(f'<a download="{name}" href="{address}" style="{style}">{name}</a>')
     return f"Save {''.join(links)} Keep the last, and load it as <b>Study</b> with the next batch."
