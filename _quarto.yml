@@ -154,6 +154,7 @@ website:
               - files/03_numbers.ipynb
               - files/04_tables.ipynb
               - files/05_cells.ipynb
+              - files/06_pseudobulk.ipynb
               - files/07_storage.ipynb
               - files/08_datasets.ipynb
           - section: Reading
@@ -170,6 +171,12 @@ website:
               - reading/10_contents.ipynb
               - reading/11_designs.ipynb
               - reading/12_read_study.ipynb
+          - section: Strata
+            contents:
+              - strata/01_reading.ipynb
+              - strata/02_looks.ipynb
+              - strata/03_summary.ipynb
+              - strata/04_storage.ipynb
           - section: Drawing
             contents:
               - drawing/01_canvas.ipynb
@@ -188,6 +195,7 @@ website:
               - interface/10_writing.ipynb
               - interface/04_plots.ipynb
               - interface/06_settings.ipynb
+              - interface/07_look_by.ipynb
               - interface/08_commands.ipynb
               - interface/09_command_line.ipynb
           - section: Widgets

@@ -11,6 +11,7 @@ from seqlfdr._base.checks import SeqlfdrWarning
 from seqlfdr._base.inputs import Study
 from seqlfdr._reading.read_study import read_study
 from seqlfdr._gap_rule import limiting_cutoffs, limiting_sample_size
+from seqlfdr._interface.look_by import Strata, look_by
 from seqlfdr._interface.replay import sequential_test
 from seqlfdr._interface.result import Result
 from seqlfdr._interface.sequential_test import SequentialTest
@@ -47,6 +48,7 @@ __all__ = [
     "SeqlfdrWarning",
     "SequentialTest",
     "Simulation",
+    "Strata",
     "Study",
     "TwoGroupModel",
     "calibrate_gap_rule",
@@ -59,6 +61,7 @@ __all__ = [
     "limiting_cutoffs",
     "limiting_sample_size",
     "log_cpm",
+    "look_by",
     "plan",
     "read_study",
     "sequential_test",

@@ -37,7 +37,7 @@ from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #74aa4ad6
+# %% ../../nbs/interface/09_command_line.ipynb #c1780774
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
@@ -75,10 +75,15 @@ _FLAGS["what to compare"] = {
     "covariates": _flag("batches, subjects or ages to adjust for", "COLUMN", nargs="+"),
     "categorical": _flag("covariates whose numbers are codes", "COLUMN", nargs="+"),
     "slopes": _flag("covariates whose numbers are amounts", "COLUMN", nargs="+"),
-    "unit": _flag("its repeats are technical replicates, to be combined", "COLUMN"),
+    "unit": _flag("its repeats are technical replicates or cells, to be combined", "COLUMN"),
     "where": _flag("use only the samples that match", "COLUMN=VALUE", nargs="+"),
     "keep": _flag("the two groups to compare, among more", "GROUP", nargs=2),
     "alternative": _flag("which signs count as a change (two-sided)", choices=ALTERNATIVES),
+}
+_FLAGS["single cells, and other strata"] = {
+    "by": _flag("one verdict for each cell type, tissue or other value of this", "COLUMN"),
+    "min_cells": _flag("leave out a --unit with fewer cells (10 with --by)", "N", int),
+    "cells_are_units": _flag("test each cell as if it were a sample", action="store_true"),
 }
 _FLAGS["when to stop"] = {
     "alpha": _flag("the FDR level (0.05)", kind=float),
@@ -179,7 +184,7 @@ _LISTS = [
     if settings.get("nargs") == "+" and flag != "sizes"  # two lists of sizes are no interaction
 ]
 
-# %% ../../nbs/interface/09_command_line.ipynb #d8d938bf
+# %% ../../nbs/interface/09_command_line.ipynb #d1be9295
 _EXAMPLE = """
 
 For example, with raw RNA-seq counts and a sheet that has the columns sample and group:
@@ -247,6 +252,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     add = partial(_add_command, parser.add_subparsers(required=True, metavar="COMMAND"))
     of_a_study = [*_arguments_of(read_study), *_arguments_of(SequentialTest), "out", "plot"]
+    over_time = list(_FLAGS["a study over time, and pipelines"]) + ["study"]
     of_a_plan = list(_FLAGS["planning from these data as a pilot"])
     of_a_table = list(_FLAGS["a results table from another tool"])
 
@@ -254,7 +260,7 @@ def build_parser() -> argparse.ArgumentParser:
     add(
         "look",
         run_look,
-        [*of_a_study, *of_a_table, *of_a_plan, "study", "note", "amend", "unset", "exit_code"],
+        [*of_a_study, *of_a_table, *of_a_plan, *over_time, "by"],
         "take one look at all the data so far: stop or continue?",
     )
     add(

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CONTINUE_STATUS', 'run_replay', 'run_look', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #80b3fe04
+# %% ../../nbs/interface/08_commands.ipynb #a5667d85
 import sys
 import warnings
 from collections.abc import Iterable
@@ -14,6 +14,7 @@ from textwrap import fill
 
 import pandas as pd
 import scipy
+from .look_by import look_at_strata
 
 from .._base.checks import SeqlfdrWarning, listed
 from .._base.inputs import Study, Units, as_units
@@ -21,12 +22,19 @@ from .._budget.best_designs import Costs, applicable, best_designs, costs_from
 from .._budget.what_if import Planner, what_if
 from .._budget.words import for_reading, notes_on
 from .._files.opening import check_output
-from .._files.storage import is_saved_study, load_state, save_state
+from .._files.storage import load_state, save_state
 from .given_tables import given_table
 from .replay import sequential_test
 from .result import Result, snapshot_of
-from .settings import Settings, merged, settings_of, taken_by
-from .writing import check_room, write_result, writer_for
+from seqlfdr._interface.settings import (
+    Settings,
+    changes_without_data,
+    merged,
+    settings_of,
+    taken_by,
+    with_study_named,
+)
+from .writing import check_room, write_result, write_strata, writer_for
 from .._models.two_group import TwoGroupModel
 from .._reading.folders import input_files
 from .._reading.read_study import read_for, read_results, read_study
@@ -39,6 +47,9 @@ from .._scores.table_scales import ask_for_base, base_in_title
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
+from .._strata.looks import Stratified
+from .._strata.storage import holds_strata
+from .._strata.summary import strata_as_text
 from .._study.entries import Event
 from .._study.kept_units import contrasts_among
 from .._study.options import Options
@@ -116,7 +127,7 @@ def _plans(snapshot: Snapshot, given: Settings) -> str:
         add(title, table, notes_on(planner, table, added, costs))
     return "\n".join(parts)
 
-# %% ../../nbs/interface/08_commands.ipynb #d77d06e9
+# %% ../../nbs/interface/08_commands.ipynb #001b410e
 def _print_verdict(result: Result, plans: str) -> None:
     print(f"\n{result}")
     if result.rejected.any():
@@ -146,10 +157,14 @@ def _report(result: Result, given: Settings, plans: str = "") -> int:
         _print_verdict(result, plans)
     finally:
         _write_outputs(result, given)
+    return _finish(result.stopped, given)
+
+
+def _finish(stopped: bool, given: Settings) -> int:
     written = _outputs(given)
     if written:
         print(f"\nWrote {listed(written)}.")
-    return CONTINUE_STATUS if given.get("exit_code") and not result.stopped else 0
+    return CONTINUE_STATUS if given.get("exit_code") and not stopped else 0
 
 # %% ../../nbs/interface/08_commands.ipynb #ef40ad41
 def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
@@ -225,7 +240,7 @@ def run_replay(given: Settings) -> int:
         result = sequential_test(study, **arrival, **options)
     return _report(result, given)
 
-# %% ../../nbs/interface/08_commands.ipynb #8609ef27
+# %% ../../nbs/interface/08_commands.ipynb #7b53c392
 def _look_at_data(state: State | None, given: Settings, occasion: Occasion) -> Snapshot:
     settings = merged(settings_of(state) if state else {}, given, given.get("unset", ()))
     options = Options(**taken_by(Options, settings))
@@ -251,15 +266,7 @@ def _look_at_data(state: State | None, given: Settings, occasion: Occasion) -> S
 def _look_at_study(
     state: State, last: Snapshot | None, given: Settings, occasion: Occasion
 ) -> Snapshot:
-    defaults = Options().as_keywords()
-    unset = given.get("unset", [])
-    for_data = [*taken_by(read_study, given), *taken_by(given_table, given)]
-    for_data += [name for name in unset if name not in defaults]
-    if for_data:
-        flag = for_data[0].replace("_", "-")
-        raise ValueError(f"--{flag} needs the data: seqlfdr look DATA --study {given['study']}")
-    changed = {name: defaults[name] for name in unset} | taken_by(Options, given)
-    _, snapshot = after_amendment(state, last, changed, occasion)
+    _, snapshot = after_amendment(state, last, changes_without_data(given), occasion)
     if snapshot is None:
         raise ValueError(f"{given['study']} has no data yet; give them, with the file as --study")
     _check_room(given, snapshot.look.lfdr.size)
@@ -289,21 +296,7 @@ def _print_record(before: State | None, after: State, given: Settings) -> None:
     else:
         _print_events(f"These are the data of look {looks} in {name}, so no new look.", news)
 
-# %% ../../nbs/interface/08_commands.ipynb #5916414d
-def _with_study_named(given: Settings) -> Settings:
-    """The flags, with a study that was given in place of the data moved to `study`."""
-    if "path" in given and is_saved_study(given["path"]):
-        if given.get("study", given["path"]) != given["path"]:
-            raise ValueError(f"{given['path']} is a study too; give data, or leave --study out")
-        given = dict(given, study=given["path"])
-        del given["path"]
-    if "study" not in given:
-        for flag in ("amend", "note", "unset"):
-            if flag in given:
-                raise ValueError(f"--{flag} needs a study to record it in; give --study FILE")
-    return given
-
-
+# %% ../../nbs/interface/08_commands.ipynb #3855795d
 def _open_study(given: Settings) -> tuple[State | None, Snapshot | None]:
     if "study" not in given:
         return None, None
@@ -319,9 +312,7 @@ def _has_news(before: State, after: State) -> bool:
     return after.record != before.record or after.origin.options != before.origin.options
 
 
-def run_look(given: Settings) -> int:
-    """`seqlfdr look`."""
-    given = _with_study_named(given)
+def _look_at_one(given: Settings) -> int:
     _costs(given)  # a bad price need not wait for the data
     state, last = _open_study(given)
     _check_outputs(given, state.origin.files if state else ())
@@ -344,6 +335,63 @@ def run_look(given: Settings) -> int:
             save_state(with_forecast(snapshot), given["study"])
         _print_record(state, snapshot.state, given)
     return _report(Result(snapshot), given, plans)
+
+# %% ../../nbs/interface/08_commands.ipynb #2233bdb7
+def _print_shared_notes(study: Stratified) -> None:
+    first, *others = (x.state.origin.notes[1:] for x in study.tested.values())
+    remarks = strata_as_text(study)
+    for note in first:
+        if all(note in notes for notes in others) and note[:40] not in remarks:
+            print(_as_note(note))
+
+
+def _print_strata_record(before: Stratified | None, after: Stratified, name: str) -> None:
+    if before is None:
+        print(f"\nStarted the study {name}. Its options are now fixed.")
+        return
+    known = {x: len(own.snapshot.state.record) for x, own in before.strata.items() if own.snapshot}
+    news = {x: own.state.record[known.get(x, 0) :] for x, own in after.tested.items()}
+    if not any(news.values()):
+        print(f"\nNothing is new to {name}.")
+    for stratum, events in news.items():
+        if events:
+            print()
+            _print_events(f"Recorded for {stratum} in {name}:", events)
+
+
+def _look_at_strata(given: Settings) -> int:
+    for_one = [*taken_by(Costs, given), *taken_by(given_table, given), "plot", "what_if", "depth"]
+    for name in for_one:
+        if name in given and name != "log_base":
+            raise ValueError(
+                f"--{name.replace('_', '-')} is for one study, and cannot go with --by. To choose "
+                "one stratum, use --where"
+            )
+    _check_outputs(given)
+    try:
+        before, study = look_at_strata(given)
+    except TargetMoved as refusal:
+        raise TargetMoved(refusal.moves, 'add --amend "the reason"') from None
+
+    try:
+        if "path" in given:
+            print(f"Read {Path(given['path']).name}, by {study.by!r}.")
+            _print_shared_notes(study)
+        if "study" in given:
+            _print_strata_record(before, study, given["study"])
+        print(f"\n{strata_as_text(study)}", flush=True)
+    finally:
+        for name in _outputs(given):
+            write_strata(study, name)
+    return _finish(study.stopped, given)
+
+
+def run_look(given: Settings) -> int:
+    """`seqlfdr look`."""
+    given = with_study_named(given)
+    if "by" in given or ("study" in given and holds_strata(given["study"])):
+        return _look_at_strata(given)
+    return _look_at_one(given)
 
 # %% ../../nbs/interface/08_commands.ipynb #d19a5bf4
 def run_demo(given: Settings) -> None:
