@@ -27,7 +27,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 from intensities import planted, simulated_noise
-from scipy import stats
+from scipy import sparse, stats
 from statsmodels.stats.multitest import local_fdr
 
 import seqlfdr as sq
@@ -49,6 +49,11 @@ def race(ours: Callable[[], object], baseline: Callable[[], object], rounds: int
     return np.median([(seconds(ours), seconds(baseline)) for _ in range(rounds)], axis=0).tolist()
 
 
+def peak_gigabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+
+
 def time_looks(m: int, factors: int | str = 0, shared: float = 0.0) -> tuple[float, float, float]:
     """Seconds a look early and late in a two-group study of 60 units, and the peak memory in GB."""
     warnings.simplefilter("ignore", sq.SeqlfdrWarning)  # most of these effects are small
@@ -56,8 +61,7 @@ def time_looks(m: int, factors: int | str = 0, shared: float = 0.0) -> tuple[flo
     effects, loadings = rng.normal(0, 0.5, m), rng.normal(0, shared, m) if shared else 0
     units = (rng.normal(n % 2 * effects + rng.normal() * loadings) for n in range(60))
     times = [seconds(test.update, unit, n % 2) for n, unit in enumerate(units)]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    gigabytes = peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    gigabytes = peak_gigabytes()
     return float(np.median(times[10:30])), float(np.median(times[40:])), gigabytes
 
 
@@ -132,6 +136,38 @@ def proteins() -> Iterator[Row]:
     test = partial(sq.SequentialTest, statistic="intensities", min_fold_change=2)
     mine = float(np.median([seconds(test().update, values, groups) for _ in range(5)]))
     yield "One look at 10,000 proteins in 24 samples, against 3 s", mine, 3, "s", 1
+
+
+def _write_cells(path: Path, cells: int = 200_000, genes: int = 20_000, filled: int = 1000) -> None:
+    """Twenty donors with ten types of cell. Each cell has counts in `filled` of the genes."""
+    from anndata import AnnData
+
+    rng, step = np.random.default_rng(0), genes // filled
+    columns = rng.integers(step, size=(cells, filled), dtype="int32")
+    columns += step * np.arange(filled, dtype="int32")
+    counts = rng.integers(1, 4, cells * filled, dtype="int8").astype("float32")
+    starts = filled * np.arange(cells + 1, dtype="int32")
+    matrix = sparse.csr_matrix((counts, columns.ravel(), starts), (cells, genes))
+    donors = rng.integers(20, size=cells)
+    obs = pd.DataFrame({"donor": donors, "group": donors % 2, "type": rng.integers(10, size=cells)})
+    AnnData(matrix, obs.astype(str).rename(index=str)).write_h5ad(path)
+
+
+def _look_at_cells(path: Path) -> tuple[float, float]:
+    look = partial(sq.look_by, unit="donor", statistic="counts", min_fold_change=2)
+    return seconds(look, path, "type"), peak_gigabytes()
+
+
+def cells() -> Iterator[Row]:
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "cells.h5ad")
+        # A new process for each, so that the peak memory is that of the look alone.
+        with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+            pool.submit(_write_cells, path).result()
+            mine, peak = pool.submit(_look_at_cells, path).result()
+    work = "Summing and testing 200,000 cells by 20,000 genes, a twentieth filled, in ten types"
+    yield f"{work}, against 60 s", mine, 60, "s", 1
+    yield "Its peak memory, against 4 GB", peak, 4, "GB", 1
 
 
 def widgets() -> Iterator[Row]:
@@ -285,6 +321,7 @@ LINES = {
         counts,
         contrasts,
         proteins,
+        cells,
         printing,
         designs,
         command,

@@ -174,3 +174,38 @@ def test_a_large_report_works_offline_and_keeps_names_as_text(chromium, tmp_path
         assert page.title().startswith("seqlfdr")
     assert errors == []
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+
+
+def test_the_table_has_menus_takes_a_list_and_survives_going_back(chromium, tmp_path):
+    from playwright.sync_api import expect, sync_playwright
+
+    rng, groups = np.random.default_rng(0), np.array(["a", "b", "c"] * 4)
+    means = np.where(np.arange(400) < 60, 300, rng.lognormal(3, 2, 400))
+    means = means * np.where(np.outer(groups == "b", np.arange(400) % 5 == 0), 8, 1)
+    means[:, -1] = np.where(groups == "b", 7, 0)
+    counts = pd.DataFrame(rng.poisson(means)).add_prefix("g")
+    test = sq.SequentialTest(statistic="counts", contrast=["b - a", "c - a"], min_fold_change=2)
+    result = test.update(counts, groups)
+    result.write(path := tmp_path / "report.html")
+    (other := tmp_path / "other.html").write_text("<p>Elsewhere</p>")
+    table = result.table.loc["b - a"]
+    assert table["looks_changed"]["g399"]
+
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.goto(path.as_uri())
+        count, names = page.locator("#count"), page.locator("#features td:nth-child(2)")
+        page.get_by_label("contrast", exact=True).select_option("b - a")
+        page.get_by_label("Search").fill("g1, G5 g77 nothing")
+        assert sorted(names.all_inner_texts()) == ["g1", "g5", "g77"]
+        expect(page.locator("#absent")).to_have_text("Not in the table: nothing")
+        page.get_by_label("Search").fill("")
+
+        page.get_by_label("Status").select_option("looks_changed")
+        expect(count).to_contain_text(f"of {table['looks_changed'].sum()}")
+        page.get_by_label("Status").select_option("discovery")
+        page.goto(other.as_uri())
+        page.go_back()
+        expect(count).to_contain_text(f"of {table['rejected'].sum()}")
+        page.emulate_media(media="print")
+        expect(page.get_by_text("Filtered by b - a; discovery.")).to_be_visible()

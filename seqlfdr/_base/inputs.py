@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Study', 'sums_of_runs', 'Units', 'series_labels', 'as_units', 'refuse_tiny', 'column_order']
 
-# %% ../../nbs/base/04_inputs.ipynb #d7f021d6
+# %% ../../nbs/base/04_inputs.ipynb #e328e8e2
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from seqlfdr._base.checks import (
     listed,
     name_some,
     refuse_cells,
+    warn,
 )
 from .column_kinds import about_cells, donor_column
 from .frames import anndata_parts, as_pandas, is_anndata
@@ -281,7 +282,7 @@ def _values(data: Any) -> Floats:
         refuse_cells("data", data, np.abs(values) > LARGEST, f"values that are {rule}")
     return np.atleast_2d(values)
 
-# %% ../../nbs/base/04_inputs.ipynb #7f60135c
+# %% ../../nbs/base/04_inputs.ipynb #bed9a635
 def _with_study(units: Units, study: Study, index: pd.Index | None) -> Units:
     """The units, with all else that came in the same object as their values."""
     metadata = {}
@@ -371,6 +372,7 @@ def as_units(
         return _with_study(units, source, index)
     if is_anndata(source):
         warnings = _cell_warnings(known, labels if exposure is None else terms[EXPOSURE])
+        warn(warnings)  # as reading a file would have
         study = Study(data, traits=known, annotations=source.var, warnings=warnings)
         return _with_study(units, study, index)
     return units

@@ -6,17 +6,15 @@
 __all__ = ['Stratum', 'Stratified', 'after_strata', 'with_amendment']
 
 # %% ../../nbs/strata/02_looks.ipynb #cdefbc70
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
-
-from .reading import StratumData
 
 from .._base.checks import ChoiceNeeded
 from .._base.inputs import as_units
 from .._record.revisions import Occasion, after_amendment, after_revision
 from .._record.target import TargetMoved
+from .reading import StratumData
 from .._study.options import Options
 from .._study.snapshot import Snapshot
 from .._study.spec import resolve
@@ -58,7 +56,7 @@ class Stratified:
     def files(self) -> list[Path]:
         return [file for x in self.tested.values() for file in x.state.origin.files]
 
-# %% ../../nbs/strata/02_looks.ipynb #2c89899d
+# %% ../../nbs/strata/02_looks.ipynb #036d45bc
 def _set_aside(stratum: Stratum, problem: str, occasion: Occasion) -> Stratum:
     reason = occasion.reason if stratum.snapshot else None
     return replace(stratum, problem=problem, missed_amendment=reason or stratum.missed_amendment)
@@ -80,7 +78,7 @@ def _after_data(old: Stratum, data: StratumData, options: Options, occasion: Occ
 
 
 def after_strata(
-    study: Stratified, data: Iterable[StratumData], options: Options, occasion: Occasion
+    study: Stratified, data: list[StratumData], options: Options, occasion: Occasion
 ) -> Stratified:
     """The study, with all its data so far in place of the old."""
     strata = {
@@ -94,7 +92,7 @@ def after_strata(
         if name not in strata and old.snapshot:
             absent = replace(old, donors=None, cells_per_donor=None)
             strata[name] = _set_aside(absent, "it is not in these data", occasion)
-    return Stratified(study.by, strata)
+    return Stratified(data[0].by, strata)
 
 # %% ../../nbs/strata/02_looks.ipynb #c51e0c2e
 def with_amendment(study: Stratified, changed: dict[str, Any], occasion: Occasion) -> Stratified:

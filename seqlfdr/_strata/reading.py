@@ -6,7 +6,6 @@
 __all__ = ['StratumData', 'read_strata']
 
 # %% ../../nbs/strata/01_reading.ipynb #62440875
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,11 +19,12 @@ from .._reading.designs import BLANK, matching_samples
 from .._reading.read_study import Opened, open_files, study_of
 from .._reading.vocabulary import position_of, tidy
 
-# %% ../../nbs/strata/01_reading.ipynb #3e623157
+# %% ../../nbs/strata/01_reading.ipynb #6b1a0d64
 @dataclass(frozen=True, eq=False)
 class StratumData:
     """A stratum's study, or why it has none."""
 
+    by: str  # as the file spells it
     name: str
     study: Study | None = None
     problem: str = ""
@@ -69,7 +69,7 @@ def _cells_by_donor(study: Study, donors: pd.Series) -> pd.Series:
 
     return study.runs.groupby(donor_of).sum()
 
-# %% ../../nbs/strata/01_reading.ipynb #33241f5b
+# %% ../../nbs/strata/01_reading.ipynb #ece64657
 def _read_stratum(
     opened: Opened, name: str, metadata: pd.DataFrame, choices: Choices, notes: Notes
 ) -> StratumData:
@@ -78,9 +78,9 @@ def _read_stratum(
     except ChoiceNeeded:
         raise
     except ValueError as error:
-        return StratumData(name, problem=str(error))
+        return StratumData(str(choices.by), name, problem=str(error))
     problem = _too_few(study)
-    data = StratumData(name, None if problem else study, problem)
+    data = StratumData(str(choices.by), name, None if problem else study, problem)
     if not choices.unit:
         return data
     cells = _cells_by_donor(study, _column(opened, choices.unit, "unit"))
@@ -88,7 +88,7 @@ def _read_stratum(
     return replace(data, donors=len(cells), cells_per_donor=typical)
 
 
-def read_strata(data: Any, samples: FilePath | None, choices: Choices) -> Iterator[StratumData]:
+def read_strata(data: Any, samples: FilePath | None, choices: Choices) -> list[StratumData]:
     """Each stratum of `choices.by`, in sorted order."""
     opened = open_files(data, samples, choices)
     notes = list(opened.origin.notes)
@@ -101,5 +101,5 @@ def read_strata(data: Any, samples: FilePath | None, choices: Choices) -> Iterat
         raise ValueError(f"{opened.file}: the column {strata.name!r} is empty")
     if is_blank.any():
         notes.append(f"Left out rows with no {strata.name!r} ({opened.cells[is_blank].sum():,}).")
-    for name, own in metadata.groupby(strata[~is_blank]):
-        yield _read_stratum(opened, name, own, choices, notes)
+    parts = metadata.groupby(strata[~is_blank])
+    return [_read_stratum(opened, name, own, choices, notes) for name, own in parts]

@@ -92,7 +92,7 @@ def summary_for_reading(study: Stratified) -> pd.DataFrame:
     }
     return pd.DataFrame({title: x for title, x in columns.items() if any(x)})
 
-# %% ../../nbs/strata/03_summary.ipynb #888141e4
+# %% ../../nbs/strata/03_summary.ipynb #b82f1e8e
 def strata_headline(study: Stratified) -> str:
     tested = study.tested
     going_on = sum(not snapshot.look.stopped for snapshot in tested.values())
@@ -100,7 +100,7 @@ def strata_headline(study: Stratified) -> str:
     untested = len(study.strata) - len(tested)
     others = f" {untested} more could not be tested." if untested else ""
     if going_on:
-        return f"CONTINUE: {going_on} of {strata} cannot stop yet.{others}"
+        return f"CONTINUE: of {strata}, {going_on} cannot stop yet.{others}"
     return f"STOP: {'all ' if len(tested) > 1 else ''}{strata} can stop.{others}"
 
 

@@ -1,0 +1,105 @@
+"""Cells are summed into samples, and are not taken for samples."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from error_rates import assert_within_level
+from single_cells import cells_of
+
+import seqlfdr as sq
+from seqlfdr._files import pseudobulk
+
+anndata = pytest.importorskip("anndata")
+pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+SIZES = {"T": [30, 41, 25, 33, 28, 36], "B": [12, 20, 25, 14, 22, 30]}
+
+
+@pytest.fixture
+def cells(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cells = cells_of(SIZES)
+    rng = np.random.default_rng(1)
+    cells.obs["mito"] = rng.random(cells.n_obs)
+    cells.obs["batch"] = cells.obs["donor"].isin(["d0", "d1"]) + 1
+    cells.obs["phase"] = rng.choice(["G1", "S", "G2"], cells.n_obs)
+    cells.write_h5ad("cells.h5ad")
+    return cells
+
+
+@pytest.mark.parametrize("form", ["csr", "csc", "dense", "layer", "in memory"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"covariates": ["mito", "batch"], "where": {"phase": ["G1", "S"]}},
+        {"group": ["condition", "cell_type"], "transform": "log-cpm"},
+        {"exclude": ["c3", "g7", "d4"]},
+        {"transform": "log2"},
+    ],
+)
+def test_summing_on_disk_equals_reading_each_cell(cells, monkeypatch, form, options):
+    monkeypatch.setattr(pseudobulk, "_BLOCK", 20_000)
+    cells.to_df().T.to_csv("counts.csv", index_label="gene")
+    cells.obs.to_csv("sheet.csv", index_label="sample")
+    options = {"unit": "donor"} | options
+    plain = sq.read_study("counts.csv", "sheet.csv", **options)
+
+    if form == "layer":
+        cells.layers["counts"], cells.X = cells.X, cells.X * 0
+        options["value_column"] = "counts"
+    elif form != "in memory":
+        cells.X = cells.X.toarray() if form == "dense" else cells.X.asformat(form)
+    cells.write_h5ad("cells.h5ad")
+    summed = sq.read_study(cells if form == "in memory" else "cells.h5ad", **options)
+
+    for name in ("data", "groups", "covariates", "runs"):
+        ours, theirs = getattr(summed, name), getattr(plain, name)
+        assert (ours is None) == (theirs is None)
+        if ours is not None:
+            pd.testing.assert_frame_equal(pd.DataFrame(ours), pd.DataFrame(theirs))
+
+
+def test_the_matrix_is_never_dense(cells, monkeypatch):
+    monkeypatch.setattr("seqlfdr._base.checks.MAX_CELLS", 10_000)
+    assert sq.read_study("cells.h5ad", group="condition", unit="donor").data.shape == (6, 300)
+
+
+def test_cells_are_refused_and_the_offered_command_works(cells, look):
+    asked = "cells.h5ad --group condition --statistic counts"
+    error = look(asked, status=1)
+    assert "Cells are not samples" in error
+    offered = error.split("`")[1].removeprefix("seqlfdr look ")
+    assert offered == f"{asked} --unit donor --by cell_type"
+    assert "2 strata" in look(offered)
+    assert "Cells are not" in look(f"{asked} --covariates batch", status=1)
+    assert f"{cells.n_obs} samples" in look(f"{asked} --cells-are-units")
+
+
+def test_a_table_of_cells_is_refused_too(cells, look):
+    cells.to_df().T.to_csv("counts.csv", index_label="gene")
+    cells.obs.to_csv("sheet.csv", index_label="sample")
+    assert "--unit donor" in look("counts.csv --samples sheet.csv --statistic counts", status=1)
+
+
+def test_python_warns_of_cells(cells):
+    with pytest.warns(sq.SeqlfdrWarning, match="Cells are not samples"):
+        sq.SequentialTest().update(cells, "condition")
+    with pytest.warns(sq.SeqlfdrWarning, match="Cells are not samples"):
+        study = sq.read_study("cells.h5ad")
+    assert "Cells are not samples" in sq.SequentialTest().update(study).warnings[0]
+
+
+def test_a_misspelt_column_or_donor_is_named(cells):
+    with pytest.raises(ValueError, match="no column 'donnor' for unit"):
+        sq.read_study("cells.h5ad", unit="donnor")
+    with pytest.raises(ValueError, match="no row or column 'd9'"):
+        sq.read_study("cells.h5ad", unit="donor", exclude=["d9"])
+
+
+def test_donors_who_differ_keep_the_fdr_once_summed():
+    false_shares = []
+    for seed in range(60):
+        study = sq.read_study(cells_of({"T": [25] * 8}, seed, fold=4), unit="donor")
+        rejected = sq.SequentialTest(statistic="counts").update(study).rejected
+        false_shares.append(rejected[30:].sum() / max(rejected.sum(), 1))
+    assert_within_level(false_shares, 0.05)
