@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
-NEED_DATA = ("index", "02_live_study", "03_budget", "04_real_studies", "05_counts", "02_data")
+NEED_DATA = {"index", "02_live_study", "03_budget", "04_real_studies", "05_counts", "02_data"}
+NEED_DATA |= {"09_proteomics", "10_single_cells"}
 # The tests already use one process a core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 if SHARED.is_dir():
