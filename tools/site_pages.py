@@ -20,12 +20,13 @@ def without_numbers(text: str) -> str:
     return re.sub(r"\b\d\d_(\w+\.ipynb)", r"\1", text)
 
 
-def front_matter(heading: str) -> NotebookNode:
+def front_matter(heading: str, searched: bool) -> NotebookNode:
     """The first cell's title and question, as metadata."""
     title, question = re.fullmatch(r"# (.*)\n\n> (.*)", heading).groups()
     question = question.replace("`", "")  # a subtitle is plain text
-    fields = f"---\ntitle: {json.dumps(title)}\nsubtitle: {json.dumps(question)}\n---"
-    return nbformat.v4.new_raw_cell(fields)
+    fields = {"title": title, "subtitle": question, "search": searched}
+    lines = [f"{name}: {json.dumps(value)}" for name, value in fields.items()]
+    return nbformat.v4.new_raw_cell("\n".join(["---", *lines, "---"]))
 
 
 def _is_mostly_checking(code: str) -> bool:
@@ -59,13 +60,17 @@ def for_readers(cell: NotebookNode, tutorial: bool) -> NotebookNode | None:
 
 
 def _html(text: str) -> NotebookNode:
-    return nbformat.v4.new_output("display_data", {"text/html": text})
+    """As a raw block, since any HTML output makes Quarto fetch jQuery from another site."""
+    block = f"``````{{=html}}\n{text}\n``````"
+    return nbformat.v4.new_output("display_data", {"text/markdown": block})
 
 
 def _for_any_screen(output: NotebookNode, source: str) -> NotebookNode:
     data = output.get("data", {})
     # Given this type, Quarto would fetch the widget scripts from another site.
     data.pop("application/vnd.jupyter.widget-view+json", None)
+    if "text/html" in data:
+        return _html(data["text/html"])
     if "image/png" not in data:
         return output
     if not (alt := re.search(r"^#\| fig-alt: (.*)", source, re.MULTILINE)):
@@ -111,7 +116,7 @@ def _reference_line(
 
 
 def page_of(
-    page: str, notebook: NotebookNode, anchors: dict[str, str], live: dict[str, str]
+    page: str, notebook: NotebookNode, anchors: dict[str, str], live: dict[str, str], searched: bool
 ) -> NotebookNode:
     """The notebook for the page at this address. `live` has each widget's HTML."""
     tutorial = page.startswith(("tutorials/", "reference/", "index"))
@@ -126,5 +131,9 @@ def page_of(
             cell.source = re.sub(r"^#\| fig-alt: .*\n", "", cell.source, flags=re.MULTILINE)
         shown.append(for_readers(cell, tutorial) if cell.cell_type == "code" else cell)
     cells = list(filter(None, shown))
-    notebook.cells = [front_matter(first.source), *cells, *_reference_line(page, cells, anchors)]
+    notebook.cells = [
+        front_matter(first.source, searched),
+        *cells,
+        *_reference_line(page, cells, anchors),
+    ]
     return notebook
