@@ -34,7 +34,7 @@ from .._verdict.verdict import as_text, html_of, verdict_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #2a30f920
+# %% ../../nbs/interface/01_result.ipynb #86d81662
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -191,6 +191,8 @@ class Result:
           rank discoveries by this one.
         - From raw data, `mean`, the feature's level in the samples compared; for counts, in reads.
         - `only_in`, if some features have values in one group only.
+        - For counts, `looks_changed` marks an untestable gene whose few reads suggest a change
+          beyond the threshold.
         - For intensities, `detected_A` counts the samples of group A that have a value, and `bound`
           marks an estimate that is only a bound, because some group has none.
         - The input's annotations, such as gene symbols.

@@ -17,13 +17,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .._files.pseudobulk import on_disk, pool_metadata, pool_sums
 
 from .._base.checks import MAX_CELLS
 from .._base.column_kinds import names_sets
 from .._base.frames import anndata_parts, anndata_values, made_unique
 from .._base.metadata import is_default
 from .._files.numbers import could_be_number
+from .._files.pseudobulk import on_disk, pool_metadata, pool_sums
 from .._files.tables import GCT_MARKS, Row, Table, table_of_rows, table_of_text
 from .choices import Choices, Notes, named_group, refuse_cells_as_units
 from seqlfdr._reading.sources import (

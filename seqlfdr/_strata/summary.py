@@ -61,7 +61,7 @@ def summary_table(study: Stratified) -> pd.DataFrame:
     counts = dict.fromkeys(["donors", "samples", "discoveries"], "Int64")
     return table.astype(dict.fromkeys(_COLUMNS[1:], float) | counts)
 
-# %% ../../nbs/strata/03_summary.ipynb #534d11b4
+# %% ../../nbs/strata/03_summary.ipynb #215499ae
 def _more(row: Any) -> str:
     if row.verdict != "CONTINUE" or np.isnan(row.more_donors):
         return ""
@@ -85,14 +85,14 @@ def summary_for_reading(study: Stratified) -> pd.DataFrame:
         study.by: table.index,
         "verdict": table["verdict"].to_list(),
         who: written("donors"),
+        f"more {who}": [_more(row) for row in table.itertuples()],
         "cells a donor": written("cells_per_donor"),
         "discoveries": written("discoveries"),
         "power": written("power", share),
-        f"more {who}": [_more(row) for row in table.itertuples()],
     }
     return pd.DataFrame({title: x for title, x in columns.items() if any(x)})
 
-# %% ../../nbs/strata/03_summary.ipynb #b82f1e8e
+# %% ../../nbs/strata/03_summary.ipynb #5b6c0799
 def strata_headline(study: Stratified) -> str:
     tested = study.tested
     going_on = sum(not snapshot.look.stopped for snapshot in tested.values())
@@ -100,7 +100,7 @@ def strata_headline(study: Stratified) -> str:
     untested = len(study.strata) - len(tested)
     others = f" {untested} more could not be tested." if untested else ""
     if going_on:
-        return f"CONTINUE: of {strata}, {going_on} cannot stop yet.{others}"
+        return f"CONTINUE: {len(tested) - going_on} of {strata} can stop so far.{others}"
     return f"STOP: {'all ' if len(tested) > 1 else ''}{strata} can stop.{others}"
 
 

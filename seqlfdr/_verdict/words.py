@@ -45,7 +45,7 @@ def sentences(*parts: str) -> str:
     """Those that are not empty, as one text."""
     return " ".join(part for part in parts if part)
 
-# %% ../../nbs/verdict/02_words.ipynb #2899078b
+# %% ../../nbs/verdict/02_words.ipynb #a5f9c46d
 _VERBS = {"two-sided": "changed", "greater": "rose", "less": "fell"}
 
 
@@ -78,7 +78,8 @@ def headline(snapshot: Snapshot) -> str:
 def large_changes(snapshot: Snapshot) -> str:
     """The features that FNR and power count."""
     spec = snapshot.spec
-    features = f"features that {_VERBS[spec.rule.alternative]}"
+    counted_ones = "pairs of feature and contrast" if spec.is_family else "features"
+    features = f"{counted_ones} that {_VERBS[spec.rule.alternative]}"
     if spec.reported is None:
         return features
     return f"{features} {spec.reported.describe(of_exposure=bool(snapshot.exposure))}"
