@@ -103,3 +103,25 @@ def test_donors_who_differ_keep_the_fdr_once_summed():
         rejected = sq.SequentialTest(statistic="counts").update(study).rejected
         false_shares.append(rejected[30:].sum() / max(rejected.sum(), 1))
     assert_within_level(false_shares, 0.05)
+
+
+def test_logs_are_not_summed_as_counts(cells, look):
+    cells.layers["counts"], cells.X = cells.X, cells.X.log1p()
+    cells.write_h5ad("cells.h5ad")
+    asked = "cells.h5ad --unit donor --statistic counts"
+    assert "value_column; it has 'counts'" in look(asked, status=1)
+    assert "6 samples" in look(f"{asked} --value-column counts")
+
+
+def test_a_numbered_donor_is_not_taken_for_a_numbered_cell(cells):
+    cells.obs["donor"] = cells.obs["donor"].astype(str).str.replace("d", "10")
+    cells.obs_names = [str(number) for number in range(cells.n_obs)]
+    study = sq.read_study(cells, unit="donor", exclude=["103"])
+    assert list(study.data.index) == ["100", "101", "102", "104", "105"]
+
+
+def test_batches_within_donors_are_still_checked_against_the_groups(cells):
+    is_treated = cells.obs["condition"] == "treated"
+    cells.obs["batch"] = 2 * is_treated + np.arange(cells.n_obs) % 2
+    with pytest.warns(sq.SeqlfdrWarning, match="'batch' coincides with the groups"):
+        sq.read_study(cells, unit="donor")

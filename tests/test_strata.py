@@ -119,7 +119,7 @@ def test_the_exit_code_waits_for_every_stratum(tissues):
 def test_a_study_grows_and_a_stratum_joins_it(deliver, look):
     look(f"{FIRST} --study s.seqlfdr")
     saved = Path("s.seqlfdr").read_bytes()
-    assert "Nothing is new" in look(NEXT)
+    assert "no new look" in look(NEXT)
     assert "--amend" in look(f"{NEXT} --power 0.5", status=1)
     assert Path("s.seqlfdr").read_bytes() == saved
 
@@ -192,3 +192,40 @@ def test_interferon_acts_on_every_type_of_blood_cell(shared):
     assert isg15["rejected"].all()
     assert (isg15["estimate"] > 3).all()
     assert not strata.stopped  # two donors are too few
+
+
+def test_a_stratum_that_drops_out_unfinished_holds_up_the_stop(tissues, look):
+    look("table.csv --samples sheet.csv --by tissue --min-effect 1.3 --study s.seqlfdr")
+    Path("sheet.csv").write_text(
+        Path("sheet.csv").read_text().replace("lung", "").replace("liver", "Liver")
+    )
+    later = {"samples": "sheet.csv", "study": "s.seqlfdr"}
+    strata = sq.look_by("table.csv", **later)
+    assert strata["liver"].stopped
+    assert not strata.stopped
+    assert "Not tested: it is not in these data" in look("s.seqlfdr").split("Recorded for lung")[1]
+    assert sq.look_by("table.csv", amend="the lung arm was closed", **later).stopped
+
+
+def test_a_fault_in_one_stratum_holds_up_the_stop(tissues):
+    sheet = pd.read_csv("sheet.csv")
+    sheet["site"] = sheet["group"].where(sheet["tissue"] == "lung", np.repeat(["x", "y"] * 15, 2))
+    sheet.to_csv("sheet.csv", index=False)
+    strata = sq.look_by(
+        "table.csv", "tissue", samples="sheet.csv", covariates="site", min_effect=1.3
+    )
+    assert strata["liver"].stopped
+    assert "There is no STOP without lung" in str(strata)
+
+
+def test_rare_types_do_not_hide_that_rows_are_cells(deliver):
+    cells = cells_of({"T": [30] * 5 + [2]} | {name: [1] * 6 for name in "wxyz"})
+    strata = sq.look_by(cells, "cell_type", **OPTIONS)
+    assert (list(strata), strata["T"].n) == (["T"], 5)
+
+
+def test_a_stratum_without_a_compared_group_says_so(deliver):
+    cells = cells_of({"T": [20] * 8, "B": [0, 20] * 4})
+    cells.obs.loc[cells.obs["donor"].isin(["d1", "d3"]), "condition"] = "other"
+    strata = sq.look_by(cells, "cell_type", contrast="treated - control", **OPTIONS)
+    assert "B: Collect samples of 'control'" in " ".join(str(strata).split())

@@ -7,7 +7,7 @@ __all__ = ['Floats', 'Ints', 'Bools', 'Seed', 'SIGNS', 'ALTERNATIVES', 'MAX_HYPO
            'extremity', 'SeqlfdrWarning', 'warn', 'plain', 'listed', 'name_some', 'check_size', 'check_number',
            'check_positive', 'check_level', 'check_count', 'check_choice', 'check_frozen', 'make_generator',
            'fixed_seed', 'place_of', 'refuse_cells', 'as_floats', 'as_vector', 'as_z_scores', 'scatter_back',
-           'labelled_like', 'ChoiceNeeded']
+           'labelled_like', 'TooFewSamples', 'ChoiceNeeded']
 
 # %% ../../nbs/base/01_checks.ipynb #e69d922c
 import inspect
@@ -222,7 +222,11 @@ def labelled_like(values: Any, output: NDArray[Any], name: str) -> Any:
         return pd.Series(output, index=values.index, name=name)
     return output
 
-# %% ../../nbs/base/01_checks.ipynb #3d9d9eb2
+# %% ../../nbs/base/01_checks.ipynb #83e875b1
+class TooFewSamples(ValueError):
+    """Nothing is wrong with the data, but the samples that were asked for are not among them."""
+
+
 class ChoiceNeeded(ValueError):
     """A `problem` that any of `ways`, each a set of options, would settle."""
 

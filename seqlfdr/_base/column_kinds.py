@@ -145,9 +145,11 @@ def about_replicates(title: str) -> str:
         "If they are visits, add the time to group, and make this column a covariate."
     )
 
-# %% ../../nbs/base/06_column_kinds.ipynb #ed91dbbe
+# %% ../../nbs/base/06_column_kinds.ipynb #dbcb42c2
 _MANY_CELLS = 20
-_LIBRARY_NAME = re.compile(rf"(ind|sample|library|replicate|orig[._]ident){_SUFFIX}", re.IGNORECASE)
+_LIBRARY_NAME = re.compile(
+    rf"(ind|sample|library|replicate|orig[._]ident|donor_uuid){_SUFFIX}", re.IGNORECASE
+)
 
 
 def donor_column(metadata: pd.DataFrame, conditions: Any, is_anndata: bool) -> str | None:

@@ -14,7 +14,6 @@ from textwrap import fill
 
 import pandas as pd
 import scipy
-from .look_by import look_at_strata
 
 from .._base.checks import SeqlfdrWarning, listed
 from .._base.inputs import Study, Units, as_units
@@ -24,6 +23,7 @@ from .._budget.words import for_reading, notes_on
 from .._files.opening import check_output
 from .._files.storage import load_state, save_state
 from .given_tables import given_table
+from .look_by import look_at_strata
 from .replay import sequential_test
 from .result import Result, snapshot_of
 from seqlfdr._interface.settings import (
@@ -336,7 +336,7 @@ def _look_at_one(given: Settings) -> int:
         _print_record(state, snapshot.state, given)
     return _report(Result(snapshot), given, plans)
 
-# %% ../../nbs/interface/08_commands.ipynb #2233bdb7
+# %% ../../nbs/interface/08_commands.ipynb #74ebc7a4
 def _print_shared_notes(study: Stratified) -> None:
     first, *others = (x.state.origin.notes[1:] for x in study.tested.values())
     remarks = strata_as_text(study)
@@ -345,14 +345,15 @@ def _print_shared_notes(study: Stratified) -> None:
             print(_as_note(note))
 
 
-def _print_strata_record(before: Stratified | None, after: Stratified, name: str) -> None:
+def _print_strata_record(before: Stratified | None, after: Stratified, given: Settings) -> None:
+    name = given["study"]
     if before is None:
         print(f"\nStarted the study {name}. Its options are now fixed.")
         return
-    known = {x: len(own.snapshot.state.record) for x, own in before.strata.items() if own.snapshot}
-    news = {x: own.state.record[known.get(x, 0) :] for x, own in after.tested.items()}
+    shown = {x: len(state.record) for x, state in before.states.items()} if "path" in given else {}
+    news = {x: state.record[shown.get(x, 0) :] for x, state in after.states.items()}
     if not any(news.values()):
-        print(f"\nNothing is new to {name}.")
+        print(f"\nThere is no new look for {name}.")
     for stratum, events in news.items():
         if events:
             print()
@@ -378,7 +379,7 @@ def _look_at_strata(given: Settings) -> int:
             print(f"Read {Path(given['path']).name}, by {study.by!r}.")
             _print_shared_notes(study)
         if "study" in given:
-            _print_strata_record(before, study, given["study"])
+            _print_strata_record(before, study, given)
         print(f"\n{strata_as_text(study)}", flush=True)
     finally:
         for name in _outputs(given):

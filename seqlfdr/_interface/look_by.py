@@ -46,7 +46,7 @@ from .._study.options import Options
 from .._study.spec import resolve
 from .._verdict.verdict import framed, table_html
 
-# %% ../../nbs/interface/07_look_by.ipynb #ad85cefd
+# %% ../../nbs/interface/07_look_by.ipynb #fa6f1a07
 def _look_at_data(before: Stratified | None, given: Settings, occasion: Occasion) -> Stratified:
     remembered = settings_of(before.any_state) if before else {}
     settings = merged(remembered, given, given.get("unset", ()))
@@ -70,9 +70,8 @@ def _look_at_data(before: Stratified | None, given: Settings, occasion: Occasion
 
 def _saved_form(study: Stratified) -> list[Any]:
     """Enough to tell whether the file would change."""
-    states = [x.state for x in study.tested.values()]
     problems = [(name, x.problem, x.missed_amendment) for name, x in study.strata.items()]
-    return [problems, [(state.record, state.origin.options) for state in states]]
+    return [problems, [(state.record, state.origin.options) for state in study.states.values()]]
 
 
 def look_at_strata(given: Settings) -> tuple[Stratified | None, Stratified]:
@@ -97,7 +96,7 @@ def look_at_strata(given: Settings) -> tuple[Stratified | None, Stratified]:
         save_strata(after, given["study"], checksum)
     return before, after
 
-# %% ../../nbs/interface/07_look_by.ipynb #39063c22
+# %% ../../nbs/interface/07_look_by.ipynb #871cb21c
 class Strata(Mapping[str, Result]):
     """What `look_by` returns: the `Result` of each tested stratum, by its name.
 
@@ -123,7 +122,7 @@ class Strata(Mapping[str, Result]):
 
     @property
     def stopped(self) -> bool:
-        """Whether every stratum that could be tested can stop."""
+        """Whether every stratum can stop, but for those that were always too small to test."""
         return self._study.stopped
 
     @property

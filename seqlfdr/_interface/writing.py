@@ -222,17 +222,17 @@ def write_result(snapshot: Snapshot, path: FilePath, costs: Costs | None = None)
     with replacing(path, snapshot.state.origin.files) as file:
         write(snapshot, file)
 
-# %% ../../nbs/interface/10_writing.ipynb #f406c120
+# %% ../../nbs/interface/10_writing.ipynb #594ab3ec
 def _strata_worksheets(study: Stratified) -> dict[str, pd.DataFrame]:
     frames = {
         "results": _flat(strata_table(study)),
         "summary": _flat(summary_table(study)),
         "verdict": pd.DataFrame({"verdict": strata_as_text(study).splitlines()}),
     }
-    own = {name: _worksheets(snapshot) for name, snapshot in study.tested.items()}
-    for title in ("history", "record"):
-        stacked = pd.concat({name: sheets[title] for name, sheets in own.items()}, names=[study.by])
-        frames[title] = _flat(stacked.droplevel(1))
+    histories = {name: pd.DataFrame(state.history) for name, state in study.states.items()}
+    records = {name: record_table(state) for name, state in study.states.items()}
+    for title, tables in {"history": histories, "record": records}.items():
+        frames[title] = _flat(pd.concat(tables, names=[study.by]).droplevel(1))
     return frames
 
 

@@ -7,7 +7,7 @@ __all__ = ['BLANK', 'with_one_spelling', 'matching_samples', 'group_title', 'col
            'exposure_of', 'conditions_of', 'units_of', 'with_runs_combined', 'unit_names', 'in_wanted_units',
            'design_doubts']
 
-# %% ../../nbs/reading/11_designs.ipynb #0725397a
+# %% ../../nbs/reading/11_designs.ipynb #d1eaa8a6
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.checks import ChoiceNeeded, listed, name_some
+from .._base.checks import ChoiceNeeded, TooFewSamples, listed, name_some
 from seqlfdr._base.column_kinds import (
     BATCH_NAME,
     REPLICATE_NAME,
@@ -218,7 +218,7 @@ def _crossed(file: str, metadata: pd.DataFrame, titles: Sequence[str]) -> pd.Ser
         )
     return labels
 
-# %% ../../nbs/reading/11_designs.ipynb #df173282
+# %% ../../nbs/reading/11_designs.ipynb #5634ae65
 def _refuse_lone_sample(file: str, groups: pd.Series) -> None:
     sizes = groups.value_counts()
     if len(sizes) <= 2 or sizes.iloc[-1] > 1:
@@ -248,7 +248,7 @@ def groups_of(file: str, metadata: pd.DataFrame, title: str, choices: Choices) -
         absent = [label for label in meant if not meant[label]]
         if absent:
             known = name_some(groups.value_counts().index, 10)
-            raise ValueError(f"{file} has no group {name_some(absent)}; its groups are {known}")
+            raise TooFewSamples(f"{file} has no group {name_some(absent)}; its groups are {known}")
         return groups[groups.isin(set().union(*meant.values()))]
     unknown = groups.index[groups.map(tidy).isin(BLANK)]
     if len(unknown):

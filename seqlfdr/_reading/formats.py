@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['H5_START', 'recognised', 'source_of_text', 'source_of_anndata', 'source_of_h5ad', 'source_of_binary']
 
-# %% ../../nbs/reading/04_formats.ipynb #be30382a
+# %% ../../nbs/reading/04_formats.ipynb #86c4658c
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -18,12 +18,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.checks import MAX_CELLS
-from .._base.column_kinds import names_sets
+from .._base.checks import MAX_CELLS, name_some
+from .._base.column_kinds import BATCH_NAME, names_sets
 from .._base.frames import anndata_parts, anndata_values, made_unique
 from .._base.metadata import is_default
 from .._files.numbers import could_be_number
-from .._files.pseudobulk import on_disk, pool_metadata, pool_sums
+from .._files.pseudobulk import holds_logs, on_disk, pool_metadata, pool_sums
 from .._files.tables import GCT_MARKS, Row, Table, table_of_rows, table_of_text
 from .choices import Choices, Notes, named_group, refuse_cells_as_units
 from seqlfdr._reading.sources import (
@@ -326,7 +326,7 @@ def _parquet(name: str, content: bytes) -> Source:
     frame = frame.reset_index(drop=is_default(frame.index), allow_duplicates=True)
     return _with_tool(source_of_frame(name, frame))
 
-# %% ../../nbs/reading/04_formats.ipynb #4332a32b
+# %% ../../nbs/reading/04_formats.ipynb #9ac0fed9
 _FEW_VALUES = 8
 _MOST_CODES = 50
 
@@ -339,6 +339,11 @@ def _pooling_titles(obs: pd.DataFrame, choices: Choices) -> tuple[list[str], lis
         used.add(tidy(obs.columns[group]))
     elif not choices.one_group:
         used.update(tidy(title) for title in obs if obs[title].nunique() <= _FEW_VALUES)
+
+    unit = obs.columns[position_of(str(choices.unit), list(obs), "obs", "unit")]
+    for title in filter(BATCH_NAME.fullmatch, obs):
+        if obs.groupby([unit, title], observed=True).ngroups <= _FEW_VALUES * obs[unit].nunique():
+            used.add(tidy(title))
 
     amounts = set(map(tidy, choices.covariates)) - set(map(tidy, choices.categorical))
     amounts -= {tidy(title) for title in (choices.unit, *choices.where) if title}
@@ -357,6 +362,17 @@ def _as_metadata(obs: pd.DataFrame) -> Metadata:
     }
 
 
+def _pool_names(name: str, obs: pd.DataFrame, keys: list[str], choices: Choices) -> pd.Series:
+    """For each cell. One that is to be left out is a pool by itself, under its own name."""
+    numbers = obs.groupby(keys, observed=True, dropna=False, sort=False).ngroup().to_numpy()
+    _, first_cells = np.unique(numbers, return_index=True)
+    labels = map(", ".join, zip(*_as_metadata(obs[keys].iloc[first_cells]).values(), strict=True))
+    names = pd.Series(np.array(made_unique(list(labels)), dtype=object)[numbers])
+    donors = obs.iloc[:, position_of(str(choices.unit), list(obs), name, "unit")]
+    is_left_out = obs.index.isin(set(choices.exclude) - set(donors.astype(str)))
+    return names.mask(is_left_out, obs.index.to_numpy())
+
+
 def _pooled(name: str, cells: Any, choices: Choices) -> Source | None:
     """None if a value is missing or infinite, since a sum would hide where."""
     obs = cells.obs.rename(columns=str)
@@ -365,23 +381,39 @@ def _pooled(name: str, cells: Any, choices: Choices) -> Source | None:
         if title and not (option == "group" and choices.one_group):
             position_of(title, list(obs), name, option)
     keys, averaged = _pooling_titles(obs, choices)
-    pool_of_cell = obs.groupby(keys, observed=True, dropna=False, sort=False).ngroup().to_numpy()
+    pool_of_cell, names = pd.factorize(_pool_names(name, obs, keys, choices))
     sums = pool_sums(anndata_values(cells, choices.value_column), pool_of_cell)
     if not np.isfinite(sums).all():
         return None
-    _, first_cells, counts = np.unique(pool_of_cell, return_index=True, return_counts=True)
-    matrix = pd.DataFrame(sums.T, cells.var.index, made_unique(list(obs.index[first_cells])))
     metadata = _as_metadata(pool_metadata(obs, pool_of_cell, averaged))
-    source = source_of_matrix(name, "AnnData", matrix, metadata)
-    return replace(source, annotations=cells.var, cell_counts=np.append(0, counts))
+    source = source_of_matrix(
+        name, "AnnData", pd.DataFrame(sums.T, cells.var.index, names), metadata
+    )
+    counts = np.append(0, np.bincount(pool_of_cell))
+    return replace(source, annotations=cells.var, cell_counts=counts)
 
-# %% ../../nbs/reading/04_formats.ipynb #96fbc1c3
-def source_of_anndata(name: str, cells: Any, choices: Choices, has_sheet: bool) -> Source:
+
+def _check_counts(name: str, cells: Any, choices: Choices, notes: Notes) -> None:
+    if not holds_logs(anndata_values(cells, choices.value_column)):
+        return
+    advice = "Name the layer that has the raw counts with value_column"
+    advice += f"; it has {name_some(cells.layers) or 'no layers'}"
+    if choices.transform == "log-cpm" or (choices.spec and choices.spec.statistic.sums_runs):
+        raise ValueError(f"{name} seems to hold logs, and not counts. {advice}")
+    if not choices.spec:
+        notes.append(f"The values look like logs, which must not be tested as counts. {advice}.")
+
+# %% ../../nbs/reading/04_formats.ipynb #34b192d7
+def source_of_anndata(
+    name: str, cells: Any, choices: Choices, notes: Notes, has_sheet: bool
+) -> Source:
     """An AnnData's matrix, with its `obs` as metadata."""
     if not all(cells.shape):
         raise ValueError(f"{name} holds no data")
     obs = cells.obs.rename(columns=str)
-    needs_rows = has_sheet or choices.transform == "log2" or obs.index.isin(choices.exclude).any()
+    if choices.unit:
+        _check_counts(name, cells, choices, notes)
+    needs_rows = has_sheet or choices.transform == "log2"
     pooled = _pooled(name, cells, choices) if choices.unit and not needs_rows else None
     if pooled:
         return pooled
@@ -402,24 +434,26 @@ def source_of_anndata(name: str, cells: Any, choices: Choices, has_sheet: bool) 
     return replace(source, annotations=cells.var)
 
 
-def source_of_h5ad(name: str, file: Path | BytesIO, choices: Choices, has_sheet: bool) -> Source:
+def source_of_h5ad(
+    name: str, file: Path | BytesIO, choices: Choices, notes: Notes, has_sheet: bool
+) -> Source:
     _library("anndata", "anndata", name)
     try:
         cells = on_disk(file)
     except Exception as error:
         raise ValueError(f"{name} cannot be read as .h5ad: {error}") from error
-    return source_of_anndata(name, cells, choices, has_sheet)
+    return source_of_anndata(name, cells, choices, notes, has_sheet)
 
 
 H5_START = b"\x89HDF"
 
 
 def source_of_binary(
-    name: str, content: bytes, choices: Choices, has_sheet: bool = False
+    name: str, content: bytes, choices: Choices, notes: Notes, has_sheet: bool = False
 ) -> Source | None:
     """The table in a Parquet or an .h5ad file, or None if the content is neither."""
     if content.startswith(b"PAR1"):
         return _parquet(name, content)
     if content.startswith(H5_START):
-        return source_of_h5ad(name, BytesIO(content), choices, has_sheet)
+        return source_of_h5ad(name, BytesIO(content), choices, notes, has_sheet)
     return None

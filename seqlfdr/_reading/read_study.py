@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lay_out', 'Opened', 'open_files', 'study_of', 'read_for', 'read_study', 'read_results']
 
-# %% ../../nbs/reading/12_read_study.ipynb #c262e6b9
+# %% ../../nbs/reading/12_read_study.ipynb #6dfa8d43
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.checks import name_some, warn
+from .._base.checks import TooFewSamples, name_some, warn
 from .._base.column_kinds import as_numbers, spans_groups
 from .._base.frames import is_anndata, made_unique
 from .._base.inputs import Study
@@ -84,7 +84,7 @@ from .._scores.scales import kind_of_values, log2_intensities, log_cpm
 from .._scores.table_rows import refuse_stack
 from .._study.spec import Spec
 
-# %% ../../nbs/reading/12_read_study.ipynb #447b25f6
+# %% ../../nbs/reading/12_read_study.ipynb #c825d769
 _ZIP = b"PK\x03\x04"
 
 
@@ -108,13 +108,13 @@ def _open_source(
     if path.is_dir():
         return source_of_folder(path, sheet_path, choices, notes), None
     if _is_h5ad(path):  # it may be larger than the memory
-        return source_of_h5ad(path.name, path, choices, bool(sheet_path)), None
+        return source_of_h5ad(path.name, path, choices, notes, bool(sheet_path)), None
     content = read_bytes(path)
     if content.startswith(_ZIP):
         worksheet = read_worksheet(path.name, content, choices.worksheet)
         table = _table_of_worksheet(path.name, worksheet, notes)
         return recognised(table, choices, notes), worksheet.title
-    binary = source_of_binary(path.name, content, choices, bool(sheet_path))
+    binary = source_of_binary(path.name, content, choices, notes, bool(sheet_path))
     if binary:
         return binary, None
     text = as_utf8(path.name, content, choices.encoding, notes)
@@ -127,7 +127,7 @@ def _open_sheet(path: Path, data_worksheet: str | None, choices: Choices, notes:
     if content.startswith(_ZIP):
         worksheet = read_worksheet(path.name, content, None, samples=True, taken=data_worksheet)
         return Sheet.of(_table_of_worksheet(path.name, worksheet, notes))
-    binary = source_of_binary(path.name, content, Choices())
+    binary = source_of_binary(path.name, content, Choices(), notes)
     if binary:
         return Sheet(path.name, binary.header, list(map(binary.column, range(len(binary.header)))))
     text = as_utf8(path.name, content, choices.encoding, notes)
@@ -155,7 +155,7 @@ def _find_samples(source: Source, sheet: Sheet | None, choices: Choices, notes: 
         return layout
     raise _not_samples(source)
 
-# %% ../../nbs/reading/12_read_study.ipynb #b42f4dc6
+# %% ../../nbs/reading/12_read_study.ipynb #f52f13c2
 def _check_layout(layout: Layout) -> None:
     file = layout.source.name
     if not layout.features.size:
@@ -171,7 +171,10 @@ def _check_layout(layout: Layout) -> None:
 def lay_out(path: Any, sheet_path: Path | None, choices: Choices, notes: Notes) -> Layout:
     """The layout of a file or an AnnData, and of its sheet."""
     if is_anndata(path):
-        source, worksheet = source_of_anndata("AnnData", path, choices, bool(sheet_path)), None
+        source, worksheet = (
+            source_of_anndata("AnnData", path, choices, notes, bool(sheet_path)),
+            None,
+        )
     else:
         source, worksheet = _open_source(path, sheet_path, choices, notes)
     sheet = None
@@ -386,7 +389,7 @@ def open_files(data: Any, samples: FilePath | None, choices: Choices) -> Opened:
         origin = Origin(tuple(notes), input_files(*paths), input_checksums(*paths))
     return Opened(layout, names, metadata, cells, title, question, excluded_units, origin)
 
-# %% ../../nbs/reading/12_read_study.ipynb #ce4270bb
+# %% ../../nbs/reading/12_read_study.ipynb #96c62271
 def _in_wanted_units(
     opened: Opened, metadata: pd.DataFrame, groups: pd.Series | None, choices: Choices, notes: Notes
 ) -> pd.Series:
@@ -398,7 +401,7 @@ def _in_wanted_units(
     choices = replace(choices, exclude=opened.excluded_units)
     is_wanted = in_wanted_units(units, subjects, cells, choices, notes)
     if not is_wanted.any():
-        raise ValueError(f"no sample is left. {notes[-1].rstrip('.')}")
+        raise TooFewSamples(f"no sample is left. {notes[-1].rstrip('.')}")
     return units[is_wanted]
 
 # %% ../../nbs/reading/12_read_study.ipynb #21561efb

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Stratum', 'Stratified', 'after_strata', 'with_amendment']
 
-# %% ../../nbs/strata/02_looks.ipynb #cdefbc70
+# %% ../../nbs/strata/02_looks.ipynb #64491cec
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from .._base.checks import ChoiceNeeded
 from .._base.inputs import as_units
+from .._reading.vocabulary import tidy_label
 from .._record.revisions import Occasion, after_amendment, after_revision
 from .._record.target import TargetMoved
 from .reading import StratumData
@@ -20,7 +21,7 @@ from .._study.snapshot import Snapshot
 from .._study.spec import resolve
 from .._study.state import State
 
-# %% ../../nbs/strata/02_looks.ipynb #59cd3053
+# %% ../../nbs/strata/02_looks.ipynb #87e39d45
 @dataclass(frozen=True, eq=False)
 class Stratum:
     """A stratum's latest look, and its problem if that was not the study's latest."""
@@ -30,6 +31,15 @@ class Stratum:
     donors: int | None = None
     cells_per_donor: float | None = None
     missed_amendment: str | None = None
+    is_faulty: bool = False
+
+    @property
+    def is_unsettled(self) -> bool:
+        if self.is_faulty:
+            return True
+        if self.snapshot is None or (self.problem and self.missed_amendment):
+            return False
+        return not self.snapshot.look.stopped
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,26 +54,40 @@ class Stratified:
         return {name: x.snapshot for name, x in self.strata.items() if x.snapshot and not x.problem}
 
     @property
+    def states(self) -> dict[str, State]:
+        """Of every stratum that has a record."""
+        return {name: x.snapshot.state for name, x in self.strata.items() if x.snapshot}
+
+    @property
     def any_state(self) -> State:
         """The options are the same in every tested stratum, and there is always one."""
         return next(iter(self.tested.values())).state
 
     @property
     def stopped(self) -> bool:
-        return all(snapshot.look.stopped for snapshot in self.tested.values())
+        return not any(stratum.is_unsettled for stratum in self.strata.values())
 
     @property
     def files(self) -> list[Path]:
         return [file for x in self.tested.values() for file in x.state.origin.files]
 
-# %% ../../nbs/strata/02_looks.ipynb #036d45bc
+# %% ../../nbs/strata/02_looks.ipynb #38dfe0da
 def _set_aside(stratum: Stratum, problem: str, occasion: Occasion) -> Stratum:
-    reason = occasion.reason if stratum.snapshot else None
-    return replace(stratum, problem=problem, missed_amendment=reason or stratum.missed_amendment)
+    """If it has a record, that says what happened."""
+    last = stratum.snapshot
+    if last is None:
+        return replace(stratum, problem=problem)
+    _, noted = after_amendment(
+        last.state, last, {}, Occasion(occasion.day, note=f"Not tested: {problem}")
+    )
+    reason = occasion.reason or stratum.missed_amendment
+    return replace(stratum, snapshot=noted, problem=problem, missed_amendment=reason)
 
 
 def _after_data(old: Stratum, data: StratumData, options: Options, occasion: Occasion) -> Stratum:
-    old = replace(old, donors=data.donors, cells_per_donor=data.cells_per_donor)
+    old = replace(
+        old, donors=data.donors, cells_per_donor=data.cells_per_donor, is_faulty=data.is_faulty
+    )
     if data.study is None:
         return _set_aside(old, data.problem, occasion)
     state = old.snapshot.state if old.snapshot else State(resolve(options))
@@ -73,7 +97,7 @@ def _after_data(old: Stratum, data: StratumData, options: Options, occasion: Occ
     except (TargetMoved, ChoiceNeeded):
         raise
     except ValueError as error:
-        return _set_aside(old, str(error), occasion)
+        return _set_aside(replace(old, is_faulty=True), str(error), occasion)
     return replace(old, snapshot=snapshot, problem="", missed_amendment=None)
 
 
@@ -81,16 +105,17 @@ def after_strata(
     study: Stratified, data: list[StratumData], options: Options, occasion: Occasion
 ) -> Stratified:
     """The study, with all its data so far in place of the old."""
-    strata = {
-        own.name: _after_data(study.strata.get(own.name, Stratum()), own, options, occasion)
-        for own in data
-    }
+    spellings = {tidy_label(name): name for name in study.strata}
+    strata = {}
+    for own in data:
+        name = spellings.get(tidy_label(own.name), own.name)
+        strata[name] = _after_data(study.strata.get(name, Stratum()), own, options, occasion)
     if all(stratum.problem for stratum in strata.values()):
         name, first = next(iter(strata.items()))
         raise ValueError(f"no {study.by} could be tested. In {name!r}, {first.problem}")
     for name, old in study.strata.items():
         if name not in strata and old.snapshot:
-            absent = replace(old, donors=None, cells_per_donor=None)
+            absent = replace(old, donors=None, cells_per_donor=None, is_faulty=False)
             strata[name] = _set_aside(absent, "it is not in these data", occasion)
     return Stratified(data[0].by, strata)
 

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['StratumData', 'read_strata']
 
-# %% ../../nbs/strata/01_reading.ipynb #62440875
+# %% ../../nbs/strata/01_reading.ipynb #74fc1121
 from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from .._base.checks import ChoiceNeeded, listed
+from .._base.checks import ChoiceNeeded, TooFewSamples, listed
 from .._base.inputs import Study
 from .._files.opening import FilePath
 from .._reading.choices import Choices, Notes
@@ -19,7 +19,7 @@ from .._reading.designs import BLANK, matching_samples
 from .._reading.read_study import Opened, open_files, study_of
 from .._reading.vocabulary import position_of, tidy
 
-# %% ../../nbs/strata/01_reading.ipynb #6b1a0d64
+# %% ../../nbs/strata/01_reading.ipynb #0901e48e
 @dataclass(frozen=True, eq=False)
 class StratumData:
     """A stratum's study, or why it has none."""
@@ -28,6 +28,7 @@ class StratumData:
     name: str
     study: Study | None = None
     problem: str = ""
+    is_faulty: bool = False  # the problem is something other than too few samples
     donors: int | None = None  # with a unit
     cells_per_donor: float | None = None  # the median, if the rows are cells
 
@@ -42,7 +43,7 @@ def _too_few(study: Study) -> str:
     thin = "".join(f". {x.rstrip('.')}" for x in study.notes if x.startswith("Left out, with"))
     return f"it needs two samples in each of two groups, and has {has}{thin}"
 
-# %% ../../nbs/strata/01_reading.ipynb #3f47b330
+# %% ../../nbs/strata/01_reading.ipynb #f125380e
 _MIN_CELLS = 10
 
 
@@ -55,7 +56,8 @@ def _with_min_cells(opened: Opened, strata: pd.Series, choices: Choices) -> Choi
     if choices.min_cells or not choices.unit:
         return choices
     donors = _column(opened, choices.unit, "unit")
-    are_cells = opened.cells.groupby([donors, strata]).sum().mean() >= _MIN_CELLS
+    sizes = opened.cells.groupby([strata, donors]).sum()
+    are_cells = sizes.groupby(level=0).median().max() >= _MIN_CELLS
     return replace(choices, min_cells=_MIN_CELLS) if are_cells else choices
 
 
@@ -69,7 +71,7 @@ def _cells_by_donor(study: Study, donors: pd.Series) -> pd.Series:
 
     return study.runs.groupby(donor_of).sum()
 
-# %% ../../nbs/strata/01_reading.ipynb #ece64657
+# %% ../../nbs/strata/01_reading.ipynb #b2c8e01b
 def _read_stratum(
     opened: Opened, name: str, metadata: pd.DataFrame, choices: Choices, notes: Notes
 ) -> StratumData:
@@ -78,7 +80,8 @@ def _read_stratum(
     except ChoiceNeeded:
         raise
     except ValueError as error:
-        return StratumData(str(choices.by), name, problem=str(error))
+        is_faulty = not isinstance(error, TooFewSamples)
+        return StratumData(str(choices.by), name, problem=str(error), is_faulty=is_faulty)
     problem = _too_few(study)
     data = StratumData(str(choices.by), name, None if problem else study, problem)
     if not choices.unit:

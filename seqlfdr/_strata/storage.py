@@ -25,8 +25,8 @@ from seqlfdr._files.storage import (
 from .._record.forecasts import with_forecast
 from .looks import Stratified, Stratum
 
-# %% ../../nbs/strata/04_storage.ipynb #342bd70b
-_DESCRIBED = ("problem", "donors", "cells_per_donor", "missed_amendment")
+# %% ../../nbs/strata/04_storage.ipynb #180aa334
+_DESCRIBED = ("problem", "donors", "cells_per_donor", "missed_amendment", "is_faulty")
 
 
 def holds_strata(path: FilePath) -> bool:

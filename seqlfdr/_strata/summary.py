@@ -92,31 +92,32 @@ def summary_for_reading(study: Stratified) -> pd.DataFrame:
     }
     return pd.DataFrame({title: x for title, x in columns.items() if any(x)})
 
-# %% ../../nbs/strata/03_summary.ipynb #5b6c0799
+# %% ../../nbs/strata/03_summary.ipynb #9de391b5
 def strata_headline(study: Stratified) -> str:
     tested = study.tested
     going_on = sum(not snapshot.look.stopped for snapshot in tested.values())
     strata = f"{counted(len(tested), 'stratum', 'strata')} of {study.by!r}"
     untested = len(study.strata) - len(tested)
     others = f" {untested} more could not be tested." if untested else ""
-    if going_on:
+    holding_up = [name for name, x in study.strata.items() if x.problem and x.is_unsettled]
+    if holding_up:
+        others += f" There is no STOP without {listed(holding_up)}."
+    if not study.stopped:
         return f"CONTINUE: {len(tested) - going_on} of {strata} can stop so far.{others}"
     return f"STOP: {'all ' if len(tested) > 1 else ''}{strata} can stop.{others}"
 
 
 def _own_remarks(snapshot: Snapshot) -> list[tuple[str, str]]:
     verdict = verdict_of(snapshot, look_ahead=False)
-    notes = snapshot.state.origin.notes
+    remarks = []
+    if not (verdict.stopped or snapshot.future.forecast):  # so its row says nothing
+        remarks.append(("Next", verdict.next_step))
+    for note in snapshot.state.origin.notes:
+        if note.startswith(("Left out, ", "Left out rows with")):
+            remarks.append(("Samples", note))
+    remarks += [("Warning", text) for text in verdict.warnings]
     labels = [x for x in ("Amended", "Caution", "Direction") if x in verdict.remarks]
-    return [
-        *(
-            ("Samples", note)
-            for note in notes
-            if note.startswith(("Left out, ", "Left out rows with"))
-        ),
-        *(("Warning", text) for text in verdict.warnings),
-        *((label, verdict.remarks[label]) for label in labels),
-    ]
+    return remarks + [(label, verdict.remarks[label]) for label in labels]
 
 
 def strata_remarks(study: Stratified) -> list[tuple[str, str]]:
@@ -130,7 +131,9 @@ def strata_remarks(study: Stratified) -> list[tuple[str, str]]:
         )
     ]
     lines += [
-        ("Not tested", f"{name}: {x.problem}.") for name, x in study.strata.items() if x.problem
+        ("Not tested", f"{name}: {x.problem.rstrip('.')}.")
+        for name, x in study.strata.items()
+        if x.problem
     ]
     sharing = defaultdict(list)
     for name, snapshot in study.tested.items():
