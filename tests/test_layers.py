@@ -34,7 +34,7 @@ LAYERS = [
     "interface",
     "widgets",
 ]
-NAMED_TUPLE_METHODS = {"_asdict", "_fields", "_replace"}
+NAMED_TUPLE_METHODS = {"_asdict", "_fields", "_make", "_replace"}
 
 
 def imported(name, source):

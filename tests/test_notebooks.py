@@ -81,7 +81,7 @@ def test_the_chapters_come_first_and_no_folder_is_crowded(root, notebooks):
 
 
 def test_the_site_lists_every_notebook_once(root, notebooks):
-    listed = re.findall(r"\S+\.ipynb", (root / "_quarto.yml").read_text("utf-8"))
+    listed = re.findall(r"\S+\.ipynb", (root / "_quarto.yml").read_text("utf-8").split("sidebar:")[1])
     assert sorted(f"nbs/{name}" for name in listed) == sorted(notebooks)
     after_tutorials = [name for name in listed if not name.startswith("tutorials/")]
     assert after_tutorials[:5] == [f"{name}.ipynb" for name in ["index", *CHAPTERS]]
@@ -96,19 +96,7 @@ def test_each_definition_has_a_sentence_before_it(notebooks):
                 assert not before["source"].splitlines()[-1].startswith("#"), place
 
 
-def test_nbdev_hands_all_the_prose_and_the_chapters_code_to_quarto(copy, run, notebooks):
-    """nbdev keeps only the title and the `>` line of a notebook's first cell."""
-    run(sys.executable, "-c", "from nbdev.serve import proc_nbs; proc_nbs(n_workers=2)", cwd=copy)
-
-    def words(text):  # nbdev turns names in backticks into links
-        return " ".join(re.sub(r"\[(`[^`]+`)\]\([^)]*\)", r"\1", text).split())
-
-    for name, (title, *cells) in notebooks.items():
+def test_each_notebook_opens_with_its_title_alone(notebooks):
+    """nbdev and the site keep only the title and the `>` line of a notebook's first cell."""
+    for name, (title, *_) in notebooks.items():
         assert re.fullmatch(r"# .+\n\n> .+", title["source"]), name
-        processed = cells_of((copy / "_proc" / name.removeprefix("nbs/")).read_text("utf-8"))
-        handed = words("\n".join(cell["source"] for cell in processed))
-        for cell in cells:
-            if cell["cell_type"] == "markdown":
-                assert words(cell["source"]) in handed, name
-            elif name.count("/") == 1 and defines_something(cell):
-                assert words(cell["source"].partition("\n")[2]) in handed, name

@@ -20,7 +20,7 @@ from .story import amendments
 from .tables import looks_changed
 from .words import adjustments, counted, discoveries, percent, sentences
 
-# %% ../../nbs/verdict/04_remarks.ipynb #f11445a9
+# %% ../../nbs/verdict/04_remarks.ipynb #876061ff
 def _errors(snapshot: Snapshot) -> str:
     look = snapshot.look
     rule = snapshot.spec.rule
@@ -42,12 +42,14 @@ def _caution(snapshot: Snapshot) -> str:
     if not (snapshot.look.discoveries and snapshot.whole.labels):
         return ""
     fewest = min(group.n.max() for group in snapshot.whole.groups)
-    if fewest > 3:
+    if fewest > 10:
         return ""
-    return (
-        f"With {counted(fewest, 'sample')} in a group, the share of false discoveries varies a lot "
-        "between studies, and can be several times the limit. Confirm those that matter."
+    risk = (
+        "With 3 to 10 real samples a group, about 1 study in 40 had over a quarter of its "
+        "discoveries false."
     )
+    unmeasured = "With fewer, the risk has not been measured." if fewest < 3 else ""
+    return sentences(risk, unmeasured, "Confirm those that matter.")
 
 # %% ../../nbs/verdict/04_remarks.ipynb #fee4772e
 def found_by_bh(snapshot: Snapshot) -> int | None:
