@@ -20,7 +20,7 @@ from .._record.events import our_version
 from .._study.snapshot import Snapshot
 from .._verdict.words import adjustments, counted, large_changes, percent, sentences, share
 
-# %% ../../nbs/budget/03_words.ipynb #ed195d18
+# %% ../../nbs/budget/03_words.ipynb #2149cb46
 def _two_digits(number: float) -> str:
     return f"{float(f'{number:.2g}'):,.10g}"
 
@@ -105,7 +105,7 @@ def notes_on(
     notes.append(
         f"Power is the rule's cautious estimate of the share found of the "
         f"{large_changes(planner.snapshot)}, among the {_tests(planner)} that the pilot can test. "
-        "For twofold changes in counts, its range held seven or eight times in ten."
+        "For twofold changes in counts, its range held seven to nine times in ten."
     )
     if waits_for_tiny_changes(planner.snapshot):
         notes.append(

@@ -34,7 +34,7 @@ from .._verdict.verdict import as_text, html_of, verdict_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #86d81662
+# %% ../../nbs/interface/01_result.ipynb #49ccda3b
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -266,7 +266,7 @@ class Result:
         -------
         DataFrame
             A row for each pair of `samples` and `depth`: its `power`, which falls between `low`
-            and `high` seven or eight times in ten, and its `discoveries`. With a depth above 1,
+            and `high` seven to nine times in ten, and its `discoveries`. With a depth above 1,
             `newly_testable` counts the genes that would be gained besides. The notes that are
             shown beneath it are in ``attrs["notes"]``.
         """
