@@ -81,7 +81,9 @@ def test_the_chapters_come_first_and_no_folder_is_crowded(root, notebooks):
 
 
 def test_the_site_lists_every_notebook_once(root, notebooks):
-    listed = re.findall(r"\S+\.ipynb", (root / "_quarto.yml").read_text("utf-8").split("sidebar:")[1])
+    listed = re.findall(
+        r"\S+\.ipynb", (root / "_quarto.yml").read_text("utf-8").split("sidebar:")[1]
+    )
     assert sorted(f"nbs/{name}" for name in listed) == sorted(notebooks)
     after_tutorials = [name for name in listed if not name.startswith("tutorials/")]
     assert after_tutorials[:5] == [f"{name}.ipynb" for name in ["index", *CHAPTERS]]
