@@ -75,8 +75,6 @@ website:
           - scores/12_detection.ipynb
           - scores/07_scales.ipynb
           - scores/08_results_tables.ipynb
-          - scores/10_table_rows.ipynb
-          - scores/11_table_scales.ipynb
       - section: Evidence
         contents:
           - evidence/trust.ipynb
@@ -110,6 +108,8 @@ website:
           - scores/01_z_scores.ipynb
           - scores/02_running_statistics.ipynb
           - scores/03_custom_statistic.ipynb
+          - scores/10_table_rows.ipynb
+          - scores/11_table_scales.ipynb
       - section: Statistics
         contents:
           - statistics/01_statistic.ipynb
