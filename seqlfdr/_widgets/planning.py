@@ -60,7 +60,7 @@ def planning_content(planner: Planner, samples: int, depth: float, **prices: Any
     ]
     return "<br>".join(lines), figure
 
-# %% ../../nbs/widgets/07_planning.ipynb #231d9941
+# %% ../../nbs/widgets/07_planning.ipynb #c4a6b277
 _SAMPLES = [*range(4, 41, 2), 48, 60, 72, 80, 100, 120, 160, 200, 300, 400, 600, 1000]
 _DEPTHS = [0.05, 0.1, 0.15, 0.25, 0.5, 0.75, 1, 1.5, 2, 4]
 _BUDGETS = [0, *range(1000, 6000, 500), 6000, 8000, 10_000, 15_000, 20_000, 30_000, 50_000, 100_000]
@@ -76,7 +76,7 @@ class PlanningExplorer(Explorer):
             "samples": ladder("samples", 12, _SAMPLES),
             "depth": ladder("depth", 1, _DEPTHS),
             "budget": ladder("budget", 0, _BUDGETS),
-            "sample_cost": w.FloatText(150, description="a sample costs", **CONTROL_STYLE),
+            "sample_cost": w.FloatText(150, description="sample cost", **CONTROL_STYLE),
             "million_reads_cost": w.FloatText(4, description="1M reads cost", **CONTROL_STYLE),
             "added": w.Checkbox(description="add to this study", **CONTROL_STYLE),
         }
