@@ -229,3 +229,10 @@ def test_a_stratum_without_a_compared_group_says_so(deliver):
     cells.obs.loc[cells.obs["donor"].isin(["d1", "d3"]), "condition"] = "other"
     strata = sq.look_by(cells, "cell_type", contrast="treated - control", **OPTIONS)
     assert "B: Collect samples of 'control'" in " ".join(str(strata).split())
+
+
+def test_a_note_that_the_summary_repeats_is_printed_once(tissues, look):
+    pd.read_csv("sheet.csv")[1:].to_csv("sheet.csv", index=False)
+    text = look("table.csv --samples sheet.csv --by tissue")
+    assert text.count("but not in the sheet") == text.count("Left out rows with no") == 1
+    assert "Groups are from 'group'" in text

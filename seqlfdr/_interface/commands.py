@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CONTINUE_STATUS', 'run_replay', 'run_look', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #a5667d85
+# %% ../../nbs/interface/08_commands.ipynb #9d1ba967
 import sys
 import warnings
 from collections.abc import Iterable
@@ -30,6 +30,7 @@ from seqlfdr._interface.settings import (
     Settings,
     changes_without_data,
     merged,
+    occasion_of,
     settings_of,
     taken_by,
     with_study_named,
@@ -38,7 +39,7 @@ from .writing import check_room, write_result, write_strata, writer_for
 from .._models.two_group import TwoGroupModel
 from .._reading.folders import input_files
 from .._reading.read_study import read_for, read_results, read_study
-from .._record.events import events_of, today
+from .._record.events import events_of
 from .._record.forecasts import with_forecast
 from .._record.revisions import Occasion, after_amendment, after_revision, refuse_other_feed
 from .._record.target import TargetMoved
@@ -49,7 +50,7 @@ from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
 from .._strata.looks import Stratified
 from .._strata.storage import holds_strata
-from .._strata.summary import strata_as_text
+from .._strata.summary import is_remarked_on, strata_as_text
 from .._study.entries import Event
 from .._study.kept_units import contrasts_among
 from .._study.options import Options
@@ -296,7 +297,7 @@ def _print_record(before: State | None, after: State, given: Settings) -> None:
     else:
         _print_events(f"These are the data of look {looks} in {name}, so no new look.", news)
 
-# %% ../../nbs/interface/08_commands.ipynb #3855795d
+# %% ../../nbs/interface/08_commands.ipynb #f4ee51cc
 def _open_study(given: Settings) -> tuple[State | None, Snapshot | None]:
     if "study" not in given:
         return None, None
@@ -316,19 +317,12 @@ def _look_at_one(given: Settings) -> int:
     _costs(given)  # a bad price need not wait for the data
     state, last = _open_study(given)
     _check_outputs(given, state.origin.files if state else ())
-    occasion = Occasion()
-    if "study" in given:
-        occasion = Occasion(today(), reason=given.get("amend"), note=given.get("note"))
-
-    try:
-        with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
-            if state is None or "path" in given:
-                snapshot = _look_at_data(state, given, occasion)
-            else:
-                snapshot = _look_at_study(state, last, given, occasion)
-    except TargetMoved as refusal:
-        raise TargetMoved(refusal.moves, 'add --amend "the reason"') from None
-
+    occasion = occasion_of(given)
+    with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
+        if state is None or "path" in given:
+            snapshot = _look_at_data(state, given, occasion)
+        else:
+            snapshot = _look_at_study(state, last, given, occasion)
     plans = _plans(snapshot, given)
     if "study" in given:
         if state is None or _has_news(state, snapshot.state):
@@ -336,12 +330,13 @@ def _look_at_one(given: Settings) -> int:
         _print_record(state, snapshot.state, given)
     return _report(Result(snapshot), given, plans)
 
-# %% ../../nbs/interface/08_commands.ipynb #74ebc7a4
+# %% ../../nbs/interface/08_commands.ipynb #d3687ecb
 def _print_shared_notes(study: Stratified) -> None:
-    first, *others = (x.state.origin.notes[1:] for x in study.tested.values())
-    remarks = strata_as_text(study)
-    for note in first:
-        if all(note in notes for notes in others) and note[:40] not in remarks:
+    first, *others = study.tested.values()
+    for note in first.state.origin.notes[1:]:
+        is_shared = all(note in other.state.origin.notes for other in others)
+        comes_later = is_remarked_on(note) or note in first.findings.values()
+        if is_shared and not comes_later:
             print(_as_note(note))
 
 
@@ -369,10 +364,7 @@ def _look_at_strata(given: Settings) -> int:
                 "one stratum, use --where"
             )
     _check_outputs(given)
-    try:
-        before, study = look_at_strata(given)
-    except TargetMoved as refusal:
-        raise TargetMoved(refusal.moves, 'add --amend "the reason"') from None
+    before, study = look_at_strata(given)
 
     try:
         if "path" in given:
@@ -390,9 +382,11 @@ def _look_at_strata(given: Settings) -> int:
 def run_look(given: Settings) -> int:
     """`seqlfdr look`."""
     given = with_study_named(given)
-    if "by" in given or ("study" in given and holds_strata(given["study"])):
-        return _look_at_strata(given)
-    return _look_at_one(given)
+    has_strata = "by" in given or ("study" in given and holds_strata(given["study"]))
+    try:
+        return _look_at_strata(given) if has_strata else _look_at_one(given)
+    except TargetMoved as refusal:
+        raise TargetMoved(refusal.moves, 'add --amend "the reason"') from None
 
 # %% ../../nbs/interface/08_commands.ipynb #d19a5bf4
 def run_demo(given: Settings) -> None:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['look_at_strata', 'Strata', 'look_by']
 
-# %% ../../nbs/interface/07_look_by.ipynb #83515a6b
+# %% ../../nbs/interface/07_look_by.ipynb #8e827bef
 import warnings
 from collections.abc import Iterator, Mapping
 from os import PathLike
@@ -21,6 +21,7 @@ from seqlfdr._interface.settings import (
     Settings,
     changes_without_data,
     merged,
+    occasion_of,
     settings_of,
     taken_by,
     with_study_named,
@@ -29,7 +30,6 @@ from .writing import write_strata
 from .._reading.choices import choices_from
 from .._reading.read_study import read_study
 from .._reading.vocabulary import tidy
-from .._record.events import today
 from .._record.revisions import Occasion
 from .._strata.looks import Stratified, after_strata, with_amendment
 from .._strata.reading import read_strata
@@ -46,7 +46,7 @@ from .._study.options import Options
 from .._study.spec import resolve
 from .._verdict.verdict import framed, table_html
 
-# %% ../../nbs/interface/07_look_by.ipynb #fa6f1a07
+# %% ../../nbs/interface/07_look_by.ipynb #de844b38
 def _look_at_data(before: Stratified | None, given: Settings, occasion: Occasion) -> Stratified:
     remembered = settings_of(before.any_state) if before else {}
     settings = merged(remembered, given, given.get("unset", ()))
@@ -77,15 +77,14 @@ def _saved_form(study: Stratified) -> list[Any]:
 def look_at_strata(given: Settings) -> tuple[Stratified | None, Stratified]:
     """The study before and after a look. The look is saved if there is a `study`."""
     before = checksum = None
-    occasion = Occasion()
+    occasion = occasion_of(given)
     if "study" in given:
-        occasion = Occasion(today(), reason=given.get("amend"), note=given.get("note"))
-        if "path" not in given or Path(given["study"]).expanduser().exists():
+        is_new = "path" in given and not Path(given["study"]).expanduser().exists()
+        if not is_new:
             before, checksum = load_strata(given["study"])
 
-    with warnings.catch_warnings(
-        action="ignore", category=SeqlfdrWarning
-    ):  # the verdicts have them
+    # The verdicts have the warnings.
+    with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
         if before is None or "path" in given:
             after = _look_at_data(before, given, occasion)
         else:

@@ -326,7 +326,7 @@ def _parquet(name: str, content: bytes) -> Source:
     frame = frame.reset_index(drop=is_default(frame.index), allow_duplicates=True)
     return _with_tool(source_of_frame(name, frame))
 
-# %% ../../nbs/reading/04_formats.ipynb #9ac0fed9
+# %% ../../nbs/reading/04_formats.ipynb #53ae572b
 _FEW_VALUES = 8
 _MOST_CODES = 50
 
@@ -366,8 +366,9 @@ def _pool_names(name: str, obs: pd.DataFrame, keys: list[str], choices: Choices)
     """For each cell. One that is to be left out is a pool by itself, under its own name."""
     numbers = obs.groupby(keys, observed=True, dropna=False, sort=False).ngroup().to_numpy()
     _, first_cells = np.unique(numbers, return_index=True)
-    labels = map(", ".join, zip(*_as_metadata(obs[keys].iloc[first_cells]).values(), strict=True))
-    names = pd.Series(np.array(made_unique(list(labels)), dtype=object)[numbers])
+    keys_of_pools = pd.DataFrame(_as_metadata(obs[keys].iloc[first_cells]))
+    labels = made_unique([", ".join(row) for row in keys_of_pools.to_numpy()])
+    names = pd.Series(np.array(labels, dtype=object)[numbers])
     donors = obs.iloc[:, position_of(str(choices.unit), list(obs), name, "unit")]
     is_left_out = obs.index.isin(set(choices.exclude) - set(donors.astype(str)))
     return names.mask(is_left_out, obs.index.to_numpy())
