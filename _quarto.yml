@@ -71,6 +71,7 @@ website:
           - scores/04_linear_model.ipynb
           - scores/09_contrasts.ipynb
           - scores/05_moderation.ipynb
+          - scores/13_group_spreads.ipynb
           - scores/06_counts.ipynb
           - scores/12_detection.ipynb
           - scores/07_scales.ipynb

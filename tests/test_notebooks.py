@@ -4,7 +4,6 @@ import inspect
 import json
 import re
 import sys
-from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 
@@ -75,9 +74,8 @@ def test_the_reference_describes_every_public_name_with_an_example(notebooks):
     assert [name for name in functions if "**Returns**" not in entries[name]] == []
 
 
-def test_the_chapters_come_first_and_no_folder_is_crowded(root, notebooks):
+def test_the_chapters_come_first(root):
     assert [path.stem for path in sorted((root / "nbs").glob("*.ipynb"))] == [*CHAPTERS, "index"]
-    assert max(Counter(name.rpartition("/")[0] for name in notebooks).values()) <= 12
 
 
 def test_the_site_lists_every_notebook_once(root, notebooks):

@@ -202,16 +202,20 @@ def _test(model: _Model, proteins: _Proteins) -> tuple[Floats, Floats]:
 
 
 def fit_with_gaps(
-    logs: Floats, variance: Floats, design: Design, curve: DetectionCurve
+    logs: Floats,
+    variance: Floats,
+    design: Design,
+    curve: DetectionCurve,
+    factors: Floats | float = 1,
 ) -> tuple[Floats, Floats]:
-    """Each protein's estimate and standard error."""
+    """Each protein's estimate and standard error. `factors` are on each sample's variance."""
     model = _model_of(design, curve)
     estimate, error = np.empty(logs.shape[1]), np.empty(logs.shape[1])
     for part in chunks(logs.shape[1], max(4_000_000 // model.prior.size**2, 1)):
         values = logs[:, part].T
         seen = ~np.isnan(values)
         means = np.nanmean(values, axis=1, keepdims=True)
-        precision = seen / variance[part, None]
+        precision = seen / (variance[part, None] * factors)
         odds = _STEEPER * curve.log_odds(means)
         proteins = _Proteins(np.nan_to_num(values - means), seen, precision, odds)
         estimate[part], error[part] = _test(model, proteins)

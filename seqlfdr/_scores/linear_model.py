@@ -8,16 +8,16 @@ __all__ = ['indicators', 'Design', 'Fit', 'fit_model', 'residual_variance', 'sta
 
 # %% ../../nbs/scores/04_linear_model.ipynb #248077f7
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.linalg import null_space
 from scipy.special import ndtri_exp
 
-from .._base.checks import Floats
+from .._base.checks import Floats, Ints
 from .._base.long_arrays import chunks
 from .._base.metadata import Covariates
 from .running_statistics import Scores, typical_df
@@ -64,6 +64,7 @@ class Design:
     columns: Floats  # orthonormal, and centred in each block; the last is the tested one
     n_effective: float
     robust: bool = False  # whether each stream's variance must allow for single odd units
+    groups: Ints | None = None  # each unit's, numbered from 0
 
     @classmethod
     def of(cls, tested: ArrayLike | None, covariates: Covariates, n: int) -> "Design":
@@ -90,11 +91,16 @@ class Design:
         """The part of a value for each unit that goes with the tested column."""
         return self.columns[:, -1] * (self.columns[:, -1] @ values)
 
-    @cached_property
-    def residual_basis(self) -> Floats:
-        """Orthonormal columns that span what the model leaves."""
-        model = np.hstack([self.blocks.toarray().T, self.columns])
-        return np.linalg.qr(model, mode="complete")[0][:, model.shape[1] :]
+    def residual_basis(self, units: Ints) -> Floats:
+        """Orthonormal columns that span what the model leaves of some units."""
+        blocks = self.blocks[:, units]
+        present = blocks[np.flatnonzero(blocks.sum(axis=1))]
+        return null_space(np.vstack([present.toarray(), self.columns[units].T]), rcond=1e-9)
+
+    def some_units(self, most: int) -> Ints:
+        """At most so many units, in whole blocks."""
+        block_of_unit = self.blocks.T @ np.arange(self.blocks.shape[0])
+        return np.sort(np.argsort(block_of_unit, kind="stable")[:most])
 
 # %% ../../nbs/scores/04_linear_model.ipynb #c575ec92
 class Fit(NamedTuple):

@@ -20,6 +20,7 @@ from seqlfdr._scores.counts import (
     thinning_shares,
     usable_controls,
 )
+from .._scores.group_spreads import group_parts, moderated_by_group
 from seqlfdr._scores.linear_model import (
     Design,
     Fit,
@@ -28,7 +29,6 @@ from seqlfdr._scores.linear_model import (
     model_scores,
     standard_errors,
 )
-from .._scores.moderation import moderated_variance
 from .._scores.running_statistics import Moments, Scores
 from .._scores.scales import why_not_counts
 from .statistic import Comparison, Findings, Statistic
@@ -86,6 +86,7 @@ class CountTest(Statistic):
     compares_means = True
     fits_models = True
     always_refits = True
+    shares_variances = True
     needs_groups = True
     sums_runs = True
 
@@ -119,7 +120,8 @@ class CountTest(Statistic):
         logs = normalised_logs(values, sizes, shares)
         fit = fit_model(logs, design)
 
-        variance, df = moderated_variance(fit, np.nanmean(logs, axis=0))
+        levels = np.nanmean(logs, axis=0)
+        fit, variance, df, _ = moderated_by_group(fit, group_parts(logs, design), levels)
         if shares.min() < 1:
             variance = variance + extra_variance(values, shares, design.columns[:, -1] ** 2)
         fit, variance = made_robust(fit, variance, design)

@@ -20,16 +20,15 @@ from seqlfdr._scores.detection import (
     fit_with_gaps,
     loading_offsets,
 )
+from .._scores.group_spreads import Moderated, group_parts, moderated_by_group
 from seqlfdr._scores.linear_model import (
     Design,
     Fit,
     fit_model,
     made_robust,
     model_scores,
-    residual_variance,
     standard_errors,
 )
-from .._scores.moderation import variance_prior
 from .._scores.running_statistics import Scores
 from .._scores.scales import why_logs_already
 from .statistic import Comparison, Findings, Statistic
@@ -56,17 +55,12 @@ def _logs_of(units: Units) -> Floats:
     return np.log2(np.where(is_detected, units.values, np.nan))
 
 # %% ../../nbs/statistics/06_intensities.ipynb #cdf47f22
-def _variances(fit: Fit, logs: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each protein's variance, its own degrees of freedom, and those with the borrowed ones."""
+def _moderated(logs: Floats, design: Design) -> Moderated:
+    fit = fit_model(logs, design)
     # A protein that one group lacks has no estimate, but it has residuals.
-    own_df = np.maximum(fit.df, 0)
-    own = residual_variance(fit._replace(estimate=np.zeros(own_df.size)))
-    prior = variance_prior(own, own_df, np.nanmean(logs, axis=0))
-    if not prior.df:
-        return own, own_df, own_df
-    df = prior.df + own_df
-    variance = (prior.df * prior.variance + own_df * np.nan_to_num(own)) / df
-    return variance, own_df, np.minimum(df, own_df.sum())
+    every = fit._replace(estimate=np.zeros(fit.df.size), df=np.maximum(fit.df, 0))
+    moderated = moderated_by_group(every, group_parts(logs, design), np.nanmean(logs, axis=0))
+    return moderated._replace(fit=moderated.fit._replace(estimate=fit.estimate))
 
 
 def _normalised(logs: Floats, controls: Ints | None) -> Floats:
@@ -74,16 +68,15 @@ def _normalised(logs: Floats, controls: Ints | None) -> Floats:
     return logs - (offsets - offsets.mean())[:, None]
 
 # %% ../../nbs/statistics/06_intensities.ipynb #e521612d
-def _allowing_for_gaps(
-    fit: Fit, logs: Floats, variance: Floats, df: Floats, design: Design
-) -> tuple[Fit, Floats]:
+def _allowing_for_gaps(moderated: Moderated, logs: Floats, design: Design) -> tuple[Fit, Floats]:
     """The fit and the degrees of freedom, from those of the values alone."""
+    fit, variance, df, factors = moderated
     rows = np.isnan(logs).any(axis=0) & (variance > 0)
     if not rows.any():
         return fit, df
     estimate, n_effective, df = fit.estimate.copy(), fit.n_effective.copy(), df.copy()
     estimate[rows], error = fit_with_gaps(
-        logs[:, rows], variance[rows], design, detection_curve(logs)
+        logs[:, rows], variance[rows], design, detection_curve(logs), factors
     )
     with_gaps = variance[rows] / error**2
     from_values = np.minimum(n_effective[rows] / with_gaps, 1)
@@ -98,6 +91,7 @@ class IntensityTest(Statistic):
     compares_means = True
     fits_models = True
     always_refits = True
+    shares_variances = True
     needs_groups = True
 
     gives_log2 = True
@@ -120,15 +114,14 @@ class IntensityTest(Statistic):
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
         logs = _normalised(values, controls)
-        fit = fit_model(logs, design)
-        variance, own_df, df = _variances(fit, logs)
+        fit, variance, df, factors = _moderated(logs, design)
         fit, variance = made_robust(fit, variance, design)
         if controls is None:
             centre = main_mode(fit.estimate, standard_errors(fit, variance))
             logs -= centre * np.sqrt(design.n_effective) * design.columns[:, -1:]
             fit = fit._replace(estimate=fit.estimate - centre)
 
-        fit, df = _allowing_for_gaps(fit._replace(df=own_df), logs, variance, df, design)
+        fit, df = _allowing_for_gaps(Moderated(fit, variance, df, factors), logs, design)
         return fit, model_scores(fit, variance, df)
 
     def look_findings(

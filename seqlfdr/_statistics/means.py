@@ -14,6 +14,7 @@ from .._base.checks import Floats, Ints
 from .._base.inputs import Units, refuse_tiny
 from .._correlation.dependence import Residuals, measure_dependence
 from .._correlation.factors import remove_factors
+from .._scores.group_spreads import GroupParts, group_parts, moderated_by_group
 from seqlfdr._scores.linear_model import (
     Design,
     Fit,
@@ -22,8 +23,7 @@ from seqlfdr._scores.linear_model import (
     model_scores,
     residual_variance,
 )
-from .._scores.moderation import moderated_variance
-from .._scores.running_statistics import Moments, Scores, moment_scores
+from .._scores.running_statistics import Moments, Scores, contrast, moment_scores
 from .statistic import Comparison, Findings, Statistic
 from seqlfdr._statistics.value_checks import (
     faint_findings,
@@ -90,28 +90,47 @@ class ZTest(MeanTest):
         return findings
 
 # %% ../../nbs/statistics/03_means.ipynb #8be3b0af
+def _from_controls(values: Floats, controls: Ints | None) -> Floats:
+    if controls is None:
+        return values
+    return values - values[:, controls].mean(axis=1, keepdims=True)
+
+
 class TTest(MeanTest):
     formula = "t"
     test_name = "a t test"
     fits_models = True
     removes_factors = True
 
-    def variance(self, fit: Fit) -> tuple[Floats, Floats]:
-        """Each feature's variance, and its degrees of freedom."""
-        return residual_variance(fit), fit.df
-
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
-        if controls is not None:
-            values = values - values[:, controls].mean(axis=1, keepdims=True)
-        fit = fit_model(values, design)
-        variance, df = self.variance(fit)
-        return fit, model_scores(*made_robust(fit, variance, design), df)
+        fit = fit_model(_from_controls(values, controls), design)
+        return fit, model_scores(*made_robust(fit, residual_variance(fit), design), fit.df)
 
 # %% ../../nbs/statistics/03_means.ipynb #ab45c997
 class ModeratedTest(TTest):
     test_name = "a moderated t test (Smyth 2004)"
-    always_refits = True
+    shares_variances = True
     removes_factors = False
 
-    def variance(self, fit: Fit) -> tuple[Floats, Floats]:
-        return moderated_variance(fit)
+    def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
+        fit = fit_model(_from_controls(values, controls), design)
+        fit, variance, df, _ = moderated_by_group(fit, group_parts(values, design))
+        return fit, model_scores(*made_robust(fit, variance, design), df)
+
+    def from_summaries(
+        self, groups: list[Moments], residuals: Residuals, factors_to_remove: int | str
+    ) -> Scores:
+        plain = moment_scores(groups, self.formula)
+        sizes = np.array([np.broadcast_to(group.n, plain.z.size) for group in groups])
+        df = np.maximum(sizes - 1, 0)
+        fit = Fit(
+            estimate=np.where(np.isnan(plain.z), np.nan, contrast(groups)),
+            n_effective=np.broadcast_to(plain.n_effective, plain.z.size),
+            df=df.sum(axis=0),
+            residuals=np.sqrt([group.squares for group in groups]),  # a row stands for a group
+        )
+        parts = None
+        if np.ptp(df.max(axis=1)) > 0 and df.max(axis=1).min() > 0:
+            parts = GroupParts(np.arange(2), df, 1 / np.maximum(sizes, 1), mixing=np.eye(2))
+        fit, variance, total_df, _ = moderated_by_group(fit, parts)
+        return model_scores(fit, variance, total_df)

@@ -48,7 +48,8 @@ class Statistic:
     # What it can go with
     compares_means = False  # so it has estimates and standard errors
     fits_models = False  # so it takes covariates, contrasts, controls and an exposure
-    always_refits = False  # `fit` is its only way, and needs every feature of every unit
+    always_refits = False  # `fit` is its only way, so the study keeps its units
+    shares_variances = False  # so it needs every feature, and refits unless it must keep no data
     removes_factors = False
     needs_groups = False
     takes_groups = True

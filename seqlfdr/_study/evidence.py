@@ -217,7 +217,9 @@ def start_evidence(
     spec: Spec, m: int, features: pd.Index | None = None, has_covariates: bool = False
 ) -> FromUnits:
     """The evidence of a study that is about to get its first units."""
-    if has_covariates or spec.controls or spec.contrast or spec.statistic.always_refits:
+    statistic = spec.statistic
+    refits = statistic.always_refits or (statistic.shares_variances and spec.options.factors != 0)
+    if refits or has_covariates or spec.controls or spec.contrast:
         is_control = _mark_controls(spec.controls, m, features)
         return Refitted(spec=spec, m=m, residuals=Residuals(m), is_control=is_control)
     return Running(spec=spec, m=m, residuals=Residuals(m))

@@ -77,7 +77,8 @@ class ContrastModel:
             return Design.of(None, covariates, n)
         tested, others = contrast_columns(self.weights, self.groups)
         others_by_name = {f"(groups {k})": list(column) for k, column in enumerate(others.T)}
-        return Design.of(tested, covariates | others_by_name, n)
+        design = Design.of(tested, covariates | others_by_name, n)
+        return replace(design, groups=np.array([list(self.weights).index(x) for x in self.groups]))
 
     @cached_property
     def design(self) -> Design:
@@ -190,8 +191,10 @@ def refitted_scores(model: ContrastModel, spec: Spec, is_control: Bools) -> Scor
     fit, scores = spec.statistic.fit(values, model.design, controls)
 
     if spec.measures_correlation:
-        basis = model.design.residual_basis
-        residuals = ModelResiduals(scores.z.size, tuple(fit.residuals), basis=basis)
+        # The basis grows as the square of the units, and a thousand show the correlation well.
+        units = model.design.some_units(len(values) if spec.factors_to_remove else 1000)
+        basis = model.design.residual_basis(units)
+        residuals = ModelResiduals(scores.z.size, tuple(fit.residuals[units]), basis=basis)
         scores = replace(scores, dependence=measure_dependence(residuals, scores.z))
         if spec.factors_to_remove:
             scores = remove_model_factors(scores, fit, residuals, spec.factors_to_remove)

@@ -42,7 +42,7 @@ _REFUSED = [
     ("threshold in units", "other method", "{0} needs the default method; leave method out"),
     ("retire", "threshold in units", "retire cannot go with {1}; use min_effect"),
     ("retire", "method needs a pilot", _NEEDS_ALL_STREAMS),
-    ("retire", "statistic always refits", _NEEDS_ALL_STREAMS),
+    ("retire", "statistic needs all streams", _NEEDS_ALL_STREAMS),
     ("retire", "factors removed", _NEEDS_ALL_STREAMS),
     ("retire", "controls", _NEEDS_ALL_STREAMS),
     ("retire", "contrast", _NEEDS_ALL_STREAMS),
@@ -95,13 +95,14 @@ def _holding(candidates: dict[str, tuple[Any, str]]) -> Facts:
 def _option_facts(options: Options, statistic: Statistic) -> Facts:
     threshold = options.threshold()
     threshold_words = threshold.option if threshold else ""
+    needs_all_streams = statistic.always_refits or statistic.shares_variances
     statistic_words = "a CustomStatistic"
     if isinstance(options.statistic, str):
         statistic_words = f"statistic={options.statistic!r}"
     return _holding(
         {
             "statistic": (options.statistic != "t", statistic_words),
-            "statistic always refits": (statistic.always_refits, statistic_words),
+            "statistic needs all streams": (needs_all_streams, statistic_words),
             "statistic needs groups": (statistic.needs_groups, statistic_words),
             "statistic for one group": (not statistic.takes_groups, statistic_words),
             "no linear model": (not statistic.fits_models, statistic_words),
