@@ -316,8 +316,22 @@ def test_a_second_writer_cannot_erase_the_first_ones_look(trial, path):
 
     second.save(path, overwrite=True)
     assert_same(sq.SequentialTest.load(path).result, second.result)
-    with pytest.warns(sq.SeqlfdrWarning, match="held other looks"):
-        sq.SequentialTest().save(path)
+
+
+def test_saving_replaces_neither_another_study_nor_another_kind_of_file(trial, path):
+    other, test = sq.SequentialTest(), sq.SequentialTest(alpha=0.1)
+    other.update(trial[0][:10], trial[1])
+    test.update(*trial)
+    other.save(path)
+    table = path.with_name("counts.csv")
+    trial[0].to_csv(table)
+    for file in (path, table):
+        before = file.read_bytes()
+        with pytest.raises(ValueError, match="overwrite=True"):
+            test.save(file)
+        assert file.read_bytes() == before
+        test.save(file, overwrite=True)
+        assert_same(sq.SequentialTest.load(file).result, test.result)
 
 
 def test_of_many_writers_at_once_exactly_one_succeeds(trial, path):

@@ -155,8 +155,9 @@ def test_no_look_is_lost_to_another_writer(deliver, look, trial):
         save_strata(study, "s.seqlfdr", checksum)
     with pytest.raises(ValueError, match="a study for each 'cell_type'"):
         sq.SequentialTest.load("s.seqlfdr")
-    with pytest.warns(sq.SeqlfdrWarning, match="being replaced"):
+    with pytest.raises(ValueError, match="holds another study"):
         sq.SequentialTest().save("s.seqlfdr")
+    sq.SequentialTest().save("s.seqlfdr", overwrite=True)
     assert "start a new file" in look(f"{FIRST} --study s.seqlfdr", status=1)
 
 

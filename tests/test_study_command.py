@@ -3,7 +3,10 @@
 import hashlib
 import html
 import json
+import os
 import re
+import subprocess
+import sys
 from datetime import date
 from pathlib import Path
 
@@ -242,3 +245,27 @@ def test_without_a_study_a_rerun_is_the_same_to_the_byte(lab, look, monkeypatch,
         runs.append([printed.encode(), *(Path(name).read_bytes() for name in [*names, picture])])
     assert runs[0] == runs[1]
     assert not any(date.today().isoformat().encode() in content for content in runs[0])
+
+
+def test_a_closed_pipe_loses_neither_the_files_nor_the_status(lab):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "seqlfdr", "look", *NEXT.split(), "--out", "a.csv"]
+    done = subprocess.run([*command, "--exit-code"], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (3, b"")
+    assert len(pd.read_csv("a.csv")) == len(saved().table)
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a.csv"])
+def test_a_full_disk_is_one_line_and_keeps_the_old_file(lab, name):
+    resource = pytest.importorskip("resource")
+    Path(name).write_text("earlier results")
+    done = subprocess.run(
+        [sys.executable, "-m", "seqlfdr", "look", STUDY, "--out", name],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)),
+    )
+    assert (done.returncode, done.stderr) == (1, f"seqlfdr: error: {name}: File too large\n")
+    assert Path(name).read_text() == "earlier results"

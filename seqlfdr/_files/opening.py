@@ -208,5 +208,9 @@ def replacing(path: FilePath, inputs: Iterable[Path] = ()) -> Iterator[IO[bytes]
             if target.exists():
                 shutil.copymode(target, temporary)
             temporary.replace(target)
+    except OSError as error:
+        if error.errno and not error.filename:  # a full disk does not say which file
+            error.filename = str(path)
+        raise
     finally:
         temporary.unlink(missing_ok=True)

@@ -21,7 +21,7 @@ from zipfile import ZIP_STORED, BadZipFile, ZipFile
 import numpy as np
 import pandas as pd
 
-from .._base.checks import Floats, plain, warn
+from .._base.checks import Floats, plain
 from .._base.origin import Origin
 from .._correlation.dependence import Residuals
 from .._data_driven_rule import Measured, values_of
@@ -193,37 +193,36 @@ def write_state(state: State, file: IO[bytes], folder: Path | None = None) -> No
                 np.save(member, values, allow_pickle=False)
 
 # %% ../../nbs/files/07_storage.ipynb #2efdc862
-def _entries_on_disk(path: Path) -> tuple[list[Any], list[Any]]:
-    """The history and the record of a saved study. Any other file has none."""
+def _holds_our_start(state: State, path: Path) -> bool:
     try:
         with ZipFile(path) as archive:
             header = read_header(archive)
-        if "strata" in header:
-            return ["looks that no single study has"], []
-        return header["history"], [x["detail"] for x in header.get("record", [])]
-    except (OSError, BadZipFile, KeyError, ValueError, TypeError):
-        return [], []
-
-
-def _would_lose_entries(state: State, path: Path) -> bool:
-    history, details = _entries_on_disk(path)
-    our_details = [event.detail for event in state.record]
+        history = header["history"]
+        details = [event["detail"] for event in header.get("record", [])]
+    except (BadZipFile, KeyError, ValueError, TypeError):
+        return False
+    our_details = [event.detail for event in state.record[: len(details)]]
     our_history = state.history[: len(history)]
     same_history = json.dumps(our_history, default=_encode) == json.dumps(history)  # NaN is not NaN
-    return not same_history or our_details[: len(details)] != details
+    return same_history and our_details == details
 
 
-def save_state(state: State, path: FilePath, on_loss: str = "refuse") -> None:
-    """Replace a file by a study. If that would lose a look: "refuse", "warn" or "allow"."""
+def save_state(state: State, path: FilePath, overwrite: bool = False) -> None:
+    """Write a study to a file. Unless it may `overwrite`, nothing that the file holds is lost."""
     target = Path(path).expanduser().resolve()
     with replacing(path, state.origin.files) as file:
-        if on_loss != "allow" and _would_lose_entries(state, target):
-            if on_loss == "refuse":
+        has_content = target.exists() and target.stat().st_size > 0
+        if has_content and not (overwrite or _holds_our_start(state, target)):
+            if not is_saved_study(target):
                 raise ValueError(
-                    f"{path} was changed by someone else, and saving would erase what they "
-                    "recorded. Nothing was saved. Open the study again, and repeat your step"
+                    f"{path} is not a saved study, so nothing was saved. Choose another name, or "
+                    "replace it with overwrite=True"
                 )
-            warn([f"{path} held other looks than this study's, and they are being replaced."])
+            raise ValueError(
+                f"{path} holds another study, or was changed by someone else, and saving would "
+                "erase what it records. Nothing was saved. Open it and repeat your step; or in "
+                "Python, choose another name or save with overwrite=True"
+            )
         write_state(state, file, target.parent)
 
 # %% ../../nbs/files/07_storage.ipynb #4d157cf3

@@ -8,7 +8,6 @@ __all__ = ['build_parser', 'main']
 # %% ../../nbs/interface/09_command_line.ipynb #d7913eed
 import argparse
 import inspect
-import os
 import shlex
 import sys
 import warnings
@@ -362,10 +361,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
             status = given["run"](given) or 0
-        sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as head, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 141 if given.get("exit_code") else 0  # there, 0 would say STOP
     except (ValueError, TypeError, OSError, MemoryError) as error:
         if isinstance(error, OSError) and error.filename:
             _complain("error", f"{error.filename}: {error.strerror}")

@@ -9,7 +9,6 @@ __all__ = ['SequentialTest']
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -166,7 +165,6 @@ class SequentialTest:
         given = {name: value for name, value in locals().items() if name != "self"}
         # One attribute, so that an interrupt cannot leave a state beside another look's result.
         self._now: tuple[State, Result | None] = State(resolve(Options(**given))), None
-        self._own_files: set[Path] = set()  # those that it was loaded from or saved to
 
     @property
     def _state(self) -> State:
@@ -409,14 +407,10 @@ class SequentialTest:
         path : path
             The file, which `load`, ``seqlfdr look --study`` and the study widget all open.
         overwrite : bool
-            Replace looks that the file has and this study lacks. Otherwise that is refused, if
-            someone has added them since this study opened or saved the file; and warned of, if
-            the file holds another study.
+            Replace whatever the file holds. Otherwise only an earlier stage of this study is
+            replaced: not another study, a file of another kind, or looks that someone has added.
         """
-        file = Path(path).expanduser().resolve()
-        on_loss = "refuse" if file in self._own_files else "warn"
-        save_state(self._state, path, "allow" if overwrite else on_loss)
-        self._own_files.add(file)
+        save_state(self._state, path, overwrite)
 
     @classmethod
     def load(
@@ -443,7 +437,6 @@ class SequentialTest:
         state, snapshot = load_state(path, statistic, method)
         test = cls()
         test._now = state, Result(snapshot) if snapshot else None
-        test._own_files.add(Path(path).expanduser().resolve())
         return test
 
     def __repr__(self) -> str:

@@ -102,11 +102,12 @@ def _worksheets(snapshot: Snapshot) -> dict[str, pd.DataFrame]:
 
 def _write_workbook(worksheets: dict[str, pd.DataFrame], file: IO[bytes]) -> None:
     from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
     hypotheses = len(worksheets["results"])
     check_room(".xlsx", hypotheses)
     options = {
-        "constant_memory": hypotheses > 250_000,
+        "constant_memory" if hypotheses > 250_000 else "in_memory": True,
         "default_date_format": "yyyy-mm-dd hh:mm:ss",
     }
     content = BytesIO()  # so that a full disk is our error, and not the library's
@@ -119,7 +120,10 @@ def _write_workbook(worksheets: dict[str, pd.DataFrame], file: IO[bytes]) -> Non
         for row, values in enumerate(rows):
             for column, value in enumerate(values):
                 _write_cell(sheet, row, column, plain(value), text_format)
-    workbook.close()
+    try:
+        workbook.close()
+    except FileCreateError as error:  # a long table goes by way of temporary files
+        raise error.args[0] from None
     file.write(content.getbuffer())
 
 

@@ -6,6 +6,7 @@
 __all__ = ['Occasion', 'unexplained_moves', 'refuse_other_feed', 'after_revision', 'after_amendment']
 
 # %% ../../nbs/record/04_revisions.ipynb #fef7f9f1
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,6 +27,7 @@ from .target import LEVELS, Move, TargetMoved, moves_between, with_changes
 from .._scores.results_tables import TableOfTests, on_scale
 from .._scores.running_statistics import Moments, Scores
 from .._statistics.value_checks import refuse_unlogged
+from .._study.entries import Event
 from .._study.evidence import Evidence, Supplied
 from .._study.options import Options
 from .._study.snapshot import Snapshot
@@ -55,13 +57,16 @@ def _as_sentence(text: str) -> str:
     return text if text.endswith((".", "!", "?")) else f"{text}."
 
 
+_REASON = ". Reason: "
+
+
 def _amendments(moves: list[Move], occasion: Occasion) -> list[Change]:
     if not moves:
         return []
     if occasion.reason is None:
         raise TargetMoved(moves)
     what = listed(f"{x.name} was changed from {x.old} to {x.new}" for x in moves)
-    return [Change("amended", f"{what}. Reason: {_as_sentence(occasion.reason)}")]
+    return [Change("amended", f"{what}{_REASON}{_as_sentence(occasion.reason)}")]
 
 
 def unexplained_moves(old: State, new: State) -> list[Change]:
@@ -69,16 +74,18 @@ def unexplained_moves(old: State, new: State) -> list[Change]:
     return _amendments(moves_between(old, new), Occasion(reason="none was given"))
 
 
-def _notes(occasion: Occasion, said: list[str]) -> list[Change]:
-    """The user's words, less any that end one of the details `said` at this look."""
+def _notes(occasion: Occasion, said: Sequence[Change | Event]) -> list[Change]:
+    """The user's words, less any that were `said` at this look as a note or as a reason."""
+    notes = [x.detail for x in said if x.event == "note"]
+    reasons = [x.detail.partition(_REASON)[2] for x in said if x.event == "amended"]
     texts = dict.fromkeys(_as_sentence(x) for x in (occasion.reason, occasion.note) if x)
-    return [Change("note", text) for text in texts if not any(x.endswith(text) for x in said)]
+    return [Change("note", text) for text in texts if text not in (*notes, *reasons)]
 
 
 def _with_notes(state: State, occasion: Occasion) -> State:
     """A state that takes no new look."""
     number = max(len(state.history), 1)
-    said = [event.detail for event in state.record if event.look == number]
+    said = [event for event in state.record if event.look == number]
     return with_events(state, number, _notes(occasion, said), occasion.day)
 
 # %% ../../nbs/record/04_revisions.ipynb #b19a8b67
@@ -180,7 +187,7 @@ def after_revision(
     if not changes:
         return Snapshot(_with_notes(revised, occasion), fresh.look)
     revised = replace(revised, history=(*state.history, fresh.row))
-    changes += _notes(occasion, said=[change.detail for change in changes])
+    changes += _notes(occasion, said=changes)
     return recorded(Snapshot(revised, fresh.look), changes, occasion.day, values)
 
 # %% ../../nbs/record/04_revisions.ipynb #0f1e56da
@@ -240,7 +247,7 @@ def after_amendment(
         state = _with_notes(state, occasion)
         return state, Snapshot(state, last.look) if last else None
 
-    changes += _notes(occasion, said=[change.detail for change in changes])
+    changes += _notes(occasion, said=changes)
     if amended.evidence is None:
         return with_events(amended, 1, changes, occasion.day), None
     snapshot = recorded(after_look(amended, amended.evidence), changes, occasion.day, values=None)
