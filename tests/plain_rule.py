@@ -121,6 +121,6 @@ def plain_look(first, second, min_effect=None, min_difference=None, alpha=0.05, 
         large, power = probability_of_large(t, min_difference / error, shifted_t, df), 0.9
     else:
         shift = np.full(t.size, min_effect / np.sqrt(1 / len(first) + 1 / len(second)))
-        large, power = probability_of_large(t, shift, noncentral_t, df), None
+        large, power = probability_of_large(t, shift, noncentral_t, df), 0.5
     lfdr = local_fdr(t, df)
     return PlainLook(*algorithm_1(lfdr, large, alpha, beta, power), lfdr, large)

@@ -166,13 +166,13 @@ def test_replicates_are_summed_or_averaged_within_each_group(read):
 
 
 def test_results_tables_may_change_their_features(trial):
-    test, (data, groups) = sq.SequentialTest(), trial
+    test, (data, groups) = sq.SequentialTest(factors=0), trial
     for n, genes in [(20, slice(300)), (60, slice(None, None, -1))]:
         first, second = (part for _, part in data[:n].groupby(groups))
         p = stats.ttest_ind(second, first).pvalue
         table = pd.DataFrame({"logFC": second.mean() - first.mean(), "PValue": p})[genes]
         result = test.update_results(table, sizes=(n // 2, n // 2))
-    from_data = sq.SequentialTest(factors=0).update(data, groups).table
+    from_data = sq.SequentialTest(statistic="t", factors=0).update(data, groups).table
     # A table with no standard errors implies slightly larger ones, since its df are not known.
     same = ["z", "lfdr", "rejected", "status", "estimate", "p", "q"]
     pd.testing.assert_frame_equal(result.table[::-1][same], from_data[same], atol=1e-6)

@@ -145,11 +145,13 @@ def test_a_results_table_gives_the_outlook_of_its_data(study, tmp_path):
     data = study[0][:20]
     t = stats.ttest_ind(data[1::2], data[::2])
     change = data[1::2].mean(axis=0) - data[::2].mean(axis=0)
-    test = sq.SequentialTest(min_fold_change=2)
+    test = sq.SequentialTest(min_fold_change=2, factors=0)
     test.update_results(
         pd.DataFrame({"logFC": change, "t": t.statistic, "P.Value": t.pvalue}), sizes=(10, 10)
     )
-    from_data = sq.SequentialTest(min_fold_change=2, factors=0).update(data, GROUPS[:20])
+    from_data = sq.SequentialTest(statistic="t", min_fold_change=2, factors=0).update(
+        data, GROUPS[:20]
+    )
     ours, theirs = test.result.outlook, from_data.outlook
     np.testing.assert_allclose(ours["power"], theirs["power"], rtol=0.06)
     # The table's degrees of freedom are recovered only roughly, which moves a few whole features.

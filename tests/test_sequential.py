@@ -221,7 +221,7 @@ def test_results_are_snapshots(trial):
 def test_scores_from_elsewhere_give_the_same_look(trial):
     data, groups = trial
     direct = look(data, groups, statistic="z")
-    test = sq.SequentialTest()
+    test = sq.SequentialTest(factors=0)
     test.update_scores(pd.Series(0.0, data.columns), n_effective=1)
     given = test.update_scores(direct.table["z"][::-1], n_effective=15)
     assert np.array_equal(given.lfdr, direct.lfdr)

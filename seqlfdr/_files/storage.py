@@ -113,7 +113,7 @@ def _fingerprint(state: State) -> float:
 
 # %% ../../nbs/files/07_storage.ipynb #c9cbf484
 _FORMAT = "seqlfdr study"
-_VERSION = 4
+_VERSION = 5
 SIGNATURE = {"format": _FORMAT, "version": _VERSION}
 Header = dict[str, Any]
 
@@ -204,7 +204,12 @@ def _holds_our_start(state: State, path: Path) -> bool:
     our_details = [event.detail for event in state.record[: len(details)]]
     our_history = state.history[: len(history)]
     same_history = json.dumps(our_history, default=_encode) == json.dumps(history)  # NaN is not NaN
-    return same_history and our_details == details
+    # A study with no looks has only its options to be known by.
+    ours = json.loads(json.dumps(_describe_options(state.spec.options), default=_encode))
+    differing = {name for name, value in header["options"].items() if ours.get(name) != value}
+    was_amended = any(event.event == "amended" for event in state.record)
+    same_study = bool(history) or was_amended or differing <= {"statistic", "accept"}
+    return same_study and same_history and our_details == details
 
 
 def save_state(state: State, path: FilePath, overwrite: bool = False) -> None:
@@ -226,6 +231,16 @@ def save_state(state: State, path: FilePath, overwrite: bool = False) -> None:
         write_state(state, file, target.parent)
 
 # %% ../../nbs/files/07_storage.ipynb #4d157cf3
+def _upgraded(header: Header) -> Header:
+    """The header of one study, with its options as today's version would have saved them."""
+    options = Options().as_keywords() | header["options"]
+    if header["version"] < 3 and options["min_effect"] == 0.2:
+        options["min_effect"] = None
+    if header["version"] < 5 and options["power"] is None:
+        options["power"] = 0
+    return header | {"options": options}
+
+
 def read_header(archive: ZipFile) -> Header:
     # Stored members cannot expand, so the file's own size bounds the memory needed.
     if any(member.compress_type != ZIP_STORED for member in archive.infolist()):
@@ -233,7 +248,8 @@ def read_header(archive: ZipFile) -> Header:
     header = json.loads(archive.read("study.json"))
     if header["format"] != _FORMAT or header["version"] < 1:
         raise ValueError("it is another kind of file")
-    return header
+    is_known_study = header["version"] <= _VERSION and "strata" not in header
+    return _upgraded(header) if is_known_study else header
 
 
 def _read(path: Path | IO[bytes]) -> tuple[dict[str, Any], dict[str, Floats]]:
@@ -390,9 +406,7 @@ def load_state(
             "Python with look_by"
         )
     with blaming(path):
-        saved = Options().as_keywords() | header["options"]
-    if header["version"] < 3 and saved["min_effect"] == 0.2:
-        saved["min_effect"] = None
+        saved = dict(header["options"])
     for name, given in {"statistic": statistic, "method": method}.items():
         if saved[name] is None and (given is None or isinstance(given, str)):
             raise ValueError(f"{path} used an object as {name}; pass it again as {name}=...")

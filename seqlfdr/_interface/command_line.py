@@ -87,7 +87,7 @@ _FLAGS["single cells, and other strata"] = {
 _FLAGS["when to stop"] = {
     "alpha": _flag("the FDR level (0.05)", kind=float),
     "beta": _flag("the FNR level (0.10)", kind=float),
-    "power": _flag("the share of the changes to find (0.9 with a fold change)", kind=float),
+    "power": _flag("the share of the changes to find (0.9; 0.5 with SDs; 0 for none)", kind=float),
     "min_difference": _flag("the smallest change, in the data's own units", "SIZE", float),
     "min_effect": _flag("the same in SDs (0.2; for plan, 80%% of the effect)", "SD", float),
 }

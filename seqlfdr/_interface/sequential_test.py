@@ -82,9 +82,10 @@ class SequentialTest:
     alpha, beta : float
         The levels for FDR and FNR, as fractions.
     power : float, optional
-        Also sample until this share of the signals is expected among the discoveries. Use it
-        when signals may be rarer than `beta`. With `min_fold_change` or `min_difference` it is
-        0.9 unless given.
+        Also sample until this share of the signals is expected among the discoveries. Unless it
+        is given, the default method asks for 0.9 with `min_fold_change` or `min_difference`, and
+        otherwise for 0.5. With 0, only the paper's two levels decide: a study whose signals are
+        rarer than `beta` may then stop with none of them found.
     min_fold_change : float, optional
         The smallest change worth finding, for counts, intensities or log2 values: 2 means doubled
         or halved. FNR and `power` count effects at least this large.
@@ -121,7 +122,9 @@ class SequentialTest:
         What to do about streams that move together. "auto" measures their correlation, makes the
         default rule more careful to match, and changes no score. A count removes that many shared
         factors from two-group data, and "remove" chooses the count: either also removes any real
-        effect that lies along a factor. With 0 nothing is measured, and a t test keeps no data.
+        effect that lies along a factor. With 0 the streams are taken to be independent, and a
+        plain or moderated t test keeps no data. Results tables and scores have no residuals to
+        measure, so "auto" takes them to be as correlated as real studies usually are.
     reference : optional
         The control group's label. By default, the first label in sorted order.
     split : {"nearest", "fewest", "most", "proportional"} or int
@@ -369,7 +372,8 @@ class SequentialTest:
 
         Notes
         -----
-        Correlation cannot be seen in scores. Adjust for batches in the tool that makes them.
+        Correlation cannot be seen in scores, so they are taken to be as correlated as real studies
+        usually are. If your model makes them independent, start the study with ``factors=0``.
         """
         z = as_pandas(z)
         values = as_z_scores(z)

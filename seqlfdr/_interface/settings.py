@@ -16,7 +16,7 @@ from .given_tables import given_table
 from .._reading.read_study import read_study
 from .._record.events import today
 from .._record.revisions import Occasion
-from .._record.target import THRESHOLDS, reading_options
+from .._record.target import THRESHOLDS, power_lapses, reading_options
 from .._study.options import Options
 from .._study.state import State
 
@@ -60,6 +60,8 @@ def merged(remembered: Settings, given: Settings, unset: Iterable[str] = ()) -> 
     for rivals in _RIVALS:
         if not given.keys().isdisjoint(rivals):
             dropped.update(rivals)
+    if power_lapses(remembered, given):
+        dropped.add("power")
     if "exposure" in given:
         dropped.update(("reference", "contrast", "keep"))
     kept = {name: value for name, value in remembered.items() if name not in dropped}

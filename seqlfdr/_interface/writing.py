@@ -161,7 +161,7 @@ def _inputs(checksums: Checksums) -> list[dict[str, str]]:
 
 
 def _provenance(state: State) -> dict[str, Any]:
-    options = state.spec.options.as_keywords()
+    options = state.spec.options.as_keywords() | {"power": state.spec.rule.levels.power or 0}
     for name in ("statistic", "method"):
         if not isinstance(options[name], str):
             options[name] = type(options[name]).__name__

@@ -8,6 +8,7 @@ __all__ = ['Plan', 'plan']
 # %% ../../nbs/simulation/06_planning.ipynb #d8e489e5
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import scipy
@@ -25,6 +26,8 @@ from .._models.two_group import laws_of
 from .fixed_sample import fixed_sample_size
 from .sequential_rules import DataDrivenRule
 from .simulate import Simulation, SpreadModel, simulate
+from .._study.options import Options
+from .._study.spec import resolve
 
 # %% ../../nbs/simulation/06_planning.ipynb #95a80256
 def _effect_sizes(size: float, spread: float) -> Floats:
@@ -156,9 +159,15 @@ def plan(
     if min_effect is None:
         min_effect = 0.8 * size
     batch = max(int(0.02 * (n_groups * 2.5 / size) ** 2), 1)  # studies stop near a shift of 2.5
-    levels = {"alpha": alpha, "beta": beta, "power": power, "min_effect": min_effect}
+    levels: dict[str, Any] = {
+        "alpha": alpha,
+        "beta": beta,
+        "power": power,
+        "min_effect": min_effect,
+    }
     rule = DataDrivenRule(batch_size=batch, factors=0, retire=retire, **levels)
 
+    power = resolve(Options(**levels)).rule.levels.power
     allocation = (1, 1) if n_groups == 2 else None
     model_of = partial(SpreadModel, allocation=allocation, alternative=alternative)
     effects = np.sign(effect) * _effect_sizes(size, spread)

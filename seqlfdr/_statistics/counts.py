@@ -84,6 +84,7 @@ class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
     compares_means = True
+    has_residuals = True
     fits_models = True
     always_refits = True
     shares_variances = True

@@ -89,6 +89,7 @@ class IntensityTest(Statistic):
     """A likelihood ratio test on normalised log2 intensities and their gaps."""
 
     compares_means = True
+    has_residuals = True
     fits_models = True
     always_refits = True
     shares_variances = True

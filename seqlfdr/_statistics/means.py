@@ -38,6 +38,7 @@ class MeanTest(Statistic):
     """A test of one mean, or of a difference between means."""
 
     compares_means = True
+    has_residuals = True
     formula: str  # its name in `moment_scores`
 
     def prepare(self, units: Units) -> Units:

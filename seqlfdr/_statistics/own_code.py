@@ -6,16 +6,22 @@
 __all__ = ['CustomTest', 'Oracle', 'FromTable', 'FromScores']
 
 # %% ../../nbs/statistics/05_own_code.ipynb #7071e535
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._base.checks import Floats
-from .._correlation.dependence import Residuals
+from .._correlation.dependence import Residuals, measure_dependence
 from .._data_driven_rule import Look
 from .._models.two_group import TwoGroupModel, laws_of
 from .._oracle_rule import LfdrSource
-from .._scores.custom_statistic import CustomStatistic, Totals, add_unit, custom_scores
+from seqlfdr._scores.custom_statistic import (
+    CustomStatistic,
+    Totals,
+    add_unit,
+    custom_scores,
+    first_term_residual,
+)
 from .._scores.running_statistics import Scores
 from .statistic import Statistic
 
@@ -27,6 +33,7 @@ class CustomTest(Statistic):
     custom: CustomStatistic
 
     takes_groups = False
+    has_residuals = True
 
     def empty_summary(self, m: int) -> Totals:
         return Totals.empty(m)
@@ -37,7 +44,11 @@ class CustomTest(Statistic):
     def from_summaries(
         self, groups: list[Totals], residuals: Residuals, factors_to_remove: int | str
     ) -> Scores:
-        return custom_scores(self.custom, groups[0])
+        scores = custom_scores(self.custom, groups[0])
+        return replace(scores, dependence=measure_dependence(residuals, scores.z))
+
+    def residual(self, summary: Totals, unit: Floats) -> Floats:
+        return first_term_residual(self.custom, summary, unit)
 
 # %% ../../nbs/statistics/05_own_code.ipynb #b4dd4691
 @dataclass(frozen=True)

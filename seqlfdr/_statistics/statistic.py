@@ -47,6 +47,7 @@ class Statistic:
 
     # What it can go with
     compares_means = False  # so it has estimates and standard errors
+    has_residuals = False  # so the correlation of the features can be measured
     fits_models = False  # so it takes covariates, contrasts, controls and an exposure
     always_refits = False  # `fit` is its only way, so the study keeps its units
     shares_variances = False  # so it needs every feature, and refits unless it must keep no data
@@ -80,6 +81,10 @@ class Statistic:
 
     def add_unit(self, summary: Summary, unit: Floats) -> Summary:
         return summary.add(unit)
+
+    def residual(self, summary: Summary, unit: Floats) -> Floats:
+        """How far a unit lies from those that came before it, or 0 where it is missing."""
+        return summary.residual(unit)
 
     def no_test(self, m: int) -> Measured:
         """What is measured while a group is still to come."""

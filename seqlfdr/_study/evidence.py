@@ -20,6 +20,7 @@ from .._base.inputs import Units
 from .._base.metadata import check_same_covariates, in_order
 from .._correlation.dependence import Residuals
 from .._data_driven_rule import Measured
+from .._default_rule.constants import USUAL_CORRELATION
 from .._scores.contrasts import Contrast, as_family
 from .._scores.running_statistics import Scores
 from .._statistics.statistic import Summary
@@ -85,7 +86,10 @@ class Supplied(Evidence):
     measured: Measured
 
     def measure(self) -> Measured:
-        return self.measured
+        if not (self.spec.assumes_correlation and isinstance(self.measured, Scores)):
+            return self.measured
+        tested = np.count_nonzero(~np.isnan(self.measured.z))
+        return replace(self.measured, dependence=1 + max(tested - 1, 0) * USUAL_CORRELATION**2)
 
     def arrays(self) -> dict[str, Floats]:
         if isinstance(self.measured, Scores):
@@ -124,7 +128,7 @@ class FromUnits(Evidence):
                 summaries[label] = statistic.empty_summary(self.m)
             elif residuals.size < most_residuals:
                 group_number = list(summaries).index(label)
-                residuals = residuals.add(summaries[label].residual(unit), group_number)
+                residuals = residuals.add(statistic.residual(summaries[label], unit), group_number)
             summaries[label] = statistic.add_unit(summaries[label], np.ascontiguousarray(unit))
         return replace(
             self, n=self.n + count, summaries=summaries, residuals=residuals, units=units

@@ -96,7 +96,7 @@ class Options:
             object.__setattr__(self, "contrast", _as_contrast(self.contrast))
 
     def levels(self) -> Levels:
-        return Levels(self.alpha, self.beta, self.power, self.split)
+        return Levels(self.alpha, self.beta, None if self.power == 0 else self.power, self.split)
 
     def threshold(self) -> Threshold | None:
         """The threshold that was given, if any was."""

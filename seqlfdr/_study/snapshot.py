@@ -68,7 +68,7 @@ def _look_findings(look: Look, spec: Spec, has_groups: bool) -> Findings:
             "The mixture fit did not converge, so the rule will not stop at this look. "
             "Add samples and look again."
         )
-    if not is_early:
+    if not (is_early or spec.assumes_correlation):
         findings |= _correlation_findings(scores, has_groups, spec.statistic.normalises)
     if scores.confounded:
         findings["confounded"] = (

@@ -6,11 +6,18 @@
 __all__ = ['Facts', 'Spec', 'resolve']
 
 # %% ../../nbs/study/02_spec.ipynb #80805039
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from .._base.checks import listed
-from .._data_driven_rule import GivenLfdr, KernelMethod, Method, MixtureMethod, StoppingRule
+from seqlfdr._data_driven_rule import (
+    LEAST_POWER,
+    GivenLfdr,
+    KernelMethod,
+    Method,
+    MixtureMethod,
+    StoppingRule,
+)
 from .._default_rule.thresholds import DEFAULT_THRESHOLD, Difference, FoldChange, Threshold
 from .._models.other_sources import DiscreteLfdr
 from .._scores.contrasts import SETS
@@ -136,7 +143,7 @@ def _source_facts(options: Options, feed: str) -> Facts:
             "method needs a pilot": (is_kernel or is_discrete, method_words),
             "oracle": (is_oracle, method_words),
             "no kernel": (not is_kernel, method_words),
-            "kernel without power": (is_kernel and options.power is None, method_words),
+            "kernel without power": (is_kernel and not options.power, method_words),
             "no raw data": (feed != "update", feed),
             "no estimates": (feed in ("update_scores", "update_lfdr"), feed),
             "scores given": (feed in ("update_results", "update_scores"), feed),
@@ -194,6 +201,7 @@ class Spec:
     is_family: bool  # results are indexed by contrast as well as by feature
     controls: Any
     measures_correlation: bool
+    assumes_correlation: bool  # since it has no residuals to measure
     factors_to_remove: int | str  # a count, or "remove" to have it chosen
 
     # From scores to a decision
@@ -249,9 +257,14 @@ def resolve(options: Options, feed: str = "update") -> Spec:
     statistic = _FED_BY_TOOLS.get(feed, chosen)
     method = _chosen_method(options, facts)
     threshold = options.threshold() or DEFAULT_THRESHOLD
-    rule = StoppingRule(
-        options.levels(), method, threshold, options.alternative, options.pilot or 0
-    )
+    is_default_rule = method.counts_misses_apart
+    levels = options.levels()
+    # Where changes are rare, accepting everything meets the FNR, and a study would find none.
+    power_is_default = options.power is None and is_default_rule
+    if power_is_default:
+        levels = replace(levels, power=LEAST_POWER)
+    pilot = options.pilot or 0
+    rule = StoppingRule(levels, method, threshold, options.alternative, pilot, power_is_default)
 
     outlook_at = None
     if isinstance(threshold, Difference):
@@ -277,7 +290,8 @@ def resolve(options: Options, feed: str = "update") -> Spec:
         contrast=options.contrast,
         is_family=isinstance(options.contrast, tuple) or options.contrast in SETS,
         controls=options.controls,
-        measures_correlation=statistic.compares_means and needs_residuals,
+        measures_correlation=statistic.has_residuals and needs_residuals,
+        assumes_correlation=options.factors != 0 and "scores given" in facts and is_default_rule,
         factors_to_remove=factors_to_remove,
         rule=rule,
         retire=bool(options.retire),

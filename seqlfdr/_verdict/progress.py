@@ -133,6 +133,8 @@ def reported_outlook(snapshot: Snapshot, future: Future | None) -> Outlook | Non
 def next_step(snapshot: Snapshot, future: Future | None) -> str:
     reason = snapshot.look.reason
     rule = snapshot.spec.rule
+    if reason == "levels met" and rule.power_is_default and snapshot.look.decision.power < 0.8:
+        return f"{_STOPS[reason]} To go on until more is found, set power (for example 0.8)."
     if reason in _STOPS:
         return _STOPS[reason]
     if reason == "nothing to find":
@@ -153,7 +155,7 @@ def next_step(snapshot: Snapshot, future: Future | None) -> str:
     goal = ""
     if outlook and outlook.own.none_in_sight:
         goal = ", to make sure that no change that counts is missed"
-    elif rule.levels.power:
+    elif rule.levels.power and not rule.power_is_default:
         goal = f", to find {percent(rule.levels.power)} of the changes that count"
     return sentences(f"Collect {_more_samples(future, future.forecast)}{goal}.", pilot)
 
