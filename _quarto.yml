@@ -45,6 +45,7 @@ website:
           - tutorials/07_own_files.ipynb
           - tutorials/09_proteomics.ipynb
           - tutorials/10_single_cells.ipynb
+          - tutorials/11_checks.ipynb
           - tutorials/08_screen.ipynb
       - section: The four chapters
         contents:
@@ -141,6 +142,10 @@ website:
           - study/10_snapshot.ipynb
           - study/11_updates.ipynb
           - study/12_entries.ipynb
+          - study/13_columns.ipynb
+          - study/14_sheet_checks.ipynb
+          - study/15_threshold_checks.ipynb
+          - study/16_withholding.ipynb
       - section: The record
         contents:
           - record/01_changes.ipynb
@@ -211,6 +216,7 @@ website:
           - interface/03_replay.ipynb
           - interface/05_given_tables.ipynb
           - interface/10_writing.ipynb
+          - interface/11_command_terms.ipynb
           - interface/04_plots.ipynb
           - interface/06_settings.ipynb
           - interface/07_look_by.ipynb
@@ -234,3 +240,5 @@ website:
           - base/05_long_arrays.ipynb
           - base/06_column_kinds.ipynb
           - base/07_origin.ipynb
+          - base/08_terms.ipynb
+          - base/09_findings.ipynb

@@ -5,6 +5,7 @@ from itertools import count
 from typing import Any
 
 import numpy as np
+from unchecked import unchecked_test
 
 import seqlfdr as sq
 
@@ -48,7 +49,7 @@ def counts(
 
 def run(design: Design, share: float, options: Row, rng: np.random.Generator, m: int = M) -> Row:
     """One study, to its stop. Every signal that is tested counts, whatever its size."""
-    signal, test = rng.random(m) < share, sq.SequentialTest(min_effect=MIN_EFFECT, **options)
+    signal, test = rng.random(m) < share, unchecked_test(min_effect=MIN_EFFECT, **options)
     for values, groups, covariates in design(signal, rng):
         result = test.update(values, groups, covariates=covariates)
         if result.stopped or result.n >= 400:
@@ -65,7 +66,7 @@ def run(design: Design, share: float, options: Row, rng: np.random.Generator, m:
 def split(values: np.ndarray, each: int, statistic: str, rng: np.random.Generator) -> Row:
     """One look at two random groups of `each` units, drawn from one real group."""
     units, groups = values[rng.permutation(len(values))[: 2 * each]], np.arange(2 * each) % 2
-    result = sq.SequentialTest(statistic=statistic).update(units, groups)
+    result = unchecked_test(statistic=statistic).update(units, groups)
     return {"any": result.rejected.any(), "any_bh": sq.fixed_sample_test(result.z).any()}
 
 
@@ -76,6 +77,6 @@ def unequal_depths(
     groups, folds = np.repeat([0, 1], sizes), rng.choice([0, 1, -1], 8000, p=[0.9, 0.05, 0.05])
     means = rng.lognormal(2, 1.5, 8000) * 2.0 ** np.outer(groups, folds) * deeper ** groups[:, None]
     reads = rng.negative_binomial(10, 10 / (10 + means))
-    rejected = sq.SequentialTest(statistic="counts").update(reads, groups).rejected
+    rejected = unchecked_test(statistic="counts").update(reads, groups).rejected
     false = (rejected & (folds == 0)).sum() / max(rejected.sum(), 1)
     return {"fdr": false, "power": rejected[folds != 0].mean()}

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from populations import Population, batches
+from unchecked import unchecked_test
 
 import seqlfdr as sq
 from seqlfdr._scores.counts import library_sizes, normalised_logs
@@ -38,9 +39,7 @@ class Counts:
         """The rows of a paired study's two groups must be in the same order."""
         study = sq.read_study(folder / f"{name}.csv.gz", folder / f"{name}_samples.csv")
         with warnings.catch_warnings(action="ignore", category=sq.SeqlfdrWarning):
-            effects = (
-                sq.SequentialTest(statistic="counts", factors=0).update(study).table["estimate"]
-            )
+            effects = unchecked_test(statistic="counts", factors=0).update(study).table["estimate"]
         first, second = (x.to_numpy(int) for _, x in study.data.groupby(study.groups))
         return cls((first, second), effects.fillna(0).to_numpy(), paired)
 
@@ -96,7 +95,7 @@ def planted(real: Counts, sizes: Sizes, rng: np.random.Generator) -> Planted:
 
 def looks(population: Counts, options: Row, rng: np.random.Generator) -> Iterator[sq.Result]:
     """One study: 3 against 3, and then a tenth more each time."""
-    test, draws = sq.SequentialTest(statistic="counts", **options), population.draws(rng)
+    test, draws = unchecked_test(statistic="counts", **options), population.draws(rng)
     pairs = 0
     for step in batches(MOST_SAMPLES / 2):
         batch = np.vstack([next(draws) for _ in range(step)])
@@ -160,7 +159,7 @@ def difference_run(population: Population, rng: np.random.Generator) -> Row:
     first, second = population.groups
     truth = replace(population, effects=second.mean(axis=0) - first.mean(axis=0))
     size = float(np.quantile(np.abs(truth.effects), 0.95))
-    test = sq.SequentialTest(statistic="moderated", min_difference=size)
+    test = unchecked_test(statistic="moderated", min_difference=size)
     return to_stop(
         (test.update(*population.draw(step, rng)) for step in batches(most_pairs=1800)),
         lambda result: truth.score(result.rejected, result.z, {"min_effect": size}),

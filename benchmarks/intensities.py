@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from unchecked import unchecked_replay, unchecked_test
 
 import seqlfdr as sq
 
@@ -80,8 +81,8 @@ def run(draw_noise: Any, each: int, gaps: str, rng: np.random.Generator) -> Row:
     """One look at `each` samples a group, beside the moderated test of the logs."""
     values, effects = planted(draw_noise(2 * each, rng), gaps, rng)
     groups = np.arange(2 * each) % 2
-    ours = sq.SequentialTest(statistic="intensities", min_fold_change=2).update(values, groups)
-    plain = sq.SequentialTest(statistic="moderated", min_fold_change=2)
+    ours = unchecked_test(statistic="intensities", min_fold_change=2).update(values, groups)
+    plain = unchecked_test(statistic="moderated", min_fold_change=2)
     theirs = plain.update(_centred_logs(values), groups).rejected
 
     changed = effects != 0
@@ -101,7 +102,7 @@ def to_stop(gaps: str, rng: np.random.Generator, most: int = 60) -> Row:
     """One simulated study, a pair of samples at a time from three a group, until it stops."""
     values, effects = planted(simulated_noise(most, rng), gaps, rng)
     groups = np.arange(most) % 2
-    result = sq.sequential_test(
+    result = unchecked_replay(
         values, groups, batch_size=2, pilot=6, statistic="intensities", min_fold_change=2
     )
     changed = effects != 0

@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
+from unchecked import unchecked_test
 
 import seqlfdr as sq
 
@@ -42,11 +43,11 @@ def forecast_ratios(folder: Path) -> dict[str, float]:
     """The samples in all that each table asks for, over what the counts ask for."""
     counts = pd.read_csv(folder / "counts.csv.gz", index_col=0).T
     each = len(counts) // 2
-    test = sq.SequentialTest(statistic="counts", min_fold_change=2)
+    test = unchecked_test(statistic="counts", min_fold_change=2)
     by_counts = _samples_in_all(test.update(counts, np.repeat(["a", "b"], each)))
     ratios = {}
     for name in TABLES:
-        test = sq.SequentialTest(min_fold_change=2)
+        test = unchecked_test(min_fold_change=2)
         result = test.update_results(folder / f"{name}.csv.gz", sizes=(each, each))
         ratios[name] = _samples_in_all(result) / by_counts
     return ratios

@@ -11,8 +11,7 @@ import numpy as np
 import populations as real
 import several_groups as several
 from bench import BREAST, REAL_NOISE, Bench, Row, outcome
-
-import seqlfdr as sq
+from unchecked import unchecked_replay
 
 STUDIES = [*BREAST, *REAL_NOISE, "yeast_snf2", *real.OTHER_FILES]
 
@@ -62,7 +61,7 @@ def _planted_run(noise: np.ndarray, options: Row, rng: Any) -> Row:
     units, m = noise.shape
     signal, groups = rng.random(m) < 0.2, rng.permutation(np.arange(units) % 2)
     data = noise[rng.permutation(units)] + np.outer(groups, signal * rng.choice([1, -1], m))
-    return outcome(sq.sequential_test(data, groups, **options), signal)
+    return outcome(unchecked_replay(data, groups, **options), signal)
 
 
 def planted(bench: Bench) -> Iterator[Row]:

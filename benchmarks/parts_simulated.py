@@ -10,6 +10,7 @@ import numpy as np
 import populations as real
 from bench import Bench, Row, outcome
 from scipy import stats
+from unchecked import unchecked_replay, unchecked_test
 
 import seqlfdr as sq
 
@@ -78,7 +79,7 @@ def clusters(bench: Bench) -> Iterator[Row]:
 
 
 def _mixed_run(sizes: list[float], shares: list[float], options: Row, rng: Any) -> Row:
-    effects, test = rng.choice(sizes, 2000, p=shares), sq.SequentialTest(min_effect=0.5, **options)
+    effects, test = rng.choice(sizes, 2000, p=shares), unchecked_test(min_effect=0.5, **options)
     groups = np.arange(8) % 2
     while not (result := test.update(rng.normal(np.outer(groups, effects)), groups)).stopped:
         pass
@@ -103,7 +104,7 @@ def mixtures(bench: Bench) -> Iterator[Row]:
 
 def _unequal_run(counts: np.ndarray, shares: Any, rng: Any) -> Row:
     """Scores of streams that gain units at their own rates, with a look at each tenth of growth."""
-    m, test = counts.size, sq.SequentialTest(min_effect=0.5)
+    m, test = counts.size, unchecked_test(min_effect=0.5)
     effects = rng.normal(0, 0.6, m) * (rng.random(m) < shares)
     effects[:3], sums, seen = 0, 0, 0
     for growth in 0.2 * 1.1 ** np.arange(60):
@@ -196,7 +197,7 @@ def accuracy(bench: Bench) -> Iterator[Row]:
 
 
 def _forecast_run(model: sq.TwoGroupModel, m: int, at: int, options: Row, rng: Any) -> Row:
-    data, test = model.sample(m=m, n=800, seed=rng).data, sq.SequentialTest(**options)
+    data, test = model.sample(m=m, n=800, seed=rng).data, unchecked_test(**options)
     forecast = test.update(data[:at]).forecast
     if forecast is None:
         return {}
@@ -233,7 +234,7 @@ def _limit_run(case: str, rng: Any) -> Row:
         noise = rng.exponential(size=(n, m)) - 1
     elif case == "20 hypotheses":
         signal, noise = signal[:20], noise[:, :20]
-    return outcome(sq.sequential_test(noise + effect * signal, batch_size=10), signal)
+    return outcome(unchecked_replay(noise + effect * signal, batch_size=10), signal)
 
 
 def _module_run(effect: float, rng: Any) -> Row:
@@ -241,7 +242,7 @@ def _module_run(effect: float, rng: Any) -> Row:
     effects = (effect * rng.choice([-1, 0, 1], 40, p=[0.15, 0.7, 0.15])).repeat(100)
     groups, shared = np.arange(400) % 2, rng.normal(0, 0.3**0.5, (400, 40)).repeat(100, axis=1)
     data = rng.normal(np.outer(groups, effects), 0.7**0.5) + shared
-    return outcome(sq.sequential_test(data, groups, batch_size=10, min_effect=0.5), effects != 0)
+    return outcome(unchecked_replay(data, groups, batch_size=10, min_effect=0.5), effects != 0)
 
 
 def limits(bench: Bench) -> Iterator[Row]:

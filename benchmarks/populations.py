@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import stats
+from unchecked import unchecked_test
 
 import seqlfdr as sq
 
@@ -85,7 +86,7 @@ def read_groups(folder: Path, name: str) -> tuple[np.ndarray, np.ndarray]:
 def yeast_counts(folder: Path) -> Population:
     """The raw counts, with the effects that all 96 cultures show once they are normalised."""
     study = sq.read_study(folder / "yeast_snf2.csv.gz", folder / "yeast_snf2_samples.csv")
-    z = sq.SequentialTest(statistic="counts", factors=0).update(study).z
+    z = unchecked_test(statistic="counts", factors=0).update(study).z
     t = np.sign(z) * stats.t.isf(stats.norm.sf(np.abs(z)), len(study.data) - 2)
     first, second = (
         part.to_numpy()[:, ~np.isnan(z)] for _, part in study.data.groupby(study.groups)
@@ -110,7 +111,7 @@ def batches(most_pairs: float) -> Iterator[int]:
 
 def looks(population: Population, options: Row, rng: np.random.Generator) -> Iterator[sq.Result]:
     """Each look of one study."""
-    test = sq.SequentialTest(**options)
+    test = unchecked_test(**options)
     most_pairs = 2 * (MOST_SHIFT / options["min_effect"]) ** 2
     return (test.update(*population.draw(step, rng)) for step in batches(most_pairs))
 
@@ -141,7 +142,7 @@ def run(population: Population, options: Row, rng: np.random.Generator) -> Row:
 def retiring_run(population: Population, retire: bool, rng: np.random.Generator) -> Row:
     """One study that may leave streams unmeasured, with a look every eight units."""
     options, active = {"min_effect": 0.5}, np.ones(population.effects.size, dtype=bool)
-    test = sq.SequentialTest(retire=retire, **options)
+    test = unchecked_test(retire=retire, **options)
     while test.result is None or not (test.result.stopped or test.result.n >= 1000):
         values, groups = population.draw(4, rng)
         active = test.update(np.where(active, values, np.nan), groups).active

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 from populations import standard_residuals
-
-import seqlfdr as sq
+from unchecked import unchecked_test
 
 Row = dict[str, Any]
 MOST_FEATURES, MOST_SAMPLES = 2000, 400
@@ -69,7 +68,7 @@ def run(noise: np.ndarray, design: Design, options: Row, rng: np.random.Generato
     ((name, size),) = options.items()
     threshold = shrink * (np.log2(size) if counts else size)
     given = {name: 2**threshold if counts else threshold, "contrast": design.contrast}
-    test = sq.SequentialTest(statistic="counts" if counts else "moderated", **given)
+    test = unchecked_test(statistic="counts" if counts else "moderated", **given)
     rows = chain.from_iterable(rng.permutation(noise) for _ in count())
     done, step, doses = 0, 3, []
     while True:

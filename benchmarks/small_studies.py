@@ -10,8 +10,7 @@ from typing import Any
 
 import fold_changes as folds
 import numpy as np
-
-import seqlfdr as sq
+from unchecked import unchecked_test
 
 Row = dict[str, Any]
 SIZES = (3, 4, 5, 6, 10)
@@ -46,7 +45,7 @@ def of_arrays(samples: np.ndarray, each: int, rng: np.random.Generator) -> Small
 def _our_discoveries(study: SmallStudy) -> np.ndarray:
     rows = range(len(study.data))
     pairs = {"pair": [f"p{row // 2}" for row in rows]} if study.paired else None
-    test = sq.SequentialTest(**study.options)
+    test = unchecked_test(**study.options)
     return test.update(study.data, [row % 2 for row in rows], covariates=pairs).rejected
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from fold_changes import Counts
 from scipy.special import ndtr, ndtri
+from unchecked import unchecked_test
 
 import seqlfdr as sq
 
@@ -17,7 +18,7 @@ DEPTHS = [(1, 1), (1, 0.25), (1, 0.05), (0.25, 0.25), (0.05, 0.05), (0.25, 1), (
 def _look(population: Counts, counts: np.ndarray) -> sq.Result:
     rows = np.arange(len(counts))
     pairs = {"pair": [f"p{row // 2}" for row in rows]} if population.paired else None
-    test = sq.SequentialTest(statistic="counts", min_fold_change=2)
+    test = unchecked_test(statistic="counts", min_fold_change=2)
     return test.update(counts, rows % 2, covariates=pairs)
 
 

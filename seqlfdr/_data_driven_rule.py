@@ -169,7 +169,7 @@ def _stopping_reason(decision: Decision, levels: Levels) -> str:
     found_most = decision.power >= 0.8
     return "few signals" if could_accept_all and not found_most else "levels met"
 
-# %% ../nbs/04_data_driven_rule.ipynb #261e481e
+# %% ../nbs/04_data_driven_rule.ipynb #f920d360
 STOPPING_REASONS = ("levels met", "few signals", "nothing to find")
 _NO_DECISION = Decision(
     stop=False,
@@ -203,6 +203,15 @@ class Look:
     @property
     def stopped(self) -> bool:
         return self.reason in STOPPING_REASONS
+
+    @property
+    def is_withheld(self) -> bool:
+        return self.reason == "check"
+
+    def withheld(self) -> "Look":
+        """The same measurements, with no claim made of them."""
+        nothing = np.zeros(self.lfdr.size, dtype=bool)
+        return Look(self.n, self.measured, "check", self.lfdr, nothing)
 
     @property
     def discoveries(self) -> int:

@@ -167,7 +167,7 @@ class LfdrFit:
         """
         return self._fit.density(as_vector("z", np.atleast_1d(np.asarray(z))))
 
-# %% ../nbs/02_lfdr_estimators.ipynb #1778abb8
+# %% ../nbs/02_lfdr_estimators.ipynb #b44aaf86
 def estimate_lfdr(
     z: ArrayLike,
     *,
@@ -211,7 +211,7 @@ def estimate_lfdr(
     binned = Binned(scores)
     min_shift = min(max(min_shift, 0.01), 8)
     option = "min_shift" if method == "mixture" else None
-    warn(score_findings(binned, min_shift, option).values())
+    warn(map(str, score_findings(binned, min_shift, option).values()))
     if method == "kernel":
         kernel = KernelFit(scores.z, alternative, pi0_estimator)
         lfdr = labelled(kernel.lfdr)

@@ -94,7 +94,7 @@ def look(capsys):
 
     def printed(arguments, status=0):
         assert main(["look", *arguments.split()]) == status
-        return " ".join(capsys.readouterr()[status].split())
+        return " ".join(capsys.readouterr()[status == 1].split())
 
     return printed
 

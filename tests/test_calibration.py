@@ -33,7 +33,7 @@ def test_fdr_holds_with_unequal_information(counts):
     for _ in range(20):
         data = rng.normal(signal * rng.choice([-1, 1], 3000), size=(int(max(counts)), 3000))
         data[np.arange(len(data))[:, None] >= counts] = np.nan
-        result = sq.SequentialTest(min_effect=0.5, split="most").update(data)
+        result = sq.SequentialTest(min_effect=0.5, split="most", accept=["retired"]).update(data)
         fdp.append(np.mean(~signal[result.rejected]))
     assert_within_level(fdp, 0.05)
     assert np.mean(fdp) > 0.045 - 3 * stats.sem(fdp)

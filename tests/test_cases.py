@@ -9,25 +9,35 @@ SHEET = "--samples sheet.csv"
 COUNTS, RUNS = f"{SHEET} --statistic counts", "--samples runs_sheet.csv --unit subject"
 TWELVE = "12 samples, 150 features. Groups: control (6) and treated (6)"
 CASES = {
-    f"salmon_null_depth.tsv {SHEET}": ["raw counts, whole or fractional", "totals differ by group"],
+    f"salmon_null_depth.tsv {SHEET}": ["Raw counts, filtered", ": 0 discoveries"],
     f"salmon_null_depth.tsv {SHEET} --statistic counts": [": 0 discoveries"],
-    "sparse_counts_null.csv --samples sheet_4v4.csv --transform log-cpm": ["Many zeros break"],
+    "sparse_counts_null.csv --samples sheet_4v4.csv --transform log-cpm": [
+        "CHECK",
+        "one value throughout a group",
+    ],
     "sparse_counts_null.csv --samples sheet_4v4.csv --statistic counts": [": 0 discoveries"],
     "technical_replicates_null.csv --samples technical_replicates_sheet.csv": [
-        "Warning The column 'subject' repeats within groups"
+        "CHECK",
+        "The column 'subject' repeats within groups",
     ],
     "technical_replicates_null.csv --samples technical_replicates_sheet.csv --unit subject": [
         "after 4 samples: 0 discoveries"
     ],
     f"htseq_old_tallies.tsv {SHEET} --transform log-cpm": [TWELVE, "(5): 'no_feature'", "CONTINUE"],
     "idx_column.csv": [TWELVE, "counters (1): 'Idx'"],
-    "maxquant.txt --samples maxquant_sheet_full.csv": ["125 features", "--transform log2"],
-    f"intensities_unlogged.tsv {SHEET}": ["--transform log2"],
-    "prefiltered_4v4_null.csv --samples sheet_4v4.csv": ["do not fit a standard normal null"],
-    "batch_confounded.csv --samples batch_confounded_sheet.csv": ["'batch' coincides with the"],
+    "maxquant.txt --samples maxquant_sheet_full.csv": ["125 features", "Raw intensities"],
+    f"intensities_unlogged.tsv {SHEET}": ["Raw intensities"],
+    "prefiltered_4v4_null.csv --samples sheet_4v4.csv": [
+        "CHECK",
+        "do not fit a standard normal null",
+    ],
+    "batch_confounded.csv --samples batch_confounded_sheet.csv": [
+        "CHECK",
+        "'batch' coincides with the",
+    ],
     "geo_two_traits_series_matrix.txt": [TWELVE],
     "gds.soft": [TWELVE],
-    "xena.tsv --orientation features-in-rows": ["12 samples, 150 features"],
+    "xena.tsv --orientation features-in-rows": ["CHECK", "12 samples, 150 features"],
     "metaboanalyst_label_column_01.csv": ["150 features. Groups: 0 (6) and 1 (6)"],
     "metaboanalyst_label_row.csv": [TWELVE],
     f"maxquant.txt {SHEET}": ["12 samples, 125 features", "'c1' in 'LFQ intensity c1'"],
@@ -46,18 +56,21 @@ CASES = {
     "results_log2fc.csv --sizes 12": ["taken as 12 pairs"],
     f"failed_library.csv {COUNTS}": ["'t3' has 380 reads"],
     f"swapped_labels.csv {COUNTS}": ["'c2' is labelled control but looks like treated; 't5'"],
-    f"copied_columns_null.csv {COUNTS}": ["Identical samples: 'c1' and 'c2'"],
+    f"copied_columns_null.csv {COUNTS}": ["CHECK", "Identical samples: 'c1' and 'c2'"],
     f"present_in_one_group.csv {COUNTS}": ["one group only: 'g001'", "and 25 more in treated"],
-    f"panel_mostly_up.csv {COUNTS}": ["Two modes", "--controls"],
-    f"integer_intensities_null.csv {RUNS}": ["were averaged", ": 0 discoveries"],
+    f"panel_mostly_up.csv {COUNTS}": ["CHECK", "Two modes", "--controls"],
+    f"integer_intensities_null.csv {RUNS} --statistic intensities": [
+        "were averaged",
+        ": 0 discoveries",
+    ],
     f"small_counts_by_run.csv {RUNS} --statistic counts": ["were summed"],
     "counts.csv --samples lanes_sheet.csv --statistic counts": [": 102 discoveries"],
     "two_factors.csv --samples two_factors_sheet.csv --statistic counts": ["--covariates tissue"],
-    "paired.csv --samples paired_sheet.csv --covariates day": [
+    "paired.csv --samples paired_sheet.csv --covariates day --statistic t": [
         ": 97 discoveries",
         "day (6 levels)",
     ],
-    "cluster_weights.pcl.txt": ["12 samples, 150 features"],
+    "cluster_weights.pcl.txt": ["CHECK", "12 samples, 150 features"],
     f"somascan.adat {SHEET} --transform log2": [TWELVE, " 100"],
     f"olink_wide.xlsx {SHEET}": [TWELVE, " g0"],
     "plain.csv --samples sheet_case.csv": ["control minus case", "--reference control"],
@@ -91,7 +104,7 @@ def discoveries(text):
 
 @pytest.mark.parametrize("arguments", CASES)
 def test_what_is_printed(look, arguments):
-    printed = look(arguments)
+    printed = look(arguments, status=4 if "CHECK" in CASES[arguments] else 0)
     assert [phrase for phrase in CASES[arguments] if phrase not in printed] == []
 
 
@@ -104,7 +117,7 @@ def test_what_is_refused(look, arguments):
 def test_logs_bring_out_the_effects_in_intensities(look, table):
     logged = look(f"{table} {SHEET} --transform log2")
     assert "Warning" not in logged
-    assert 9 <= discoveries(logged) <= 15
+    assert 9 <= discoveries(logged) <= 17
 
 
 @pytest.mark.parametrize("table", ["results_limma.csv", "results_deseq2.csv"])

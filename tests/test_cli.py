@@ -55,7 +55,7 @@ def test_replay_is_seeded_and_plots(run, files, trial, tmp_path):
 
 def test_replaying_a_sorted_table_warns(run, files, trial, tmp_path):
     trial[0].loc[trial[1].sort_values().index].T.to_csv(tmp_path / "sorted.csv")
-    assert 'order="random"' in run("replay", "sorted.csv", *files[1:], "--batch-size", 20)[1]
+    assert "--order random" in run("replay", "sorted.csv", *files[1:], "--batch-size", 20)[1]
 
 
 def test_plan_prints_both_sizes(run):

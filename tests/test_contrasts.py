@@ -73,7 +73,7 @@ def test_a_contrast_is_least_squares_on_the_groups_it_names(
 ):
     data, sheet = visits
     data = data.mask(np.random.default_rng(1).random(data.shape) < missing)
-    result = sq.SequentialTest(contrast=contrast).update(
+    result = sq.SequentialTest(statistic="t", contrast=contrast).update(
         data, sheet["group"], covariates=sheet[covariates]
     )
     used = sheet[sheet["group"].isin(list(weights))]
@@ -84,7 +84,12 @@ def test_a_contrast_is_least_squares_on_the_groups_it_names(
 def test_a_slope_is_least_squares_whatever_its_units(visits):
     data, sheet = visits
     look = partial(
-        sq.sequential_test, data, covariates=sheet[["arm"]], batch_size=24, min_effect=0.5
+        sq.sequential_test,
+        data,
+        statistic="t",
+        covariates=sheet[["arm"]],
+        batch_size=24,
+        min_effect=0.5,
     )
     result, in_moles = look(exposure=sheet["dose"]), look(exposure=1e-9 * sheet["dose"][::-1])
     assert_as_least_squares(result.table, data, pd.get_dummies(sheet[["dose", "arm"]]), {"dose": 1})
@@ -250,12 +255,13 @@ def test_a_sheet_with_no_choice_made_gets_commands_that_work(files, flags, capsy
     assert main(["look", files[0], "--samples", files[1], *flags]) == 1
     commands = re.findall("`seqlfdr ([^`]+)`", capsys.readouterr().err)
     assert len(commands) >= 3
-    assert [main(shlex.split(command)) for command in commands] == [0] * len(commands)
+    for command in commands:  # one that ignores the mice's visits is run, and then checked
+        assert main([*shlex.split(command), "--accept", "repeats"]) == 0
 
 
 def test_the_table_may_still_be_named_last(files, tmp_path):
     for flags in (["--group", "arm"], ["--group", "arm", "--out", str(tmp_path / "out.csv")]):
-        assert main(["look", "--samples", files[1], *flags, files[0]]) == 0
+        assert main(["look", "--samples", files[1], "--unit", "mouse", *flags, files[0]]) == 0
     assert len(pd.read_csv(tmp_path / "out.csv")) == 300
 
 

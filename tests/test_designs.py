@@ -30,7 +30,7 @@ def test_scores_equal_ordinary_least_squares(seed, levels, missing):
     traits = pd.DataFrame({"block": np.arange(24) // 2 % levels, "site": rng.integers(3, size=24)})
     traits = traits.astype(str).assign(time=1e9 + rng.normal(size=24))
     values = np.where(rng.random((24, 6)) < missing, np.nan, rng.normal(1e3, size=(24, 6)))
-    table = sq.SequentialTest().update(values, groups, covariates=traits).table
+    table = sq.SequentialTest(statistic="t").update(values, groups, covariates=traits).table
     others = pd.get_dummies(traits.assign(time=traits["time"] - 1e9), dtype=float).to_numpy()
     for y, row in zip(values.T, table.itertuples(), strict=True):
         seen = ~np.isnan(y)

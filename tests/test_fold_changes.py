@@ -183,9 +183,10 @@ def test_data_that_cannot_give_a_fold_change_are_refused(study):
     test = sq.SequentialTest(min_fold_change=2)
     with pytest.raises(ValueError, match="update_results, or use min_effect"):
         test.update_scores(study[0][0], 10)
-    for unlogged in (2 ** (8 + study[0]), stats.norm.cdf(study[0])):
-        with pytest.raises(ValueError, match="look unlogged.*min_difference"):
-            test.update(unlogged, GROUPS)
+    with pytest.raises(ValueError, match="look unlogged.*min_difference"):
+        test.update(stats.norm.cdf(study[0]), GROUPS)
+    with pytest.raises(ValueError, match="look unlogged.*statistic='intensities'"):
+        sq.SequentialTest(statistic="t", min_fold_change=2).update(2 ** (8 + study[0]), GROUPS)
 
 
 def test_counts_without_a_threshold_are_shown_the_outlook(root, capsys):

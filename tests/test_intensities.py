@@ -114,5 +114,5 @@ def test_the_pull_downs_find_their_baits(shared, look, tmp_path, monkeypatch):
     assert {"USP5", "RNF31"} <= set(pulled_down["Gene names"])
     assert pulled_down["rejected"].all()
 
-    headline = look(f"{asked} --statistic moderated --transform log2").split("STOP")[1]
-    assert "intensities" in headline.split("Found")[0]
+    withheld = look(f"{asked} --statistic moderated --transform log2", status=4)
+    assert "--statistic intensities" in withheld.split("Otherwise")[0]

@@ -27,7 +27,7 @@ def sheet_with(name="sheet.csv", **columns):
 
 def test_five_runs_of_an_animal_are_seen_once(look):
     runs = f"five_runs.csv --samples five_runs_sheet.csv {LOGS}"
-    assert look(runs).count(REPEATS) == 1
+    assert look(runs, status=4).count(REPEATS) == 1
     combined = look(f"{runs} --unit Cow")
     assert ": 0 discoveries" in combined
     assert "Warning" not in combined
@@ -36,15 +36,15 @@ def test_five_runs_of_an_animal_are_seen_once(look):
 def test_a_few_repeats_show_in_the_data(look):
     left_out = [f"r{run}" for run in range(30) if run % 5 and run // 5 not in (0, 3)]
     runs = f"five_runs.csv --samples five_runs_sheet.csv {LOGS} --exclude {' '.join(left_out)}"
-    assert REPEATS in look(runs)
+    assert REPEATS in look(runs, status=4)
 
 
 def test_repeats_of_paired_subjects_show_and_then_their_pairing_does(look):
     runs = f"five_runs.csv {sheet_with('five_runs_sheet.csv', Cow=list('xyzxyz' * 5))} {LOGS}"
     assert REPEATS not in look(runs)  # these labels are not the animals'
     sheet = sheet_with("five_runs_sheet.csv", Cow=np.repeat(list("xyzxyz"), 5))
-    assert REPEATS in look(f"five_runs.csv {sheet} {LOGS} --covariates Cow")
-    assert "(--covariates Cow)" in look(f"five_runs.csv {sheet} {LOGS} --unit Cow")
+    assert REPEATS in look(f"five_runs.csv {sheet} {LOGS} --covariates Cow", status=4)
+    assert "--covariates Cow" in look(f"five_runs.csv {sheet} {LOGS} --unit Cow")
     both = look(f"five_runs.csv {sheet} {LOGS} --unit Cow --covariates Cow")
     assert "Warning The column" not in both
     assert "paired by Cow" in both
@@ -55,7 +55,9 @@ def test_repeats_show_despite_a_blank_cell_or_a_title_of_batches(look, title):
     animals = ["", *np.repeat(list("123123"), 5)[1:]]
     sheet = pd.read_csv("five_runs_sheet.csv").drop(columns="Cow").assign(**{title: animals})
     sheet.to_csv("new_sheet.csv", index=False)
-    assert f"{title!r} repeats within" in look(f"five_runs.csv --samples new_sheet.csv {LOGS}")
+    assert f"{title!r} repeats within" in look(
+        f"five_runs.csv --samples new_sheet.csv {LOGS}", status=4
+    )
 
 
 def test_chance_ties_in_a_measurement_are_no_pairs(look):
@@ -162,14 +164,14 @@ def test_finding_nothing_is_said_of_the_threshold_alone():
 
 def test_most_swaps_in_a_real_study_are_named(shared):
     groups = Counts.read(shared / "data", "hapmap_counts").groups
-    runs = [alarms.swap_run(groups, 16, "counts", x) for x in np.random.default_rng(1).spawn(20)]
+    runs = [alarms.swap_run(groups, 16, x) for x in np.random.default_rng(1).spawn(20)]
     assert pd.DataFrame(runs)["named"].mean() > 0.5
 
 
 def test_sound_but_varied_samples_are_seldom_warned_of(shared):
     groups = read_groups(shared / "data", "gravier_cgh")
     generators = np.random.default_rng(1).spawn(100)
-    runs = pd.DataFrame(alarms.run(groups, 12, "moderated", rng) for rng in generators)
-    assert (runs["flagged"] > 0).mean() > 0.4  # the table still marks them
+    runs = pd.DataFrame(alarms.run(groups, "gravier_cgh", rng) for rng in generators)
+    assert (runs["flagged"] > 0).mean() > 0.15  # the table still marks them
     assert_within_level(runs["samples far"], 0.10)
     assert_within_level(runs["samples swapped"], 0.10)

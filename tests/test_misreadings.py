@@ -44,7 +44,7 @@ def test_values_in_another_base_are_turned_into_log2(look):
     logs = pd.read_csv("already_log2.tsv", sep="\t", index_col=0)
     (logs * np.log10(2)).to_csv("log10.csv")
     flags = "--samples sheet.csv --statistic moderated --min-fold-change 2"
-    assert "log_base (--log-base)" in look(f"log10.csv {flags}")  # beside its false stop
+    assert "--log-base 10" in look(f"log10.csv {flags}", status=4)
     told, plain = look(f"log10.csv {flags} --log-base 10"), look(f"already_log2.tsv {flags}")
     assert told.partition("CONTINUE")[2] == plain.partition("CONTINUE")[2] != ""
 

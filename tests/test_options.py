@@ -74,7 +74,7 @@ def test_a_new_statistic_is_one_class_and_one_line(trial, monkeypatch, tmp_path)
     data, groups = trial
     test = sq.SequentialTest(statistic="ranks")
     result = test.update(data, groups)
-    on_ranks = sq.SequentialTest().update(data.rank(), groups)
+    on_ranks = sq.SequentialTest(statistic="t").update(data.rank(), groups)
     np.testing.assert_allclose(result.z, on_ranks.z, atol=1e-9)
 
     test.save(tmp_path / "study")
@@ -92,5 +92,5 @@ def test_a_new_statistic_can_prepare_its_values(trial, monkeypatch):
     monkeypatch.setitem(study_options.STATISTICS, "logs", OnLogs())
     data, groups = trial
     prepared = sq.sequential_test(2**data, groups, statistic="logs", min_effect=0.8)
-    on_logs = sq.sequential_test(data, groups, min_effect=0.8)
+    on_logs = sq.sequential_test(data, groups, statistic="t", min_effect=0.8)
     pd.testing.assert_frame_equal(prepared.table, on_logs.table)

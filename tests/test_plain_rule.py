@@ -37,7 +37,7 @@ def test_the_two_stop_together_with_the_same_discoveries(effects, threshold):
     while not (any(ours) and any(plain)):
         n = 40 * (len(ours) + 1)
         seen = with_exact_spreads(data[:n], spreads)
-        result = sq.SequentialTest(**threshold).update(seen, groups[:n])
+        result = sq.SequentialTest(statistic="t", **threshold).update(seen, groups[:n])
         look = plain_look(seen[::2], seen[1::2], **threshold)
         assert np.abs(result.lfdr - look.lfdr).mean() < 0.005
         large = snapshot_of(result).look.signal_probability
@@ -90,7 +90,7 @@ def test_the_verdict_and_the_report_give_the_count_of_bh(share, shared_sd, reaso
     rng, groups = np.random.default_rng(0), np.arange(12) % 2
     data = rng.normal(np.outer(groups, rng.normal(0, 3, 4000) * (rng.random(4000) < share)))
     data += np.outer(rng.normal(0, shared_sd, 12), rng.normal(size=4000))
-    result = sq.SequentialTest().update(data, groups)
+    result = sq.SequentialTest(statistic="t").update(data, groups)
     p_values = stats.ttest_ind(data[::2], data[1::2]).pvalue
     by_bh = np.sum(stats.false_discovery_control(p_values) <= 0.05)
     result.write(tmp_path / "report.html")

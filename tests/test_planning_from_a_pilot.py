@@ -87,7 +87,7 @@ def designs():
     of_counts = {"statistic": "counts", "min_fold_change": 1.5}
     pairs = {"pair": [f"p{i // 2}" for i in range(12)]}
     three = np.where(arms, "b", list("aaaaaacccccc"))
-    yield "plain t", sq.SequentialTest(**twofold).update(logs, arms)
+    yield "plain t", sq.SequentialTest(statistic="t", **twofold).update(logs, arms)
     yield (
         "in SD",
         sq.SequentialTest(statistic="counts", min_effect=1, power=0.9).update(counts, arms),
@@ -113,7 +113,7 @@ def test_in_every_design_it_agrees_with_the_forecast():
         table = result.what_if([now, needed])
         target = 0.8 if name == "scores" else 0.9
         assert list(table) == COLUMNS
-        if name in ("plain t", "one group"):
+        if name == "plain t":
             assert "for a moderated test" in " ".join(table.attrs["notes"])
         else:
             assert table["power"][0] == pytest.approx(result.power, abs=0.12), name

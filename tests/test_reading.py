@@ -209,7 +209,6 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
 
 def test_log_cpm_uses_each_sample_alone(read):
     counts = "gene,s1,s2,s3,s4\na,0,0,0,0\nb,10,20,5,1\nc,990,1980,995,9\n"
-    assert "raw counts" in repr(read(counts))
     study = read(counts, transform="log-cpm")
     assert study.data["b"].to_list() == pytest.approx(np.log2(1 + np.array([1e4, 1e4, 5e3, 1e5])))
     pd.testing.assert_frame_equal(sq.log_cpm(read(counts).data[:2]), study.data[:2])

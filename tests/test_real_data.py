@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 
 
 def bh_count(study):
-    return sq.fixed_sample_test(sq.SequentialTest(factors=0).update(study).z).sum()
+    return sq.fixed_sample_test(sq.SequentialTest(statistic="t", factors=0).update(study).z).sum()
 
 
 @pytest.mark.parametrize(
@@ -35,11 +35,8 @@ def test_checksums_and_look(shared, capsys, name, shape, checksum):
     assert (study.data.shape, bh_count(study)) == (shape, checksum)
     assert main(["look", str(table), "--samples", str(sheet)]) == 0
     printed = capsys.readouterr().out
-    assert (
-        ("--statistic counts" in printed)
-        == ("239 features had too few" in printed)
-        == (name == "yeast_snf2")
-    )
+    suited = {"yeast_snf2": "counts", "alon_colon": "intensities"}.get(name, "moderated")
+    assert f"(statistic {suited!r})" in " ".join(printed.split())
 
 
 @pytest.mark.parametrize("flags", [[], ["--method", "kernel", "--pilot", "50"]])
@@ -84,7 +81,8 @@ def test_the_golub_csv_agrees_with_the_clean_copy(shared):
 )
 def test_known_formats_run_through_look(shared, monkeypatch, capsys, name, flags, expected):
     monkeypatch.chdir(shared / "data" / "files")
-    assert main(["look", name, *flags]) == 0
+    has_groups = flags and "none" not in flags  # without them, nothing here has a mean of 0
+    assert main(["look", name, *flags]) == (0 if has_groups else 4)
     assert expected in capsys.readouterr().out
 
 

@@ -15,7 +15,11 @@ MARKUP = "</script><img src=x onerror=document.title='run'>$^$"
 
 def test_the_new_columns_follow_the_old_and_match_scipy(trial):
     data, groups = trial
-    table = sq.SequentialTest(alternative="greater", reference="control").update(*trial).table
+    table = (
+        sq.SequentialTest(statistic="t", alternative="greater", reference="control")
+        .update(*trial)
+        .table
+    )
     assert list(table) == [
         "z",
         "lfdr",

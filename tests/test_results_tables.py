@@ -45,7 +45,7 @@ def test_an_unknown_base_is_asked_for(look):
     table = pd.read_csv("log10.csv").rename(columns={"log10FC": "shift"})
     table.to_csv("odd.csv", index=False)
     named = "odd.csv --estimate-column shift"
-    assert "--log-base" in look(f"{named} {TWOFOLD}", status=1)
+    assert "--log-base" in look(f"{named} {TWOFOLD}", status=4)
     assert "log-base" not in look(f"{named} --sizes 6 6 --min-difference 0.3")
     told = look(f"{named} {TWOFOLD} --log-base 10")
     assert verdict_in(told) == verdict_in(look(f"log10.csv {TWOFOLD}"))

@@ -77,7 +77,7 @@ def test_units_and_offsets_do_not_matter(correlated_trial, scale, offset, factor
     data, groups = correlated_trial
     scale = np.geomspace(1e-20, 1e20, data.shape[1]) if scale == "each" else scale
     plain, changed = (
-        sq.sequential_test(x, groups, batch_size=6, min_effect=1.2, factors=factors)
+        sq.sequential_test(x, groups, batch_size=6, min_effect=1.2, factors=factors, statistic="t")
         for x in (data, data * scale + offset)
     )
     assert (changed.n, changed.stopped, changed.factors) == (plain.n, True, plain.factors)
@@ -122,7 +122,9 @@ def test_tiny_studies_end_with_the_right_answer(m, effect):
 def test_a_factor_is_not_removed_from_streams_with_no_room_for_it():
     data = np.random.default_rng(0).normal(size=(4, 200))
     data[2, :100] = data[3, 100:] = np.nan
-    assert look(data, [0, 1, 0, 1], factors=1).z == pytest.approx(look(data, [0, 1, 0, 1]).z)
+    assert look(data, [0, 1, 0, 1], factors=1).z == pytest.approx(
+        look(data, [0, 1, 0, 1], statistic="t").z
+    )
 
 
 def test_the_reference_sets_the_direction(trial):

@@ -104,7 +104,9 @@ def test_version_1_still_opens_whole():
     frame = pd.read_csv(FIXTURES / "version1.csv", index_col=0)
     test = sq.SequentialTest.load(FIXTURES / "version1.seqlfdr")
     result = test.update(frame[12:], "group")
-    fresh = sq.SequentialTest(alpha=0.1, min_effect=0.8, reference="placebo").update(frame, "group")
+    fresh = sq.SequentialTest(statistic="t", alpha=0.1, min_effect=0.8, reference="placebo").update(
+        frame, "group"
+    )
     assert result.history["n"].to_list() == [6, 12, 16]
     pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4, check_index_type=False)
     assert result.pi0_range == pytest.approx(fresh.pi0_range, abs=1e-4)

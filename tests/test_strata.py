@@ -67,7 +67,8 @@ def test_small_strata_and_thin_donors_are_named(deliver):
     assert strata.summary.loc["T", "cells_per_donor"] == np.median(SIZES["T"][:6])
     text = " ".join(str(strata).split())
     assert "B: Left out, with fewer than 10 cells: d4 has 4" in text
-    assert "hold within each stratum" in text
+    assert "None can stop yet, so none has its misses under control" in text
+    assert "B: 1 feature had too few reads" in text
     with pytest.raises(KeyError, match="was not tested"):
         strata["rare"]
     assert "rare" in sq.look_by("cells.h5ad", "cell_type", min_cells=2, **OPTIONS)
@@ -181,7 +182,8 @@ def test_saved_strata_of_format_4_open_whole(root, tmp_path):
     strata = sq.look_by(path)
     assert strata.summary["donors"].to_dict() == {"B": 5, "T": 6, "rare": 2}
     assert list(strata["T"].history["n"]) == [4, 6]
-    assert strata["T"].rejected.sum() == strata["T"].history["discoveries"].iloc[-1]
+    found = strata["T"].history["discoveries"].iloc[-1]
+    assert sq.look_by(path, accept="centre")["T"].rejected.sum() == found  # many genes rise there
 
 
 def test_interferon_acts_on_every_type_of_blood_cell(shared):
@@ -205,7 +207,26 @@ def test_a_stratum_that_drops_out_unfinished_holds_up_the_stop(tissues, look):
     assert strata["liver"].stopped
     assert not strata.stopped
     assert "Not tested: it is not in these data" in look("s.seqlfdr").split("Recorded for lung")[1]
-    assert sq.look_by("table.csv", amend="the lung arm was closed", **later).stopped
+    assert not sq.look_by("table.csv", amend="a laxer level", alpha=0.06, **later).stopped
+    assert "--accept strata" in look("s.seqlfdr")
+    assert "You accepted the loss of lung" in look("s.seqlfdr --accept strata")
+    assert sq.look_by("s.seqlfdr").stopped
+
+
+def test_renamed_strata_are_held_to_the_target(tissues, look):
+    look("table.csv --samples sheet.csv --by tissue --min-effect 0.5 --study s.seqlfdr")
+    sheet = Path("sheet.csv")
+    sheet.write_text(sheet.read_text().replace("lung", "lungs").replace("liver", "livers"))
+    laxer = "table.csv --samples sheet.csv --study s.seqlfdr --alpha 0.3"
+    assert "alpha from 0.05 to 0.3" in look(laxer, status=1)
+    assert "alpha was changed from 0.05 to 0.3" in look(f"{laxer} --amend screen")
+
+
+def test_samples_are_not_counted_as_donors(shared):
+    cells = shared / "data/files/kang_cells.h5ad"
+    strata = sq.look_by(cells, "cell_type", group="condition", unit="sample_id")
+    assert strata.summary[["donors", "samples"]].drop_duplicates().to_numpy().tolist() == [[2, 4]]
+    assert {result.statistic for result in strata.values()} == {"counts"}
 
 
 def test_a_fault_in_one_stratum_holds_up_the_stop(tissues):
@@ -216,7 +237,7 @@ def test_a_fault_in_one_stratum_holds_up_the_stop(tissues):
         "table.csv", "tissue", samples="sheet.csv", covariates="site", min_effect=1.3
     )
     assert strata["liver"].stopped
-    assert "There is no STOP without lung" in str(strata)
+    assert "There is no STOP without lung" in " ".join(str(strata).split())
 
 
 def test_rare_types_do_not_hide_that_rows_are_cells(deliver):

@@ -1,6 +1,5 @@
 """The study widget's logic, with no browser."""
 
-import ast
 import html
 import re
 from base64 import b64decode
@@ -12,7 +11,6 @@ import pytest
 from batches import Lab
 
 import seqlfdr as sq
-from seqlfdr._widgets.wording import in_widget_words
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 FILES = {"table_path": "counts.csv", "sheet_path": "sheet.csv"}
@@ -155,27 +153,15 @@ def test_a_slip_takes_the_verdict_away_until_it_is_undone(lab, values, message):
     assert told(explorer, **{name: FILES.get(name, "") for name in values}) == verdict
 
 
-def advice_in(path):
-    """The texts in a module that name a flag, with a name in each gap."""
-    tree = ast.parse(path.read_text("utf-8"))
-    formats = [node for node in ast.walk(tree) if isinstance(node, ast.JoinedStr)]
-    parts = {id(part) for node in formats for part in node.values}
-    for node in ast.walk(tree):
-        text = ""
-        if isinstance(node, ast.JoinedStr):
-            text = "".join(x.value if isinstance(x, ast.Constant) else "'x'" for x in node.values)
-        elif isinstance(node, ast.Constant) and id(node) not in parts:
-            text = str(node.value)
-        if "(--" in text:
-            yield text
-
-
-def test_no_advice_that_can_reach_the_widget_names_a_flag(root):
-    out_of_reach = ("_interface", "_widgets", "table_scales")
-    paths = (root / "seqlfdr").rglob("*.py")
-    paths = [path for path in paths if not any(part in str(path) for part in out_of_reach)]
-    texts = [text for path in paths for text in advice_in(path)]
-    assert len(texts) > 10
-    texts = [f"give {text}" if text.startswith("reference=") else text for text in texts]
-    texts = [text.replace("transform 'x'", "transform log2") for text in texts]
-    assert [x for x in map(in_widget_words, texts) if re.search(r"--|\w=|\w_\w", x)] == []
+def test_a_check_names_its_controls_and_can_be_accepted(monkeypatch, root):
+    monkeypatch.chdir(root / "tests/cases/verdicts")
+    widget = sq.widgets.study()
+    for name, value in {"table_path": "batch.csv", "sheet_path": "batch_sheet.csv"}.items():
+        widget.controls[name].value = value
+    assert "CHECK" in told(widget)
+    assert "tick batch under “adjust for”" in told(widget)
+    assert not re.search(r"--|\w=", told(widget))
+    widget.controls["accept"].value = ["batch"]
+    assert "with the check 'batch' accepted" in told(widget)
+    widget.controls["covariates"].value = ["batch"]
+    assert "STOP after 12 samples: 58 discoveries." in told(widget)

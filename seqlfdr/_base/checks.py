@@ -9,7 +9,7 @@ __all__ = ['Floats', 'Ints', 'Bools', 'Seed', 'SIGNS', 'ALTERNATIVES', 'MAX_HYPO
            'fixed_seed', 'place_of', 'refuse_cells', 'as_floats', 'as_vector', 'as_z_scores', 'scatter_back',
            'labelled_like', 'TooFewSamples', 'ChoiceNeeded']
 
-# %% ../../nbs/base/01_checks.ipynb #e69d922c
+# %% ../../nbs/base/01_checks.ipynb #e42b73d4
 import inspect
 import warnings
 from collections.abc import Collection, Iterable, Sequence
@@ -19,6 +19,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+
+from .terms import Way, current_terms
 
 # %% ../../nbs/base/01_checks.ipynb #0018b0e1
 Floats: TypeAlias = NDArray[np.float64]
@@ -222,7 +224,7 @@ def labelled_like(values: Any, output: NDArray[Any], name: str) -> Any:
         return pd.Series(output, index=values.index, name=name)
     return output
 
-# %% ../../nbs/base/01_checks.ipynb #83e875b1
+# %% ../../nbs/base/01_checks.ipynb #3cf98aa9
 class TooFewSamples(ValueError):
     """Nothing is wrong with the data, but the samples that were asked for are not among them."""
 
@@ -230,8 +232,8 @@ class TooFewSamples(ValueError):
 class ChoiceNeeded(ValueError):
     """A `problem` that any of `ways`, each a set of options, would settle."""
 
-    def __init__(self, problem: str, ways: Sequence[dict[str, Any]] = ()) -> None:
+    def __init__(self, problem: str, ways: Sequence[Way] = ()) -> None:
         self.problem = problem
         self.ways = ways
-        written = [", ".join(f"{name}={x!r}" for name, x in way.items()) for way in ways]
-        super().__init__(f"{problem}. For example: {'; or '.join(written)}" if ways else problem)
+        written = "; or ".join(map(current_terms().options, ways))
+        super().__init__(f"{problem}. For example: {written}" if ways else problem)

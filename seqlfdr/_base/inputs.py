@@ -24,12 +24,9 @@ from seqlfdr._base.checks import (
     listed,
     name_some,
     refuse_cells,
-    warn,
 )
-from .column_kinds import about_cells, donor_column
 from .frames import anndata_parts, as_pandas, is_anndata
 from seqlfdr._base.metadata import (
-    EXPOSURE,
     Covariates,
     as_covariates,
     as_exposure,
@@ -41,7 +38,7 @@ from seqlfdr._base.metadata import (
 )
 from .origin import Checksums, Origin
 
-# %% ../../nbs/base/04_inputs.ipynb #3d24c1a0
+# %% ../../nbs/base/04_inputs.ipynb #e4420414
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """A table of measurements, and what is known of each sample.
@@ -81,6 +78,9 @@ class Study:
         The name and SHA-256 of each, for the study's record. A folder has one for all its files.
     read_with : dict or None
         The options that read them. A saved study reads its later batches with the same.
+    kind : str or None
+        With `runs`: whether the rows held "counts", "intensities" or "other" values before they
+        were combined.
     """
 
     data: pd.DataFrame
@@ -98,6 +98,7 @@ class Study:
     files: tuple[Path, ...] = ()
     checksums: Checksums = ()
     read_with: dict[str, Any] | None = None
+    kind: str | None = None
 
     def __repr__(self) -> str:
         samples, features = self.data.shape
@@ -119,7 +120,7 @@ def sums_of_runs(means: Floats, runs: Floats, incomplete: Bools | None) -> Float
     sums = np.round(means * runs[:, None], 6)  # so that whole counts come out whole
     return sums if incomplete is None else np.where(incomplete, np.nan, sums)
 
-# %% ../../nbs/base/04_inputs.ipynb #e25b7e03
+# %% ../../nbs/base/04_inputs.ipynb #468d603f
 @dataclass(frozen=True, eq=False)
 class Units:
     """A checked batch."""
@@ -133,6 +134,7 @@ class Units:
     metadata: Covariates = field(default_factory=dict)  # as text; they are not in the model
     runs: Floats | None = None  # as in a Study
     incomplete: Bools | None = None
+    kind: str | None = None
     took_first: bool = False  # unnamed rows were given the first groups of a longer list
     by_position: list[str] = field(default_factory=list)  # design whose labels went unused
     annotations: pd.DataFrame | None = None  # a row a feature
@@ -282,7 +284,7 @@ def _values(data: Any) -> Floats:
         refuse_cells("data", data, np.abs(values) > LARGEST, f"values that are {rule}")
     return np.atleast_2d(values)
 
-# %% ../../nbs/base/04_inputs.ipynb #bed9a635
+# %% ../../nbs/base/04_inputs.ipynb #50c34304
 def _with_study(units: Units, study: Study, index: pd.Index | None) -> Units:
     """The units, with all else that came in the same object as their values."""
     metadata = {}
@@ -304,16 +306,10 @@ def _with_study(units: Units, study: Study, index: pd.Index | None) -> Units:
         metadata=metadata,
         runs=runs,
         incomplete=incomplete,
+        kind=None if runs is None else study.kind,
         annotations=study.annotations,
         origin=Origin(reading, study.files, study.checksums, study.read_with),
     )
-
-
-def _cell_warnings(obs: Any, conditions: Any) -> tuple[str, ...]:
-    title = donor_column(obs, conditions, is_anndata=True)
-    if title is None:
-        return ()
-    return (f"{about_cells(title, obs[title])} in read_study, which takes AnnData too.",)
 
 
 def _without_its_comparison(study: Study) -> Study:
@@ -371,9 +367,7 @@ def as_units(
     if isinstance(source, Study):
         return _with_study(units, source, index)
     if is_anndata(source):
-        warnings = _cell_warnings(known, labels if exposure is None else terms[EXPOSURE])
-        warn(warnings)  # as reading a file would have
-        study = Study(data, traits=known, annotations=source.var, warnings=warnings)
+        study = Study(data, traits=known, annotations=source.var)
         return _with_study(units, study, index)
     return units
 

@@ -53,7 +53,7 @@ def likely_powers(power: float, n: int, pilot_share: float) -> Floats:
     odds = logit(_EDGE + (1 - 2 * _EDGE) * power) + np.array([-step, step])
     return np.clip((expit(odds) - _EDGE) / (1 - 2 * _EDGE), 0, 1)
 
-# %% ../../nbs/budget/01_what_if.ipynb #4835fad6
+# %% ../../nbs/budget/01_what_if.ipynb #eeb5a061
 class Outcome(NamedTuple):
     power: float
     discoveries: float
@@ -63,6 +63,8 @@ def why_no_planning(snapshot: Snapshot) -> str:
     """What keeps a study from being a pilot, if anything does."""
     if snapshot.look.reason == "no test":
         return "planning needs a pilot that can be tested, and this one cannot be yet"
+    if snapshot.look.is_withheld:
+        return f"planning needs a pilot that passes its checks. {snapshot.state.checks[0]}"
     if snapshot.look.two_fits is None or snapshot.spec.retire:
         return "planning needs the default method on data or scores, without retire"
     return ""

@@ -97,7 +97,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/drawing/04_report.ipynb #1f6ce6f4
+# %% ../../nbs/drawing/04_report.ipynb #24967d5e
 _SIZE = (5.4, 3.8)  # in inches: narrow enough for its text to be read on a phone
 
 
@@ -167,7 +167,7 @@ def _story(snapshot: Snapshot) -> dict[str, Any] | None:
         {
             "date": looks["date"],
             "samples": looks["n"],
-            "verdict": looks["stopped"].map({True: "STOP", False: "CONTINUE"}),
+            "verdict": looks["verdict"],
             "discoveries": looks["discoveries"].map("{:,}".format),
             "power": looks["power"].map(share, na_action="ignore").fillna(""),
             "forecast, in all": looks.apply(_expected, axis=1),
@@ -179,6 +179,8 @@ def _story(snapshot: Snapshot) -> dict[str, Any] | None:
 
 
 def _planning(snapshot: Snapshot, costs: Costs | None) -> dict[str, Any] | None:
+    if snapshot.look.is_withheld:
+        return None
     if not costs and (why_no_planning(snapshot) or waits_for_tiny_changes(snapshot)):
         return None
     planner = Planner(snapshot)
@@ -222,14 +224,14 @@ def _plots(snapshot: Snapshot, table: pd.DataFrame) -> list[tuple[str, str, str]
         plots.append((name, pictures[0], pictures[1]))
     return plots
 
-# %% ../../nbs/drawing/04_report.ipynb #fafb536a
+# %% ../../nbs/drawing/04_report.ipynb #18537ede
 def _part(snapshot: Snapshot, table: pd.DataFrame) -> dict[str, Any]:
     verdict = verdict_of(snapshot)
     methods = methods_paragraph(snapshot)
     options = snapshot.spec.options.as_keywords()
     return {
         "headline": verdict.headline,
-        "stopped": verdict.stopped,
+        "action": verdict.action,
         # The outlook and the warnings have places of their own.
         "lines": replace(verdict, by_threshold={}, warnings=()).lines(),
         "warnings": verdict.warnings,
@@ -247,7 +249,7 @@ def _part(snapshot: Snapshot, table: pd.DataFrame) -> dict[str, Any]:
         "options": ", ".join(f"{name}={x!r}" for name, x in options.items() if x is not None),
     }
 
-# %% ../../nbs/drawing/04_report.ipynb #11557b80
+# %% ../../nbs/drawing/04_report.ipynb #0d819798
 def _page(table: pd.DataFrame, menus: int, **content: Any) -> str:
     """The first `menus` levels of the table's index get a menu each."""
     columns, name_column = _columns(table)
@@ -283,7 +285,7 @@ def strata_report_html(study: Stratified) -> str:
     spec = study.any_state.spec
     opening = {
         "headline": strata_headline(study),
-        "stopped": study.stopped,
+        "action": study.action,
         "summary": summary_for_reading(study),
         "lines": strata_remarks(study),
         "warnings": (),

@@ -87,14 +87,21 @@ def _null_density(snapshot: Snapshot, z: Floats) -> Floats:
         return snapshot.look.two_fits.nulls.density(z, nulls_only=True)
     return snapshot.look.pi0 * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #b83f5732
+# %% ../../nbs/drawing/02_study_plots.ipynb #f11db885
+def _why_empty(snapshot: Snapshot, otherwise: str) -> str:
+    return "withheld, with the verdict" if snapshot.look.is_withheld else otherwise
+
+
 def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
     """The z-scores, with the fitted null and the fitted density of all."""
     fit = snapshot.look.fit
     z = snapshot.look.z
     if fit is None:
         return nothing_to_show(
-            ax, "no z-scores at this look", xlabel="z-score", ylabel="hypotheses"
+            ax,
+            _why_empty(snapshot, "no z-scores at this look"),
+            xlabel="z-score",
+            ylabel="hypotheses",
         )
     known = z[~np.isnan(z)]
     span = max(min(known.min(), -4), -12), min(max(known.max(), 4), 12)
@@ -113,7 +120,7 @@ def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
     clipped = " (ends hold all beyond)" if np.abs(known).max() > 12 else ""
     return finish(ax, "best", xlabel=f"z-score{clipped}", ylabel="hypotheses")
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #bddc77dc
+# %% ../../nbs/drawing/02_study_plots.ipynb #65207e15
 def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     """The sorted lfdr values, with the running means that are held to alpha and beta."""
     levels = snapshot.spec.rule.levels
@@ -121,7 +128,7 @@ def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     labels = {"xlabel": "hypotheses rejected", "ylabel": "lfdr, or error rate"}
     lfdr = snapshot.look.lfdr[~np.isnan(snapshot.look.lfdr)]
     if ranking is None:
-        return nothing_to_show(ax, "nothing can be tested yet", **labels)
+        return nothing_to_show(ax, _why_empty(snapshot, "nothing can be tested yet"), **labels)
     m = lfdr.size
     spots = np.concatenate([np.linspace(1, m, 300), np.geomspace(1, m, 100)])
     shown = np.unique(spots.round().astype(int))
@@ -145,13 +152,15 @@ def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none", columnspacing=0.8)
     return finish(ax, None, ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), **labels)
 
-# %% ../../nbs/drawing/02_study_plots.ipynb #ddc82216
+# %% ../../nbs/drawing/02_study_plots.ipynb #7bedb37f
 def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
     """The share of large effects found against samples, a curve a threshold."""
     labels = {"xlabel": "samples in all", "ylabel": "share of large changes found"}
     outlook = snapshot.future.outlook
     if outlook is None:
-        return nothing_to_show(ax, "needs counts, min_fold_change or min_difference", **labels)
+        return nothing_to_show(
+            ax, _why_empty(snapshot, "needs counts, min_fold_change or min_difference"), **labels
+        )
     n = outlook.n
     target = snapshot.spec.rule.target_power
     needs = [x.needed for x in outlook.prospects.values() if x.needed < np.inf]

@@ -6,7 +6,7 @@
 __all__ = ['SIGNATURE', 'Header', 'write_state', 'save_state', 'read_header', 'blaming', 'is_saved_study', 'refuse_newer',
            'load_state']
 
-# %% ../../nbs/files/07_storage.ipynb #0c52506d
+# %% ../../nbs/files/07_storage.ipynb #205c9b98
 import json
 import os
 from collections.abc import Callable, Iterator
@@ -22,6 +22,12 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Floats, plain
+from seqlfdr._base.findings import (
+    Finding,
+    Findings,
+    Remedy,
+    check,
+)
 from .._base.origin import Origin
 from .._correlation.dependence import Residuals
 from .._data_driven_rule import Measured, values_of
@@ -29,6 +35,7 @@ from .opening import FilePath, replacing
 from .._forecast.projection import Forecast
 from .._record.forecasts import forecasts_of
 from .._scores.running_statistics import Scores
+from .._statistics.value_checks import unsuited
 from .._study.entries import Event, Sample, design_at
 from .._study.evidence import Evidence, FromUnits, Supplied, start_evidence
 from .._study.kept_units import KeptUnits
@@ -111,7 +118,7 @@ def _fingerprint(state: State) -> float:
         return 0.0
     return float(np.nan_to_num(np.abs(values_of(measured))).clip(0, 10).mean())
 
-# %% ../../nbs/files/07_storage.ipynb #c9cbf484
+# %% ../../nbs/files/07_storage.ipynb #cfacc1b7
 _FORMAT = "seqlfdr study"
 _VERSION = 5
 SIGNATURE = {"format": _FORMAT, "version": _VERSION}
@@ -179,7 +186,8 @@ def write_state(state: State, file: IO[bytes], folder: Path | None = None) -> No
         "record": [event._asdict() for event in state.record],
         "forecasts": {look: astuple(x) for look, x in forecasts_of(state).items()},
         "fingerprint": _fingerprint(state),
-        "notes": state.batch_findings,
+        "findings": state.batch_findings,
+        "departed": state.departed,
         "reading": state.origin.notes,
         "origin": _describe_origin(state.origin, folder),
         "annotations": _describe_annotations(state),
@@ -230,14 +238,36 @@ def save_state(state: State, path: FilePath, overwrite: bool = False) -> None:
             )
         write_state(state, file, target.parent)
 
-# %% ../../nbs/files/07_storage.ipynb #4d157cf3
+# %% ../../nbs/files/07_storage.ipynb #97ad4a51
+_NOW_CHECKS = {
+    "baseline": "baseline",
+    "retired": "retired",
+    "other scale": "scale",
+    "log base": "base",
+}
+
+
+def _upgraded_notes(notes: dict[str, str]) -> Findings:
+    """Warnings were once only text, filed by their kind or by themselves."""
+    findings: Findings = {}
+    for kind, text in notes.items():
+        if kind in ("counts", "intensities"):
+            findings |= unsuited(kind)
+        elif kind in _NOW_CHECKS:
+            findings |= check(_NOW_CHECKS[kind], text)
+        elif kind != "spread":  # which each look now finds for itself
+            findings[kind] = Finding("reading" if kind == text else kind, "warning", text)
+    return findings
+
+
 def _upgraded(header: Header) -> Header:
-    """The header of one study, with its options as today's version would have saved them."""
+    """The header of one study, as today's version would have saved it."""
     options = Options().as_keywords() | header["options"]
     if header["version"] < 3 and options["min_effect"] == 0.2:
         options["min_effect"] = None
-    if header["version"] < 5 and options["power"] is None:
-        options["power"] = 0
+    if header["version"] < 5:
+        options["power"] = options["power"] or 0
+        header |= {"findings": _upgraded_notes(header["notes"]), "departed": {}}
     return header | {"options": options}
 
 
@@ -305,7 +335,7 @@ def _supplied(header: Header, arrays: dict[str, Any], spec: Spec) -> Evidence:
         measured = Scores(df=header.get("df") or np.inf, error_df=header.get("error_df"), **arrays)
     return Supplied(spec=spec, m=header["m"], n=header["history"][-1]["n"], measured=measured)
 
-# %% ../../nbs/files/07_storage.ipynb #64e6a90d
+# %% ../../nbs/files/07_storage.ipynb #b66a2c42
 def _samples(header: Header) -> dict[str, Sample]:
     if "samples" in header:
         return {name: Sample(**entry) for name, entry in header["samples"].items()}
@@ -329,10 +359,14 @@ def _origin(header: Header, folder: Path) -> Origin:
     )
 
 
+def _finding(kind: str, weight: str, seen: str, remedies: list[Any]) -> Finding:
+    return Finding(kind, weight, seen, tuple(Remedy(*parts) for parts in remedies))
+
+
 def _record(header: Header) -> tuple[Event, ...]:
     return tuple(Event(**x | {"inputs": _decode(x["inputs"])}) for x in header.get("record", ()))
 
-# %% ../../nbs/files/07_storage.ipynb #c9619d6b
+# %% ../../nbs/files/07_storage.ipynb #cbe2bb72
 def _restore(
     header: Header, arrays: dict[str, Floats], options: Options, folder: Path
 ) -> tuple[State, Snapshot | None]:
@@ -346,7 +380,8 @@ def _restore(
         record=_record(header),
         forecasts={int(look): Forecast(*x) for look, x in header.get("forecasts", {}).items()},
         samples=_samples(header),
-        batch_findings=header["notes"],
+        batch_findings={key: _finding(*parts) for key, parts in header["findings"].items()},
+        departed=header["departed"],
         warned=frozenset(header["warned"]),
         origin=_origin(header, folder),
     )

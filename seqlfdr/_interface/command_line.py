@@ -5,10 +5,9 @@
 # %% auto #0
 __all__ = ['build_parser', 'main']
 
-# %% ../../nbs/interface/09_command_line.ipynb #d7913eed
+# %% ../../nbs/interface/09_command_line.ipynb #fa0802fc
 import argparse
 import inspect
-import shlex
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -19,6 +18,8 @@ from itertools import chain
 from typing import Any, NoReturn
 
 from .._base.checks import ALTERNATIVES, ChoiceNeeded
+from .._base.terms import in_terms
+from .command_terms import CommandTerms
 from seqlfdr._interface.commands import (
     run_demo,
     run_look,
@@ -36,7 +37,7 @@ from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #c1780774
+# %% ../../nbs/interface/09_command_line.ipynb #c7109e9c
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
@@ -49,9 +50,6 @@ def _flag(about: str, metavar: str | None = None, kind: Any = None, **more: Any)
 _FLAGS: dict[str, dict[str, Settings]] = {}
 _FLAGS["most studies need only these"] = {
     "samples": _flag("a sample sheet with ids and groups, or a CLS file", "SHEET"),
-    "statistic": _flag(
-        "counts or intensities if raw; moderated for log values (t)", choices=list(STATISTICS)
-    ),
     "min_fold_change": _flag("the smallest change worth finding, such as 2", "FOLD", float),
     "reference": _flag("the control group (the first in sorted order)", "GROUP"),
     "study": _flag("keep the options and the record of looks in this file", "FILE"),
@@ -63,7 +61,9 @@ _FLAGS["a study over time, and pipelines"] = {
     "note": _flag("put a remark on the record, such as why a sample was dropped", "TEXT"),
     "amend": _flag("change the study's levels, threshold or design, and say why", "REASON"),
     "unset": _flag("options that the study is to forget, such as covariates", "OPTION", nargs="+"),
-    "exit_code": _flag("exit with 3 if the verdict is CONTINUE", action="store_true"),
+    "exit_code": _flag(
+        "exit with 3 if the verdict is CONTINUE (CHECK is always 4)", action="store_true"
+    ),
 }
 _FLAGS["what to compare"] = {
     "group": _flag(
@@ -88,6 +88,7 @@ _FLAGS["when to stop"] = {
     "alpha": _flag("the FDR level (0.05)", kind=float),
     "beta": _flag("the FNR level (0.10)", kind=float),
     "power": _flag("the share of the changes to find (0.9; 0.5 with SDs; 0 for none)", kind=float),
+    "accept": _flag("go on despite a CHECK of this kind, on the record", "KIND", nargs="+"),
     "min_difference": _flag("the smallest change, in the data's own units", "SIZE", float),
     "min_effect": _flag("the same in SDs (0.2; for plan, 80%% of the effect)", "SD", float),
 }
@@ -101,8 +102,9 @@ _FLAGS["planning from these data as a pilot"] = {
     "budget": _flag("the most to spend (the least that reaches the target)", "COST", float),
     "added": _flag("add samples to this study, and not plan a new one", action="store_true"),
 }
-_FLAGS["normalising"] = {
-    "transform": _flag("for the plain tests; see --statistic first", choices=TRANSFORMS),
+_FLAGS["the test, and normalising"] = {
+    "statistic": _flag("chosen from the values (auto)", choices=["auto", *STATISTICS]),
+    "transform": _flag("for the plain tests; raw values need none", choices=TRANSFORMS),
     "log_base": _flag("for values or estimates that are logs: 2, 10 or e", "BASE", _word_or_count),
     "controls": _flag("unchanged features to normalise on", "FEATURE", nargs="+"),
 }
@@ -183,13 +185,13 @@ _LISTS = [
     if settings.get("nargs") == "+" and flag != "sizes"  # two lists of sizes are no interaction
 ]
 
-# %% ../../nbs/interface/09_command_line.ipynb #d1be9295
+# %% ../../nbs/interface/09_command_line.ipynb #670549bd
 _EXAMPLE = """
 
 For example, with raw RNA-seq counts and a sheet that has the columns sample and group:
 
-  seqlfdr {} counts.tsv --samples sheet.csv --statistic counts \\
-      --reference control --min-fold-change 2 --out genes.xlsx report.html"""
+  seqlfdr {} counts.tsv --samples sheet.csv --reference control \\
+      --min-fold-change 2 --out genes.xlsx report.html"""
 _EXAMPLE_OF_STUDY = """
 
 Add --study liver.seqlfdr to keep a record. After each further batch, this is enough:
@@ -201,7 +203,7 @@ _WITH_A_PILOT = """
 
 This works from your guesses. If you have a pilot, let look estimate the effects instead:
 
-  seqlfdr look counts.tsv --samples sheet.csv --statistic counts --min-fold-change 2 \\
+  seqlfdr look counts.tsv --samples sheet.csv --min-fold-change 2 \\
       --what-if 12 24 --depth 0.5 1 --sample-cost 150 --million-reads-cost 4 --budget 6000"""
 
 
@@ -221,7 +223,7 @@ def _add_command(
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,
     )
-    command.set_defaults(run=run, complain=command.error, reads_data=reads_data)
+    command.set_defaults(name=name, run=run, complain=command.error, reads_data=reads_data)
     if reads_data:
         command.usage = "%(prog)s DATA [options]"
         command.description += _EXAMPLE.format(name)
@@ -327,25 +329,20 @@ def _parse(argv: Sequence[str]) -> Settings:
         given["unset"] = _options_to_unset(given)
     return given
 
-# %% ../../nbs/interface/09_command_line.ipynb #f1390cd8
-def _as_flags(options: dict[str, Any]) -> list[str]:
-    words = []
-    for name, value in options.items():
-        values = [value] if isinstance(value, str) else value
-        if len(values) == 1 and values[0].startswith("-"):  # it would be taken for a flag
-            words.append(f"--{name}={values[0]}")
-        else:
-            words += [f"--{name}", *values]
-    return words
+# %% ../../nbs/interface/09_command_line.ipynb #63fed5e6
+def _terms_of(given: Settings) -> CommandTerms:
+    known = set().union(*_FLAGS.values())
+    flags = {name: value for name, value in given.items() if name in known}
+    return CommandTerms(given["name"], given.get("path"), flags)
 
 
-def _with_commands(error: ChoiceNeeded, argv: Sequence[str]) -> str:
+def _with_commands(error: ChoiceNeeded, terms: CommandTerms) -> str:
     if not error.ways:
         return error.problem
-    commands = [f"`{shlex.join(['seqlfdr', *argv, *_as_flags(way)])}`" for way in error.ways]
+    commands = [f"`{terms.command(way)}`" for way in error.ways]
     return f"{error.problem}. For example: {' or '.join(commands)}"
 
-# %% ../../nbs/interface/09_command_line.ipynb #27a7f19a
+# %% ../../nbs/interface/09_command_line.ipynb #6f5043f4
 def _complain(kind: str, message: object) -> None:
     print(f"seqlfdr: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
 
@@ -357,15 +354,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     given = _parse(argv)
     if isinstance(sys.stdout, TextIOWrapper):  # a name must not fail on a narrow terminal encoding
         sys.stdout.reconfigure(errors="backslashreplace")
+    terms = _terms_of(given)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), in_terms(terms):
             warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
             status = given["run"](given) or 0
     except (ValueError, TypeError, OSError, MemoryError) as error:
         if isinstance(error, OSError) and error.filename:
             _complain("error", f"{error.filename}: {error.strerror}")
         elif isinstance(error, ChoiceNeeded):
-            _complain("error", _with_commands(error, argv))
+            _complain("error", _with_commands(error, terms))
         else:
             _complain("error", str(error) or type(error).__name__)
         return 1

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['given_table']
 
-# %% ../../nbs/interface/05_given_tables.ipynb #70f7290f
+# %% ../../nbs/interface/05_given_tables.ipynb #2d97f9a1
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -13,19 +13,17 @@ from typing import Any
 import pandas as pd
 
 from .._base.checks import check_count
+from seqlfdr._base.findings import (
+    remedy,
+    warning,
+)
 from .._base.frames import as_pandas
 from .._reading.read_study import read_results
 from .._scores.results_tables import TableOfTests, check_sizes, on_scale, table_of_tests
 from .._scores.table_scales import check_base
 from .._study.spec import Spec
 
-# %% ../../nbs/interface/05_given_tables.ipynb #f1701358
-_ONE_SIZE = (
-    "One size was given, and was taken as {0} pairs. For two groups give both sizes. If they are "
-    "pairs, say so with pairs={0} (--pairs {0})."
-)
-
-
+# %% ../../nbs/interface/05_given_tables.ipynb #09ca3cf5
 def given_table(
     table: Any,
     spec: Spec,
@@ -53,7 +51,12 @@ def given_table(
     tests = table_of_tests(table, counts, named)
     tests = on_scale(tests, base, in_units=threshold.in_units, needs_logs=threshold.needs_logs)
     if pairs is None and len(counts) == 1:
-        tests = tests._replace(findings={"pairs": _ONE_SIZE.format(*counts)} | tests.findings)
+        one_size = warning(
+            "pairs",
+            f"One size was given, and was taken as {counts[0]} pairs. For two groups give both.",
+            remedy("If they are pairs, say so", pairs=counts[0]),
+        )
+        tests = tests._replace(findings=one_size | tests.findings)
 
     arguments: dict[str, Any] = {f"{role}_column": title for role, title in named.items()}
     arguments["log_base"] = base

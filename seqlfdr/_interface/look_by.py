@@ -46,7 +46,7 @@ from .._study.options import Options
 from .._study.spec import resolve
 from .._verdict.verdict import framed, table_html
 
-# %% ../../nbs/interface/07_look_by.ipynb #de844b38
+# %% ../../nbs/interface/07_look_by.ipynb #ed8c4a54
 def _look_at_data(before: Stratified | None, given: Settings, occasion: Occasion) -> Stratified:
     remembered = settings_of(before.any_state) if before else {}
     settings = merged(remembered, given, given.get("unset", ()))
@@ -71,7 +71,10 @@ def _look_at_data(before: Stratified | None, given: Settings, occasion: Occasion
 def _saved_form(study: Stratified) -> list[Any]:
     """Enough to tell whether the file would change."""
     problems = [(name, x.problem, x.missed_amendment) for name, x in study.strata.items()]
-    return [problems, [(state.record, state.origin.options) for state in study.states.values()]]
+    return [
+        problems,
+        [(x.record, x.origin.options, x.spec.options.accept) for x in study.states.values()],
+    ]
 
 
 def look_at_strata(given: Settings) -> tuple[Stratified | None, Stratified]:
@@ -95,7 +98,7 @@ def look_at_strata(given: Settings) -> tuple[Stratified | None, Stratified]:
         save_strata(after, given["study"], checksum)
     return before, after
 
-# %% ../../nbs/interface/07_look_by.ipynb #871cb21c
+# %% ../../nbs/interface/07_look_by.ipynb #51e2e355
 class Strata(Mapping[str, Result]):
     """What `look_by` returns: the `Result` of each tested stratum, by its name.
 
@@ -149,9 +152,9 @@ class Strata(Mapping[str, Result]):
     def _repr_html_(self) -> str:
         study = self._study
         above = table_html(summary_for_reading(study), index=False)
-        return framed(strata_headline(study), study.stopped, strata_remarks(study), above=above)
+        return framed(strata_headline(study), study.action, strata_remarks(study), above=above)
 
-# %% ../../nbs/interface/07_look_by.ipynb #6b3d6158
+# %% ../../nbs/interface/07_look_by.ipynb #9d4f1b68
 def look_by(
     data: Any,
     by: str | None = None,
@@ -193,9 +196,11 @@ def look_by(
     given = options | {"path": data, "by": by, "study": study, "amend": amend, "note": note}
     given = {name: value for name, value in given.items() if value is not None}
     given = with_study_named(given) | {"unset": unset}
-    for name in ("covariates", "categorical", "slopes", "include", "exclude"):
+    for name in ("covariates", "categorical", "slopes", "include", "exclude", "accept"):
         if isinstance(given.get(name), str):
             given[name] = [given[name]]
     _, after = look_at_strata(given)
-    warn(text for label, text in strata_remarks(after) if label in ("Warning", "Not tested"))
+    warn(
+        text for label, text in strata_remarks(after) if label in ("Check", "Warning", "Not tested")
+    )
     return Strata(after)

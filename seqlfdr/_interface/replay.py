@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['replay', 'sequential_test']
 
-# %% ../../nbs/interface/03_replay.ipynb #ac269d03
+# %% ../../nbs/interface/03_replay.ipynb #1a1d787c
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -15,21 +15,27 @@ import numpy as np
 
 from .._base.checks import Ints, Seed, check_choice, check_count, make_generator, warn
 from .._base.column_kinds import matched_sets
+from seqlfdr._base.findings import (
+    remedy,
+    warning,
+)
 from .._base.inputs import Study, Units, as_units
 from .._base.metadata import EXPOSURE
 from .result import Result
+from .._record.events import check_changes, with_events
 from .._record.forecasts import with_forecast
 from .._study.design_checks import check_design, checked_values, confounding, design_of
 from .._study.options import options_from
 from .._study.snapshot import Snapshot
-from .._study.spec import Spec, resolve
+from .._study.spec import Spec, resolve, settled
 from .._study.state import State
 from .._study.updates import after_units
 
-# %% ../../nbs/interface/03_replay.ipynb #312173a9
-_SORTED_ADVICE = (
-    "The samples are sorted by group, so the early looks see almost one group only. "
-    'Unless they really arrived so, use order="random" (--order random).'
+# %% ../../nbs/interface/03_replay.ipynb #a2251416
+_SORTED = warning(
+    "sorted",
+    "The samples are sorted by group, so the early looks see almost one group only.",
+    remedy("Unless they really arrived so, shuffle them", order="random"),
 )
 
 
@@ -73,10 +79,11 @@ def _check_whole(units: Units, spec: Spec) -> None:
     if problem:
         raise ValueError(f"{problem}; leave it out, and take the result with that caution")
 
-# %% ../../nbs/interface/03_replay.ipynb #a0201a9d
+# %% ../../nbs/interface/03_replay.ipynb #a9b550b2
 def replay(units: Units, spec: Spec, batch_size: int, order: str, seed: Seed) -> Iterator[Snapshot]:
     """The snapshot of every look, to the end of the data."""
     check_count("batch_size", batch_size)
+    spec = settled(spec, units)
     _check_whole(units, spec)
     rng = make_generator(seed)
     is_shuffled = check_choice("order", order, ("given", "random")) == "random"
@@ -84,7 +91,7 @@ def replay(units: Units, spec: Spec, batch_size: int, order: str, seed: Seed) ->
     state = State(spec)
     groups = units.groups or []
     if not is_shuffled and batch_size < len(groups) and _sorted_by_group(groups):
-        state = replace(state, batch_findings={"sorted": _SORTED_ADVICE})
+        state = replace(state, batch_findings=_SORTED)
     for rows in _batches(units, batch_size, rng if is_shuffled else None):
         batch = units.take(rows)
         if state.active is not None and state.active.any():
@@ -93,7 +100,7 @@ def replay(units: Units, spec: Spec, batch_size: int, order: str, seed: Seed) ->
         yield snapshot
         state = with_forecast(snapshot)
 
-# %% ../../nbs/interface/03_replay.ipynb #13c3c1d8
+# %% ../../nbs/interface/03_replay.ipynb #a9a601bf
 def sequential_test(
     data: Any,
     groups: Any = None,
@@ -137,5 +144,7 @@ def sequential_test(
     for snapshot in replay(units, spec, batch_size, order, seed):
         if snapshot.look.stopped:
             break
-    warn(text for text in snapshot.findings.values() if text not in units.warnings)
-    return Result(snapshot)
+    warn(text for text in snapshot.warnings.values() if text not in units.warnings)
+    changes = check_changes(State(spec), snapshot.state)
+    state = with_events(snapshot.state, len(snapshot.state.history), changes, day=None)
+    return Result(Snapshot(state, snapshot.look))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Result', 'snapshot_of']
 
-# %% ../../nbs/interface/01_result.ipynb #dae2412b
+# %% ../../nbs/interface/01_result.ipynb #ffcd7eec
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -29,12 +29,12 @@ from seqlfdr._verdict.tables import (
     forecast_table,
     results_table,
 )
-from .._verdict.verdict import as_text, html_of, verdict_of
+from .._verdict.verdict import as_text, checks_in_words, html_of, verdict_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #49ccda3b
+# %% ../../nbs/interface/01_result.ipynb #7d301b09
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -48,7 +48,10 @@ class Result:
 
     @property
     def reason(self) -> str:
-        """Why it stops or what holds it back, as a short fixed phrase such as "guard"."""
+        """Why it stops or what holds it back, as a short fixed phrase such as "guard".
+
+        It is "check" if the verdict is withheld; see `checks`.
+        """
         return self._snapshot.look.reason
 
     @property
@@ -124,9 +127,23 @@ class Result:
         return self._snapshot.row["factors"]
 
     @property
+    def statistic(self) -> str | None:
+        """The name of the statistic that was used; None if the tests are your own."""
+        return self._snapshot.statistic_name
+
+    @property
+    def checks(self) -> dict[str, str]:
+        """What withholds the verdict, and what to do, by kind. Empty for a sound study.
+
+        While there is any, nothing is rejected, and there is no error rate or forecast. A kind
+        that you `accept` is not among them.
+        """
+        return checks_in_words(self._snapshot)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt this result, each with its remedy."""
-        return tuple(self._snapshot.findings.values())
+        """Reasons to doubt this result, each with its remedy. Checks, accepted or not, are too."""
+        return tuple(self._snapshot.warnings.values())
 
     @property
     def forecast(self) -> Forecast | None:
@@ -205,8 +222,8 @@ class Result:
 
         Columns: `group`; `depth`, the reads, for counts; `distance` from its own group, where 1 is
         typical; the group that it `resembles`; `flagged`; and its `problem`. None where no samples
-        are kept: for tables and scores, with `retire`, and for a plain test with one group, with
-        `factors=0` or with over 500 samples.
+        are kept: for tables and scores, with `retire`, beyond 2,000 samples, and for a test of
+        means alone with `factors=0` or with over 500 samples.
         """
         samples = self._snapshot.samples
         return samples.table.copy() if samples else None
@@ -233,9 +250,9 @@ class Result:
 
         The events are "added", "dropped", "relabelled" and "measured again", for samples; "features
         gained" and "features lost"; "revised", for a change that cannot be laid to a named sample;
-        "amended"; "note"; and "look", whose detail has the verdict, our version and the inputs'
-        checksums. A replay has only its looks, with no dates, and so have files from before
-        format 4.
+        "amended"; "check" and "accepted"; "note"; and "look", whose detail has the verdict, our
+        version and the inputs' checksums. A replay has only its looks and checks, with no dates.
+        Files from before format 4 have only their looks.
         """
         return record_table(self._snapshot.state)
 

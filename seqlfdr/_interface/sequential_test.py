@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SequentialTest']
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #f66da405
+# %% ../../nbs/interface/02_sequential_test.ipynb #d8f3877d
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -32,7 +32,7 @@ from .given_tables import given_table
 from .result import Result, snapshot_of
 from .._oracle_rule import LfdrSource
 from .._record.changes import gains_and_losses
-from .._record.events import recorded, today
+from .._record.events import check_changes, recorded, today
 from .._record.forecasts import with_forecast
 from .._record.revisions import Occasion, after_amendment, after_revision, unexplained_moves
 from .._record.target import reading_options, with_changes
@@ -41,7 +41,7 @@ from .._scores.running_statistics import Scores
 from .._study.options import Options
 from .._study.snapshot import Snapshot
 from .._study.spec import resolve
-from .._study.state import State
+from .._study.state import State, action_of
 from .._study.updates import after_lfdr, after_scores, after_table, after_units
 
 # %% ../../nbs/interface/02_sequential_test.ipynb #53539e6a
@@ -73,7 +73,7 @@ def _refuse_forgotten_design(state: State, batch: Units, has_covariates: bool) -
             "them, pass covariates=[] and the reason as note"
         )
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #01fa68aa
+# %% ../../nbs/interface/02_sequential_test.ipynb #575c50c1
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -98,7 +98,12 @@ class SequentialTest:
         most one of the three; with none, `min_effect` is 0.2.
     alternative : {"two-sided", "greater", "less"}
         Which signs count as signal. With groups, "greater" means above the reference.
-    statistic : {"t", "welch", "z", "moderated", "counts", "intensities"} or CustomStatistic
+    statistic : str or CustomStatistic
+        "auto" chooses at the first look, and the study keeps the choice: "counts" for raw counts,
+        "intensities" for raw intensities, and otherwise "moderated". With "kernel", `retire` or
+        factors to remove, it is "t".
+        "welch" lets each group have its own variances. "normalised" is "moderated" for logs whose
+        samples were loaded unequally.
         "t" is one-sample, or pooled with groups. "z" needs data with standard deviation 1.
         "moderated" lets the features share what is known of their variances, as limma does.
         "counts" takes raw sequencing counts, and filters and normalises them.
@@ -135,6 +140,9 @@ class SequentialTest:
         Stop measuring streams that are decided. `Result.active` names those to measure next; pass
         NaN for the others, or leave their columns out of a frame. For the default method with a
         plain statistic, or an oracle.
+    accept : list of str, optional
+        Kinds of check to go on despite, as `Result.checks` names them. The verdict, the record and
+        the methods then say so. A running study takes it through `amend`.
 
     Notes
     -----
@@ -154,7 +162,7 @@ class SequentialTest:
         min_difference: float | None = None,
         min_effect: float | None = None,
         alternative: str = "two-sided",
-        statistic: str | CustomStatistic = "t",
+        statistic: str | CustomStatistic = "auto",
         controls: Sequence[Any] | None = None,
         contrast: str | Sequence[str] | None = None,
         method: str | LfdrSource = "mixture",
@@ -164,6 +172,7 @@ class SequentialTest:
         split: str | int = "nearest",
         pi0_estimator: str = "jin-cai",
         retire: bool = False,
+        accept: Sequence[str] | None = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
         # One attribute, so that an interrupt cannot leave a state beside another look's result.
@@ -186,15 +195,16 @@ class SequentialTest:
     def _commit(self, snapshot: Snapshot) -> Result:
         state = with_forecast(snapshot)
         # Warnings come first, since a filter may turn them into errors. Each kind comes once.
-        warn(text for kind, text in snapshot.findings.items() if kind not in state.warned)
+        warn(text for kind, text in snapshot.warnings.items() if kind not in state.warned)
         result = Result(snapshot)
-        self._now = replace(state, warned=state.warned.union(snapshot.findings)), result
+        self._now = replace(state, warned=state.warned.union(snapshot.warnings)), result
         return result
 
     def _add(self, snapshot: Snapshot, values: Floats) -> Result:
         changes = gains_and_losses(self._state, snapshot.state)
         if snapshot.spec.feed == "update_results":
             changes = unexplained_moves(self._state, snapshot.state) + changes
+        changes += check_changes(self._state, snapshot.state)
         return self._commit(recorded(snapshot, changes, today(), values))
 
     def update(
@@ -278,8 +288,8 @@ class SequentialTest:
             Why, in words that a reviewer will read.
         **options
             Any of `alpha`, `beta`, `power`, `min_fold_change`, `min_difference`, `min_effect`,
-            `alternative`, `split` and `pilot`. A new threshold replaces the old. Other options
-            change the tests themselves, and go to `revise` with the data.
+            `alternative`, `split`, `pilot` and `accept`. A new threshold replaces the old. Other
+            options change the tests themselves, and go to `revise` with the data.
 
         Returns
         -------
@@ -323,7 +333,7 @@ class SequentialTest:
             Those columns, where their titles do not tell.
         log_base : {2, 10, "e"}, optional
             The base of the estimates, if they are logs and their title does not tell. They are
-            turned into log2. A fold change without it takes them as log2, and warns.
+            turned into log2. A fold change gets no verdict without it.
         note : str, optional
             Makes the table a correction, as in `revise`. It may then rest on fewer samples. It
             is also the reason for another design or `log_base`, which go on the record either way.
@@ -447,5 +457,5 @@ class SequentialTest:
         evidence = self._state.evidence
         if evidence is None or self.result is None:
             return "<SequentialTest with no data yet>"
-        verdict = "stop" if self.result.stopped else "continue"
+        verdict = action_of(snapshot_of(self.result).row).lower()
         return f"<SequentialTest of {evidence.m:,} hypotheses, n = {evidence.n}: {verdict}>"

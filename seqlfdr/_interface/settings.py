@@ -39,7 +39,7 @@ def settings_of(state: State) -> Settings:
         if value is not None and name not in ("sizes", "pairs")
     }
 
-# %% ../../nbs/interface/06_settings.ipynb #2c8e23bf
+# %% ../../nbs/interface/06_settings.ipynb #fd7acde7
 _RIVALS = [THRESHOLDS, ("group", "exposure"), ("transform", "log_base")]
 
 
@@ -71,6 +71,8 @@ def merged(remembered: Settings, given: Settings, unset: Iterable[str] = ()) -> 
         for kind in {"categorical", "slopes"} & kept.keys():
             kept[kind] = [title for title in kept[kind] if title.casefold() in wanted]
     settings = {name: x for name, x in (kept | given).items() if name not in ("exclude", "include")}
+    if "accept" in kept and "accept" in given:
+        settings["accept"] = [*kept["accept"], *given["accept"]]
     return settings | _added_up(kept, given)
 
 # %% ../../nbs/interface/06_settings.ipynb #87cd8c40

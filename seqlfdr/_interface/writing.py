@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_room', 'writer_for', 'write_result', 'write_strata']
 
-# %% ../../nbs/interface/10_writing.ipynb #d1b1476d
+# %% ../../nbs/interface/10_writing.ipynb #835a1c06
 import json
 import re
 from csv import QUOTE_MINIMAL, QUOTE_NONNUMERIC
@@ -32,7 +32,7 @@ from .._study.snapshot import Snapshot
 from .._study.state import State
 from .._verdict.story import record_table
 from .._verdict.tables import contrasts_table, forecast_table, results_table
-from .._verdict.verdict import as_text, verdict_of
+from .._verdict.verdict import as_text, checks_in_words, verdict_of
 
 # %% ../../nbs/interface/10_writing.ipynb #c7d29450
 def _flat(table: pd.DataFrame) -> pd.DataFrame:
@@ -134,7 +134,7 @@ def check_room(path: FilePath, hypotheses: int) -> None:
             f"a worksheet holds at most {_XLSX_ROWS:,} hypotheses, not {hypotheses:,}; write .csv"
         )
 
-# %% ../../nbs/interface/10_writing.ipynb #25d685dd
+# %% ../../nbs/interface/10_writing.ipynb #10697eb3
 def _records(frame: pd.DataFrame) -> Any:
     is_known = frame.notna() & ~frame.isin([inf, -inf])
     return frame.astype(object).where(is_known, None).to_dict("records")
@@ -185,7 +185,10 @@ def _json_content(snapshot: Snapshot) -> dict[str, Any]:
         "outlook": _records(outlook.table().reset_index()) if outlook else None,
         "verdict": as_text(verdict),
         "verdict_fields": asdict(verdict),
-        "warnings": verdict.warnings,
+        "warnings": list(snapshot.warnings.values()),
+        "checks": checks_in_words(snapshot),
+        "accepted_checks": {x.kind: x.seen for x in snapshot.state.accepted},
+        "statistic": snapshot.statistic_name,
         "table": _records(_flat(results_table(snapshot))),
         "history": _records(pd.DataFrame(snapshot.state.history)),
         **_provenance(snapshot.state),

@@ -6,7 +6,7 @@
 __all__ = ['Notes', 'FEATURES_IN_ROWS', 'SAMPLES_IN_ROWS', 'ORIENTATIONS', 'TRANSFORMS', 'Choices', 'named_group', 'choices_from',
            'as_arguments', 'refuse_cells_as_units']
 
-# %% ../../nbs/reading/02_choices.ipynb #70db358e
+# %% ../../nbs/reading/02_choices.ipynb #c7e096c5
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -16,6 +16,7 @@ import pandas as pd
 
 from .._base.checks import ChoiceNeeded, check_choice, check_count
 from .._base.column_kinds import about_cells, donor_column
+from .._base.terms import worded
 from .vocabulary import GROUP_TITLES, tidy
 from .._scores.table_scales import check_base
 from .._study.spec import Spec
@@ -203,7 +204,7 @@ def as_arguments(choices: Choices, group_title: str | None) -> dict[str, Any]:
         arguments["group"] = group_title
     return {name: value for name, value in arguments.items() if value}
 
-# %% ../../nbs/reading/02_choices.ipynb #a0ac4f4e
+# %% ../../nbs/reading/02_choices.ipynb #ce493af4
 _CELL_TYPES = re.compile(r".*(cell.?types?|clusters?|annotations?|leiden|louvain)", re.IGNORECASE)
 
 
@@ -218,10 +219,14 @@ def refuse_cells_as_units(
         return []
     problem = about_cells(title, metadata[title])
     if not choices.spec:
-        return [f"{problem}."]
+        return [f"{problem}. Sum them: {worded(unit=title)}."]
     way = {"unit": title}
     types = [
         x for x in metadata if _CELL_TYPES.fullmatch(x) and tidy(x) not in choices.design_titles
     ]
     ways = [way | {"by": types[0]}, way] if types and not choices.by else [way]
-    raise ChoiceNeeded(f"{problem}, or if you mean to test cells, say --cells-are-units", ways)
+    raise ChoiceNeeded(
+        f"{problem}. If you do mean to test cells: {worded(cells_are_units=True)}. "
+        "Otherwise sum them",
+        ways,
+    )

@@ -7,7 +7,7 @@ __all__ = ['BLANK', 'with_one_spelling', 'matching_samples', 'group_title', 'col
            'exposure_of', 'conditions_of', 'units_of', 'with_runs_combined', 'unit_names', 'in_wanted_units',
            'design_doubts']
 
-# %% ../../nbs/reading/11_designs.ipynb #d1eaa8a6
+# %% ../../nbs/reading/11_designs.ipynb #b03985cb
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -21,6 +21,7 @@ from .._base.checks import ChoiceNeeded, TooFewSamples, listed, name_some
 from seqlfdr._base.column_kinds import (
     BATCH_NAME,
     REPLICATE_NAME,
+    about_coinciding,
     about_replicates,
     as_numbers,
     canonical_number,
@@ -32,6 +33,7 @@ from seqlfdr._base.column_kinds import (
     spans_groups,
 )
 from .._base.inputs import Study
+from .._base.terms import worded
 from .._files.numbers import MISSING, number_style
 from .choices import Choices, Notes, named_group
 from .sources import Metadata
@@ -405,16 +407,15 @@ def in_wanted_units(
         notes.append(f"Left out, with fewer than {choices.min_cells} cells: {named}.")
     return ~(is_excluded | units.isin(thin.index))
 
-# %% ../../nbs/reading/11_designs.ipynb #01e4dae2
+# %% ../../nbs/reading/11_designs.ipynb #f98c50f9
 def _warning_about(title: str, levels: list[str], conditions: list[str], choices: Choices) -> str:
     is_unused_batch = BATCH_NAME.fullmatch(title) and tidy(title) not in choices.design_titles
     if is_unused_batch and is_nested(levels, conditions) and len(set(levels)) < len(levels):
-        return (
-            f"The column {title!r} coincides with the groups: no batch has samples of two. Any "
-            "batch effect will be found as a discovery, and no analysis can take it out."
-        )
-    if not choices.unit and marks_replicates(title, levels, conditions):
-        return about_replicates(title)
+        return about_coinciding(title)
+    if not (choices.unit or choices.cells_are_units) and marks_replicates(
+        title, levels, conditions
+    ):
+        return f"{about_replicates(title)} Combine them: {worded(unit=title)}."
     return ""
 
 
@@ -423,7 +424,7 @@ def _note_about(title: str, levels: list[str], conditions: list[str], choices: C
     is_pairing = pairs_samples(levels, conditions) and not REPLICATE_NAME.fullmatch(title)
     marks_sets = names_sets(title) or is_pairing
     if marks_sets and could_be_covariate and tidy(title) not in map(tidy, choices.covariates):
-        return f"The column {title!r} spans the groups. To adjust for it, list it in covariates."
+        return f"The column {title!r} spans the groups, and is not among the covariates."
     return ""
 
 

@@ -326,7 +326,7 @@ def _parquet(name: str, content: bytes) -> Source:
     frame = frame.reset_index(drop=is_default(frame.index), allow_duplicates=True)
     return _with_tool(source_of_frame(name, frame))
 
-# %% ../../nbs/reading/04_formats.ipynb #53ae572b
+# %% ../../nbs/reading/04_formats.ipynb #bfce4209
 _FEW_VALUES = 8
 _MOST_CODES = 50
 
@@ -401,7 +401,7 @@ def _check_counts(name: str, cells: Any, choices: Choices, notes: Notes) -> None
     advice += f"; it has {name_some(cells.layers) or 'no layers'}"
     if choices.transform == "log-cpm" or (choices.spec and choices.spec.statistic.sums_runs):
         raise ValueError(f"{name} seems to hold logs, and not counts. {advice}")
-    if not choices.spec:
+    if not choices.spec or choices.spec.options.statistic == "auto":
         notes.append(f"The values look like logs, which must not be tested as counts. {advice}.")
 
 # %% ../../nbs/reading/04_formats.ipynb #34b192d7

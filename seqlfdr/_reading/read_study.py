@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lay_out', 'Opened', 'open_files', 'study_of', 'read_for', 'read_study', 'read_results']
 
-# %% ../../nbs/reading/12_read_study.ipynb #6dfa8d43
+# %% ../../nbs/reading/12_read_study.ipynb #e2c9681a
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -21,6 +21,7 @@ from .._base.column_kinds import as_numbers, spans_groups
 from .._base.frames import is_anndata, made_unique
 from .._base.inputs import Study
 from .._base.origin import Origin
+from .._base.terms import worded
 from .._files.opening import FilePath, as_utf8, read_bytes
 from .._files.tables import Table, table_of_rows, table_of_text
 from .._files.workbooks import Worksheet, read_worksheet
@@ -82,6 +83,7 @@ from .vocabulary import tidy
 from .._scores.results_tables import is_results, result_columns, titles_by_role
 from .._scores.scales import kind_of_values, log2_intensities, log_cpm
 from .._scores.table_rows import refuse_stack
+from .._study.options import STATISTICS, statistic_for
 from .._study.spec import Spec
 
 # %% ../../nbs/reading/12_read_study.ipynb #c825d769
@@ -134,12 +136,12 @@ def _open_sheet(path: Path, data_worksheet: str | None, choices: Choices, notes:
     classes = sheet_of_classes(path.name, text, notes)
     return classes or Sheet.of(table_of_text(path.name, text, numeric=False))
 
-# %% ../../nbs/reading/12_read_study.ipynb #1b3145e3
+# %% ../../nbs/reading/12_read_study.ipynb #0d474af6
 def _not_samples(source: Source) -> ValueError:
     result_columns(source.header, {})  # raises for a table that cannot be used at all
     return ValueError(
         f"{source.name} is a results table, and holds no samples. Give the sizes of its two "
-        "groups, as in seqlfdr look --sizes 6 6, or in Python update_results(path, sizes=(6, 6))"
+        f"groups, such as 6 and 6: {worded(sizes=[6, 6])}"
     )
 
 
@@ -282,11 +284,16 @@ def _about_covariates(covariates: pd.DataFrame) -> str:
         kinds.append(f"{title!r} ({kind})")
     return f"Covariates: {', '.join(kinds)}."
 
-# %% ../../nbs/reading/12_read_study.ipynb #7f66c8cf
-_ADVICE = {
-    "counts": "The values look like raw counts: use the statistic 'counts', which sums any runs.",
-    "intensities": "The values look like raw intensities: use the statistic 'intensities'.",
-}
+# %% ../../nbs/reading/12_read_study.ipynb #82f66521
+_MANY_CELLS = 10  # more rows to a unit than technical replicates would be
+
+
+def _will_be_summed(study: Study, choices: Choices) -> bool:
+    if choices.transform or choices.spec is None:
+        return choices.transform == "log-cpm" or study.kind == "counts"
+    has_groups = study.groups is not None or study.exposure is not None
+    statistic = STATISTICS.get(statistic_for(choices.spec.options, str(study.kind), has_groups))
+    return bool(statistic and statistic.sums_runs)
 
 
 def _with_values_ready(
@@ -300,25 +307,18 @@ def _with_values_ready(
         notes.append(f"Values were logs in base {choices.log_base:.3g}, and are now log2.")
         study = replace(study, data=study.data * np.log2(choices.log_base))
     if units is not None:
-        study = with_runs_combined(study, units, cells)
-        will_sum = choices.transform == "log-cpm" or (
-            choices.spec and choices.spec.statistic.sums_runs
-        )
-        how = "summed" if will_sum else "averaged"
+        are_cells = cells.max() > 1 or len(units) >= _MANY_CELLS * units.nunique()
+        kind = kind_of_values(study.data.to_numpy(), are_cells)
+        study = replace(with_runs_combined(study, units, cells), kind=kind)
+        how = "summed" if _will_be_summed(study, choices) else "averaged"
         rows = f"{cells.sum():,} {'cells' if cells.max() > 1 else 'samples'}"
         notes.append(f"{rows} were {how} into {len(study.data)} units by {units.name!r}.")
     if choices.transform == "log-cpm":
-        notes.append(
-            "Values are log2(1 + counts per million). For testing, the statistic 'counts' is safer."
-        )
+        notes.append("Values are log2(1 + counts per million). For testing, raw counts are safer.")
         study = log_cpm(study)
 
     if choices.transform:  # logs have no sum
-        study = replace(study, runs=None, incomplete=None)
-    elif not choices.spec:  # a test would give this advice itself
-        kind = kind_of_values(raw)
-        if kind:
-            notes.append(_ADVICE[kind])
+        study = replace(study, runs=None, incomplete=None, kind=None)
     missing = np.count_nonzero(np.isnan(study.data.to_numpy()))
     if missing:
         notes.append(f"Missing cells: {missing:,}.")
@@ -453,7 +453,7 @@ def study_of(opened: Opened, metadata: pd.DataFrame, choices: Choices, notes: No
     all_notes = (*opening, *unmatched, *notes, *about_cells, *study.notes)
     return replace(study, notes=all_notes, warnings=warnings)
 
-# %% ../../nbs/reading/12_read_study.ipynb #6745e394
+# %% ../../nbs/reading/12_read_study.ipynb #49dc9d78
 def read_for(
     spec: Spec | None, path: FilePath, samples: FilePath | None = None, **options: Any
 ) -> Study:
@@ -527,7 +527,7 @@ def read_study(
         Take each row for a sample, though the rows look like the cells of a few donors.
     transform : {"log2", "log-cpm"}, optional
         "log2" is for intensities, and makes zeros missing. For "log-cpm" see `log_cpm`; to test
-        counts, leave them raw and use ``statistic="counts"``.
+        counts, leave them raw.
     log_base : {2, 10, "e"}, optional
         For values that are logs already. They are turned into log2, which a fold change needs.
     orientation : {"features-in-rows", "samples-in-rows"}, optional

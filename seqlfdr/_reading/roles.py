@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['EXCLUDED', 'METADATA', 'with_samples', 'name_column_of', 'with_features', 'left_out', 'unmatched_samples']
 
-# %% ../../nbs/reading/09_roles.ipynb #3d2c5f37
+# %% ../../nbs/reading/09_roles.ipynb #384811da
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,6 +16,7 @@ import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
 from .._base.column_kinds import identifies
+from .._base.terms import YOURS, worded
 from .choices import Choices, Notes
 from .orientation import Layout, naming_columns
 from .sources import Source
@@ -280,7 +281,7 @@ def left_out(
         notes[-1] += " To keep one, name it in include."
     return notes
 
-# %% ../../nbs/reading/09_roles.ipynb #94a9ba44
+# %% ../../nbs/reading/09_roles.ipynb #328b25ba
 def _unlisted_samples(layout: Layout, choices: Choices) -> list[str]:
     unlisted = layout.not_samples.get(_UNLISTED)
     if unlisted is None or not unlisted.size:
@@ -305,7 +306,8 @@ def unmatched_samples(layout: Layout, choices: Choices) -> Notes:
     if unlisted:
         notes.append(
             f"In {table} but not in the sheet ({len(unlisted)}): {name_some(unlisted)}. They are "
-            f"not tested. Is {sheet} out of date? If they are not wanted, exclude them (--exclude)."
+            f"not tested. Is {sheet} out of date? If they are not wanted: "
+            f"{worded(exclude=unlisted if len(unlisted) < 6 else YOURS)}."
         )
     unmeasured = [name for name in layout.unmeasured if name not in choices.exclude]
     if unmeasured:

@@ -5,16 +5,18 @@
 # %% auto #0
 __all__ = ['THRESHOLDS', 'LEVELS', 'power_lapses', 'with_changes', 'reading_options', 'Move', 'moves_between', 'TargetMoved']
 
-# %% ../../nbs/record/02_target.ipynb #a5a5e852
+# %% ../../nbs/record/02_target.ipynb #5b15f7f1
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from .._base.checks import listed
 from .._base.metadata import EXPOSURE, Covariates
+from .._base.terms import current_terms
 from .._default_rule.thresholds import DEFAULT_THRESHOLD
 from .._study.options import Options, options_from
 from .._study.state import State
 
-# %% ../../nbs/record/02_target.ipynb #3d1b1dae
+# %% ../../nbs/record/02_target.ipynb #85511e12
 THRESHOLDS = ("min_fold_change", "min_difference", "min_effect")
 LEVELS = ("alpha", "beta", "power", *THRESHOLDS, "alternative", "split", "pilot")
 
@@ -32,7 +34,10 @@ def with_changes(options: Options, changed: dict[str, Any]) -> Options:
         kept |= dict.fromkeys(THRESHOLDS)
     if power_lapses(options.as_keywords(), changed):
         kept["power"] = None
-    return options_from(kept | changed)
+    changed_options = options_from(kept | changed)
+    if options.accept and changed_options.accept:  # what was accepted stays so
+        return replace(changed_options, accept=(*options.accept, *changed_options.accept))
+    return changed_options
 
 # %% ../../nbs/record/02_target.ipynb #bd01a643
 def _covariates(state: State) -> Covariates:
@@ -54,7 +59,7 @@ def reading_options(state: State) -> dict[str, Any]:
             options[option] = [x for x in options.get(option, []) if x.casefold() in fitted]
     return {name: value for name, value in options.items() if value}
 
-# %% ../../nbs/record/02_target.ipynb #97d93ac6
+# %% ../../nbs/record/02_target.ipynb #0f0d9cca
 _OF_READING = (
     *("group", "exposure", "where", "keep", "unit", "categorical", "slopes"),
     *("transform", "log_base", "estimate_column"),
@@ -80,6 +85,9 @@ def _target(state: State) -> dict[str, Any]:
     """What is known of the target, by name."""
     options = state.spec.options
     target = options.as_keywords()
+    del target["accept"]  # which has events of its own
+    if options.statistic == "auto":  # it is still to be settled, or the study takes no raw data
+        del target["statistic"]
     target["power"] = state.spec.rule.levels.power
     target["controls"] = options.controls and list(options.controls)
     if options.threshold() is None:
@@ -95,7 +103,7 @@ def _target(state: State) -> dict[str, Any]:
         target |= {name: reading.get(name) for name in _OF_READING}
     return target
 
-# %% ../../nbs/record/02_target.ipynb #1afb47dd
+# %% ../../nbs/record/02_target.ipynb #5f33a97b
 def _in_words(value: Any) -> str:
     if value is None:
         return "none"
@@ -119,7 +127,7 @@ class Move(NamedTuple):
     new: str
 
     def __str__(self) -> str:
-        return f"{self.name} from {self.old} to {self.new}"
+        return f"{current_terms().name(self.name)} from {self.old} to {self.new}"
 
 
 def _control(state: State) -> list[Any]:

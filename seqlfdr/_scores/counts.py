@@ -158,13 +158,13 @@ def main_mode(estimates: Floats, errors: Floats) -> float:
             break
     return float(centre)
 
-# %% ../../nbs/scores/06_counts.ipynb #34616498
-def rival_mode(estimates: Floats, errors: Floats) -> float:
+# %% ../../nbs/scores/06_counts.ipynb #eee89c02
+def rival_mode(estimates: Floats, errors: Floats, needed: float | None = None) -> float:
     """Where another mode lies that could be the unchanged genes; 0 if none does."""
     known = np.flatnonzero(errors > 0)
     if known.size < 20:
         return 0.0
-    needed = 0.15 if known.size < 1000 else 0.3
+    needed = needed or (0.15 if known.size < 1000 else 0.3)  # as a share of the main mode
     sample = known[:: known.size // 2000 + 1]
     height = partial(mode_height, estimates[sample], errors[sample])
     places = np.quantile(estimates[sample], np.linspace(0.02, 0.98, 25))

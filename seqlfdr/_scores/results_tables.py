@@ -6,7 +6,7 @@
 __all__ = ['ROLES', 'Columns', 'titles_by_role', 'is_results', 'result_columns', 'check_sizes', 'implied_df', 'table_scores',
            'TableOfTests', 'table_of_tests', 'on_scale']
 
-# %% ../../nbs/scores/08_results_tables.ipynb #e044ad20
+# %% ../../nbs/scores/08_results_tables.ipynb #d37aa7fd
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -19,6 +19,11 @@ from scipy.special import ndtr, ndtri, stdtrit
 
 from .._base.checks import Floats, as_floats, check_count, name_some, refuse_cells
 from .._base.column_kinds import identifies
+from seqlfdr._base.findings import (
+    Findings,
+    check,
+    warning,
+)
 from .._base.frames import made_unique
 from .._base.inputs import series_labels
 from .._base.metadata import is_default
@@ -30,10 +35,11 @@ from seqlfdr._scores.table_rows import (
     reads_from_noise,
     refuse_stack,
     refuse_titled_stack,
+    untestable_findings,
 )
 from seqlfdr._scores.table_scales import (
+    BASES,
     are_ratios,
-    ask_for_base,
     bare,
     base_in_title,
     beats_counting_noise,
@@ -298,8 +304,8 @@ def _from_errors(numbers: _Numbers, usual_df: float) -> _Tests:
     dfs = np.where(numbers.df > 0, np.minimum(numbers.df, _NORMAL_DF), usual_df)
     return _Tests(exact_t_to_z(t, dfs), numbers.se, float(np.median(dfs)))
 
-# %% ../../nbs/scores/08_results_tables.ipynb #911df514
-def _tests_of(numbers: _Numbers, columns: Columns, df: int) -> tuple[_Tests, dict[str, str]]:
+# %% ../../nbs/scores/08_results_tables.ipynb #6d2b9f2c
+def _tests_of(numbers: _Numbers, columns: Columns, df: int) -> tuple[_Tests, Findings]:
     """The tests, and any warnings by kind."""
     t, z = numbers.t, numbers.z
     has_errors = not np.isnan(t).all()
@@ -318,13 +324,14 @@ def _tests_of(numbers: _Numbers, columns: Columns, df: int) -> tuple[_Tests, dic
     tests = _from_errors(numbers, _NORMAL_DF if from_deseq2 else df)
     if "p" not in columns:
         return tests, {}
-    return tests, {
-        "other test": "The table's p-values do not test its fold change against zero. They may be "
-        "from a likelihood ratio test, a threshold test or a test for no change. They were set "
-        "aside, and each estimate was tested by its standard error."
-    }
+    return tests, warning(
+        "other test",
+        "The table's p-values do not test its fold change against zero. They may be from a "
+        "likelihood ratio test, a threshold test or a test for no change. They were set aside, "
+        "and each estimate was tested by its standard error.",
+    )
 
-# %% ../../nbs/scores/08_results_tables.ipynb #accd738e
+# %% ../../nbs/scores/08_results_tables.ipynb #00684d1d
 def _mean_reads(numbers: _Numbers, columns: Columns, samples: int, n_effective: float) -> Floats:
     """NaN where the table does not show them."""
     kind = bare(columns.get("level"))
@@ -339,7 +346,7 @@ def _mean_reads(numbers: _Numbers, columns: Columns, samples: int, n_effective: 
 
 def table_scores(
     table: pd.DataFrame, sizes: list[int], named: Mapping[str, Any]
-) -> tuple[Scores, dict[str, str], list[str]]:
+) -> tuple[Scores, Findings, list[str]]:
     """The scores of a results table, whose rows are features; any warnings by kind; and notes."""
     columns = result_columns(table.columns, named)
     numbers = _read_numbers(table, columns)
@@ -362,6 +369,12 @@ def table_scores(
 
     df = max(sum(sizes) - len(sizes), 1)
     tests, findings = _tests_of(kept, columns, df)
+    looks_changed = (np.fmax(numbers.z, numbers.t) > 3) & (numbers.size >= 1)
+    findings |= untestable_findings(
+        left_out=looks_changed[is_rare].sum(),
+        tested=looks_changed[~is_rare].sum(),
+        most_are_untestable=is_rare[reads > 0].sum() > (~is_rare).sum(),
+    )
     if beats_counting_noise(numbers.se, reads, size_of_groups):
         tests = tests._replace(error=None, unshrunken=None)
     if tests.error is None:
@@ -370,13 +383,13 @@ def table_scores(
     scores = Scores(n_effective=n_effective, df=df, estimate=kept.estimate, **tests._asdict())
     return scores, findings, notes
 
-# %% ../../nbs/scores/08_results_tables.ipynb #e8be2744
+# %% ../../nbs/scores/08_results_tables.ipynb #5f5a3b5b
 class TableOfTests(NamedTuple):
     """A results table, ready for a look."""
 
     n: int
     scores: Scores
-    findings: dict[str, str]
+    findings: Findings
     features: pd.Index | None
     annotations: pd.DataFrame
     origin: Origin
@@ -431,7 +444,7 @@ def table_of_tests(table: pd.DataFrame, sizes: list[int], named: Mapping[str, An
         origin=replace(origin, estimates=columns["estimate"]),
     )
 
-# %% ../../nbs/scores/08_results_tables.ipynb #254530d0
+# %% ../../nbs/scores/08_results_tables.ipynb #87f8ef19
 def _in_log2(tests: TableOfTests, base: float) -> TableOfTests:
     origin = replace(tests.origin, estimates="log2FC")
     if base == 2:
@@ -464,5 +477,9 @@ def on_scale(
         return _in_log2(tests, base)
     if not needs_logs:
         return tests
-    question = f"{ask_for_base(title)} They were taken as log2."
-    return tests._replace(findings={"log base": question} | tests.findings)
+    question = check(
+        "base",
+        f"The title {title!r} does not give the base of its logs, on which a fold change depends.",
+        *BASES,
+    )
+    return tests._replace(findings=question | tests.findings)

@@ -130,9 +130,11 @@ def _one_order(values: Floats, second: Ints, options: Options, rng: np.random.Ge
     look = take_look(evidence.n, evidence.measure(), spec.rule)
     return {"n": look.n, "stopped": look.stopped, "discoveries": int(look.rejected.sum())}
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #ef84e4d4
+# %% ../../nbs/simulation/07_reproduce.ipynb #4a9d5ffb
 def _all_z(study: Study, data: pd.DataFrame) -> Floats:
-    return after_units(State(resolve(Options(factors=0))), as_units(data, study.groups)).look.z
+    return after_units(
+        State(resolve(Options(statistic="t", factors=0))), as_units(data, study.groups)
+    ).look.z
 
 
 def application(study: Study, orders: int, seed: int, n_jobs: int) -> Iterator[Record]:

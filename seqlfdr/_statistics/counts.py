@@ -5,10 +5,13 @@
 # %% auto #0
 __all__ = ['CountTest']
 
-# %% ../../nbs/statistics/04_counts.ipynb #c7783dff
+# %% ../../nbs/statistics/04_counts.ipynb #816db2aa
 import numpy as np
 
-from .._base.checks import Bools, Floats, Ints, name_some
+from .._base.checks import Bools, ChoiceNeeded, Floats, Ints, name_some
+from seqlfdr._base.findings import (
+    Findings,
+)
 from .._base.inputs import Units, refuse_tiny
 from .._default_rule.thresholds import Threshold
 from seqlfdr._scores.counts import (
@@ -20,7 +23,7 @@ from seqlfdr._scores.counts import (
     thinning_shares,
     usable_controls,
 )
-from .._scores.group_spreads import group_parts, moderated_by_group
+from .._scores.group_spreads import allowing_for_skew, group_parts, moderated_by_group
 from seqlfdr._scores.linear_model import (
     Design,
     Fit,
@@ -30,11 +33,11 @@ from seqlfdr._scores.linear_model import (
     standard_errors,
 )
 from .._scores.running_statistics import Moments, Scores
-from .._scores.scales import why_not_counts
-from .statistic import Comparison, Findings, Statistic
-from .value_checks import centre_findings
+from .._scores.scales import kind_of_values, why_not_counts
+from .statistic import Comparison, Statistic
+from .value_checks import centre_findings, zero_findings
 
-# %% ../../nbs/statistics/04_counts.ipynb #26db0cb8
+# %% ../../nbs/statistics/04_counts.ipynb #819ed142
 def _refuse_all_but_counts(units: Units) -> None:
     samples = units.ids or range(len(units.values))
     negative = np.argwhere(units.values < 0)
@@ -43,13 +46,15 @@ def _refuse_all_but_counts(units: Units) -> None:
         feature = int(column) if units.features is None else units.features[column]
         raise ValueError(
             f"data has {units.values[row, column]:g} at row {samples[row]!r}, column "
-            f"{name_some([feature])}; statistic='counts' needs raw counts, not logs"
+            f"{name_some([feature])}; a test of counts needs raw counts, not logs"
         )
     other_kind = why_not_counts(units.values)
     if other_kind:
-        raise ValueError(
-            f"the data look like {other_kind}, but statistic='counts' needs raw counts. Give "
-            "those, or test these as log2 values with statistic='moderated'"
+        suited = "intensities" if kind_of_values(units.values) == "intensities" else "moderated"
+        raise ChoiceNeeded(
+            f"the data look like {other_kind}, but a test of counts needs raw counts. Give those, "
+            "or choose another test",
+            [{"statistic": suited}],
         )
     empty = np.flatnonzero(np.nansum(units.values, axis=1) == 0)
     if empty.size:
@@ -79,7 +84,7 @@ def _looks_changed(comparison: Comparison, fold: float) -> Bools:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return untested & (high >= fold * low) & (high - low > 3 * error)
 
-# %% ../../nbs/statistics/04_counts.ipynb #d488e4a0
+# %% ../../nbs/statistics/04_counts.ipynb #2c6e73bc
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -95,6 +100,7 @@ class CountTest(Statistic):
     has_outlook = True
     normalises = True
 
+    summary = "Raw counts, filtered and normalised"
     test_name = "a moderated t test with a mean-variance trend (Smyth 2004; Law et al. 2014)"
     level_name = "mean reads"
     why_untestable = "had too few reads"
@@ -122,7 +128,8 @@ class CountTest(Statistic):
         fit = fit_model(logs, design)
 
         levels = np.nanmean(logs, axis=0)
-        fit, variance, df, _ = moderated_by_group(fit, group_parts(logs, design), levels)
+        parts = group_parts(logs, design)
+        fit, variance, df, factors = moderated_by_group(fit, parts, levels)
         if shares.min() < 1:
             variance = variance + extra_variance(values, shares, design.columns[:, -1] ** 2)
         fit, variance = made_robust(fit, variance, design)
@@ -130,11 +137,14 @@ class CountTest(Statistic):
         if controls is None:
             centre = main_mode(fit.estimate, standard_errors(fit, variance))
             fit = fit._replace(estimate=fit.estimate - centre)
+        if parts is not None:
+            variance = allowing_for_skew(fit, variance, df, factors, design)
         return fit, model_scores(fit, variance, df)
 
-    def look_findings(
-        self, comparison: Comparison, known: Findings, has_controls: bool
-    ) -> Findings:
+    def batch_findings(self, units: Units) -> Findings:
+        return zero_findings(units, "counts")
+
+    def look_findings(self, comparison: Comparison, has_controls: bool) -> Findings:
         return {} if has_controls else centre_findings(comparison)
 
     def depths(self, rows: tuple[Floats, ...]) -> Floats:

@@ -5,20 +5,24 @@
 # %% auto #0
 __all__ = ['IntensityTest']
 
-# %% ../../nbs/statistics/06_intensities.ipynb #13253dc2
+# %% ../../nbs/statistics/06_intensities.ipynb #3b840a1f
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
+from seqlfdr._base.findings import (
+    Findings,
+    note,
+)
 from .._base.inputs import Units
 from .._scores.counts import main_mode
 from seqlfdr._scores.detection import (
     DetectionCurve,
     detection_curve,
     fit_with_gaps,
-    loading_offsets,
+    normalised,
 )
 from .._scores.group_spreads import Moderated, group_parts, moderated_by_group
 from seqlfdr._scores.linear_model import (
@@ -30,11 +34,11 @@ from seqlfdr._scores.linear_model import (
     standard_errors,
 )
 from .._scores.running_statistics import Scores
-from .._scores.scales import why_logs_already
-from .statistic import Comparison, Findings, Statistic
-from .value_checks import centre_findings
+from .._scores.scales import floors_in, why_logs_already
+from .statistic import Comparison, Statistic
+from .value_checks import centre_findings, floor_findings, zero_findings
 
-# %% ../../nbs/statistics/06_intensities.ipynb #73b39192
+# %% ../../nbs/statistics/06_intensities.ipynb #12353034
 def _logs_of(units: Units) -> Floats:
     samples = units.ids or range(len(units.values))
     negative = np.argwhere(units.values < 0)
@@ -43,29 +47,24 @@ def _logs_of(units: Units) -> Floats:
         feature = int(column) if units.features is None else units.features[column]
         raise ValueError(
             f"data has {units.values[row, column]:g} at row {samples[row]!r}, column "
-            f"{name_some([feature])}; statistic='intensities' needs raw intensities, not logs"
+            f"{name_some([feature])}; a test of intensities needs raw intensities, not logs"
         )
-    is_detected = units.values > 0
+    is_detected = (units.values > 0) & ~np.array([floors_in(row) for row in units.values])
     empty = np.flatnonzero(~is_detected.any(axis=1))
     if empty.size:
         raise ValueError(f"nothing was detected in sample {samples[empty[0]]!r}; leave it out")
     why = why_logs_already(units.values)
     if why:
-        raise ValueError(f"{why}. statistic='intensities' needs them raw, with no transform")
+        raise ValueError(f"{why}. A test of intensities needs them raw")
     return np.log2(np.where(is_detected, units.values, np.nan))
 
-# %% ../../nbs/statistics/06_intensities.ipynb #cdf47f22
+# %% ../../nbs/statistics/06_intensities.ipynb #8412609c
 def _moderated(logs: Floats, design: Design) -> Moderated:
     fit = fit_model(logs, design)
     # A protein that one group lacks has no estimate, but it has residuals.
     every = fit._replace(estimate=np.zeros(fit.df.size), df=np.maximum(fit.df, 0))
     moderated = moderated_by_group(every, group_parts(logs, design), np.nanmean(logs, axis=0))
     return moderated._replace(fit=moderated.fit._replace(estimate=fit.estimate))
-
-
-def _normalised(logs: Floats, controls: Ints | None) -> Floats:
-    offsets = loading_offsets(logs) if controls is None else logs[:, controls].mean(axis=1)
-    return logs - (offsets - offsets.mean())[:, None]
 
 # %% ../../nbs/statistics/06_intensities.ipynb #e521612d
 def _allowing_for_gaps(moderated: Moderated, logs: Floats, design: Design) -> tuple[Fit, Floats]:
@@ -84,7 +83,7 @@ def _allowing_for_gaps(moderated: Moderated, logs: Floats, design: Design) -> tu
     df[rows] /= np.maximum(from_values**2, 0.01)
     return fit._replace(estimate=estimate, n_effective=n_effective), df
 
-# %% ../../nbs/statistics/06_intensities.ipynb #0079d73f
+# %% ../../nbs/statistics/06_intensities.ipynb #488d9463
 class IntensityTest(Statistic):
     """A likelihood ratio test on normalised log2 intensities and their gaps."""
 
@@ -99,6 +98,7 @@ class IntensityTest(Statistic):
     has_outlook = True
     normalises = True
 
+    summary = "Raw intensities, logged and normalised, with gaps as evidence of a low level"
     test_name = (
         "a likelihood ratio test with moderated variances (Smyth 2004), in which missing values "
         "followed a detection curve and were not imputed (after Ahlmann-Eltze and Anders 2019; Li "
@@ -114,7 +114,7 @@ class IntensityTest(Statistic):
         return np.count_nonzero(~np.isnan(values), axis=0) >= 2
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
-        logs = _normalised(values, controls)
+        logs = normalised(values, controls)
         fit, variance, df, factors = _moderated(logs, design)
         fit, variance = made_robust(fit, variance, design)
         if controls is None:
@@ -125,17 +125,24 @@ class IntensityTest(Statistic):
         fit, df = _allowing_for_gaps(Moderated(fit, variance, df, factors), logs, design)
         return fit, model_scores(fit, variance, df)
 
-    def look_findings(
-        self, comparison: Comparison, known: Findings, has_controls: bool
-    ) -> Findings:
-        return {} if has_controls else centre_findings(comparison)
+    def batch_findings(self, units: Units) -> Findings:
+        findings = zero_findings(units, "intensities")
+        if any(floors_in(row).sum() > 1 for row in units.values):
+            seen = (
+                "A sample's lowest value was taken as not detected, where it looked like a floor."
+            )
+            findings |= note("filled", seen)
+        return findings
+
+    def look_findings(self, comparison: Comparison, has_controls: bool) -> Findings:
+        return floor_findings(comparison) | ({} if has_controls else centre_findings(comparison))
 
     def detection(self, rows: tuple[Floats, ...]) -> tuple[Floats, DetectionCurve] | None:
         values = np.array(rows)
         values = values[:, self.testable(values, 0)]
         if not np.isnan(values).any():
             return None
-        logs = _normalised(values, None)
+        logs = normalised(values, None)
         return logs, detection_curve(logs)
 
     def bounds(self, comparison: Comparison) -> Bools:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Stratum', 'Stratified', 'after_strata', 'with_amendment']
 
-# %% ../../nbs/strata/02_looks.ipynb #64491cec
+# %% ../../nbs/strata/02_looks.ipynb #e7de5eec
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,15 +13,23 @@ from typing import Any
 from .._base.checks import ChoiceNeeded
 from .._base.inputs import as_units
 from .._reading.vocabulary import tidy_label
-from .._record.revisions import Occasion, after_amendment, after_revision
-from .._record.target import TargetMoved
+from .._record.changes import Change
+from .._record.events import with_events
+from seqlfdr._record.revisions import (
+    Occasion,
+    after_amendment,
+    after_revision,
+    amendments_for,
+    mending,
+)
+from .._record.target import TargetMoved, moves_between
 from .reading import StratumData
 from .._study.options import Options
 from .._study.snapshot import Snapshot
-from .._study.spec import resolve
+from .._study.spec import resolve, settled
 from .._study.state import State
 
-# %% ../../nbs/strata/02_looks.ipynb #87e39d45
+# %% ../../nbs/strata/02_looks.ipynb #da076223
 @dataclass(frozen=True, eq=False)
 class Stratum:
     """A stratum's latest look, and its problem if that was not the study's latest."""
@@ -34,12 +42,8 @@ class Stratum:
     is_faulty: bool = False
 
     @property
-    def is_unsettled(self) -> bool:
-        if self.is_faulty:
-            return True
-        if self.snapshot is None or (self.problem and self.missed_amendment):
-            return False
-        return not self.snapshot.look.stopped
+    def is_unfinished(self) -> bool:
+        return self.is_faulty or (self.snapshot is not None and not self.snapshot.look.stopped)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +68,30 @@ class Stratified:
         return next(iter(self.tested.values())).state
 
     @property
+    def lost(self) -> list[str]:
+        """The strata that dropped out before they could stop, or that have a fault."""
+        return [name for name, x in self.strata.items() if x.problem and x.is_unfinished]
+
+    @property
+    def accepts_losses(self) -> bool:
+        return "strata" in (self.any_state.spec.options.accept or ())
+
+    @property
     def stopped(self) -> bool:
-        return not any(stratum.is_unsettled for stratum in self.strata.values())
+        all_stopped = all(snapshot.look.stopped for snapshot in self.tested.values())
+        return all_stopped and (self.accepts_losses or not self.lost)
+
+    @property
+    def action(self) -> str:
+        if any(snapshot.look.is_withheld for snapshot in self.tested.values()):
+            return "CHECK"
+        return "STOP" if self.stopped else "CONTINUE"
 
     @property
     def files(self) -> list[Path]:
         return [file for x in self.tested.values() for file in x.state.origin.files]
 
-# %% ../../nbs/strata/02_looks.ipynb #38dfe0da
+# %% ../../nbs/strata/02_looks.ipynb #d0472698
 def _set_aside(stratum: Stratum, problem: str, occasion: Occasion) -> Stratum:
     """If it has a record, that says what happened."""
     last = stratum.snapshot
@@ -82,6 +102,28 @@ def _set_aside(stratum: Stratum, problem: str, occasion: Occasion) -> Stratum:
     )
     reason = occasion.reason or stratum.missed_amendment
     return replace(stratum, snapshot=noted, problem=problem, missed_amendment=reason)
+
+
+def _joining(snapshot: Snapshot, study: State, occasion: Occasion) -> Snapshot:
+    """A new stratum is held to the `study`'s target, and inherits the amendments to it."""
+    moves = moves_between(study, snapshot.state)
+    earlier = [Change(x.event, x.detail) for x in study.record if x.event == "amended"]
+    changes = earlier + amendments_for(moves, mending(study, moves, occasion))
+    amended = with_events(replace(snapshot.state, record=()), 1, changes, occasion.day)
+    record = (*amended.record, *snapshot.state.record)
+    return Snapshot(replace(snapshot.state, record=record), snapshot.look)
+
+
+def _with_checks_of(study: Stratified, occasion: Occasion) -> Occasion:
+    """The strata share their options, so the remedy for one may move them all."""
+    return replace(occasion, checks=tuple(x for s in study.states.values() for x in s.checks))
+
+
+def _one_statistic(data: list[StratumData], options: Options) -> Options:
+    """The options, with the statistic that suits most of the strata."""
+    spec = resolve(options)
+    chosen = [settled(spec, as_units(x.study)).options.statistic for x in data if x.study]
+    return replace(options, statistic=max(chosen, key=chosen.count, default=options.statistic))
 
 
 def _after_data(old: Stratum, data: StratumData, options: Options, occasion: Occasion) -> Stratum:
@@ -106,10 +148,16 @@ def after_strata(
 ) -> Stratified:
     """The study, with all its data so far in place of the old."""
     spellings = {tidy_label(name): name for name in study.strata}
+    options = _one_statistic(data, options)
+    occasion = _with_checks_of(study, occasion)
     strata = {}
     for own in data:
         name = spellings.get(tidy_label(own.name), own.name)
-        strata[name] = _after_data(study.strata.get(name, Stratum()), own, options, occasion)
+        stratum = _after_data(study.strata.get(name, Stratum()), own, options, occasion)
+        if study.strata and stratum.snapshot and name not in study.states:
+            joined = _joining(stratum.snapshot, study.any_state, occasion)
+            stratum = replace(stratum, snapshot=joined)
+        strata[name] = stratum
     if all(stratum.problem for stratum in strata.values()):
         name, first = next(iter(strata.items()))
         raise ValueError(f"no {study.by} could be tested. In {name!r}, {first.problem}")
@@ -119,8 +167,9 @@ def after_strata(
             strata[name] = _set_aside(absent, "it is not in these data", occasion)
     return Stratified(data[0].by, strata)
 
-# %% ../../nbs/strata/02_looks.ipynb #c51e0c2e
+# %% ../../nbs/strata/02_looks.ipynb #418d6ee2
 def with_amendment(study: Stratified, changed: dict[str, Any], occasion: Occasion) -> Stratified:
+    occasion = _with_checks_of(study, occasion)
     strata = {}
     for name, stratum in study.strata.items():
         if name in study.tested:

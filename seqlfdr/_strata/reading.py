@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['StratumData', 'read_strata']
 
-# %% ../../nbs/strata/01_reading.ipynb #74fc1121
+# %% ../../nbs/strata/01_reading.ipynb #3ed2c0bd
 from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from .._base.checks import ChoiceNeeded, TooFewSamples, listed
+from .._base.column_kinds import SAMPLE_NAME, SUBJECT_NAME
 from .._base.inputs import Study
 from .._files.opening import FilePath
 from .._reading.choices import Choices, Notes
@@ -43,7 +44,7 @@ def _too_few(study: Study) -> str:
     thin = "".join(f". {x.rstrip('.')}" for x in study.notes if x.startswith("Left out, with"))
     return f"it needs two samples in each of two groups, and has {has}{thin}"
 
-# %% ../../nbs/strata/01_reading.ipynb #f125380e
+# %% ../../nbs/strata/01_reading.ipynb #d99233c3
 _MIN_CELLS = 10
 
 
@@ -61,17 +62,20 @@ def _with_min_cells(opened: Opened, strata: pd.Series, choices: Choices) -> Choi
     return replace(choices, min_cells=_MIN_CELLS) if are_cells else choices
 
 
-def _cells_by_donor(study: Study, donors: pd.Series) -> pd.Series:
-    """A unit is named after its donor, with its group in brackets if donors span the groups."""
-    assert study.runs is not None
-    known = set(donors)
+def _donor_of_each(study: Study, units: pd.Series) -> pd.Series | None:
+    """Each sample's donor, if that is known. `units` is the column that `unit` names."""
+    if SAMPLE_NAME.fullmatch(str(units.name)):
+        tables = [table for table in (study.covariates, study.traits) if table is not None]
+        named = [x[title] for x in tables for title in x if SUBJECT_NAME.fullmatch(title)]
+        return named[0] if named else None
+    known = set(units)
 
-    def donor_of(unit: str) -> str:
+    def donor_of(unit: str) -> str:  # it has its group in brackets if donors span the groups
         return max((x for x in known if unit == x or unit.startswith(f"{x} (")), key=len)
 
-    return study.runs.groupby(donor_of).sum()
+    return study.data.index.to_series().map(donor_of)
 
-# %% ../../nbs/strata/01_reading.ipynb #b2c8e01b
+# %% ../../nbs/strata/01_reading.ipynb #e0a7d831
 def _read_stratum(
     opened: Opened, name: str, metadata: pd.DataFrame, choices: Choices, notes: Notes
 ) -> StratumData:
@@ -86,9 +90,11 @@ def _read_stratum(
     data = StratumData(str(choices.by), name, None if problem else study, problem)
     if not choices.unit:
         return data
-    cells = _cells_by_donor(study, _column(opened, choices.unit, "unit"))
+    assert study.runs is not None
+    donors = _donor_of_each(study, _column(opened, choices.unit, "unit"))
+    cells = study.runs if donors is None else study.runs.groupby(donors).sum()
     typical = float(cells.median()) if choices.min_cells else None
-    return replace(data, donors=len(cells), cells_per_donor=typical)
+    return replace(data, donors=None if donors is None else len(cells), cells_per_donor=typical)
 
 
 def read_strata(data: Any, samples: FilePath | None, choices: Choices) -> list[StratumData]:

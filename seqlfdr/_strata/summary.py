@@ -6,21 +6,26 @@
 __all__ = ['summary_table', 'summary_for_reading', 'strata_headline', 'is_remarked_on', 'strata_remarks', 'strata_as_text',
            'strata_table']
 
-# %% ../../nbs/strata/03_summary.ipynb #82633db3
+# %% ../../nbs/strata/03_summary.ipynb #67c4aa43
 from collections import defaultdict
+from textwrap import fill
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._base.checks import listed
+from seqlfdr._base.findings import (
+    remedy,
+)
 from .looks import Stratified, Stratum
 from .._study.snapshot import Snapshot
+from .._verdict.progress import remedies_for
 from .._verdict.tables import results_table
-from .._verdict.verdict import labelled_lines, verdict_of
+from .._verdict.verdict import labelled_lines, verdict_of, way_past
 from .._verdict.words import counted, percent, share
 
-# %% ../../nbs/strata/03_summary.ipynb #7b14abfb
+# %% ../../nbs/strata/03_summary.ipynb #a82b9cb1
 _MORE = ["more_donors", "more_donors_low", "more_donors_high"]
 _COLUMNS = ["verdict", "donors", "samples", "cells_per_donor", "discoveries", "power", *_MORE]
 
@@ -39,12 +44,10 @@ def _row(stratum: Stratum) -> dict[str, Any]:
     if snapshot is None or stratum.problem:
         return row | {"verdict": "not tested"}
     donors = _donors(stratum, snapshot)
-    row |= {
-        "donors": donors,
-        "samples": snapshot.look.n,
-        "discoveries": snapshot.look.discoveries,
-        "power": snapshot.row["power"],
-    }
+    row |= {"donors": donors, "samples": snapshot.look.n}
+    if snapshot.look.is_withheld:
+        return row | {"verdict": "CHECK"}
+    row |= {"discoveries": snapshot.look.discoveries, "power": snapshot.row["power"]}
     if snapshot.look.stopped:
         return row | {"verdict": "STOP"} | dict.fromkeys(_MORE, 0)
     forecast = snapshot.future.forecast
@@ -62,7 +65,7 @@ def summary_table(study: Stratified) -> pd.DataFrame:
     counts = dict.fromkeys(["donors", "samples", "discoveries"], "Int64")
     return table.astype(dict.fromkeys(_COLUMNS[1:], float) | counts)
 
-# %% ../../nbs/strata/03_summary.ipynb #f952a17e
+# %% ../../nbs/strata/03_summary.ipynb #9c850c8c
 def _more(row: Any) -> str:
     if row.verdict != "CONTINUE" or np.isnan(row.more_donors):
         return ""
@@ -90,22 +93,27 @@ def summary_for_reading(study: Stratified) -> pd.DataFrame:
         "verdict": table["verdict"].to_list(),
         who: written("donors"),
         f"more {who}": [_more(row) for row in table.itertuples()],
-        "cells a donor": written("cells_per_donor"),
+        f"cells a {'donor' if who == 'donors' else 'sample'}": written("cells_per_donor"),
         "discoveries": written("discoveries"),
         "power": written("power", share),
     }
     return pd.DataFrame({title: x for title, x in columns.items() if any(x)})
 
-# %% ../../nbs/strata/03_summary.ipynb #050fc6b8
+# %% ../../nbs/strata/03_summary.ipynb #5a270c06
 def strata_headline(study: Stratified) -> str:
     tested = study.tested
     done = sum(snapshot.look.stopped for snapshot in tested.values())
     strata = f"{counted(len(tested), 'stratum', 'strata')} of {study.by!r}"
     untested = len(study.strata) - len(tested)
     others = f" {untested} more could not be tested." if untested else ""
-    holding_up = [name for name, x in study.strata.items() if x.problem and x.is_unsettled]
-    if holding_up:
-        others += f" There is no STOP without {listed(holding_up)}."
+    if study.lost and study.accepts_losses:
+        others += f" You accepted the loss of {listed(study.lost)}."
+    elif study.lost:
+        others += f" There is no STOP without {listed(study.lost)}."
+    withheld = {name: x for name, x in tested.items() if x.look.is_withheld}
+    if withheld:
+        name, first = next(iter(withheld.items()))
+        return f"CHECK {len(withheld)} of {strata}. In {name}: {first.state.checks[0].seen}{others}"
     if not study.stopped:
         return f"CONTINUE: {done} of {strata} can stop so far.{others}"
     return f"STOP: {'all ' if len(tested) > 1 else ''}{strata} can stop.{others}"
@@ -119,26 +127,52 @@ def is_remarked_on(note: str) -> bool:
 def _own_remarks(snapshot: Snapshot) -> list[tuple[str, str]]:
     verdict = verdict_of(snapshot, look_ahead=False)
     remarks = []
-    if not (verdict.stopped or snapshot.future.forecast):  # so its row says nothing
+    if verdict.action == "CONTINUE" and not snapshot.future.forecast:  # so its row says nothing
         remarks.append(("Next", verdict.next_step))
     for note in snapshot.state.origin.notes:
         if is_remarked_on(note):
             remarks.append(("Samples", note))
     remarks += [("Warning", text) for text in verdict.warnings]
-    labels = [x for x in ("Amended", "Caution", "Direction") if x in verdict.remarks]
-    return remarks + [(label, verdict.remarks[label]) for label in labels]
+    labels = ("Amended", "Accepted", "Caution", "Test", "Direction", "Untestable")
+    return remarks + [(x, verdict.remarks[x]) for x in labels if x in verdict.remarks]
+
+
+def _about_checks(study: Stratified) -> list[tuple[str, str]]:
+    """Each check with the strata that it holds up, and then the way past them all."""
+    sharing = defaultdict(list)
+    kinds = []
+    for name, snapshot in study.tested.items():
+        for found in snapshot.state.checks:
+            sharing[f"{found.seen}\n{remedies_for(found)}".strip()].append(name)
+            kinds.append(found.kind)
+    lines = [("Check", f"{listed(names)}: {text}") for text, names in sharing.items()]
+    if kinds:
+        lines.append(("Otherwise", way_past(list(dict.fromkeys(kinds))).worded(whole=True)))
+    if study.lost and not study.accepts_losses:
+        release = remedy(f"To go on without {listed(study.lost)}", accept=["strata"])
+        lines.append(("Lost", release.worded(whole=True)))
+    return lines
+
+
+def _about_levels(study: Stratified) -> str:
+    levels = study.any_state.spec.rule.levels
+    looks = [snapshot.look for snapshot in study.tested.values()]
+    if all(look.is_withheld for look in looks):
+        return ""
+    fnr = f"The FNR of {percent(levels.beta)} holds only in those that can stop."
+    if not any(look.stopped for look in looks):
+        fnr = "None can stop yet, so none has its misses under control."
+    elif all(look.stopped for look in looks):
+        fnr = f"So does the FNR of {percent(levels.beta)}."
+    return (
+        f"The FDR of {percent(levels.alpha)} holds within each stratum that has a verdict. {fnr} "
+        "The levels do not cover picking out the strata with the most discoveries."
+    )
 
 
 def strata_remarks(study: Stratified) -> list[tuple[str, str]]:
     """Each label and its text."""
-    levels = study.any_state.spec.rule.levels
-    lines = [
-        (
-            "Levels",
-            f"The FDR of {percent(levels.alpha)} and the FNR of {percent(levels.beta)} hold within "
-            "each stratum. They do not cover picking out the strata with the most discoveries.",
-        )
-    ]
+    lines = [*_about_checks(study), ("Levels", _about_levels(study))]
     lines += [
         ("Not tested", f"{name}: {x.problem.rstrip('.')}.")
         for name, x in study.strata.items()
@@ -152,13 +186,13 @@ def strata_remarks(study: Stratified) -> list[tuple[str, str]]:
         lines.append(
             (label, text if len(names) == len(study.tested) else f"{listed(names)}: {text}")
         )
-    return lines
+    return [(label, text) for label, text in lines if text]
 
 
 def strata_as_text(study: Stratified) -> str:
     table = summary_for_reading(study).to_string(index=False)
     remarks = labelled_lines(strata_remarks(study))
-    return "\n".join([strata_headline(study), "", table, "", *remarks])
+    return "\n".join([fill(strata_headline(study), 88), "", table, "", *remarks])
 
 # %% ../../nbs/strata/03_summary.ipynb #766e62f6
 def strata_table(study: Stratified) -> pd.DataFrame:

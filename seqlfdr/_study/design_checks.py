@@ -4,13 +4,12 @@
 
 # %% auto #0
 __all__ = ['checked_values', 'design_of', 'confounding', 'check_design', 'reference_findings', 'covariate_findings',
-           'pairing_findings']
+           'with_covariate', 'pairing_findings']
 
-# %% ../../nbs/study/04_design_checks.ipynb #6ab23a30
+# %% ../../nbs/study/04_design_checks.ipynb #32e39f98
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
-from shlex import quote
 from typing import Any
 
 import numpy as np
@@ -24,10 +23,16 @@ from seqlfdr._base.column_kinds import (
     looks_like_codes,
     pairs_samples,
 )
+from seqlfdr._base.findings import (
+    Findings,
+    check,
+    remedy,
+    warning,
+)
 from .._base.inputs import Units
 from .._base.metadata import EXPOSURE, as_levels, in_order
+from .._base.terms import YOURS
 from .._scores.contrasts import are_numbered, contrasts_of
-from .._statistics.statistic import Findings
 from .._statistics.value_checks import refuse_unlogged
 from .kept_units import KeptUnits, contrasts_among
 from .spec import Spec
@@ -133,9 +138,9 @@ def check_design(labels: Sequence[Any], batch: Units, spec: Spec) -> None:
     if len(labels) == 2 and spec.reference not in (None, *labels):
         raise ValueError(f"reference {spec.reference!r} is not a group: {name_some(labels)}")
 
-# %% ../../nbs/study/04_design_checks.ipynb #330ededa
+# %% ../../nbs/study/04_design_checks.ipynb #0397b8e4
 def reference_findings(labels: Sequence[Any], spec: Spec) -> Findings:
-    """A warning if the result depends on a reference that was never chosen."""
+    """Whether the result depends on a reference that was never chosen."""
     if spec.reference is not None or len(labels) < 2 or not isinstance(labels[0], str):
         return {}
     if spec.contrast:
@@ -147,62 +152,71 @@ def reference_findings(labels: Sequence[Any], spec: Spec) -> Findings:
         matters = spec.rule.alternative != "two-sided" or not spec.statistic.compares_means
     if not matters:
         return {}
-    return {
-        "reference": f"The direction matters here, and {first!r} was taken as the control group "
-        "only because it sorts first. Name the control with reference."
-    }
+    seen = (
+        f"The direction matters here, and {first!r} was taken as the control group only because "
+        "it sorts first."
+    )
+    likely = [label for label in labels if CONTROL_NAME.fullmatch(str(label))]
+    if likely and first not in likely:
+        return check("reference", seen, remedy("Name the control", reference=likely[0]))
+    return warning("reference", seen, remedy("Name the control", reference=YOURS))
 
-# %% ../../nbs/study/04_design_checks.ipynb #ff2581d5
-def _exposure_findings(units: KeptUnits, spec: Spec) -> Findings:
-    findings = {}
+# %% ../../nbs/study/04_design_checks.ipynb #a5694579
+def _leverage_findings(units: KeptUnits, spec: Spec) -> Findings:
     (contrast,) = contrasts_among(units.groups, spec)
     model = units.model_for(contrast.weights)
-    if model.ready and model.design.robust:
-        findings["leverage"] = (
-            "A few samples with extreme exposures carry most of each slope, so the standard errors "
-            "were widened, which costs discoveries. Consider the log or the rank of the exposure."
-        )
-    threshold = spec.rule.threshold
-    span = np.ptp(units.covariates[EXPOSURE])
-    if threshold.needs_logs and span * threshold.size > 10:
-        findings["per unit"] = (
-            f"min_fold_change is for each unit of the exposure, which spans {span:g} units, so no "
-            f"real change will be that large. For that change over the whole span, give "
-            f"{threshold.value ** (1 / span):.6g}."
-        )
-    return findings
+    if not (model.ready and model.design.robust):
+        return {}
+    return warning(
+        "leverage",
+        "A few samples with extreme exposures carry most of each slope, so the standard errors "
+        "were widened, which costs discoveries. Consider the log or the rank of the exposure.",
+    )
 
 
 def covariate_findings(units: KeptUnits, spec: Spec) -> Findings:
     """What is wrong with the covariates and the exposure so far."""
-    findings = {}
+    findings: Findings = {}
     for name, values in units.covariates.items():
         if looks_like_codes(name, values, units.groups):
-            findings[f"codes {name}"] = (
+            findings |= warning(
+                "codes",
                 f"The covariate {name!r} looks like numbered batches, pairs or dates, so it was "
-                "fitted as categories. For a slope, pass it as floats under another name."
+                "fitted as categories. For a slope, pass it as floats under another name.",
+                about=name,
             )
     if len(units.rows) < 6:
         return findings
     problem = confounding(units, spec)
     if problem:
-        findings["design"] = f"So far {problem}. Add samples that break the tie."
+        findings |= warning("design", f"So far {problem}. Add samples that break the tie.")
     if units.exposure:
-        findings |= _exposure_findings(units, spec)
+        findings |= _leverage_findings(units, spec)
     return findings
 
-# %% ../../nbs/study/04_design_checks.ipynb #8a447478
-def pairing_findings(units: KeptUnits) -> Findings:
-    """A column that pairs the samples, if the model has none."""
+# %% ../../nbs/study/04_design_checks.ipynb #0f2bc9ba
+def with_covariate(units: KeptUnits, title: str) -> list[str]:
+    return [name for name in (*units.covariates, title) if name != EXPOSURE]
+
+
+def pairing_findings(units: KeptUnits, spec: Spec) -> Findings:
+    """A column that pairs the samples, if the model has none and could take it."""
     if units.subject or units.exposure:
         return {}
     for title, cells in units.metadata.items():
         if "" in cells or title in units.covariates or REPLICATE_NAME.fullmatch(title):
             continue
-        if pairs_samples(cells, units.groups) and not holds_amounts(title, cells):
-            return {
-                f"trait {title}": f"The column {title!r} matches samples across the groups, but "
-                "the test is unpaired. If it names the same subjects, pair them: "
-                f"covariates=[{title!r}] (--covariates {quote(title)})."
-            }
+        if not pairs_samples(cells, units.groups) or holds_amounts(title, cells):
+            continue
+        if not confounding(replace(units, covariates=units.covariates | {title: cells}), spec):
+            return warning(
+                "trait",
+                f"The column {title!r} matches samples across the groups, but the test is "
+                "unpaired.",
+                remedy(
+                    "If it names the same subjects, pair them",
+                    covariates=with_covariate(units, title),
+                ),
+                about=title,
+            )
     return {}

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Evidence', 'Supplied', 'FromUnits', 'Running', 'Refitted', 'start_evidence']
 
-# %% ../../nbs/study/05_evidence.ipynb #93a57812
+# %% ../../nbs/study/05_evidence.ipynb #c431092c
 import fnmatch
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
@@ -32,9 +32,10 @@ from seqlfdr._study.kept_units import (
     refitted_scores,
     spread_over,
 )
+from .samples import Samples
 from .spec import Spec
 
-# %% ../../nbs/study/05_evidence.ipynb #1ec57b2a
+# %% ../../nbs/study/05_evidence.ipynb #1a202a94
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evidence(ABC):
     """What is known of `m` features after `n` units."""
@@ -73,12 +74,20 @@ class Evidence(ABC):
         """All the summaries, the reference first."""
         return self.summaries_of(self.labels)
 
+    @cached_property
+    def samples(self) -> Samples | None:
+        """What the kept units show. It compares every pair, so they must not be too many."""
+        if self.units is None or self.spec.retire or self.n > 2000:
+            return None
+        statistic = self.spec.statistic
+        return Samples(self.units, statistic.depths(self.units.rows), statistic.normalises)
+
     @property
     def measurements(self) -> int:
         """The cells that were not missing."""
         return int(sum(group.n.mean() * self.m for group in self.groups) + 0.5)
 
-# %% ../../nbs/study/05_evidence.ipynb #7024e484
+# %% ../../nbs/study/05_evidence.ipynb #c4a7b0ce
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Supplied(Evidence):
     """Scores or lfdr values that were given."""
@@ -88,7 +97,7 @@ class Supplied(Evidence):
     def measure(self) -> Measured:
         if not (self.spec.assumes_correlation and isinstance(self.measured, Scores)):
             return self.measured
-        tested = np.count_nonzero(~np.isnan(self.measured.z))
+        tested = int(np.count_nonzero(~np.isnan(self.measured.z)))
         return replace(self.measured, dependence=1 + max(tested - 1, 0) * USUAL_CORRELATION**2)
 
     def arrays(self) -> dict[str, Floats]:
@@ -141,7 +150,7 @@ class FromUnits(Evidence):
                 arrays[f"group{number}_{name}"] = values
         return arrays
 
-# %% ../../nbs/study/05_evidence.ipynb #0c13a694
+# %% ../../nbs/study/05_evidence.ipynb #0ea2849f
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Running(FromUnits):
     """Evidence whose scores come from the summaries."""
@@ -156,8 +165,8 @@ class Running(FromUnits):
     def _units_with(self, batch: Units) -> KeptUnits | None:
         check_same_covariates({}, batch.covariates)  # a study that began with any is `Refitted`
         sketch = self.units if self.n else KeptUnits()
-        is_wanted = batch.groups and self.spec.measures_correlation
-        if sketch is None or not is_wanted or self.n + len(batch.values) > MOST_SKETCHED:
+        is_short = self.n + len(batch.values) <= MOST_SKETCHED
+        if sketch is None or not (is_short and self.spec.measures_correlation):
             return None
         return sketch.add(replace(batch, values=batch.values[:, spread_over(self.m)]))
 
@@ -203,7 +212,7 @@ class Refitted(FromUnits):
     def arrays(self) -> dict[str, Floats]:
         return super().arrays() | {"units": np.array(self.units.rows)}
 
-# %% ../../nbs/study/05_evidence.ipynb #d077e1a4
+# %% ../../nbs/study/05_evidence.ipynb #6268c363
 def _mark_controls(controls: Any, m: int, features: pd.Index | None) -> Bools:
     is_control = np.zeros(m, dtype=bool)
     if controls is None:
@@ -221,9 +230,7 @@ def start_evidence(
     spec: Spec, m: int, features: pd.Index | None = None, has_covariates: bool = False
 ) -> FromUnits:
     """The evidence of a study that is about to get its first units."""
-    statistic = spec.statistic
-    refits = statistic.always_refits or (statistic.shares_variances and spec.options.factors != 0)
-    if refits or has_covariates or spec.controls or spec.contrast:
+    if spec.statistic.always_refits or has_covariates or spec.controls or spec.contrast:
         is_control = _mark_controls(spec.controls, m, features)
         return Refitted(spec=spec, m=m, residuals=Residuals(m), is_control=is_control)
     return Running(spec=spec, m=m, residuals=Residuals(m))

@@ -48,7 +48,7 @@ class Recruiting:
             shares[label] = samples_each * self._new_subjects(self._cohort(label), extra)
         return shares
 
-# %% ../../nbs/study/09_future.ipynb #c61982ef
+# %% ../../nbs/study/09_future.ipynb #8f1b8ef3
 class Future:
     """What a study is likely to need, after a look at `n` samples of the groups with `labels`."""
 
@@ -78,7 +78,7 @@ class Future:
     def outlook(self) -> Outlook | None:
         threshold = self._spec.outlook_at
         scores = self._look.scores_in_units
-        if threshold is None or scores is None or self._look.reason == "no test":
+        if threshold is None or scores is None or self._look.reason in ("no test", "check"):
             return None
         return Outlook(self._look, scores, self._spec.rule, threshold, self._idle)
 

@@ -23,7 +23,7 @@ from seqlfdr._verdict.words import (
     sentences,
 )
 
-# %% ../../nbs/verdict/06_methods.ipynb #610b4b97
+# %% ../../nbs/verdict/06_methods.ipynb #0319c3b6
 def _what_was_tested(snapshot: Snapshot) -> str:
     if snapshot.exposure:
         slope = f"a slope on the exposure (n = {snapshot.look.n})"
@@ -52,6 +52,9 @@ def _how_tested(snapshot: Snapshot) -> str:
     if not statistic.test_name:
         return "The test of each feature was supplied by the user."
     test = f"Each feature was tested for {_what_was_tested(snapshot)} by {statistic.test_name}"
+    sizes = {group.n.max() for group in snapshot.whole.groups}
+    if statistic.shares_variances and len(sizes) > 1 and min(sizes) > 1:
+        test += ", with a variance factor for each group (after Ritchie et al. 2006)"
     adjusted = adjustments(snapshot)
     if adjusted:
         test += f", adjusting for {listed(adjusted)}"
@@ -60,7 +63,7 @@ def _how_tested(snapshot: Snapshot) -> str:
         test += ", in a paired design"
     return sentences(statistic.preparation(bool(snapshot.spec.controls)), f"{test}.")
 
-# %% ../../nbs/verdict/06_methods.ipynb #0b974cd9
+# %% ../../nbs/verdict/06_methods.ipynb #13abaa31
 def _how_judged(snapshot: Snapshot) -> str:
     rule = snapshot.spec.rule
     sides = "Two-sided" if rule.alternative == "two-sided" else f"One-sided ({rule.alternative})"
@@ -81,6 +84,10 @@ def _how_judged(snapshot: Snapshot) -> str:
 def _outcome(snapshot: Snapshot) -> str:
     look = snapshot.look
     looks = counted(len(snapshot.state.history), "recorded look")
+    if look.is_withheld:
+        problems = sentences(*(x.seen for x in snapshot.state.checks))
+        samples = counted(snapshot.n_compared, "sample")
+        return f"After {samples} and {looks} the verdict was withheld. {problems}"
     tests = counted(look.lfdr.size - snapshot.row["untestable"], "test")
     if look.stopped:
         ending = "the rule said to stop"
@@ -100,11 +107,15 @@ def _outcome(snapshot: Snapshot) -> str:
 
 def methods_paragraph(snapshot: Snapshot) -> str:
     """What was done and found."""
+    accepted = [
+        f"The check {x.kind!r} would have withheld the verdict, and was accepted: {x.seen}"
+        for x in snapshot.state.accepted
+    ]
     return sentences(
-        _how_tested(snapshot), _how_judged(snapshot), _outcome(snapshot), story(snapshot)
+        _how_tested(snapshot), _how_judged(snapshot), _outcome(snapshot), *accepted, story(snapshot)
     )
 
-# %% ../../nbs/verdict/06_methods.ipynb #376ba98e
+# %% ../../nbs/verdict/06_methods.ipynb #179ad37f
 _REFERENCES = {
     "Ahlmann-Eltze": ("Ahlmann-Eltze C, Anders S (2019). bioRxiv.", "10.1101/661496"),
     "Chen et al.": (
@@ -121,6 +132,10 @@ _REFERENCES = {
         "10.1186/gb-2014-15-2-r29",
     ),
     "Li and Smyth": ("Li M, Smyth GK (2023). Bioinformatics.", "10.1093/bioinformatics/btad200"),
+    "Ritchie et al.": (
+        "Ritchie ME, Diyagama D, Neilson J, et al. (2006). BMC Bioinformatics.",
+        "10.1186/1471-2105-7-261",
+    ),
     "Robinson and": ("Robinson MD, Oshlack A (2010). Genome Biology.", "10.1186/gb-2010-11-3-r25"),
     "Roy et al.": (
         "Roy R, De SK, Bhandari SK (2023). arXiv:2306.05315.",

@@ -5,17 +5,20 @@
 # %% auto #0
 __all__ = ['found_by_bh', 'remarks']
 
-# %% ../../nbs/verdict/04_remarks.ipynb #ff279441
-from shlex import quote
-
+# %% ../../nbs/verdict/04_remarks.ipynb #4b5bddc6
 import numpy as np
 
 from .._base.checks import listed, name_some
 from .._base.column_kinds import CONTROL_NAME
+from seqlfdr._base.findings import (
+    weighing,
+)
+from .._base.terms import current_terms, worded
 from .._scores.z_scores import bh_count
 from .._statistics.statistic import in_one_group
 from .._study.evidence import Refitted
 from .._study.snapshot import Snapshot
+from .._study.state import action_of
 from .story import amendments
 from .tables import looks_changed
 from .words import adjustments, counted, discoveries, percent, sentences
@@ -84,10 +87,20 @@ def _beside_bh(snapshot: Snapshot) -> str:
         reason = "seqlfdr asks for more evidence of a weak change, most of all in a small study."
     return f"{count}. {reason}"
 
-# %% ../../nbs/verdict/04_remarks.ipynb #45aaab14
+# %% ../../nbs/verdict/04_remarks.ipynb #3f8ebc24
+def _test(snapshot: Snapshot) -> str:
+    spec = snapshot.spec
+    notes = [x.seen for x in weighing("note", snapshot.state.findings.values())]
+    if spec.assumes_correlation:
+        return "As given. The features are taken to be as correlated as in a usual study."
+    if not spec.statistic.summary:
+        return ""
+    return sentences(f"{spec.statistic.summary} (statistic {spec.options.statistic!r}).", *notes)
+
+# %% ../../nbs/verdict/04_remarks.ipynb #4b377d4f
 def _direction(snapshot: Snapshot) -> str:
     spec = snapshot.spec
-    if snapshot.look.ranking is None:
+    if snapshot.look.reason == "no test":
         return ""
     scale = "Estimates are log2 fold changes." if spec.statistic.gives_log2 else ""
     if snapshot.exposure:
@@ -105,8 +118,7 @@ def _direction(snapshot: Snapshot) -> str:
     was_chosen = spec.reference is not None or spec.contrast
     looks_reversed = CONTROL_NAME.fullmatch(str(second)) and not CONTROL_NAME.fullmatch(str(first))
     if looks_reversed and not was_chosen:
-        option = f"reference={second!r} (--reference {quote(second)})"
-        advice = f"For the other way round, which you probably want, give {option}."
+        advice = f"You probably want the other way round: {worded(reference=second)}."
     return sentences(f"{second} minus {first}, so above 0 is higher in {second}.", scale, advice)
 
 
@@ -126,7 +138,7 @@ def _adjusted(snapshot: Snapshot) -> str:
     pairing = f"The test is paired by {units.subject}." if units and units.is_paired else ""
     return sentences(f"for {listed(phrases)}.", pairing)
 
-# %% ../../nbs/verdict/04_remarks.ipynb #24cd4c04
+# %% ../../nbs/verdict/04_remarks.ipynb #700ca0bc
 def _untestable(snapshot: Snapshot) -> str:
     spec = snapshot.spec
     count = snapshot.row["untestable"]
@@ -171,7 +183,7 @@ def _one_group_only(snapshot: Snapshot) -> str:
 def _bounds(snapshot: Snapshot) -> str:
     statistic = snapshot.spec.statistic
     bounds = np.concatenate([statistic.bounds(x) for x in snapshot.comparisons])
-    if not bounds.any():
+    if snapshot.look.is_withheld or not bounds.any():
         return ""
     found = np.sum(bounds & snapshot.look.rejected)
     return (
@@ -180,10 +192,10 @@ def _bounds(snapshot: Snapshot) -> str:
         f"{discoveries(found)}, and the rest count toward the misses."
     )
 
-# %% ../../nbs/verdict/04_remarks.ipynb #2890fe5b
+# %% ../../nbs/verdict/04_remarks.ipynb #77a5c900
 def _earlier_stop(snapshot: Snapshot) -> str:
     first = snapshot.first_stop
-    if first in (None, snapshot.look.n):
+    if first in (None, snapshot.look.n) or snapshot.look.is_withheld:
         return ""
     later = "still could" if snapshot.look.stopped else "could not with the later data"
     counting = ", counting every group" if snapshot.other_groups else ""
@@ -204,18 +216,19 @@ def _retiring(snapshot: Snapshot) -> dict[str, str]:
 def _resolution(snapshot: Snapshot) -> str:
     if snapshot.look.stopped or snapshot.spec.awaits_threshold or not snapshot.resolution:
         return ""
+    effect = current_terms().name("min_effect")
     return (
-        f"These data could stop now at min_effect = {snapshot.resolution:g}. That describes "
-        "the study: choosing min_effect after seeing it is outside the promise."
+        f"These data could stop now at {effect} = {snapshot.resolution:g}. That describes "
+        f"the study: choosing {effect} after seeing it is outside the promise."
     )
 
-# %% ../../nbs/verdict/04_remarks.ipynb #36fae355
+# %% ../../nbs/verdict/04_remarks.ipynb #2ee24f26
 def _saved_as(snapshot: Snapshot) -> str:
     look = snapshot.look
     saved = snapshot.state.history[-1]
-    if (saved["stopped"], saved["discoveries"]) == (look.stopped, look.discoveries):
+    action = action_of(saved)
+    if (action, saved["discoveries"]) == (action_of(snapshot.row), look.discoveries):
         return ""
-    action = "STOP" if saved["stopped"] else "CONTINUE"
     return (
         f"{action} with {discoveries(saved['discoveries'])}, which the history keeps. "
         "The verdict above is this version's, on the same data."
@@ -231,14 +244,16 @@ def _factors_in_history(snapshot: Snapshot) -> str:
         "effects. This look removes none, and no stop from then is counted."
     )
 
-# %% ../../nbs/verdict/04_remarks.ipynb #347dbabb
+# %% ../../nbs/verdict/04_remarks.ipynb #45ab6332
 def remarks(snapshot: Snapshot, look_ahead: bool) -> dict[str, str]:
     """The remarks that apply, by label."""
     lines = {
         "Amended": amendments(snapshot.state),
+        "Accepted": sentences(*(f"{x.kind!r}: {x.seen}" for x in snapshot.state.accepted)),
         "Errors": _errors(snapshot),
         "Caution": _caution(snapshot),
         "BH": _beside_bh(snapshot),
+        "Test": _test(snapshot),
         "Direction": _direction(snapshot),
         "Adjusted": _adjusted(snapshot),
         "Not counted": _not_compared(snapshot),

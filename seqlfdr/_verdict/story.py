@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['record_table', 'looks_table', 'amendments', 'story']
 
-# %% ../../nbs/verdict/07_story.ipynb #45aa2885
+# %% ../../nbs/verdict/07_story.ipynb #08565455
 from dataclasses import asdict
 
 import numpy as np
@@ -16,7 +16,7 @@ from .._record.events import events_of
 from .._record.forecasts import forecasts_of, with_forecast
 from .._study.entries import CORRECTIONS, Event
 from .._study.snapshot import Snapshot
-from .._study.state import State
+from .._study.state import State, action_of
 from .words import counted, sentences
 
 # %% ../../nbs/verdict/07_story.ipynb #709014e7
@@ -34,12 +34,13 @@ def record_table(state: State) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["look", "date", "event", "detail"])
     return table.astype({"look": int})
 
-# %% ../../nbs/verdict/07_story.ipynb #c817c5b4
+# %% ../../nbs/verdict/07_story.ipynb #c76774c3
 def looks_table(snapshot: Snapshot) -> pd.DataFrame:
     """A row a look, from 1: what it found, the samples in all that it expected, and its events."""
     state = with_forecast(snapshot)
     table = pd.DataFrame(state.history)[["n", "stopped", "discoveries", "power"]]
     table.index = pd.RangeIndex(1, len(table) + 1, name="look")
+    table["verdict"] = list(map(action_of, state.history))
     table[["low", "median", "high"]] = np.nan
     for look, forecast in forecasts_of(state).items():
         for title, more in asdict(forecast).items():
@@ -51,7 +52,7 @@ def looks_table(snapshot: Snapshot) -> pd.DataFrame:
     table["amended"] = table.index.isin([x.look for x in events if x.event == "amended"])
     return table
 
-# %% ../../nbs/verdict/07_story.ipynb #d7a5ca99
+# %% ../../nbs/verdict/07_story.ipynb #2c8cd91e
 def _when(event: Event, occasion: str) -> str:
     return f"On {event.date}, {occasion}" if event.date else occasion[0].upper() + occasion[1:]
 
@@ -60,7 +61,7 @@ def _about_amendment(event: Event, state: State) -> str:
     occasion = "before the first look"
     if event.look > 1:
         before = state.history[event.look - 2]
-        action = "STOP" if before["stopped"] else "CONTINUE"
+        action = action_of(before)
         samples = counted(before["n"], "sample")
         occasion = f"after look {event.look - 1} had said {action} at {samples}"
     return f"{_when(event, occasion)}, {event.detail}"

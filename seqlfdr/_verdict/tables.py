@@ -23,9 +23,11 @@ from .._scores.z_scores import p_values
 from .._statistics.statistic import Comparison, Statistic, in_one_group
 from .._study.snapshot import Snapshot
 
-# %% ../../nbs/verdict/01_tables.ipynb #dca31063
+# %% ../../nbs/verdict/01_tables.ipynb #98008390
 def q_values(look: Look, alpha: float) -> Floats:
-    """Each feature's q; NaN if it is untestable."""
+    """Each feature's q; NaN if it is untestable, or the verdict is withheld."""
+    if look.is_withheld:
+        return np.full(look.lfdr.size, np.nan)
     lfdr = look.lfdr[~np.isnan(look.lfdr)]
     ordered = np.sort(lfdr)
     needed = np.cumsum(ordered) / np.arange(1, lfdr.size + 1)
@@ -186,7 +188,7 @@ def strongest(snapshot: Snapshot, count: int = 5) -> pd.DataFrame:
         table = table.rename(index=_cut_short, level=table.index.nlevels - 1)
     return table[columns].dropna(axis=1, how="all").rename_axis([None] * table.index.nlevels)
 
-# %% ../../nbs/verdict/01_tables.ipynb #663ba3e1
+# %% ../../nbs/verdict/01_tables.ipynb #b94aa8cc
 def contrasts_table(snapshot: Snapshot) -> pd.DataFrame | None:
     """A row for each contrast that was asked for."""
     if not snapshot.spec.contrast:
@@ -196,7 +198,9 @@ def contrasts_table(snapshot: Snapshot) -> pd.DataFrame | None:
     rows = []
     for comparison, signals in zip(comparisons, probabilities, strict=True):
         samples = sum(int(group.n.max()) for group in comparison.groups)
-        power = signals[comparison.look.rejected].sum() / signals.sum() if signals.any() else np.nan
+        power = np.nan
+        if signals.any() and not snapshot.look.is_withheld:
+            power = signals[comparison.look.rejected].sum() / signals.sum()
         rows.append((samples, comparison.look.discoveries, power))
     index = pd.Index([comparison.name for comparison in comparisons], name="contrast")
     return pd.DataFrame(rows, index, ["samples", "discoveries", "power"])

@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['percent', 'share', 'counted', 'discoveries', 'how_many', 'sentences', 'headline', 'large_changes', 'adjustments']
 
-# %% ../../nbs/verdict/02_words.ipynb #098302ab
+# %% ../../nbs/verdict/02_words.ipynb #0203984c
 import numpy as np
 
+from .._base.checks import listed
 from .._base.metadata import EXPOSURE
-from .._statistics.statistic import in_one_group
 from .._study.snapshot import Snapshot
 
 # %% ../../nbs/verdict/02_words.ipynb #0f26b8af
@@ -45,34 +45,20 @@ def sentences(*parts: str) -> str:
     """Those that are not empty, as one text."""
     return " ".join(part for part in parts if part)
 
-# %% ../../nbs/verdict/02_words.ipynb #a5f9c46d
+# %% ../../nbs/verdict/02_words.ipynb #ea04b995
 _VERBS = {"two-sided": "changed", "greater": "rose", "less": "fell"}
-
-
-_MANY_UNTESTED = 5
-
-
-def _untested_in_one_group(snapshot: Snapshot) -> int:
-    marks = np.zeros(snapshot.evidence.m, dtype=bool)
-    for comparison in snapshot.comparisons:
-        for only_here in in_one_group(snapshot.spec.statistic, comparison).values():
-            marks |= only_here & np.isnan(comparison.look.z)
-    return int(marks.sum())
 
 
 def headline(snapshot: Snapshot) -> str:
     found = discoveries(snapshot.look.discoveries)
     samples = counted(snapshot.n_compared, "sample")
-    if not snapshot.look.stopped:
-        return f"CONTINUE sampling after {samples}: {found} so far."
-    untested = _untested_in_one_group(snapshot) if snapshot.look.scores else 0
-    if untested < _MANY_UNTESTED or snapshot.spec.statistic.normalises:
-        return f"STOP after {samples}: {found}."
-    return (
-        f"STOP after {samples}: {found}, but {untested:,} features that are seen in one group only "
-        "were not tested. If their gaps mean too low to detect, use statistic='intensities' "
-        "(--statistic intensities) on the raw values."
-    )
+    if snapshot.look.is_withheld:
+        return f"CHECK after {samples}. {snapshot.state.checks[0].seen}"
+    kinds = dict.fromkeys(repr(x.kind) for x in snapshot.state.accepted)
+    despite = f", with the check {listed(kinds)} accepted" if kinds else ""
+    if snapshot.look.stopped:
+        return f"STOP after {samples}: {found}{despite}."
+    return f"CONTINUE sampling after {samples}: {found} so far{despite}."
 
 
 def large_changes(snapshot: Snapshot) -> str:

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['Form']
 
-# %% ../../nbs/widgets/03_choices.ipynb #fe7c2d8a
-import re
+# %% ../../nbs/widgets/03_choices.ipynb #95ede7c8
 from itertools import combinations
 from typing import Any
 
@@ -21,10 +20,12 @@ from .._interface.settings import Settings, merged, settings_of
 from .._reading.choices import Choices, named_group
 from .._record.target import THRESHOLDS
 from .._scores.scales import kind_of_values, why_not_logs
+from .._study.options import Options, statistic_for
 from .._study.state import State
 from .parts import CONTROL_STYLE, Checklist, ladder, slider
+from .wording import BOXES
 
-# %% ../../nbs/widgets/03_choices.ipynb #c0cd9ba3
+# %% ../../nbs/widgets/03_choices.ipynb #105bc0eb
 _STEPS = {
     "min_fold_change": [0, 1.2, 1.5, 2, 3, 4],
     "power": [0, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95],
@@ -48,8 +49,7 @@ def _controls() -> dict[str, Any]:
         ),
         "unit": menu("replicates of"),
         "covariates": Checklist("adjust for"),
-        "counts": w.Checkbox(description="raw counts", **CONTROL_STYLE),
-        "intensities": w.Checkbox(description="raw intensities", **CONTROL_STYLE),
+        **{name: w.Checkbox(description=label, **CONTROL_STYLE) for name, label in BOXES.items()},
         "log2": w.Checkbox(description="take log2", **CONTROL_STYLE),
         "min_fold_change": ladder("fold change", 0, _STEPS["min_fold_change"]),
         "min_difference": ladder("difference", 0, [0]),
@@ -59,6 +59,7 @@ def _controls() -> dict[str, Any]:
         "power": ladder("power", 0, _STEPS["power"], zero="auto"),
         "exclude": Checklist("leave out"),
         "exclude_other": menu("leave out"),
+        "accept": Checklist("go on despite"),
     }
 
 
@@ -76,7 +77,7 @@ def _set_levels(controls: dict[str, Any], settings: Settings) -> None:
         controls[name].max = max(controls[name].max, value)
         controls[name].value = value
 
-# %% ../../nbs/widgets/03_choices.ipynb #75f363c4
+# %% ../../nbs/widgets/03_choices.ipynb #3e374688
 def _factors(metadata: pd.DataFrame) -> list[str]:
     return [str(x) for x in metadata if 1 < metadata[x].nunique() <= 0.75 * len(metadata)]
 
@@ -103,16 +104,12 @@ def _likely_groups(factors: list[str]) -> str | None:
 
 
 def _kind_of(whole: Study) -> str:
-    """Intensities that no mass spectrometer made, and that have no gaps, need only logs."""
+    """The automatic statistic, or "unlogged" for other values that have no fold change."""
     values = whole.data.to_numpy()
-    kind = kind_of_values(values) or ("other" if why_not_logs(values) else "logs")
-    is_spectrometry = any(re.search("MaxQuant|FragPipe|DIA-NN|Spectronaut", x) for x in whole.notes)
-    if kind in ("intensities", "other") and is_spectrometry:
-        return "intensities"
-    return "unlogged" if kind == "intensities" and (values > 0).all() else kind
+    statistic = statistic_for(Options(), kind_of_values(values), has_groups=True)
+    return "unlogged" if statistic == "moderated" and why_not_logs(values) else statistic
 
-# %% ../../nbs/widgets/03_choices.ipynb #03fe27af
-_RAW = ("counts", "intensities")  # the statistics that have a box
+# %% ../../nbs/widgets/03_choices.ipynb #f11f2839
 _LABELS = {"none": "none: test means against 0", "vs-reference": "every other group"}
 
 
@@ -132,11 +129,11 @@ class Form:
         self._kind: str | None = None  # of the last table's values
         self._metadata = pd.DataFrame()
         self.controls["exclude_other"].observe(self._exclude_other, "value")
-        for name in _RAW:
+        for name in BOXES:
             self.controls[name].observe(self._untick_the_other, "value")
 
     def _untick_the_other(self, change: Any) -> None:
-        for name in _RAW:
+        for name in BOXES:
             if change.new and self.controls[name] is not change.owner:
                 self.controls[name].value = False
 
@@ -183,9 +180,9 @@ class Form:
             controls[name].value = None
             self._offer(name, {}, "choose…", likely=self._pinned.get(name))
         controls["contrast"].value = "; ".join(np.atleast_1d(settings.get("contrast", [])))
-        for name in ("covariates", "exclude"):
-            controls[name].options = controls[name].value = settings.get(name, [])
-        for name in _RAW:
+        for name in ("covariates", "exclude", "accept"):
+            controls[name].options = controls[name].value = list(settings.get(name, []))
+        for name in BOXES:
             controls[name].value = settings["statistic"] == name
         controls["log2"].value = settings.get("transform") == "log2"
         _set_levels(controls, settings)
@@ -197,12 +194,12 @@ class Form:
         self._kind = kind
         if self._remembered or kind == earlier:
             return
-        self.controls["counts"].value = kind == "counts"
-        self.controls["intensities"].value = kind == "intensities"
-        self.controls["log2"].value = kind == "unlogged"
-        if kind == "other":
+        for name in BOXES:
+            self.controls[name].value = kind == name
+        self.controls["log2"].value = False
+        if kind == "unlogged":
             self.controls["min_fold_change"].value = 0
-        elif earlier in (None, "other"):
+        elif earlier in (None, "unlogged"):
             self.controls["min_fold_change"].value = 2
 
     def offer_columns(self, whole: Study) -> None:
@@ -243,6 +240,11 @@ class Form:
         others = {x: x for x in known if x not in excluded.options}
         self._offer("exclude_other", others, "another sample…" if boxes else "a sample…")
 
+    def offer_checks(self, state: State) -> None:
+        """A box for each kind of check that stands, or has been accepted."""
+        accept = self.controls["accept"]
+        accept.options = sorted({*accept.ticked, *(x.kind for x in state.checks)})
+
     def _samples(self) -> dict[str, list[str]]:
         """The lines of the table that belong to each unit."""
         lines = self._metadata.index
@@ -281,7 +283,7 @@ class Form:
         controls = self.controls
         design = self.design()
         has_groups = not design["exposure"] and design["group"] != "none"
-        statistic = next((name for name in _RAW if controls[name].value), "moderated")
+        statistic = next((name for name in BOXES if controls[name].value), "moderated")
         samples = self._samples()
         excluded = [x for name in controls["exclude"].value for x in samples.get(name, [name])]
         return {
@@ -292,8 +294,9 @@ class Form:
             "unit": controls["unit"].value,
             "covariates": controls["covariates"].ticked or None,
             "statistic": statistic,
-            "transform": "log2" if controls["log2"].value and statistic not in _RAW else None,
+            "transform": "log2" if controls["log2"].value and statistic not in BOXES else None,
             "exclude": excluded or None,
+            "accept": controls["accept"].ticked or None,
         }
 
     def changes(self) -> Settings:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Content', 'StudyExplorer']
 
-# %% ../../nbs/widgets/05_study.ipynb #f6f95a62
+# %% ../../nbs/widgets/05_study.ipynb #6de0057c
 import warnings
 from base64 import b64encode
 from collections.abc import Callable
@@ -17,9 +17,10 @@ from typing import Any
 
 import ipywidgets as w
 
-from .._base.checks import ChoiceNeeded, SeqlfdrWarning, listed, name_some
+from .._base.checks import SeqlfdrWarning, listed, name_some
 from .._base.inputs import Study, as_units
 from .._base.metadata import in_order
+from .._base.terms import in_terms
 from .._budget.best_designs import Costs
 from .._budget.what_if import why_no_planning
 from .._data_driven_rule import values_of
@@ -51,9 +52,9 @@ from .choices import Form
 from .file_slots import FileSlot
 from .parts import CONTROL_STYLE, Explorer, ladder, wrapping_row
 from .planning import PlanningExplorer
-from .wording import in_widget_words, verdict_in_widget_words
+from .wording import BOXES, WidgetTerms
 
-# %% ../../nbs/widgets/05_study.ipynb #4aa5d167
+# %% ../../nbs/widgets/05_study.ipynb #b1c913f0
 class _Swapped(ValueError):
     """The table and the sheet are in each other's place."""
 
@@ -80,15 +81,18 @@ def _read_whole(table: Path, sheet: Path | None, settings: Settings) -> Study:
     layout = {name: settings[name] for name in _OF_LAYOUT if name in settings}
     try:
         whole = read_study(table, sheet, group="none", **layout)
-    except ValueError:
+    except ValueError as error:
         if sheet and _look_swapped(table, sheet, features=0):
             raise _Swapped from None
-        raise
+        raise ValueError(
+            f"{str(error).rstrip('.')}. The widget has no settings for reading: mend the file, or "
+            "start the study in Python or on the command line, and load its file here."
+        ) from None
     if sheet and _look_swapped(table, sheet, whole.data.shape[1]):
         raise _Swapped
     return whole
 
-# %% ../../nbs/widgets/05_study.ipynb #7550ccde
+# %% ../../nbs/widgets/05_study.ipynb #3ef0c1f8
 def _links(snapshot: Snapshot, study_name: str, costs: Costs | None = None) -> str:
     files = {name: BytesIO() for name in ("report.html", "results.xlsx", "results.csv")}
     with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
@@ -112,7 +116,7 @@ def _notice(html: str, colour: str = "#0072B2") -> str:
 
 
 def _verdict(snapshot: Snapshot, look_ahead: bool = True) -> str:
-    verdict = verdict_in_widget_words(verdict_of(snapshot, look_ahead))
+    verdict = verdict_of(snapshot, look_ahead)
     return as_html(verdict, strongest(snapshot) if snapshot.look.discoveries else None)
 
 
@@ -127,7 +131,7 @@ def _news(before: State, after: State) -> str:
 
 
 def _how_read(snapshot: Snapshot) -> str:
-    notes = "<br>".join(escape(in_widget_words(note)) for note in snapshot.state.origin.notes)
+    notes = "<br>".join(map(escape, snapshot.state.origin.notes))
     return f"<details><summary>How the files were read</summary>{notes}</details>"
 
 
@@ -147,7 +151,7 @@ def _scores_and_decision(snapshot: Snapshot) -> Any:
     draw_sorted_lfdr(snapshot, right).set_title("The decision")
     return figure
 
-# %% ../../nbs/widgets/05_study.ipynb #379eed4c
+# %% ../../nbs/widgets/05_study.ipynb #7b972cd7
 _START = (
     "Upload a <b>Table</b> of all the measurements so far, with a row for each feature and a "
     "column for each sample, and a <b>Sheet</b> that gives each sample's group. If you saved a "
@@ -173,7 +177,7 @@ def _text_box(label: str, hint: str) -> Any:
 
 
 def _about_move(refusal: TargetMoved) -> str:
-    moves = escape(in_widget_words(listed(map(str, refusal.moves))))
+    moves = escape(listed(map(str, refusal.moves)))
     return (
         f"<b>This changes the study's target:</b> {moves}. Put it back, or type a <b>reason</b>, "
         "which the verdict and the methods will then repeat."
@@ -325,7 +329,9 @@ class StudyExplorer(Explorer):
     def _content_of_study(self, saved: State, last: Snapshot) -> Content:
         self._wanted |= {"levels", "n"}
         n = self.controls["n"].value
-        changed = {name: x for name, x in self._form.changes().items() if name in LEVELS}
+        changed = {
+            name: x for name, x in self._form.changes().items() if name in (*LEVELS, "accept")
+        }
         if n != last.look.n:
             earlier = look_again(last, n, **changed)
             notice = _notice("An earlier look, taken again. The downloads are of the last one.")
@@ -413,19 +419,18 @@ class StudyExplorer(Explorer):
         self._withdraw_links()
         self._wanted = set()
         try:
-            return self._content_of_files()
+            with in_terms(WidgetTerms()):
+                return self._content_of_files()
         except _Swapped:
             self._wanted.add("swap")
             return _notice(_SWAPPED, _WARNING), None
-        except ChoiceNeeded as error:
-            raise ValueError(in_widget_words(error.problem)) from None
-        except ValueError as error:
-            raise ValueError(in_widget_words(str(error))) from None
         except FileNotFoundError as error:
             raise ValueError(
                 f"there is no {error.filename}. Paths start from {Path.cwd()}"
             ) from None
         finally:
+            if self._shown:
+                self._form.offer_checks(self._shown.state)
             self._show_what_applies()
             self._offer_plan()
 
@@ -456,12 +461,12 @@ class StudyExplorer(Explorer):
         if "levels" in shown:
             shown |= {name for name, value in self._form.levels().items() if value} | {"power"}
         if "design" in shown:
-            shown |= {"counts", "intensities", "min_fold_change", "exclude_other"}
+            shown |= {*BOXES, "min_fold_change", "exclude_other"}
             shown |= {name for name in ("covariates", "exclude") if controls[name].options}
             shown |= {name for name in ("exposure", "unit") if len(controls[name].options) > 1}
             if not controls["exposure"].value:
                 shown.add("group")
-            if not (controls["counts"].value or controls["intensities"].value):
+            if not any(controls[name].value for name in BOXES):
                 shown.add("log2")
         if "contrast" in shown and len(controls["compare"].options) > 1:
             shown.add("compare")
@@ -469,6 +474,8 @@ class StudyExplorer(Explorer):
             shown.discard("n")
         if self._shown:
             shown.add("download")
+        if controls["accept"].options:
+            shown.add("accept")
         if any(slot.path.value for slot in self._slots.values()):
             shown.add("again")
         for name in ("n", *self._form.controls, "note", "reason"):
