@@ -67,6 +67,8 @@ class Bench:
 
 def averaged(rows: list[Row]) -> Row:
     table = pd.DataFrame(rows)
+    checks = table.filter(like="check ")  # a run names only those that it got
+    table[checks.columns] = checks.fillna(0)
     errors = table.sem().add_suffix("_se")
     row = table.mean().to_dict() | errors.to_dict() | {"runs": len(table)}
     if "forecast" in table:  # a forecast may be infinite, so it is judged by its median

@@ -11,6 +11,7 @@ import numpy as np
 import other_tools as tools
 import populations as real
 import small_studies as small
+import unequal_spread as spread
 import what_if
 from bench import BREAST, REAL_NOISE, Bench, Row, averaged
 
@@ -95,32 +96,46 @@ def other_tools(bench: Bench) -> Iterator[Row]:
             yield bench.average(partial(tools.run, groups, each), 5, study=name, each=each)
 
 
-def _sound_studies(bench: Bench) -> Iterator[tuple[str, list[np.ndarray], str]]:
-    """Each real study's name, its two groups, and the statistic that suits it."""
+def _sound_studies(bench: Bench) -> Iterator[tuple[str, list[np.ndarray]]]:
     counts = [name for name, paired in COUNT_STUDIES if not paired]
-    for name in [*counts, *BREAST, *REAL_NOISE] if bench.data else []:
-        groups = list(real.read_groups(bench.data, name))
-        if name in counts:
-            groups = list(folds.Counts.read(bench.data, name).groups)
-        if name == "yeast_snf2":
-            yeast = sq.datasets.yeast(bench.data)
-            sound = yeast.data[~yeast.traits["excluded"]]
-            groups = [part.to_numpy() for _, part in sound.groupby(yeast.groups)]
-        yield name, groups, "counts" if name in counts else "moderated"
+    for name in [*counts, *BREAST, *REAL_NOISE, *alarms.HELD_OUT] if bench.data else []:
+        yield name, alarms.sound_groups(bench.data, name)
 
 
 def false_alarms(bench: Bench) -> Iterator[Row]:
-    for name, groups, statistic in _sound_studies(bench):
-        for each in (4, 12):
-            run = partial(alarms.run, groups, each, statistic)
-            yield bench.average(run, 60, study=name, each=each)
+    for name, groups in _sound_studies(bench):
+        yield bench.average(partial(alarms.run, groups, name), 200, study=name)
 
 
 def swaps(bench: Bench) -> Iterator[Row]:
-    for name, groups, statistic in _sound_studies(bench):
-        for each in (4, 6, 12):
-            run = partial(alarms.swap_run, groups, each, statistic)
-            yield bench.average(run, 25, study=name, each=each)
+    for (name, groups), each in product(_sound_studies(bench), (4, 6, 12)):
+        yield bench.average(partial(alarms.swap_run, groups, each), 25, study=name, each=each)
+
+
+def _real_logs(bench: Bench) -> Iterator[tuple[str, np.ndarray, str]]:
+    """The larger group of each study as logs, and the statistic that suits its raw values."""
+    for name, groups in _sound_studies(bench):
+        values = max(groups, key=len)
+        if name in ("heart", "alon_colon", "lyme"):
+            logs = np.log2(values[:, (values > 0).all(axis=0)])
+            yield name, logs, "intensities"
+        elif name.endswith("counts") or name in ("yeast_snf2", "cervical"):
+            yield name, spread.logs_of(values), "counts"
+        else:
+            yield name, values[:, values.std(axis=0) > 0], "moderated"
+
+
+def group_spreads(bench: Bench) -> Iterator[Row]:
+    for (name, logs, statistic), sizes in product(_real_logs(bench), [(14, 5), (6, 3)]):
+        run = partial(spread.spread_run, logs, statistic, sizes)
+        yield bench.average(run, 100, study=name, statistic=statistic, sizes=str(sizes))
+
+
+def correlated_tables(bench: Bench) -> Iterator[Row]:
+    for (name, logs, _), factors in product(_real_logs(bench), ["auto", 0]):
+        if len(logs) >= 40:  # enough to reach a stop without copies
+            run = partial(spread.table_run, logs, factors)
+            yield bench.average(run, 60, study=name, factors=factors)
 
 
 PARTS = [
@@ -134,4 +149,6 @@ PARTS = [
     other_tools,
     false_alarms,
     swaps,
+    group_spreads,
+    correlated_tables,
 ]
