@@ -14,6 +14,7 @@ import populations as real
 from joblib import Parallel, delayed
 
 import seqlfdr as sq
+from seqlfdr._interface.result import snapshot_of
 
 REAL_NOISE = ["prostate", "golub", "gravier_cgh", "alon_colon"]
 BREAST = ["breast_expression", "breast_methylation", "breast_mirna"]
@@ -91,4 +92,5 @@ def outcome(result: sq.Result, signal: np.ndarray) -> Row:
         "stopped": result.stopped,
         "removed": result.factors,
         "warned": bool(result.warnings),
+        "checked": bool(snapshot_of(result).state.accepted),
     }

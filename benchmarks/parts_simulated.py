@@ -104,7 +104,7 @@ def mixtures(bench: Bench) -> Iterator[Row]:
 
 def _unequal_run(counts: np.ndarray, shares: Any, rng: Any) -> Row:
     """Scores of streams that gain units at their own rates, with a look at each tenth of growth."""
-    m, test = counts.size, unchecked_test(min_effect=0.5)
+    m, test = counts.size, unchecked_test(min_effect=0.5, factors=0)  # they are independent
     effects = rng.normal(0, 0.6, m) * (rng.random(m) < shares)
     effects[:3], sums, seen = 0, 0, 0
     for growth in 0.2 * 1.1 ** np.arange(60):
