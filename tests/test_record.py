@@ -185,7 +185,7 @@ REFUSED = {
     "needs a reason and a change": lambda test, *_: test.amend("why"),
     "unknown option 'pwoer'": lambda test, *_: test.amend("why", pwoer=0.8),
     "for 80% write 0.8": lambda test, *_: test.amend("why", power=80),
-    "pass it to revise": lambda test, *_: test.amend("why", statistic="t"),
+    "pass them to revise": lambda test, *_: test.amend("why", statistic="t"),
     "look unlogged": lambda test, *_: test.amend("why", min_fold_change=2),
     "needs the groups again": lambda test, data, _, ages: test.revise(
         data, covariates=ages, note="why"

@@ -221,6 +221,25 @@ def test_features_that_left_are_remembered_in_a_saved_study(look):
     look("whole.csv --sizes 20 20 --study s.seqlfdr")
 
 
+def test_a_results_table_is_checked_for_its_shift_and_its_base():
+    def checks_on_table_of(name):
+        study = sq.read_study(name, "sheet.csv")
+        made = sq.SequentialTest().update(study).table
+        table = made[["estimate", "p", "mean"]].set_axis(["logFC", "P.Value", "AveExpr"], axis=1)
+        return list(sq.SequentialTest(min_fold_change=2).update_results(table, sizes=(6, 6)).checks)
+
+    assert (checks_on_table_of("loading.csv"), checks_on_table_of("log10.csv")) == (
+        ["shift"],
+        ["base"],
+    )
+
+
+def test_a_copy_under_another_label_takes_its_original_with_it(look):
+    table = pd.read_csv("depth.csv", index_col=0)
+    table.assign(c1=table["t1"]).to_csv("crossed.csv")
+    assert "--exclude c1 t1" in look(f"crossed.csv {SHEET}", status=4)
+
+
 def test_rare_changes_are_sought_until_half_are_found():
     changed = np.arange(300) < 15
     powers = {None: [], 0: []}

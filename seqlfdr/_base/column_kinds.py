@@ -20,11 +20,14 @@ import pandas as pd
 from .checks import Floats, Ints
 from .metadata import EXPOSURE, Covariates
 
-# %% ../../nbs/base/06_column_kinds.ipynb #42f254b9
+# %% ../../nbs/base/06_column_kinds.ipynb #6b731265
 _SUFFIX = r"s?([ _.-]?(id|no|nr|num|number|code|name)\.?)?"
+_OF_THE_BODY = r"(?!(biops|tumou?r|body|anatom|tissue|lesion|metasta|primary|injection))"
+_IN_THE_LAB = r"(prep|extract|seq|process|run|scan|hyb|library|harvest|experiment|assay)\w*"
 BATCH_NAME = re.compile(
-    r"(\w+[ _.-])?(batch|plate|lane|run|site|cent(re|er)|flow.?cell|chip|slide|operator|instrument"
-    rf"|lab|kit|lot|plex|block|date){_SUFFIX}",
+    rf".*batch.*|date|(\w+[ _.-])?{_IN_THE_LAB}[ _.-]?(day|date)|(tmt|itraq)[ _.-]?set{_SUFFIX}"
+    rf"|{_OF_THE_BODY}(\w+[ _.-])?(plate|lane|run|site|cent(re|er)|flow.?cell|chip|slide|operator"
+    rf"|instrument|lab|kit|lot|plex|block){_SUFFIX}",
     re.IGNORECASE,
 )
 SUBJECT_NAME = re.compile(

@@ -407,14 +407,13 @@ def in_wanted_units(
         notes.append(f"Left out, with fewer than {choices.min_cells} cells: {named}.")
     return ~(is_excluded | units.isin(thin.index))
 
-# %% ../../nbs/reading/11_designs.ipynb #f98c50f9
+# %% ../../nbs/reading/11_designs.ipynb #84182e22
 def _warning_about(title: str, levels: list[str], conditions: list[str], choices: Choices) -> str:
     is_unused_batch = BATCH_NAME.fullmatch(title) and tidy(title) not in choices.design_titles
     if is_unused_batch and is_nested(levels, conditions) and len(set(levels)) < len(levels):
         return about_coinciding(title)
-    if not (choices.unit or choices.cells_are_units) and marks_replicates(
-        title, levels, conditions
-    ):
+    is_settled = choices.unit or choices.cells_are_units or tidy(title) in choices.design_titles
+    if not is_settled and marks_replicates(title, levels, conditions):
         return f"{about_replicates(title)} Combine them: {worded(unit=title)}."
     return ""
 

@@ -404,7 +404,7 @@ def _in_wanted_units(
         raise TooFewSamples(f"no sample is left. {notes[-1].rstrip('.')}")
     return units[is_wanted]
 
-# %% ../../nbs/reading/12_read_study.ipynb #21561efb
+# %% ../../nbs/reading/12_read_study.ipynb #9f72cc77
 def study_of(opened: Opened, metadata: pd.DataFrame, choices: Choices, notes: Notes) -> Study:
     """The study of the samples in `metadata`, which is part of the `opened` files'."""
     layout, file, title = opened.layout, opened.file, opened.group_title
@@ -447,7 +447,7 @@ def study_of(opened: Opened, metadata: pd.DataFrame, choices: Choices, notes: No
 
     opening = layout_notes(layout, choices.design_titles | group_titles)
     unmatched = unmatched_samples(layout, choices)
-    warnings = (*about_cells, *study.warnings)
+    warnings = tuple(about_cells) or study.warnings  # cells would draw the rest too
     if choices.spec:  # the verdict follows at once, and few read the notes above it
         warnings = (*unmatched, *warnings)
     all_notes = (*opening, *unmatched, *notes, *about_cells, *study.notes)

@@ -28,7 +28,7 @@ def floors_in(row: Floats) -> Bools:
     is_piled_up = repeats[0] >= 5 * repeats[1:6].max() and np.median(repeats[1:6]) <= 2
     return (row == distinct[0]) & (is_far_below or is_piled_up)
 
-# %% ../../nbs/scores/07_scales.ipynb #11cc2bae
+# %% ../../nbs/scores/07_scales.ipynb #c88ef375
 def _glimpse(units: Floats) -> Floats:
     """The first few units, in some thousands of the features."""
     return units[:8, :: max(units.shape[1] // 5000, 1)]
@@ -74,8 +74,10 @@ def _raw_kind(units: Floats) -> str:
         return "counts" if is_wide or (growth > 0.4 and positive.max() >= 20) else "other"
     if is_wide and _varies_like_counts(values):
         return "counts"
-    are_proportions = positive.max() <= 1 and not _are_shares(units)
-    is_skewed = is_wide or (growth > 0.75 and not are_proportions)
+    if _are_shares(units):
+        is_skewed = is_wide or growth > 0.4  # they may be shares of counts
+    else:
+        is_skewed = is_wide or (growth > 0.75 and positive.max() > 1)  # proportions are not
     return "intensities" if is_skewed and values.shape[1] >= 50 else "other"
 
 # %% ../../nbs/scores/07_scales.ipynb #ff963fcf

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['CustomTest', 'Oracle', 'FromTable', 'FromScores']
 
-# %% ../../nbs/statistics/05_own_code.ipynb #7071e535
+# %% ../../nbs/statistics/05_own_code.ipynb #148475ce
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._base.checks import Floats
+from .._base.findings import Findings, remedy
 from .._correlation.dependence import Residuals, measure_dependence
 from .._data_driven_rule import Look
 from .._models.two_group import TwoGroupModel, laws_of
@@ -23,7 +24,8 @@ from seqlfdr._scores.custom_statistic import (
     first_term_residual,
 )
 from .._scores.running_statistics import Scores
-from .statistic import Statistic
+from .statistic import Comparison, Statistic
+from .value_checks import shift_findings
 
 # %% ../../nbs/statistics/05_own_code.ipynb #085114da
 @dataclass(frozen=True)
@@ -86,13 +88,16 @@ class Oracle(Statistic):
             untestable = untestable | (first.constant & (first.only_value == last.only_value))
         return np.where(untestable, np.nan, lfdr)
 
-# %% ../../nbs/statistics/05_own_code.ipynb #e1ddbfe3
+# %% ../../nbs/statistics/05_own_code.ipynb #e0e94be2
 class FromTable(Statistic):
     """The tests of a results table."""
 
     has_outlook = True
     direction = "As in the table that was read."
     why_untestable = "had too few reads, or no test in the table"
+
+    def look_findings(self, comparison: Comparison, has_controls: bool) -> Findings:
+        return shift_findings(comparison, [remedy("Normalise the samples, and test them again")])
 
 
 class FromScores(Statistic):

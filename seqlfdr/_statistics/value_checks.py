@@ -6,12 +6,15 @@
 __all__ = ['difference_in_place', 'refuse_unlogged', 'unsuited', 'scale_findings', 'zero_findings', 'faint_findings',
            'floor_findings', 'filter_findings', 'shift_findings', 'centre_findings']
 
-# %% ../../nbs/statistics/02_value_checks.ipynb #e02e5145
+# %% ../../nbs/statistics/02_value_checks.ipynb #e995e353
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._base.checks import SMALLEST, ChoiceNeeded, Floats, Ints
 from seqlfdr._base.findings import (
     Findings,
+    Remedy,
     check,
     remedy,
     warning,
@@ -139,11 +142,17 @@ def filter_findings(comparison: Comparison) -> Findings:
         remedy("Give the whole table"),
     )
 
-# %% ../../nbs/statistics/02_value_checks.ipynb #f3326e4c
+# %% ../../nbs/statistics/02_value_checks.ipynb #0fd65fe6
 _NAME_CONTROLS = remedy("Name features that you know to be unchanged", controls=YOURS)
+_NORMALISE = (
+    remedy("Normalise the samples, taking most features to be unchanged", statistic="normalised"),
+    _NAME_CONTROLS,
+)
 
 
 def _could_be_loading(comparison: Comparison, scores: Scores, sample: Ints) -> bool:
+    if not comparison.groups:  # a results table
+        return True
     assert scores.error is not None
     levels = comparison.groups[0].average[sample]
     typical_sd = np.median(scores.error[sample]) * scores.typical_size**0.5
@@ -155,7 +164,7 @@ def _could_be_loading(comparison: Comparison, scores: Scores, sample: Ints) -> b
     return len(comparison.groups) > 1 and comparison.look.pi0 < 0.1
 
 
-def shift_findings(comparison: Comparison) -> Findings:
+def shift_findings(comparison: Comparison, remedies: Sequence[Remedy] = _NORMALISE) -> Findings:
     """Whether the discoveries come of one difference that most features share."""
     look = comparison.look
     scores = look.scores
@@ -179,10 +188,7 @@ def shift_findings(comparison: Comparison) -> Findings:
         "shift",
         f"Most features share one shift (about {shift:+.2g}). If that is loading or depth, many "
         "discoveries are false.",
-        remedy(
-            "Normalise the samples, taking most features to be unchanged", statistic="normalised"
-        ),
-        _NAME_CONTROLS,
+        *remedies,
     )
 
 # %% ../../nbs/statistics/02_value_checks.ipynb #3850f45b

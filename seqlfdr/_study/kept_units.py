@@ -160,13 +160,13 @@ class KeptUnits:
         groups = [self.groups[unit] for unit in units]
         return ContrastModel(weights, rows, groups, exposure, terms)
 
-# %% ../../nbs/study/03_kept_units.ipynb #84c711b0
+# %% ../../nbs/study/03_kept_units.ipynb #afa9c39f
 MOST_SKETCHED = 500  # a longer study that needs no model stops keeping its samples
 
 
-def spread_over(m: int) -> slice:
-    """At most 2,000 of `m` positions."""
-    return slice(None, None, max(ceil(m / 2000), 1))
+def spread_over(m: int, most: int = 2000) -> slice:
+    """Some of `m` positions."""
+    return slice(None, None, max(ceil(m / most), 1))
 
 # %% ../../nbs/study/03_kept_units.ipynb #9e532b13
 def _among_all(values: Any, fitted: Bools, fill: float) -> Floats:

@@ -24,7 +24,7 @@ from seqlfdr._base.findings import (
 from .._scores.linear_model import indicators
 from .kept_units import KeptUnits, spread_over
 
-# %% ../../nbs/study/06_samples.ipynb #eb993d8a
+# %% ../../nbs/study/06_samples.ipynb #255286c6
 def _median(values: Floats, axis: int = 0) -> Floats:
     """The median of what is there, or 0. NumPy's is slow where cells are missing."""
     ordered = np.sort(values, axis)
@@ -36,7 +36,8 @@ def _median(values: Floats, axis: int = 0) -> Floats:
 
 def _profiles(rows: tuple[Floats, ...], depths: Floats | None, normalised: bool = False) -> Floats:
     """A row a sample, over features that vary and are seldom missing."""
-    step = max(rows[0].size // 8000, 1)
+    most = int(np.clip(100_000 / len(rows), 250, 2000))
+    step = max(rows[0].size // (4 * most), 1)
     values = np.array([row[::step] for row in rows])
     usable = np.isnan(values).mean(axis=0) <= 0.25
     usable &= np.fmax.reduce(values) > np.fmin.reduce(values)
@@ -44,7 +45,7 @@ def _profiles(rows: tuple[Floats, ...], depths: Floats | None, normalised: bool 
         values *= (np.median(depths) / depths)[:, None]
         usable &= np.nansum(values, axis=0) >= 10 * len(values)
     columns = np.flatnonzero(usable)
-    values = values[:, columns[spread_over(columns.size)]]
+    values = values[:, columns[spread_over(columns.size, most)]]
     if not values.size or (depths is None and not normalised):
         return values
     logs = values if depths is None else np.log2(values + 2)
@@ -157,7 +158,7 @@ def _belongs_in(gram: Floats, group: Ints) -> Ints:
         mended[wrong] = first + second - group[wrong]
     return mended
 
-# %% ../../nbs/study/06_samples.ipynb #70d3aa88
+# %% ../../nbs/study/06_samples.ipynb #18d5c964
 _FAR = 4.5
 
 
@@ -187,18 +188,22 @@ class Samples:
         return _standardised(self.profiles)
 
     @cached_property
+    def apart(self) -> Floats:
+        """The mean squared difference of each two samples, in SDs; infinite where it is unknown."""
+        rows = self.units.rows
+        profiles = _profiles(rows, self.depths, normalised=True)
+        if len(rows) < 4 or profiles.shape[1] < 30:
+            return np.full((len(rows), len(rows)), np.inf)
+        standard = _standardised(profiles)
+        gram = standard @ standard.T / standard.shape[1]
+        squares = np.add.outer(np.diag(gram), np.diag(gram)) - 2 * gram
+        np.fill_diagonal(squares, np.inf)
+        return squares
+
+    @cached_property
     def twins(self) -> Ints:
         """For each sample, the first that it is a copy of; -1 if none."""
-        rows = self.units.rows
-        # Every look asks this, and in a long study a few hundred features are enough.
-        step = max(rows[0].size // max(100_000 // len(rows), 200), 1)
-        profiles = _profiles(tuple(row[::step] for row in rows), self.depths, self._normalised)
-        if len(rows) < 4 or profiles.shape[1] < 30:
-            return np.full(len(rows), -1)
-        standard = _standardised(profiles)
-        gram = standard @ standard.T
-        squares = np.add.outer(np.diag(gram), np.diag(gram)) - 2 * gram
-        same = (squares <= 1e-4 * standard.shape[1]) & ~np.eye(len(gram), dtype=bool)
+        same = self.apart <= 1e-4
         return np.where(same.any(axis=1), same.argmax(axis=1), -1)
 
     @cached_property
@@ -268,24 +273,39 @@ def _about_far_samples(samples: Samples, rows: pd.DataFrame) -> Findings:
 
 _ABOUT = {"few reads": _about_few_reads, "swapped": _about_swaps, "far": _about_far_samples}
 
-# %% ../../nbs/study/06_samples.ipynb #7f5a0a0d
-def copy_findings(samples: Samples) -> Findings:
+# %% ../../nbs/study/06_samples.ipynb #3d8806f8
+def _near_twins(samples: Samples) -> Ints:
+    """For each sample, another of its group that it is far closer to than to the rest; else -1."""
+    in_group = np.equal.outer(samples.group, samples.group)
+    apart = np.where(in_group, samples.apart, np.inf)
+    if len(apart) < 4:
+        return np.full(len(apart), -1)
+    nearest = apart.argmin(axis=1)
+    first, second, third = np.sort(np.partition(apart, 2, axis=1)[:, :3], axis=1).T
+    is_close = np.isfinite(third) & (first < 0.25 * second)  # a group of three shows too little
+    is_mutual = nearest[nearest] == np.arange(nearest.size)
+    return np.where(is_close & is_close[nearest] & is_mutual, nearest, -1)
+
+
+def copy_findings(samples: Samples, likeness_is_explained: bool = False) -> Findings:
     """Whether some samples are there twice."""
-    copies = {
-        samples.names[copy]: samples.names[original]
-        for copy, original in enumerate(samples.twins)
-        if 0 <= original < copy
-    }
+    twins, how_alike = samples.twins, "Identical"
+    if twins.max() < 0 and not likeness_is_explained:
+        twins, how_alike = _near_twins(samples), "Nearly identical"
+    copies = {copy: original for copy, original in enumerate(twins) if 0 <= original < copy}
     if not copies:
         return {}
-    pairs = [f"{original!r} and {copy!r}" for copy, original in copies.items()]
+    names = samples.names
+    pairs = [f"{names[original]!r} and {names[copy]!r}" for copy, original in copies.items()]
     if len(pairs) > 6:
         pairs[6:] = ["and more"]
-    keep_one = remedy("Keep one of each", exclude=list(map(str, copies)))
-    if None in samples.units.names:
-        keep_one = remedy("Keep one of each")
-    seen = f"Identical samples: {'; '.join(pairs)}. Copies make many discoveries false."
-    return check("copies", seen, keep_one)
+    seen = f"{how_alike} samples: {'; '.join(pairs)}. Copies make many discoveries false."
+    action = "Keep one of each"
+    in_doubt = [x for copy, x in copies.items() if samples.group[copy] != samples.group[x]]
+    if in_doubt:
+        action += ", and neither where their groups differ"
+    unwanted = [str(names[row]) for row in sorted({*copies, *in_doubt})]
+    return check("copies", seen, remedy(action, exclude=unwanted))
 
 # %% ../../nbs/study/06_samples.ipynb #aa22e023
 def _depth_findings(samples: Samples) -> Findings:

@@ -127,7 +127,7 @@ def _combining(
         way["covariates"] = kept or None
     return remedy(action, unit=title, **way)
 
-# %% ../../nbs/study/14_sheet_checks.ipynb #33c0a53f
+# %% ../../nbs/study/14_sheet_checks.ipynb #94b26090
 def _are_strangers(samples: Samples, levels: Floats, sets: Floats) -> bool:
     """Whether samples of one level, on different sides, are no more alike than any others."""
     centred = (
@@ -151,7 +151,8 @@ def _repeat_findings(
     sides = units.exposure or np.sign(weights.round(9)).astype(int).tolist()
     sets = [f"{cell} {side}" for cell, side in zip(cells, sides, strict=True)]
     sets_a_side = Counter(side for _, side in set(zip(cells, sides, strict=True)))
-    is_subject = bool(SUBJECT_NAME.fullmatch(title))
+    could_be_mg = title.casefold() in ("unit", "units")
+    is_subject = bool(SUBJECT_NAME.fullmatch(title)) and not could_be_mg
     are_several = len(set(cells)) > 2 and (units.exposure or min(sets_a_side.values()) > 1)
     if len(set(cells)) == 1 or not (is_subject or are_several):
         return {}

@@ -15,7 +15,18 @@ from .._scores.table_scales import BASES
 from .._statistics.value_checks import difference_in_place
 from .snapshot import Snapshot
 
-# %% ../../nbs/study/15_threshold_checks.ipynb #828d8ce8
+# %% ../../nbs/study/15_threshold_checks.ipynb #799a3530
+def _levels(snapshot: Snapshot) -> Floats:
+    """The features' mean levels, if they are known."""
+    if snapshot.evidence.groups:
+        group = snapshot.evidence.groups[0]
+        return group.average[np.broadcast_to(group.n > 0, group.average.size)]
+    annotations = snapshot.state.annotations
+    if annotations is None or "mean" not in annotations:
+        return np.zeros(0)
+    return pd.to_numeric(annotations["mean"], errors="coerce").dropna().to_numpy()
+
+
 def _reach_threshold(snapshot: Snapshot, estimates: Floats) -> bool:
     """Whether a tenth of the discoveries do."""
     found = np.abs(estimates[snapshot.look.rejected])
@@ -28,28 +39,24 @@ def _base_findings(snapshot: Snapshot, estimates: Floats) -> Findings:
     is_known = "log_base" in read_with or "transform" in read_with
     if is_known or not (look.stopped or look.discoveries) or _reach_threshold(snapshot, estimates):
         return {}
-    group = snapshot.evidence.groups[0]
-    levels = group.average[np.broadcast_to(group.n > 0, group.average.size)]
+    levels = _levels(snapshot)
     are_abundances = levels.size >= 50 and np.quantile(levels, 0.05) > 0
     if not (are_abundances and 0.3 < levels.std() < (1.6 if look.discoveries else 1.1)):
         return {}
+    is_in_memory = snapshot.state.origin.options is None
     return check(
         "base",
         "A fold change takes the values as log2, but their range is narrow for that, and hardly a "
         "change reaches the threshold. Logs in another base would look like this.",
-        *BASES,
+        *([remedy("If they are, turn them into log2")] if is_in_memory else BASES),
     )
 
-# %% ../../nbs/study/15_threshold_checks.ipynb #0ed593f8
+# %% ../../nbs/study/15_threshold_checks.ipynb #4543b2f3
 def _are_proportions(snapshot: Snapshot, estimates: Floats) -> bool:
     if snapshot.spec.feed == "update_results":
-        annotations = snapshot.state.annotations
-        if annotations is None or "mean" not in annotations:
-            return False
-        levels = pd.to_numeric(annotations["mean"], errors="coerce").dropna()
-        return bool(
-            len(levels) >= 20 and levels.between(0, 1).all() and np.nanmax(np.abs(estimates)) < 1
-        )
+        levels = _levels(snapshot)
+        are_shares = levels.size >= 20 and levels.min() >= 0 and levels.max() <= 1
+        return bool(are_shares and np.nanmax(np.abs(estimates)) < 1)
     units = snapshot.evidence.units
     if units is None or snapshot.whole.labels or units.exposure or not snapshot.look.discoveries:
         return False
@@ -65,7 +72,7 @@ def _proportion_findings() -> Findings:
         ),
     )
 
-# %% ../../nbs/study/15_threshold_checks.ipynb #11a772e6
+# %% ../../nbs/study/15_threshold_checks.ipynb #b1e62a98
 def _reach_findings(snapshot: Snapshot) -> Findings:
     threshold = snapshot.spec.rule.threshold
     span = float(np.ptp(snapshot.exposure or [0, 1]))
@@ -98,4 +105,4 @@ def threshold_findings(snapshot: Snapshot) -> Findings:
         return findings
     if _are_proportions(snapshot, scores.estimate):
         return _proportion_findings()
-    return _base_findings(snapshot, scores.estimate) if spec.feed == "update" else {}
+    return _base_findings(snapshot, scores.estimate)

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['departures', 'judged']
 
-# %% ../../nbs/study/16_withholding.ipynb #670f3438
+# %% ../../nbs/study/16_withholding.ipynb #c70db98e
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from .._base.findings import Findings, Remedy, check, remedy, weighing
+from .._base.findings import Finding, Findings, Remedy, check, remedy, weighing
 from .._data_driven_rule import take_look, values_of
 from .._scores.table_rows import untestable_findings
 from .._statistics.statistic import in_one_group
@@ -53,7 +53,7 @@ def _untestable_findings(snapshot: Snapshot) -> Findings:
     remedies = [] if spec.statistic.normalises else [_use_the_gaps(snapshot)]
     return untestable_findings(changed, _signals(snapshot), untestable > tested, *remedies)
 
-# %% ../../nbs/study/16_withholding.ipynb #9512fc5c
+# %% ../../nbs/study/16_withholding.ipynb #9525a6ed
 def _tested(state: State) -> pd.Series:
     """Whether each feature had a test at the last look, by name."""
     assert state.evidence
@@ -87,16 +87,18 @@ def _departure_findings(snapshot: Snapshot) -> Findings:
     misses = sum(departed.values())
     hold_many = misses > max(1, 0.2 * (misses + _signals(snapshot)))
     are_many = len(departed) > 0.25 * snapshot.evidence.m
-    if not (hold_many or are_many):
+    look = snapshot.look
+    if not ((hold_many and look.stopped) or (are_many and (look.stopped or look.discoveries))):
         return {}
     return check(
         "departed",
-        f"The rule would stop, but {len(departed):,} features that were tested earlier have left "
-        f"the table. They held about {misses:,.0f} of the changes still to be found.",
+        f"Since an earlier look, {len(departed):,} tested features have left the table. They held "
+        f"about {misses:,.0f} of the changes still to be found, and those that remain may have "
+        "been chosen for looking changed.",
         remedy("Give the whole table, with no filter that depends on the results"),
     )
 
-# %% ../../nbs/study/16_withholding.ipynb #9dee96b1
+# %% ../../nbs/study/16_withholding.ipynb #c5357864
 def _comparison_findings(snapshot: Snapshot) -> Findings:
     spec = snapshot.spec
     findings: Findings = {}
@@ -112,12 +114,14 @@ def _all_findings(snapshot: Snapshot) -> Findings:
     findings = spec.warnings | state.batch_findings
     if evidence.units:
         findings |= covariate_findings(evidence.units, spec)
+    has_tests = snapshot.look.reason != "no test"
+    of_sheet = sheet_findings(evidence, state.origin.options or {}) if has_tests else {}
     if evidence.samples:
-        findings |= copy_findings(evidence.samples)
-    if snapshot.look.reason != "no test":
-        findings = sheet_findings(evidence, state.origin.options or {}) | findings
-        if findings.keys().isdisjoint({"statistic", "baseline"}):
-            findings |= threshold_findings(snapshot) | _comparison_findings(snapshot)
+        likeness_is_explained = bool(of_sheet or evidence.samples.terms)
+        findings |= copy_findings(evidence.samples, likeness_is_explained)
+    findings = findings | of_sheet | state.batch_findings | _departure_findings(snapshot)
+    if has_tests and findings.keys().isdisjoint({"statistic", "baseline", "departed"}):
+        findings |= threshold_findings(snapshot) | _comparison_findings(snapshot)
     if evidence.units:  # of two warnings about one column, this says more
         findings |= pairing_findings(evidence.units, spec)
 
@@ -130,9 +134,9 @@ def _all_findings(snapshot: Snapshot) -> Findings:
     if not snapshot.look.stopped:
         findings.pop("untestable", None)  # a results table brings its own
         return findings
-    return findings | _untestable_findings(snapshot) | _departure_findings(snapshot)
+    return findings | _untestable_findings(snapshot)
 
-# %% ../../nbs/study/16_withholding.ipynb #75a95efd
+# %% ../../nbs/study/16_withholding.ipynb #eb2bab44
 def _can_be_taken(offer: Remedy, snapshot: Snapshot) -> bool:
     spec = snapshot.spec
     options = {name: x for name, x in offer.way.items() if hasattr(spec.options, name)}
@@ -150,12 +154,19 @@ def _can_be_taken(offer: Remedy, snapshot: Snapshot) -> bool:
     return True
 
 
+def _offered(found: Finding, snapshot: Snapshot) -> Finding:
+    remedies = [x for x in found.remedies if _can_be_taken(x, snapshot)]
+    if snapshot.state.origin.options is None:
+        remedies = [remedy(x.action) if "exclude" in x.way else x for x in remedies]
+    return found._replace(remedies=tuple(remedies))
+
+
 def judged(snapshot: Snapshot) -> Snapshot:
     """The snapshot with its findings, and with its look withheld if they call for that."""
     findings = _all_findings(snapshot)
     checked = tuple(x.seen for x in weighing("check", findings.values()))
     kept = {
-        key: found._replace(remedies=tuple(x for x in found.remedies if _can_be_taken(x, snapshot)))
+        key: _offered(found, snapshot)
         for key, found in findings.items()
         if not (found.kind == "reading" and found.seen.startswith(checked))
     }
