@@ -58,7 +58,7 @@ def table_run(logs: np.ndarray, factors: Any, rng: np.random.Generator) -> Row:
         groups = np.arange(own_tool.result.n if own_tool.result else 0, 2 * each) % 2
         batch = order[2 * each - groups.size : 2 * each] + np.outer(groups, effects)
         made = own_tool.update(batch, groups).table
-        table = pd.DataFrame({"logFC": made["estimate"], "P.Value": made["p"]})
+        table = pd.DataFrame({"logFC": made["estimate"], "SE": made["se"], "P.Value": made["p"]})
         result = test.update_results(table, sizes=(each, each))
         if result.stopped or 2 * (each + 2) > len(logs):
             break
