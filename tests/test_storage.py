@@ -377,3 +377,28 @@ def test_the_json_of_an_old_study_agrees_with_its_verdict(version, tmp_path):
     assert (written["stopped"], written["discoveries"]) == (result.stopped, result.rejected.sum())
     assert written["pi0"] == result.pi0
     assert written["history"][-1]["pi0"] == result.history["pi0"].iloc[-1]
+
+
+def test_version_5_still_opens_whole():
+    """The file holds a t test of depth.csv's first 100 genes, accepted. Never regenerate it."""
+    result = sq.SequentialTest.load(FIXTURES / "version5.seqlfdr").result
+    assert list(result.record["event"]) == ["added", "check", "look", "note", "accepted", "look"]
+    assert list(result.history["reason"] == "check") == [True, False]
+    assert "statistic='counts'" in result.warnings[0]
+    cases = FIXTURES.parent / "cases/verdicts"
+    study = sq.read_study(cases / "depth.csv", cases / "sheet.csv")
+    fresh = sq.SequentialTest(statistic="t", accept=["statistic"])
+    expected = fresh.update(study.data.iloc[:, :100], study.groups)
+    pd.testing.assert_frame_equal(result.table, expected.table, atol=1e-4, check_index_type=False)
+
+
+def test_an_older_warning_that_is_now_a_check_withholds_the_verdict(tmp_path):
+    with zipfile.ZipFile(FIXTURES / "version4.seqlfdr") as old:
+        members = {name: old.read(name) for name in old.namelist()}
+    header = json.loads(members["study.json"]) | {"notes": {"counts": "Use statistic='counts'."}}
+    with zipfile.ZipFile(tmp_path / "warned.seqlfdr", "w") as new:
+        for name, content in (members | {"study.json": json.dumps(header)}).items():
+            new.writestr(name, content)
+    result = sq.SequentialTest.load(tmp_path / "warned.seqlfdr").result
+    assert list(result.checks) == ["statistic"]
+    assert "check" not in set(result.history["reason"])

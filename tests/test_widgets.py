@@ -165,6 +165,20 @@ def test_every_widget_answers_in_jupyterlab(page, trial_files, tmp_path):
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
 
+@pytest.mark.parametrize("calls", [["study()"]])
+def test_a_user_meets_a_check_and_mends_it(page, root):
+    from playwright.sync_api import expect
+
+    own, cases = page.locator(".jp-Cell-outputArea").nth(1), root / "tests/cases/verdicts"
+    upload(page, own, "Table", cases / "batch.csv")
+    upload(page, own, "Sheet", cases / "batch_sheet.csv")
+    expect(own).to_contain_text("CHECK after 12 samples")
+    expect(own).to_contain_text("go on despite")
+    keep_picture(own, "check")
+    own.get_by_role("checkbox", name="batch").first.check()
+    expect(own).to_contain_text("STOP after 12 samples: 58 discoveries.")
+
+
 @pytest.mark.parametrize("calls", [["study()", "study()"]])
 def test_a_user_returns_with_the_next_batch(page, tmp_path, monkeypatch):
     from playwright.sync_api import expect

@@ -24,7 +24,7 @@ from .._base.inputs import Units, column_order
 from .._data_driven_rule import Look, Measured, take_look, values_of
 from .._scores.results_tables import TableOfTests
 from .._scores.running_statistics import Scores
-from .design_checks import checked_values, confounding, reference_findings
+from .design_checks import checked_values, confounding
 from .entries import samples_in
 from .evidence import Evidence, FromUnits, Supplied, start_evidence
 from .retiring import active_streams, looks_retired, with_retired
@@ -118,7 +118,7 @@ def _refuse_confounding(evidence: Evidence, batch: Units) -> None:
     if problem:
         raise ValueError(f"{problem}. Pass these with samples that break the tie, or leave it out.")
 
-# %% ../../nbs/study/11_updates.ipynb #ef2249d3
+# %% ../../nbs/study/11_updates.ipynb #a643d0bf
 def _batch_findings(evidence: Evidence, batch: Units) -> Findings:
     """`batch` is as it was given, and `evidence` includes it."""
     spec = evidence.spec
@@ -138,7 +138,7 @@ def _batch_findings(evidence: Evidence, batch: Units) -> Findings:
             f"The data's rows have no labels, so {listed(batch.by_position)} went by position, "
             "and not by label. Check the order, or pass the data as a frame with the same index.",
         )
-    return findings | reference_findings(evidence.labels, spec)
+    return findings
 
 
 def _scale_findings(state: State, batch: Units) -> Findings:

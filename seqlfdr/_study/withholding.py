@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['departures', 'judged']
 
-# %% ../../nbs/study/16_withholding.ipynb #c70db98e
+# %% ../../nbs/study/16_withholding.ipynb #5b3a2ad8
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from .._base.findings import Finding, Findings, Remedy, check, remedy, weighing
 from .._data_driven_rule import take_look, values_of
 from .._scores.table_rows import untestable_findings
 from .._statistics.statistic import in_one_group
-from .design_checks import covariate_findings, pairing_findings
+from .design_checks import covariate_findings, pairing_findings, reference_findings
 from .samples import copy_findings
 from .sheet_checks import sheet_findings
 from .snapshot import Snapshot, look_findings
@@ -98,7 +98,7 @@ def _departure_findings(snapshot: Snapshot) -> Findings:
         remedy("Give the whole table, with no filter that depends on the results"),
     )
 
-# %% ../../nbs/study/16_withholding.ipynb #c5357864
+# %% ../../nbs/study/16_withholding.ipynb #2ddfd07a
 def _comparison_findings(snapshot: Snapshot) -> Findings:
     spec = snapshot.spec
     findings: Findings = {}
@@ -111,7 +111,7 @@ def _comparison_findings(snapshot: Snapshot) -> Findings:
 
 def _all_findings(snapshot: Snapshot) -> Findings:
     spec, state, evidence = snapshot.spec, snapshot.state, snapshot.evidence
-    findings = spec.warnings | state.batch_findings
+    findings = spec.warnings | state.batch_findings | reference_findings(evidence.labels, spec)
     if evidence.units:
         findings |= covariate_findings(evidence.units, spec)
     has_tests = snapshot.look.reason != "no test"
@@ -119,7 +119,8 @@ def _all_findings(snapshot: Snapshot) -> Findings:
     if evidence.samples:
         likeness_is_explained = bool(of_sheet or evidence.samples.terms)
         findings |= copy_findings(evidence.samples, likeness_is_explained)
-    findings = findings | of_sheet | state.batch_findings | _departure_findings(snapshot)
+    findings |= {key: x for key, x in of_sheet.items() if key not in findings}
+    findings |= _departure_findings(snapshot)
     if has_tests and findings.keys().isdisjoint({"statistic", "baseline", "departed"}):
         findings |= threshold_findings(snapshot) | _comparison_findings(snapshot)
     if evidence.units:  # of two warnings about one column, this says more
