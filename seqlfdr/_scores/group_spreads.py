@@ -15,9 +15,9 @@ from .._base.checks import Floats, Ints
 from .linear_model import Design, Fit, residual_variance, standard_errors
 from .moderation import moderated_variance, variance_prior
 
-# %% ../../nbs/scores/13_group_spreads.ipynb #0b302a0f
+# %% ../../nbs/scores/13_group_spreads.ipynb #d47c532c
 class GroupParts(NamedTuple):
-    """`df` and `weights` have a row for each group, and a column for each feature."""
+    """`df` and `weights` have a row for each group, and a column for each feature or all."""
 
     of_residual: Ints  # the group of each row of a fit's residuals
     df: Floats
@@ -49,9 +49,11 @@ def group_parts(values: Floats, design: Design) -> GroupParts | None:
     weights = members @ design.columns[:, -1:] ** 2 * sizes / np.maximum(seen, 1)
     return GroupParts(design.groups, np.maximum(df - (sizes - seen), 0), weights, expected / df)
 
-# %% ../../nbs/scores/13_group_spreads.ipynb #7e25964e
+# %% ../../nbs/scores/13_group_spreads.ipynb #441ce471
 def _residual_factors(squares: Floats, df: Floats) -> Floats:
     """How large each group's squared residuals are, for a feature of a given variance."""
+    step = max(squares.shape[1] // 50_000, 1)  # so many settle the factors well
+    squares, df = squares[:, ::step], np.broadcast_to(df, squares.shape)[:, ::step]
     telling = (squares > 0).all(axis=0) & (df > 0).all(axis=0)
     factors = np.ones(len(df))
     if telling.sum() < 10:
@@ -71,7 +73,7 @@ def _unmixed(of_residuals: Floats, mixing: Floats) -> Floats:
     factors = 1 + np.linalg.lstsq(mixing, of_residuals - 1, rcond=0.2)[0]
     return np.maximum(factors, of_residuals / 2)
 
-# %% ../../nbs/scores/13_group_spreads.ipynb #5132ef99
+# %% ../../nbs/scores/13_group_spreads.ipynb #a6de9180
 class Moderated(NamedTuple):
     """A fit that is ready for `model_scores`."""
 
@@ -106,9 +108,9 @@ def moderated_by_group(
         residuals=fit.residuals / np.sqrt(of_residuals[parts.of_residual, None]),
         n_effective=fit.n_effective / np.sum(factors[:, None] * _shares(parts.weights), axis=0),
     )
-    pooled, df = moderated_variance(fit, means)
 
     prior = variance_prior(residual_variance(fit), fit.df, means)
+    pooled, df = moderated_variance(fit, prior=prior)
     own, own_df = _as_the_estimate_weighs(
         squares / of_residuals[:, None], parts.df, factors[:, None] * parts.weights
     )

@@ -39,7 +39,7 @@ def _trend(values: Floats, means: Floats | None, used: Bools) -> tuple[Floats, i
     coefficients = np.linalg.lstsq(basis[used], values, rcond=None)[0]
     return basis @ coefficients, knots.size
 
-# %% ../../nbs/scores/05_moderation.ipynb #e070889c
+# %% ../../nbs/scores/05_moderation.ipynb #a5a8eba8
 class VariancePrior(NamedTuple):
     """What all the streams say about each one's variance."""
 
@@ -53,22 +53,27 @@ def variance_prior(variance: Floats, df: Floats, means: Floats | None = None) ->
     if np.count_nonzero(variance > 0) < 3:
         return VariancePrior(np.zeros(variance.size), 0.0)
     half = df[used] / 2
+    total_half = half.sum()
+    if np.ptp(half) == 0:  # as it usually is, and the gamma functions are slow
+        half = half[:1]
     floor = 1e-5 * np.median(variance[variance > 0])
     logs = np.log(np.maximum(variance[used], floor)) - digamma(half) + np.log(half)
     usual, parameters = _trend(logs, means, used)
     spread = np.sum((logs - usual[used]) ** 2) / (logs.size - parameters)
     excess = spread - polygamma(1, half).mean()
-    prior_half = half.sum()
+    prior_half = total_half
     if excess > polygamma(1, prior_half):
         prior_half = brentq(lambda x: polygamma(1, x) - excess, 1e-6, prior_half)
     scale = np.exp(usual + digamma(prior_half) - np.log(prior_half))
     return VariancePrior(scale, 2 * float(prior_half))
 
-# %% ../../nbs/scores/05_moderation.ipynb #3688e5d1
-def moderated_variance(fit: Fit, means: Floats | None = None) -> tuple[Floats, Floats]:
+# %% ../../nbs/scores/05_moderation.ipynb #a385900b
+def moderated_variance(
+    fit: Fit, means: Floats | None = None, prior: VariancePrior | None = None
+) -> tuple[Floats, Floats]:
     """Each stream's moderated variance, and its degrees of freedom."""
     own = residual_variance(fit)
-    prior = variance_prior(own, fit.df, means)
+    prior = prior or variance_prior(own, fit.df, means)
     if not prior.df:
         return own, fit.df
     variance = (prior.df * prior.variance + fit.df * np.nan_to_num(own)) / (prior.df + fit.df)

@@ -118,7 +118,7 @@ class TTest(MeanTest):
         fit = fit_model(_from_controls(values, controls), design)
         return fit, model_scores(*made_robust(fit, residual_variance(fit), design), fit.df)
 
-# %% ../../nbs/statistics/03_means.ipynb #adb5ab1f
+# %% ../../nbs/statistics/03_means.ipynb #69dba7d5
 class ModeratedTest(TTest):
     summary = "Values as they stand, by a moderated t test"
     test_name = "a moderated t test (Smyth 2004)"
@@ -134,12 +134,12 @@ class ModeratedTest(TTest):
         self, groups: list[Moments], residuals: Residuals, factors_to_remove: int | str
     ) -> Scores:
         plain = moment_scores(groups, self.formula)
-        sizes = np.array([np.broadcast_to(group.n, plain.z.size) for group in groups])
+        sizes = np.array(np.broadcast_arrays(*(group.n for group in groups)))
         df = np.maximum(sizes - 1, 0)
         fit = Fit(
             estimate=np.where(np.isnan(plain.z), np.nan, contrast(groups)),
             n_effective=np.broadcast_to(plain.n_effective, plain.z.size),
-            df=df.sum(axis=0),
+            df=np.broadcast_to(df.sum(axis=0), plain.z.size),
             residuals=np.sqrt([group.squares for group in groups]),  # a row stands for a group
         )
         parts = None

@@ -76,7 +76,7 @@ def _adjusted(profiles: Floats, members: Floats, terms: list[Floats]) -> Floats:
     groups = members.shape[1]
     return profiles - model[:, groups:] @ effects[groups:]
 
-# %% ../../nbs/study/06_samples.ipynb #6014ebf8
+# %% ../../nbs/study/06_samples.ipynb #e4d2f588
 def _distances(profiles: Floats, group: Ints) -> Floats:
     medians = np.array([_median(profiles[group == k]) for k in range(group.max() + 1)])
     squares = (profiles - medians[group]) ** 2
@@ -84,7 +84,8 @@ def _distances(profiles: Floats, group: Ints) -> Floats:
     if not usual.any():
         return np.full(group.size, np.nan)
     distance = _median(squares[:, usual > 0] / usual[usual > 0], axis=1)
-    typical = np.maximum([np.median(distance[group == k]) for k in group], np.median(distance))
+    by_group = np.array([np.median(distance[group == k]) for k in range(group.max() + 1)])
+    typical = np.maximum(by_group[group], np.median(distance))
     return distance / np.where(typical > 0, typical, np.nan)
 
 # %% ../../nbs/study/06_samples.ipynb #dd0c679f
@@ -307,8 +308,10 @@ def copy_findings(samples: Samples, likeness_is_explained: bool = False) -> Find
     unwanted = [str(names[row]) for row in sorted({*copies, *in_doubt})]
     return check("copies", seen, remedy(action, exclude=unwanted))
 
-# %% ../../nbs/study/06_samples.ipynb #aa22e023
+# %% ../../nbs/study/06_samples.ipynb #6380bfaa
 def _depth_findings(samples: Samples) -> Findings:
+    if samples.depths is None:
+        return {}
     depths = samples.table.groupby(samples.group)["depth"]
     medians = depths.median().to_numpy()
     shallow, deep = np.argsort(medians)[[0, -1]]
