@@ -31,20 +31,6 @@ def options(bench: Bench) -> Iterator[Row]:
         yield {"option": f"{option}={value!r}"} | bench.resample(name, True, 30, **given)
 
 
-def _prostate_run(population: real.Population, copied: bool, statistic: str, rng: Any) -> Row:
-    source = population if copied else population.shuffled(rng)
-    return real.run(source, {"min_effect": 0.8, "statistic": statistic}, rng)
-
-
-def copies(bench: Bench) -> Iterator[Row]:
-    # Small studies that are drawn with replacement often hold one sample twice.
-    for copied, statistic in (
-        [(True, "t"), (False, "t"), (False, "moderated")] if bench.data else []
-    ):
-        run = partial(_prostate_run, bench.population("prostate", True), copied, statistic)
-        yield bench.average(run, 100, copies=copied, statistic=statistic)
-
-
 def differences(bench: Bench) -> Iterator[Row]:
     for name in [*BREAST, *REAL_NOISE, *real.OTHER_FILES] if bench.data else []:
         run = partial(folds.difference_run, bench.population(name, True))
@@ -103,7 +89,6 @@ def detection_stops(bench: Bench) -> Iterator[Row]:
 PARTS = [
     populations,
     options,
-    copies,
     differences,
     removal,
     planted,

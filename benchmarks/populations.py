@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import Any
 
@@ -37,11 +36,6 @@ class Population:
         null = nulls & (np.abs(effects) <= np.median(np.abs(effects)))
         return cls((first, second - difference * null), np.where(null, 0, effects))
 
-    def shuffled(self, rng: np.random.Generator) -> "WithoutCopies":
-        """The same population, in which no unit is drawn twice until its group is used up."""
-        units = tuple(chain.from_iterable(map(rng.permutation, repeat(x))) for x in self.groups)
-        return WithoutCopies(self.groups, self.effects, units)
-
     def draw(self, pairs: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """As many new units from each group, with their labels."""
         units = [group[rng.integers(len(group), size=pairs)] for group in self.groups]
@@ -58,16 +52,6 @@ class Population:
             "fnr": (~rejected & signal).sum() / max((~rejected).sum(), 1),
             "power": (rejected & signal).sum() / max(signal.sum(), 1),
         }
-
-
-@dataclass(frozen=True)
-class WithoutCopies(Population):
-    units: tuple[Iterator[np.ndarray], ...]
-
-    def draw(self, pairs: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        return np.array([x for group in self.units for x in islice(group, pairs)]), np.repeat(
-            [0, 1], pairs
-        )
 
 
 def read_groups(folder: Path, name: str) -> tuple[np.ndarray, np.ndarray]:

@@ -58,6 +58,9 @@ STUDIES = {
     "brain_counts": "Brain",
     "hapmap_counts": "HapMap",
     "skin_counts": "Skin",
+    "cervical": "Cervical (new)",
+    "heart": "Heart (new)",
+    "lyme": "Lyme (new)",
     "ubilength": "UbiLength",
     "simulated": "Simulated",
 }
