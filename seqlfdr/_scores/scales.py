@@ -28,7 +28,7 @@ def floors_in(row: Floats) -> Bools:
     is_piled_up = repeats[0] >= 5 * repeats[1:6].max() and np.median(repeats[1:6]) <= 2
     return (row == distinct[0]) & (is_far_below or is_piled_up)
 
-# %% ../../nbs/scores/07_scales.ipynb #c88ef375
+# %% ../../nbs/scores/07_scales.ipynb #3929988a
 def _glimpse(units: Floats) -> Floats:
     """The first few units, in some thousands of the features."""
     return units[:8, :: max(units.shape[1] // 5000, 1)]
@@ -45,7 +45,7 @@ def _varies_like_counts(values: Floats) -> bool:
 
 def _growth_of_spread(values: Floats) -> float:
     """The power of a feature's level that its spread goes as; 0 if that cannot be told."""
-    varying = values[:, np.ptp(values, axis=0) > 0]  # which a feature with a gap is not
+    varying = values[:, values.std(axis=0) > 0]  # which a feature with a gap is not
     if len(varying) < 3 or varying.shape[1] < 50:
         return 0.0
     levels, spreads = np.log(varying.mean(axis=0)), np.log(varying.std(axis=0))

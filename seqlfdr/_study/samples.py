@@ -159,7 +159,7 @@ def _belongs_in(gram: Floats, group: Ints) -> Ints:
         mended[wrong] = first + second - group[wrong]
     return mended
 
-# %% ../../nbs/study/06_samples.ipynb #18d5c964
+# %% ../../nbs/study/06_samples.ipynb #7f441eaa
 _FAR = 4.5
 
 
@@ -199,6 +199,8 @@ class Samples:
         gram = standard @ standard.T / standard.shape[1]
         squares = np.add.outer(np.diag(gram), np.diag(gram)) - 2 * gram
         np.fill_diagonal(squares, np.inf)
+        is_sparse = np.isnan(profiles).mean(axis=1) > 0.5  # two such samples share their gaps
+        squares[is_sparse] = squares[:, is_sparse] = np.inf
         return squares
 
     @cached_property
