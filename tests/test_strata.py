@@ -223,6 +223,7 @@ def test_renamed_strata_are_held_to_the_target(tissues, look):
 
 
 def test_samples_are_not_counted_as_donors(shared):
+    pytest.importorskip("anndata")
     cells = shared / "data/files/kang_cells.h5ad"
     strata = sq.look_by(cells, "cell_type", group="condition", unit="sample_id")
     assert strata.summary[["donors", "samples"]].drop_duplicates().to_numpy().tolist() == [[2, 4]]
