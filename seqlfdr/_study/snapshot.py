@@ -83,7 +83,7 @@ def _look_findings(look: Look, spec: Spec, has_groups: bool) -> Findings:
         )
     return findings
 
-# %% ../../nbs/study/10_snapshot.ipynb #40e28276
+# %% ../../nbs/study/10_snapshot.ipynb #b0ad3d07
 @dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """A study as it stood at one look."""
@@ -188,7 +188,10 @@ class Snapshot:
     def findings(self) -> Findings:
         """All of them. The warnings about single samples are slow, and wait until now."""
         findings = self.state.findings
-        return findings | sample_findings(self.samples) if self.samples else findings
+        about_samples = sample_findings(self.samples) if self.samples else {}
+        if any(x.kind == "batch" for x in findings.values()):
+            about_samples.pop("samples swapped", None)  # they look like the rest of their batch
+        return findings | about_samples
 
     @property
     def warnings(self) -> dict[str, str]:
