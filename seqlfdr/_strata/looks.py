@@ -91,7 +91,7 @@ class Stratified:
     def files(self) -> list[Path]:
         return [file for x in self.tested.values() for file in x.state.origin.files]
 
-# %% ../../nbs/strata/02_looks.ipynb #d0472698
+# %% ../../nbs/strata/02_looks.ipynb #48f58729
 def _set_aside(stratum: Stratum, problem: str, occasion: Occasion) -> Stratum:
     """If it has a record, that says what happened."""
     last = stratum.snapshot
@@ -121,6 +121,8 @@ def _with_checks_of(study: Stratified, occasion: Occasion) -> Occasion:
 
 def _one_statistic(data: list[StratumData], options: Options) -> Options:
     """The options, with the statistic that suits most of the strata."""
+    if options.statistic != "auto":
+        return options
     spec = resolve(options)
     chosen = [settled(spec, as_units(x.study)).options.statistic for x in data if x.study]
     return replace(options, statistic=max(chosen, key=chosen.count, default=options.statistic))

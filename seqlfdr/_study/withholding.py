@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['departures', 'judged']
 
-# %% ../../nbs/study/16_withholding.ipynb #5b3a2ad8
+# %% ../../nbs/study/16_withholding.ipynb #79bb681c
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from .._base.checks import Bools
 from .._base.findings import Finding, Findings, Remedy, check, remedy, weighing
 from .._data_driven_rule import take_look, values_of
 from .._scores.table_rows import untestable_findings
@@ -53,19 +54,29 @@ def _untestable_findings(snapshot: Snapshot) -> Findings:
     remedies = [] if spec.statistic.normalises else [_use_the_gaps(snapshot)]
     return untestable_findings(changed, _signals(snapshot), untestable > tested, *remedies)
 
-# %% ../../nbs/study/16_withholding.ipynb #9525a6ed
-def _tested(state: State) -> pd.Series:
-    """Whether each feature had a test at the last look, by name."""
+# %% ../../nbs/study/16_withholding.ipynb #bcbe8a77
+def _has_test(state: State) -> Bools:
+    """Whether each feature had a test at the last look, in any contrast."""
     assert state.evidence
     _, measured = state.past[-1]
-    has_test = ~np.isnan(values_of(measured)).reshape(-1, state.evidence.m)
-    names = range(state.evidence.m) if state.features is None else state.features
-    return pd.Series(has_test.any(axis=0), list(map(str, names)))
+    by_contrast = ~np.isnan(values_of(measured)).reshape(-1, state.evidence.m)
+    return np.logical_or.reduce(by_contrast)
+
+
+def _tested(state: State) -> pd.Series:
+    """The same, by name."""
+    has_test = _has_test(state)
+    names = range(has_test.size) if state.features is None else state.features
+    return pd.Series(has_test, list(map(str, names)))
 
 
 def departures(before: State, after: State) -> dict[str, float]:
     """The features that were once tested and no longer are, with the misses that each may hold."""
     if not before.past or before.evidence is None:
+        return {}
+    # Naming a million features is slow, and usually nothing has changed.
+    is_same_table = after.features is before.features and not before.departed
+    if is_same_table and np.array_equal(_has_test(before), _has_test(after)):
         return {}
     earlier, now = _tested(before), _tested(after)
     still_tested = set(now.index[now])
