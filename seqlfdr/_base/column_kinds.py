@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['BATCH_NAME', 'SUBJECT_NAME', 'SAMPLE_NAME', 'REPLICATE_NAME', 'CONTROL_NAME', 'names_sets', 'genotypes_in',
-           'as_numbers', 'canonical_number', 'holds_amounts', 'pairs_samples', 'looks_like_codes', 'marks_subjects',
-           'spans_groups', 'is_nested', 'marks_replicates', 'about_replicates', 'about_coinciding', 'donor_column',
-           'about_cells', 'matched_sets', 'identifies', 'naming_title']
+           'as_numbers', 'canonical_number', 'holds_amounts', 'pairs_samples', 'looks_like_codes', 'read_as_codes',
+           'marks_subjects', 'spans_groups', 'is_nested', 'marks_replicates', 'about_replicates', 'about_coinciding',
+           'donor_column', 'about_cells', 'matched_sets', 'identifies', 'naming_title']
 
 # %% ../../nbs/base/06_column_kinds.ipynb #b435e47c
 import re
@@ -74,7 +74,7 @@ def canonical_number(label: str) -> str:
     """One spelling for a label that is a number. Any other is left as it is."""
     return repr(float(label)) if re.fullmatch(r"-?\d+\.?\d*", label) else label
 
-# %% ../../nbs/base/06_column_kinds.ipynb #18167fde
+# %% ../../nbs/base/06_column_kinds.ipynb #c88f3cdd
 def holds_amounts(title: str, cells: Iterable[str]) -> bool:
     """Whether a column is of measurements, whose repeats are mere ties."""
     numbers = as_numbers(cells)
@@ -106,6 +106,12 @@ def looks_like_codes(name: str, values: list[Any], groups: Sequence[Any] = ()) -
         return True
     singles = sum(size == 1 for size in sizes.values())
     return singles <= 1 and 2 * len(sizes) <= len(values) + 1  # the newest set may not be whole yet
+
+
+def read_as_codes(title: str, numbers: Iterable[float], groups: Sequence[Any]) -> bool:
+    """The same for numbers that were text, in which a whole one counts as an integer."""
+    as_typed = [int(number) if number % 1 == 0 else number for number in numbers]
+    return looks_like_codes(title, as_typed, groups)
 
 # %% ../../nbs/base/06_column_kinds.ipynb #02571e73
 def marks_subjects(title: str, levels: Sequence[str], conditions: Sequence[Any]) -> bool:

@@ -30,7 +30,7 @@ def _as_flag(name: str, value: Any) -> list[str]:
         return [f"{flag}={word}" for word in words]
     return [flag, *words]
 
-# %% ../../nbs/interface/11_command_terms.ipynb #775b5cca
+# %% ../../nbs/interface/11_command_terms.ipynb #87a12334
 _ADDING_UP = ("exclude", "accept")
 
 
@@ -60,10 +60,12 @@ class CommandTerms(FlagTerms):
             flags[name] = list(dict.fromkeys([*self._flags[name], *way[name]]))
         if "study" in flags or is_saved_study(str(self._path)):
             unset = [x for x in flags.get("unset", []) if x not in way]
-            flags["unset"] = unset + [name for name in way if way[name] is None] or None
+            unset += [name for name, value in way.items() if value is None]
+            flags["unset"] = unset or None
         words = ["seqlfdr", self._command, str(self._path)]
         for name, value in flags.items():
-            words += [] if value is None else _as_flag(name, value)
+            if value is not None:
+                words += _as_flag(name, value)
         return shlex.join(words)
 
     def whole(self, way: Way) -> str:

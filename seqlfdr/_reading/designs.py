@@ -7,7 +7,7 @@ __all__ = ['BLANK', 'with_one_spelling', 'matching_samples', 'group_title', 'col
            'exposure_of', 'conditions_of', 'units_of', 'with_runs_combined', 'unit_names', 'in_wanted_units',
            'design_doubts']
 
-# %% ../../nbs/reading/11_designs.ipynb #b03985cb
+# %% ../../nbs/reading/11_designs.ipynb #08fe4c16
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -26,10 +26,10 @@ from seqlfdr._base.column_kinds import (
     as_numbers,
     canonical_number,
     is_nested,
-    looks_like_codes,
     marks_replicates,
     names_sets,
     pairs_samples,
+    read_as_codes,
     spans_groups,
 )
 from .._base.inputs import Study
@@ -262,7 +262,7 @@ def groups_of(file: str, metadata: pd.DataFrame, title: str, choices: Choices) -
         _refuse_lone_sample(file, groups)
     return groups
 
-# %% ../../nbs/reading/11_designs.ipynb #e6272fc7
+# %% ../../nbs/reading/11_designs.ipynb #9a63cf03
 def _numbers_in(file: str, cells: pd.Series, choices: Choices) -> pd.Series:
     return cells.map(number_style(file, cells, "", choices.decimal).parse).astype(float)
 
@@ -286,8 +286,7 @@ def covariate_of(
         )
     if tidy(title) in map(tidy, choices.slopes):
         return numbers
-    as_typed = [int(number) if number % 1 == 0 else number for number in numbers]
-    return cells if looks_like_codes(title, as_typed, groups) else numbers
+    return cells if read_as_codes(title, numbers, groups) else numbers
 
 
 def exposure_of(file: str, metadata: pd.DataFrame, choices: Choices) -> pd.Series | None:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['cell_findings', 'sheet_findings']
 
-# %% ../../nbs/study/14_sheet_checks.ipynb #4ed3dc79
+# %% ../../nbs/study/14_sheet_checks.ipynb #597395e4
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -23,21 +23,21 @@ from seqlfdr._base.column_kinds import (
     as_numbers,
     donor_column,
     holds_amounts,
-    looks_like_codes,
     names_sets,
+    read_as_codes,
     spans_groups,
 )
 from .._base.findings import Findings, Remedy, check, remedy, warning
 from .._base.inputs import Units
 from .._base.metadata import EXPOSURE
 from .._base.terms import Way
-from .columns import explained, loading, weights_of
+from .columns import explained, left_by_model, loading, weights_of
 from .design_checks import confounding, with_covariate
 from .evidence import Evidence
 from .samples import Samples, model_columns
 from .spec import Spec
 
-# %% ../../nbs/study/14_sheet_checks.ipynb #5b3565fc
+# %% ../../nbs/study/14_sheet_checks.ipynb #7c0afaa4
 _BLANK = {"", "na", "n/a", "nan"}
 
 
@@ -51,8 +51,7 @@ def _as_covariate(title: str, cells: list[str], groups: tuple[Any, ...]) -> list
     numbers = None if names_sets(title) else as_numbers(cells)
     if numbers is None or not np.isfinite(numbers).all():
         return cells
-    as_typed = [int(number) if number % 1 == 0 else number for number in numbers]
-    return cells if looks_like_codes(title, as_typed, groups) else list(numbers)
+    return cells if read_as_codes(title, numbers, groups) else list(numbers)
 
 
 def _unmodelled_findings(
@@ -127,21 +126,18 @@ def _combining(
         way["covariates"] = kept or None
     return remedy(action, unit=title, **way)
 
-# %% ../../nbs/study/14_sheet_checks.ipynb #94b26090
+# %% ../../nbs/study/14_sheet_checks.ipynb #39b7974a
 def _are_strangers(samples: Samples, levels: Floats, sets: Floats) -> bool:
     """Whether samples of one level, on different sides, are no more alike than any others."""
-    centred = (
-        samples.standard - samples.members @ np.linalg.pinv(samples.members) @ samples.standard
-    )
+    centred, _ = left_by_model(samples.standard, [samples.members])
     likeness = centred @ centred.T
     in_one_set = sets @ sets.T > 0
     are_paired = (levels @ levels.T > 0) & ~in_one_set
     are_apart = levels @ levels.T == 0
     np.fill_diagonal(in_one_set, False)
-    return bool(
-        likeness[are_paired].mean() - likeness[are_apart].mean()
-        < 0.25 * likeness[in_one_set].mean()
-    )
+    of_pairs = likeness[are_paired].mean() - likeness[are_apart].mean()
+    of_repeats = likeness[in_one_set].mean()
+    return bool(of_pairs < 0.25 * of_repeats)
 
 
 def _repeat_findings(
