@@ -26,7 +26,7 @@ website:
       - text: Guide
         href: index.ipynb
       - text: Inside the package
-        href: models/01_two_group.ipynb
+        href: simulation/01_models.ipynb
   sidebar:
   - id: guide
     style: docked
@@ -55,28 +55,25 @@ website:
           - 04_data_driven_rule.ipynb
       - section: The default rule
         contents:
-          - default_rule/00_rule.ipynb
-          - default_rule/01_densities.ipynb
-          - default_rule/02_solver.ipynb
-          - default_rule/03_bins.ipynb
-          - default_rule/04_two_fits.ipynb
-          - default_rule/05_effect_sizes.ipynb
-          - default_rule/06_thresholds.ipynb
-          - default_rule/07_diagnostics.ipynb
-          - default_rule/08_constants.ipynb
-          - correlation/02_dependence.ipynb
-          - correlation/03_factors.ipynb
+          - rule/00_rule.ipynb
+          - rule/01_mixtures.ipynb
+          - rule/02_two_fits.ipynb
+          - rule/03_effect_sizes.ipynb
+          - rule/04_thresholds.ipynb
+          - rule/05_diagnostics.ipynb
+          - rule/07_constants.ipynb
+          - statistics/05_dependence.ipynb
+          - statistics/06_factors.ipynb
           - study/07_retiring.ipynb
       - section: Designs and counts
         contents:
-          - scores/04_linear_model.ipynb
-          - scores/09_contrasts.ipynb
-          - scores/05_moderation.ipynb
-          - scores/13_group_spreads.ipynb
-          - scores/06_counts.ipynb
-          - scores/12_detection.ipynb
-          - scores/07_scales.ipynb
-          - scores/08_results_tables.ipynb
+          - statistics/02_linear_model.ipynb
+          - statistics/03_contrasts.ipynb
+          - statistics/04_moderation.ipynb
+          - statistics/07_normalising.ipynb
+          - statistics/09_detection.ipynb
+          - statistics/08_scales.ipynb
+          - statistics/16_results_tables.ipynb
       - section: Evidence
         contents:
           - evidence/trust.ipynb
@@ -101,34 +98,28 @@ website:
     contents:
       - section: Models
         contents:
-          - models/01_two_group.ipynb
-          - models/02_examples.ipynb
-          - models/03_other_sources.ipynb
-          - models/05_lfdr_distribution.ipynb
+          - simulation/01_models.ipynb
+          - simulation/02_sources.ipynb
       - section: Scores
         contents:
-          - scores/01_z_scores.ipynb
-          - scores/02_running_statistics.ipynb
-          - scores/03_custom_statistic.ipynb
-          - scores/10_table_rows.ipynb
-          - scores/11_table_scales.ipynb
+          - statistics/01_scores.ipynb
+          - statistics/15_custom.ipynb
+          - statistics/17_table_rows.ipynb
+          - statistics/18_own_code.ipynb
       - section: Statistics
         contents:
-          - statistics/01_statistic.ipynb
-          - statistics/02_value_checks.ipynb
-          - statistics/03_means.ipynb
-          - statistics/04_counts.ipynb
-          - statistics/06_intensities.ipynb
-          - statistics/05_own_code.ipynb
+          - statistics/10_statistic.ipynb
+          - statistics/11_value_checks.ipynb
+          - statistics/12_means.ipynb
+          - statistics/13_counts.ipynb
+          - statistics/14_intensities.ipynb
       - section: Forecasts
         contents:
-          - forecast/01_projection.ipynb
-          - forecast/02_outlook.ipynb
-          - forecast/03_resolution.ipynb
-          - forecast/04_depth.ipynb
-          - budget/01_what_if.ipynb
-          - budget/02_best_designs.ipynb
-          - budget/03_words.ipynb
+          - planning/01_forecast.ipynb
+          - planning/06_resolution.ipynb
+          - planning/03_what_if.ipynb
+          - planning/04_best_designs.ipynb
+          - planning/05_words.ipynb
       - section: A study
         contents:
           - study/01_options.ipynb
@@ -138,7 +129,7 @@ website:
           - study/05_evidence.ipynb
           - study/06_samples.ipynb
           - study/08_state.ipynb
-          - study/09_future.ipynb
+          - planning/02_future.ipynb
           - study/10_snapshot.ipynb
           - study/11_updates.ipynb
           - study/12_entries.ipynb
@@ -148,38 +139,36 @@ website:
           - study/16_withholding.ipynb
       - section: The record
         contents:
-          - record/01_changes.ipynb
-          - record/02_target.ipynb
-          - record/03_events.ipynb
-          - record/04_revisions.ipynb
-          - record/05_forecasts.ipynb
+          - study/20_changes.ipynb
+          - study/21_target.ipynb
+          - study/22_events.ipynb
+          - study/23_revisions.ipynb
+          - study/24_forecasts.ipynb
       - section: The verdict
         contents:
-          - verdict/01_tables.ipynb
-          - verdict/02_words.ipynb
-          - verdict/03_progress.ipynb
-          - verdict/04_remarks.ipynb
-          - verdict/05_verdict.ipynb
-          - verdict/06_methods.ipynb
-          - verdict/07_story.ipynb
+          - reporting/01_tables.ipynb
+          - reporting/02_words.ipynb
+          - reporting/05_verdict.ipynb
+          - reporting/04_remarks.ipynb
+          - reporting/06_methods.ipynb
+          - reporting/03_story.ipynb
       - section: Simulation
         contents:
-          - simulation/01_watchers.ipynb
-          - simulation/02_simulate.ipynb
-          - simulation/03_sequential_rules.ipynb
-          - simulation/04_fixed_sample.ipynb
+          - simulation/03_simulate.ipynb
+          - simulation/04_sequential_rules.ipynb
+          - simulation/05_fixed_sample.ipynb
           - simulation/06_planning.ipynb
           - simulation/07_reproduce.ipynb
       - section: Files
         contents:
-          - files/01_opening.ipynb
-          - files/02_workbooks.ipynb
-          - files/03_numbers.ipynb
-          - files/04_tables.ipynb
-          - files/05_cells.ipynb
-          - files/06_pseudobulk.ipynb
-          - files/07_storage.ipynb
-          - files/08_datasets.ipynb
+          - reading/20_opening.ipynb
+          - reading/21_workbooks.ipynb
+          - reading/22_numbers.ipynb
+          - reading/23_tables.ipynb
+          - reading/24_cells.ipynb
+          - reading/25_pseudobulk.ipynb
+          - study/28_storage.ipynb
+          - reading/26_datasets.ipynb
       - section: Reading
         contents:
           - reading/01_vocabulary.ipynb
@@ -196,19 +185,17 @@ website:
           - reading/12_read_study.ipynb
       - section: Strata
         contents:
-          - strata/01_reading.ipynb
-          - strata/02_looks.ipynb
-          - strata/03_summary.ipynb
-          - strata/04_storage.ipynb
+          - study/25_strata_reading.ipynb
+          - study/26_strata_looks.ipynb
+          - reporting/12_strata.ipynb
+          - study/27_strata_storage.ipynb
       - section: Drawing
         contents:
-          - drawing/01_canvas.ipynb
-          - drawing/02_study_plots.ipynb
-          - drawing/03_simulation_plots.ipynb
-          - drawing/04_report.ipynb
-          - drawing/05_story.ipynb
-          - drawing/06_planning.ipynb
-          - drawing/07_detection.ipynb
+          - reporting/07_canvas.ipynb
+          - reporting/08_study_plots.ipynb
+          - simulation/08_plots.ipynb
+          - reporting/10_report.ipynb
+          - reporting/09_report_plots.ipynb
       - section: The interface
         contents:
           - interface/01_result.ipynb
@@ -224,21 +211,18 @@ website:
           - interface/09_command_line.ipynb
       - section: Widgets
         contents:
-          - widgets/01_parts.ipynb
-          - widgets/02_file_slots.ipynb
-          - widgets/03_choices.ipynb
-          - widgets/04_wording.ipynb
-          - widgets/05_study.ipynb
-          - widgets/07_planning.ipynb
-          - widgets/06_widgets.ipynb
+          - interface/12_explorer.ipynb
+          - interface/13_file_slots.ipynb
+          - interface/14_study_form.ipynb
+          - interface/15_study_widget.ipynb
+          - interface/16_planning_widget.ipynb
+          - interface/17_widgets.ipynb
       - section: The base
         contents:
           - base/01_checks.ipynb
-          - base/02_frames.ipynb
-          - base/03_metadata.ipynb
-          - base/04_inputs.ipynb
-          - base/05_long_arrays.ipynb
-          - base/06_column_kinds.ipynb
+          - base/04_metadata.ipynb
+          - base/06_study.ipynb
+          - base/02_long_arrays.ipynb
+          - base/05_column_kinds.ipynb
           - base/07_origin.ipynb
-          - base/08_terms.ipynb
-          - base/09_findings.ipynb
+          - base/03_findings.ipynb

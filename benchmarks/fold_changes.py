@@ -12,7 +12,7 @@ from populations import Population, batches
 from unchecked import unchecked_test
 
 import seqlfdr as sq
-from seqlfdr._scores.counts import library_sizes, normalised_logs
+from seqlfdr._statistics.normalising import library_sizes, normalised_logs
 
 Row = dict[str, Any]
 Draws = Iterator[np.ndarray]  # each item has two rows: a library from each group

@@ -12,9 +12,9 @@ from unittest.mock import patch
 import numpy as np
 import populations as real
 
-from seqlfdr._base.inputs import as_units
+from seqlfdr._base.study import as_units
 from seqlfdr._data_driven_rule import stopping_look, take_look
-from seqlfdr._scores.running_statistics import Scores
+from seqlfdr._statistics.scores import Scores
 from seqlfdr._study.evidence import start_evidence
 from seqlfdr._study.options import Options
 from seqlfdr._study.spec import resolve

@@ -31,7 +31,7 @@ from scipy import sparse, stats
 from statsmodels.stats.multitest import local_fdr
 
 import seqlfdr as sq
-from seqlfdr._files.workbooks import read_worksheet
+from seqlfdr._reading.workbooks import read_worksheet
 
 RESULTS = Path(__file__).parent / "results" / "speed.csv"
 # What was measured, ours, the baseline, their unit, and the most that their ratio may be.

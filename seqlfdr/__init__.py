@@ -8,7 +8,7 @@ from types import ModuleType as _ModuleType
 
 from seqlfdr import datasets
 from seqlfdr._base.checks import SeqlfdrWarning
-from seqlfdr._base.inputs import Study
+from seqlfdr._base.study import Study
 from seqlfdr._reading.read_study import read_study
 from seqlfdr._gap_rule import limiting_cutoffs, limiting_sample_size
 from seqlfdr._interface.look_by import Strata, look_by
@@ -16,12 +16,12 @@ from seqlfdr._interface.replay import sequential_test
 from seqlfdr._interface.result import Result
 from seqlfdr._interface.sequential_test import SequentialTest
 from seqlfdr._lfdr_estimators import LfdrFit, estimate_lfdr
-from seqlfdr._models.examples import example
-from seqlfdr._models.other_sources import DiscreteLfdr, HiddenMarkovModel
-from seqlfdr._models.two_group import TwoGroupModel
+from seqlfdr._simulation.models import example
+from seqlfdr._simulation.sources import DiscreteLfdr, HiddenMarkovModel
+from seqlfdr._simulation.models import TwoGroupModel
 from seqlfdr._oracle_rule import Decision, LfdrSource, decide
-from seqlfdr._scores.custom_statistic import CustomStatistic
-from seqlfdr._scores.scales import log_cpm
+from seqlfdr._statistics.custom import CustomStatistic
+from seqlfdr._statistics.scales import log_cpm
 from seqlfdr._simulation.fixed_sample import (
     FixedSampleRule,
     calibrate_gap_rule,

@@ -14,10 +14,6 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ._base.checks import SIGNS, Bools, Floats, scatter_back
-from ._default_rule.bins import Binned
-from ._default_rule.densities import noncentral_t
-from ._default_rule.thresholds import DEFAULT_THRESHOLD, Threshold
-from ._default_rule.two_fits import EffectFit, NullFit, TwoFits
 from ._lfdr_estimators import KernelFit
 from seqlfdr._oracle_rule import (
     Decision,
@@ -28,7 +24,10 @@ from seqlfdr._oracle_rule import (
     decide_ranked,
     may_stop,
 )
-from ._scores.running_statistics import Scores
+from ._rule.mixtures import Binned, noncentral_t
+from ._rule.thresholds import DEFAULT_THRESHOLD, Threshold
+from ._rule.two_fits import EffectFit, NullFit, TwoFits
+from ._statistics.scores import Scores
 
 # %% ../nbs/04_data_driven_rule.ipynb #4d2d6134
 Measured = Scores | Floats  # z-scores, or an oracle's lfdr values; NaN where there is no test

@@ -15,9 +15,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ._base.checks import Bools, Floats, check_count
-from ._models.lfdr_distribution import Atoms, lfdr_distribution
-from ._models.two_group import TwoGroupModel, laws_of
 from ._oracle_rule import Levels
+from ._simulation.models import TwoGroupModel, laws_of
+from ._simulation.sources import Atoms, lfdr_distribution
 
 # %% ../nbs/03_gap_rule.ipynb #6f55a81a
 def leaders(log_ratios: Floats, signals: int) -> Bools:

@@ -27,11 +27,11 @@ from seqlfdr._base.checks import (
     warn,
 )
 from ._base.long_arrays import Grid
-from ._default_rule.bins import Binned
-from ._default_rule.diagnostics import score_findings
-from ._default_rule.thresholds import InSD
-from ._default_rule.two_fits import EffectFit, NullFit, TwoFits
-from ._scores.running_statistics import Scores
+from ._rule.diagnostics import score_findings
+from ._rule.mixtures import Binned
+from ._rule.thresholds import InSD
+from ._rule.two_fits import EffectFit, NullFit, TwoFits
+from ._statistics.scores import Scores
 
 # %% ../nbs/02_lfdr_estimators.ipynb #bd47ba4b
 PI0_ESTIMATORS = ("jin-cai", "cai-jin", "storey")

@@ -14,8 +14,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from seqlfdr._base.checks import check_choice
-from seqlfdr._drawing.simulation_plots import draw_against_m
-from seqlfdr._drawing.study_plots import (
+from seqlfdr._interface.result import Result, snapshot_of
+from seqlfdr._reporting.study_plots import (
     draw_counts,
     draw_cutoffs,
     draw_mean_difference,
@@ -25,7 +25,7 @@ from seqlfdr._drawing.study_plots import (
     draw_volcano,
     draw_z_histogram,
 )
-from seqlfdr._interface.result import Result, snapshot_of
+from seqlfdr._simulation.plots import draw_against_m
 from seqlfdr._statistics.statistic import Comparison
 
 # %% ../nbs/interface/04_plots.ipynb #fb78a061
@@ -39,11 +39,15 @@ def _axes(ax: Any, rows: int = 1, columns: int = 1, height: float = 3.4) -> Any:
     )[1]
 
 # %% ../nbs/interface/04_plots.ipynb #49041fdb
-from ._budget.best_designs import applicable, costs_from
-from ._budget.what_if import Planner
-from ._drawing.detection import draw_detection
-from ._drawing.planning import chosen_designs, draw_power_curve, draw_power_map
-from ._drawing.story import draw_story
+from ._planning.best_designs import applicable, costs_from
+from ._planning.what_if import Planner
+from seqlfdr._reporting.report_plots import (
+    chosen_designs,
+    draw_detection,
+    draw_power_curve,
+    draw_power_map,
+    draw_story,
+)
 
 
 def cutoffs(result: Result, *, ax: Axes | None = None) -> Axes:

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import settings
 
 import seqlfdr as sq
-from seqlfdr.__main__ import main
+from seqlfdr._interface.command_line import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

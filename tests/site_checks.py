@@ -8,7 +8,7 @@ import json
 import pytest
 from playwright.sync_api import sync_playwright
 
-LIVE = ["oracle_rule", "lfdr_estimators", "gap_rule", "data_driven_rule", "default_rule/rule"]
+LIVE = ["oracle_rule", "lfdr_estimators", "gap_rule", "data_driven_rule", "rule/rule"]
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import seqlfdr as sq
-from seqlfdr.__main__ import main
+from seqlfdr._interface.command_line import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 GROUPS = np.arange(200) % 2

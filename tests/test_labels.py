@@ -9,7 +9,7 @@ from fold_changes import Counts
 from populations import read_groups
 
 import seqlfdr as sq
-from seqlfdr.__main__ import main
+from seqlfdr._interface.command_line import main
 
 pytestmark = [
     pytest.mark.usefixtures("traps"),

@@ -9,31 +9,20 @@ from pathlib import Path
 
 import pytest
 
-# From the bottom up: the folders and chapters of nbs/, as CONTRIBUTING.md lists them.
-LAYERS = [
-    "base",
-    "01_oracle_rule",
-    "scores",
-    "default_rule",
-    "correlation",
-    "02_lfdr_estimators",
-    "models",
-    "03_gap_rule",
-    "04_data_driven_rule",
-    "statistics",
-    "forecast",
-    "study",
-    "record",
-    "verdict",
-    "budget",
-    "files",
-    "reading",
-    "strata",
-    "drawing",
-    "simulation",
-    "interface",
-    "widgets",
-]
+# The folders that each may not import from. The chapters stand between the folders, and are free.
+FRONT = {"interface"}
+ABOVE_THE_STUDY = {"reading", "reporting", *FRONT}
+OUT_OF_REACH = {
+    "base": {"statistics", "rule", "study", "planning", "simulation", *ABOVE_THE_STUDY},
+    "statistics": {"study", "planning", *ABOVE_THE_STUDY},
+    "rule": {"study", "planning", "simulation", *ABOVE_THE_STUDY},
+    "study": FRONT,
+    "planning": {"reading", *FRONT},
+    "reading": {"planning", "reporting", "simulation", *FRONT},
+    "reporting": FRONT,
+    "simulation": FRONT,
+    "interface": set(),
+}
 NAMED_TUPLE_METHODS = {"_asdict", "_fields", "_make", "_replace"}
 
 
@@ -93,17 +82,20 @@ def notebooks(sources):
     return {name: Path(match[1]) for name, match in found.items()}
 
 
-def test_no_import_points_to_a_higher_layer(sources, notebooks):
-    height = {name: LAYERS.index(path.parts[0]) for name, path in notebooks.items()}
+def test_imports_run_one_way(sources, notebooks):
+    folder = {name: path.parts[0] for name, path in notebooks.items()}
     edges = [(name, target) for name in sources for target in imported(name, sources[name])]
-    assert ("seqlfdr._interface.result", "seqlfdr._drawing.study_plots") in edges  # a lazy one
-    # The package itself stands above every layer.
-    assert [(a, b) for a, b in edges if height.get(b, len(LAYERS)) > height[a]] == []
+    assert ("seqlfdr._interface.result", "seqlfdr._reporting.study_plots") in edges  # a lazy one
+    # The package itself is an interface.
+    upward = [
+        (a, b) for a, b in edges if folder.get(b, "interface") in OUT_OF_REACH.get(folder[a], FRONT)
+    ]
+    assert upward == []
 
 
 def test_there_is_no_import_cycle(sources):
     assert find_cycle(sources) is None
-    lazy = "def helper():\n    from .inputs import Study"
+    lazy = "def helper():\n    from .study import Study"
     assert find_cycle(sources | {"seqlfdr._base.checks": lazy})
 
 
@@ -118,11 +110,6 @@ def test_a_module_is_named_after_its_notebook(notebooks):
     for name, path in notebooks.items():
         private = "seqlfdr._" + re.sub(r"\d\d_", "", ".".join(path.parts))
         assert name == private or name in ("seqlfdr.datasets", "seqlfdr.plots", "seqlfdr.widgets")
-
-
-def test_contributing_lists_the_layers_in_order(root):
-    listed = re.findall(r"^\| `(\w+)/?` \|", (root / "CONTRIBUTING.md").read_text("utf-8"), re.M)
-    assert listed == LAYERS
 
 
 def test_importing_is_light(run):

@@ -13,8 +13,8 @@ from scipy import sparse
 
 import seqlfdr as sq
 from seqlfdr._files import cells
-from seqlfdr._files.numbers import NumberStyle
-from seqlfdr._files.tables import table_of_text
+from seqlfdr._reading.numbers import NumberStyle
+from seqlfdr._reading.tables import table_of_text
 
 IDS, GENES = ["c1", "c2", "c10", "c11", "t1", "t2", "t10", "t11"], ["A", "B", "C", "D", "E"]
 ARMS = ["ctrl"] * 4 + ["drug"] * 4

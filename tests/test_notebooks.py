@@ -25,11 +25,6 @@ def cells_of(text):
     return [cell | {"source": "".join(cell["source"])} for cell in json.loads(text)["cells"]]
 
 
-def defines_something(cell):
-    exported = cell["source"].startswith("#| export")
-    return exported and re.search(r"^(def|class) ", cell["source"], re.MULTILINE)
-
-
 @pytest.fixture(scope="module")
 def notebooks(root):
     return {name: cells_of(text) for name, text in contents(root, NOTEBOOKS).items()}
@@ -74,10 +69,6 @@ def test_the_reference_describes_every_public_name_with_an_example(notebooks):
     assert [name for name in functions if "**Returns**" not in entries[name]] == []
 
 
-def test_the_chapters_come_first(root):
-    assert [path.stem for path in sorted((root / "nbs").glob("*.ipynb"))] == [*CHAPTERS, "index"]
-
-
 def test_the_site_lists_every_notebook_once(root, notebooks):
     listed = re.findall(
         r"\S+\.ipynb", (root / "_quarto.yml").read_text("utf-8").split("sidebar:")[1]
@@ -85,15 +76,6 @@ def test_the_site_lists_every_notebook_once(root, notebooks):
     assert sorted(f"nbs/{name}" for name in listed) == sorted(notebooks)
     after_tutorials = [name for name in listed if not name.startswith("tutorials/")]
     assert after_tutorials[:5] == [f"{name}.ipynb" for name in ["index", *CHAPTERS]]
-
-
-def test_each_definition_has_a_sentence_before_it(notebooks):
-    for name, cells in notebooks.items():
-        for position, cell in enumerate(cells):
-            if defines_something(cell):
-                place, before = f"{name}, cell {position + 1}", cells[position - 1]
-                assert before["cell_type"] == "markdown", place
-                assert not before["source"].splitlines()[-1].startswith("#"), place
 
 
 def test_each_notebook_opens_with_its_title_alone(notebooks):

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import seqlfdr as sq
-from seqlfdr.__main__ import main
 from seqlfdr._interface import commands, writing
+from seqlfdr._interface.command_line import main
 
 pytestmark = [
     pytest.mark.usefixtures("traps"),

@@ -6,7 +6,7 @@ import pytest
 from error_rates import assert_within_level
 
 import seqlfdr as sq
-from seqlfdr.__main__ import main
+from seqlfdr._interface.command_line import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 OPTIONS = {"retire": True, "min_effect": 0.8}

@@ -8,7 +8,7 @@ from scipy import stats
 
 import seqlfdr as sq
 from seqlfdr._simulation.reproduce import Cell
-from seqlfdr._simulation.watchers import start_watcher
+from seqlfdr._simulation.simulate import start_watcher
 
 
 def runs(seed=3, **options):

@@ -10,8 +10,8 @@ import pytest
 from single_cells import CHANGED, cells_of
 
 import seqlfdr as sq
-from seqlfdr.__main__ import main
-from seqlfdr._strata.storage import load_strata, save_strata
+from seqlfdr._interface.command_line import main
+from seqlfdr._study.strata_storage import load_strata, save_strata
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 SIZES = {

@@ -16,7 +16,7 @@ import pytest
 from batches import Lab
 
 import seqlfdr as sq
-from seqlfdr.__main__ import main
+from seqlfdr._interface.command_line import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 NEXT = "counts.csv --samples sheet.csv --study liver.seqlfdr"

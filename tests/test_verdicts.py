@@ -17,8 +17,8 @@ import unequal_spread
 from error_rates import assert_within_level
 
 import seqlfdr as sq
-from seqlfdr.__main__ import main
 from seqlfdr._base.findings import CHECKS
+from seqlfdr._interface.command_line import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 SHEET, TWOFOLD = "--samples sheet.csv", "--min-fold-change 2"

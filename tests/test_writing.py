@@ -74,7 +74,7 @@ def test_a_read_only_file_is_not_replaced(tmp_path):
 def test_a_killed_save_is_cleared_away_but_a_running_one_is_not(tmp_path, monkeypatch):
     monkeypatch.setattr(opening, "_PATIENCE", 0.3)
     script = (
-        "import sys; from seqlfdr._files.opening import replacing\n"
+        "import sys; from seqlfdr._reading.opening import replacing\n"
         "with replacing(sys.argv[1]): print(flush=True); sys.stdin.read()"
     )
     path, test = tmp_path / "study [1]", sq.SequentialTest()

@@ -11,7 +11,7 @@ from error_rates import assert_within_level
 from scipy import stats
 
 import seqlfdr as sq
-from seqlfdr.__main__ import main
+from seqlfdr._interface.command_line import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 CASES = Path(__file__).parent / "cases"

@@ -20,7 +20,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .terms import Way, current_terms
+from .findings import Way, current_terms
 
 # %% ../../nbs/base/01_checks.ipynb #0018b0e1
 Floats: TypeAlias = NDArray[np.float64]

@@ -18,7 +18,7 @@ from itertools import chain
 from typing import Any, NoReturn
 
 from .._base.checks import ALTERNATIVES, ChoiceNeeded
-from .._base.terms import in_terms
+from .._base.findings import in_terms
 from .command_terms import CommandTerms
 from seqlfdr._interface.commands import (
     run_demo,
@@ -32,9 +32,9 @@ from .settings import Settings
 from .._lfdr_estimators import METHODS, PI0_ESTIMATORS
 from .._reading.choices import ORIENTATIONS, TRANSFORMS
 from .._reading.read_study import read_study
-from .._scores.contrasts import SETS
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS
+from .._statistics.contrasts import SETS
 from .._study.options import STATISTICS
 
 # %% ../../nbs/interface/09_command_line.ipynb #c7109e9c

@@ -9,10 +9,10 @@ __all__ = ['FlagTerms', 'CommandTerms']
 import shlex
 from typing import Any
 
-from .._base.terms import YOURS, Terms, Way
-from .._files.storage import is_saved_study
+from .._base.findings import YOURS, Terms, Way
 from .settings import Settings
-from .._record.target import LEVELS
+from .._study.storage import is_saved_study
+from .._study.target import LEVELS
 
 # %% ../../nbs/interface/11_command_terms.ipynb #21093881
 def _word(value: Any) -> str:

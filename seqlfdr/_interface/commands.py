@@ -17,13 +17,8 @@ import pandas as pd
 import scipy
 
 from .._base.checks import SeqlfdrWarning, listed
-from .._base.inputs import Study, Units, as_units
-from .._base.terms import in_terms
-from .._budget.best_designs import Costs, applicable, best_designs, costs_from
-from .._budget.what_if import Planner, what_if
-from .._budget.words import for_reading, notes_on
-from .._files.opening import check_output
-from .._files.storage import load_state, save_state
+from .._base.findings import in_terms
+from .._base.study import Study, Units, as_units
 from .command_terms import FlagTerms
 from .given_tables import given_table
 from .look_by import look_at_strata
@@ -39,27 +34,32 @@ from seqlfdr._interface.settings import (
     with_study_named,
 )
 from .writing import check_room, write_result, write_strata, writer_for
-from .._models.two_group import TwoGroupModel
+from .._planning.best_designs import Costs, applicable, best_designs, costs_from
+from .._planning.what_if import Planner, what_if
+from .._planning.words import for_reading, notes_on
 from .._reading.folders import input_files
+from .._reading.opening import check_output
 from .._reading.read_study import read_for, read_results, read_study
-from .._record.events import events_of
-from .._record.forecasts import with_forecast
-from .._record.revisions import Occasion, after_amendment, after_revision, refuse_other_feed
-from .._record.target import TargetMoved
-from .._scores.results_tables import TableOfTests
+from .._reporting.strata import is_remarked_on, strata_as_text
+from .._reporting.tables import strongest
+from .._simulation.models import TwoGroupModel
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
-from .._strata.looks import Stratified
-from .._strata.storage import holds_strata
-from .._strata.summary import is_remarked_on, strata_as_text
+from .._statistics.results_tables import TableOfTests
 from .._study.entries import Event
+from .._study.events import events_of
+from .._study.forecasts import with_forecast
 from .._study.kept_units import contrasts_among
 from .._study.options import Options
+from .._study.revisions import Occasion, after_amendment, after_revision, refuse_other_feed
 from .._study.snapshot import Snapshot
 from .._study.spec import Spec, resolve
 from .._study.state import State, action_of
-from .._verdict.tables import strongest
+from .._study.storage import load_state, save_state
+from .._study.strata_looks import Stratified
+from .._study.strata_storage import holds_strata
+from .._study.target import TargetMoved
 
 # %% ../../nbs/interface/08_commands.ipynb #1ab2119b
 def _outputs(given: Settings) -> list[str]:
@@ -73,7 +73,7 @@ def _check_outputs(given: Settings, earlier_inputs: Iterable[Path] = ()) -> None
     for name in given.get("out", []):
         writer_for(name)
     if "plot" in given:
-        from seqlfdr._drawing.canvas import picture_format  # loads matplotlib
+        from seqlfdr._reporting.canvas import picture_format  # loads matplotlib
 
         picture_format(given["plot"])
     inputs = [*earlier_inputs]
@@ -154,7 +154,7 @@ def _write_outputs(result: Result, given: Settings) -> None:
         with in_terms(FlagTerms()):
             write_result(snapshot_of(result), name, _costs(given))
     if "plot" in given:
-        from seqlfdr._drawing.canvas import save_picture
+        from seqlfdr._reporting.canvas import save_picture
 
         save_picture(result.plot(), given["plot"])
 

@@ -17,10 +17,10 @@ from seqlfdr._base.findings import (
     remedy,
     warning,
 )
-from .._base.frames import as_pandas
+from .._base.metadata import as_pandas
 from .._reading.read_study import read_results
-from .._scores.results_tables import TableOfTests, check_sizes, on_scale, table_of_tests
-from .._scores.table_scales import check_base
+from .._statistics.results_tables import TableOfTests, check_sizes, on_scale, table_of_tests
+from .._statistics.table_rows import check_base
 from .._study.spec import Spec
 
 # %% ../../nbs/interface/05_given_tables.ipynb #09ca3cf5

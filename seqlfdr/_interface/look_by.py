@@ -15,7 +15,6 @@ from typing import Any
 import pandas as pd
 
 from .._base.checks import SeqlfdrWarning, name_some, warn
-from .._files.opening import FilePath, check_output
 from .result import Result
 from seqlfdr._interface.settings import (
     Settings,
@@ -28,13 +27,10 @@ from seqlfdr._interface.settings import (
 )
 from .writing import write_strata
 from .._reading.choices import choices_from
+from .._reading.opening import FilePath, check_output
 from .._reading.read_study import read_study
 from .._reading.vocabulary import tidy
-from .._record.revisions import Occasion
-from .._strata.looks import Stratified, after_strata, with_amendment
-from .._strata.reading import read_strata
-from .._strata.storage import load_strata, save_strata
-from seqlfdr._strata.summary import (
+from seqlfdr._reporting.strata import (
     strata_as_text,
     strata_headline,
     strata_remarks,
@@ -42,9 +38,13 @@ from seqlfdr._strata.summary import (
     summary_for_reading,
     summary_table,
 )
+from .._reporting.verdict import framed, table_html
 from .._study.options import Options
+from .._study.revisions import Occasion
 from .._study.spec import resolve
-from .._verdict.verdict import framed, table_html
+from .._study.strata_looks import Stratified, after_strata, with_amendment
+from .._study.strata_reading import read_strata
+from .._study.strata_storage import load_strata, save_strata
 
 # %% ../../nbs/interface/07_look_by.ipynb #ed8c4a54
 def _look_at_data(before: Stratified | None, given: Settings, occasion: Occasion) -> Stratified:

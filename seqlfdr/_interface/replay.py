@@ -19,12 +19,12 @@ from seqlfdr._base.findings import (
     remedy,
     warning,
 )
-from .._base.inputs import Study, Units, as_units
 from .._base.metadata import EXPOSURE
+from .._base.study import Study, Units, as_units
 from .result import Result
-from .._record.events import check_changes, with_events
-from .._record.forecasts import with_forecast
 from .._study.design_checks import check_design, checked_values, confounding, design_of
+from .._study.events import check_changes, with_events
+from .._study.forecasts import with_forecast
 from .._study.options import options_from
 from .._study.snapshot import Snapshot
 from .._study.spec import Spec, resolve, settled

@@ -15,21 +15,21 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Bools, Floats
-from .._budget.best_designs import Costs, applicable, best_designs, costs_from
-from .._budget.what_if import Planner, what_if
-from .._budget.words import noted, notes_on
-from .._forecast.projection import Forecast
 from .writing import write_result
-from .._study.snapshot import Snapshot
-from .._verdict.story import record_table
-from seqlfdr._verdict.tables import (
+from .._planning.best_designs import Costs, applicable, best_designs, costs_from
+from .._planning.forecast import Forecast
+from .._planning.what_if import Planner, what_if
+from .._planning.words import noted, notes_on
+from .._reporting.story import record_table
+from seqlfdr._reporting.tables import (
     contrasts_table,
     discoveries_table,
     effects_table,
     forecast_table,
     results_table,
 )
-from .._verdict.verdict import as_text, checks_in_words, html_of, verdict_of
+from .._reporting.verdict import as_text, checks_in_words, html_of, verdict_of
+from .._study.snapshot import Snapshot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -334,7 +334,7 @@ class Result:
             Four panels, or two if there has been only one look. With a threshold in the data's
             units, the outlook takes the place of the sorted lfdr.
         """
-        from seqlfdr._drawing.study_plots import overview  # loads matplotlib
+        from seqlfdr._reporting.study_plots import overview  # loads matplotlib
 
         return overview(self._snapshot)
 

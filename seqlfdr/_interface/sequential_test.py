@@ -24,24 +24,23 @@ from seqlfdr._base.checks import (
     refuse_cells,
     warn,
 )
-from .._base.frames import as_pandas
-from .._base.inputs import Units, as_units, series_labels
-from .._base.metadata import EXPOSURE
-from .._files.storage import load_state, save_state
+from .._base.metadata import EXPOSURE, as_pandas
+from .._base.study import Units, as_units, series_labels
 from .given_tables import given_table
 from .result import Result, snapshot_of
 from .._oracle_rule import LfdrSource
-from .._record.changes import gains_and_losses
-from .._record.events import check_changes, recorded, today
-from .._record.forecasts import with_forecast
-from .._record.revisions import Occasion, after_amendment, after_revision, unexplained_moves
-from .._record.target import reading_options, with_changes
-from .._scores.custom_statistic import CustomStatistic
-from .._scores.running_statistics import Scores
+from .._statistics.custom import CustomStatistic
+from .._statistics.scores import Scores
+from .._study.changes import gains_and_losses
+from .._study.events import check_changes, recorded, today
+from .._study.forecasts import with_forecast
 from .._study.options import Options
+from .._study.revisions import Occasion, after_amendment, after_revision, unexplained_moves
 from .._study.snapshot import Snapshot
 from .._study.spec import resolve
 from .._study.state import State, action_of
+from .._study.storage import load_state, save_state
+from .._study.target import reading_options, with_changes
 from .._study.updates import after_lfdr, after_scores, after_table, after_units
 
 # %% ../../nbs/interface/02_sequential_test.ipynb #53539e6a

@@ -11,14 +11,14 @@ from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import Any, TypeAlias
 
-from .._files.storage import is_saved_study
 from .given_tables import given_table
 from .._reading.read_study import read_study
-from .._record.events import today
-from .._record.revisions import Occasion
-from .._record.target import THRESHOLDS, power_lapses, reading_options
+from .._study.events import today
 from .._study.options import Options
+from .._study.revisions import Occasion
 from .._study.state import State
+from .._study.storage import is_saved_study
+from .._study.target import THRESHOLDS, power_lapses, reading_options
 
 # %% ../../nbs/interface/06_settings.ipynb #a31d4f7d
 Settings: TypeAlias = dict[str, Any]

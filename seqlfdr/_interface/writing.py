@@ -22,17 +22,17 @@ import pandas as pd
 
 from .._base.checks import name_some, plain, warn
 from .._base.origin import Checksums
-from .._budget.best_designs import Costs
-from .._files.opening import FilePath, replacing
-from .._record.events import events_of, our_version
-from .._record.target import reading_options
-from .._strata.looks import Stratified
-from .._strata.summary import strata_as_text, strata_table, summary_table
+from .._planning.best_designs import Costs
+from .._reading.opening import FilePath, replacing
+from .._reporting.story import record_table
+from .._reporting.strata import strata_as_text, strata_table, summary_table
+from .._reporting.tables import contrasts_table, forecast_table, results_table
+from .._reporting.verdict import as_text, checks_in_words, verdict_of
+from .._study.events import events_of, our_version
 from .._study.snapshot import Snapshot
 from .._study.state import State
-from .._verdict.story import record_table
-from .._verdict.tables import contrasts_table, forecast_table, results_table
-from .._verdict.verdict import as_text, checks_in_words, verdict_of
+from .._study.strata_looks import Stratified
+from .._study.target import reading_options
 
 # %% ../../nbs/interface/10_writing.ipynb #c7d29450
 def _flat(table: pd.DataFrame) -> pd.DataFrame:
@@ -201,7 +201,7 @@ def _write_json(content: dict[str, Any], file: IO[bytes]) -> None:
 
 # %% ../../nbs/interface/10_writing.ipynb #bd79fe9d
 def _write_report(snapshot: Snapshot, file: IO[bytes], costs: Costs | None = None) -> None:
-    from seqlfdr._drawing.report import report_html  # loads matplotlib
+    from seqlfdr._reporting.report import report_html  # loads matplotlib
 
     file.write(report_html(snapshot, costs).encode(errors="backslashreplace"))
 
@@ -255,7 +255,7 @@ def _strata_json(study: Stratified) -> dict[str, Any]:
 
 
 def _write_strata_report(study: Stratified, file: IO[bytes]) -> None:
-    from seqlfdr._drawing.report import strata_report_html  # loads matplotlib
+    from seqlfdr._reporting.report import strata_report_html  # loads matplotlib
 
     file.write(strata_report_html(study).encode(errors="backslashreplace"))
 

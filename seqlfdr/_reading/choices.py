@@ -16,9 +16,9 @@ import pandas as pd
 
 from .._base.checks import ChoiceNeeded, check_choice, check_count
 from .._base.column_kinds import about_cells, donor_column
-from .._base.terms import worded
+from .._base.findings import worded
 from .vocabulary import GROUP_TITLES, tidy
-from .._scores.table_scales import check_base
+from .._statistics.table_rows import check_base
 from .._study.spec import Spec
 
 # %% ../../nbs/reading/02_choices.ipynb #c59e9797

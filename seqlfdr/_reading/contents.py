@@ -16,7 +16,7 @@ import pandas as pd
 
 from .._base.checks import Floats, Ints, name_some
 from .._base.column_kinds import as_numbers
-from .._base.frames import made_unique
+from .._base.metadata import made_unique
 from .choices import Notes
 from .orientation import Layout
 from .roles import EXCLUDED, METADATA, left_out

@@ -32,10 +32,10 @@ from seqlfdr._base.column_kinds import (
     read_as_codes,
     spans_groups,
 )
-from .._base.inputs import Study
-from .._base.terms import worded
-from .._files.numbers import MISSING, number_style
+from .._base.findings import worded
+from .._base.study import Study
 from .choices import Choices, Notes, named_group
+from .numbers import MISSING, number_style
 from .sources import Metadata
 from .vocabulary import position_of, tidy, tidy_label
 

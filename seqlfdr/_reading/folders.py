@@ -20,13 +20,13 @@ import pandas as pd
 from .._base.checks import name_some
 from .._base.column_kinds import identifies
 from .._base.origin import Checksums
-from .._files.numbers import could_be_number
-from .._files.opening import FilePath, as_utf8, read_bytes
-from .._files.tables import Table, table_of_rows, table_of_text
 from .choices import Choices, Notes
+from .numbers import could_be_number
+from .opening import FilePath, as_utf8, read_bytes
 from .roles import name_column_of
 from .sample_sheets import refuse_repeats
 from .sources import Source, source_of_matrix, source_of_table
+from .tables import Table, table_of_rows, table_of_text
 from .vocabulary import TALLY, matches, matching, position_of, tidy
 
 # %% ../../nbs/reading/06_folders.ipynb #f36c2d1e

@@ -20,12 +20,10 @@ import pandas as pd
 
 from .._base.checks import MAX_CELLS, name_some
 from .._base.column_kinds import BATCH_NAME, names_sets
-from .._base.frames import anndata_parts, anndata_values, made_unique
-from .._base.metadata import is_default
-from .._files.numbers import could_be_number
-from .._files.pseudobulk import holds_logs, on_disk, pool_metadata, pool_sums
-from .._files.tables import GCT_MARKS, Row, Table, table_of_rows, table_of_text
+from .._base.metadata import anndata_parts, anndata_values, is_default, made_unique
 from .choices import Choices, Notes, named_group, refuse_cells_as_units
+from .numbers import could_be_number
+from .pseudobulk import holds_logs, on_disk, pool_metadata, pool_sums
 from seqlfdr._reading.sources import (
     Metadata,
     Source,
@@ -33,6 +31,7 @@ from seqlfdr._reading.sources import (
     source_of_matrix,
     source_of_table,
 )
+from .tables import GCT_MARKS, Row, Table, table_of_rows, table_of_text
 from .vocabulary import STACKS, Stack, Tool, matching, position_of, tidy, tool_of
 
 # %% ../../nbs/reading/04_formats.ipynb #6406eabb

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
-from .._files.numbers import could_be_number
 from .choices import FEATURES_IN_ROWS, SAMPLES_IN_ROWS, Choices, Notes, named_group
+from .numbers import could_be_number
 from seqlfdr._reading.sample_sheets import (
     Sheet,
     best_match,

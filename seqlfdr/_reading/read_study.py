@@ -18,13 +18,10 @@ import pandas as pd
 
 from .._base.checks import TooFewSamples, name_some, warn
 from .._base.column_kinds import as_numbers, spans_groups
-from .._base.frames import is_anndata, made_unique
-from .._base.inputs import Study
+from .._base.findings import worded
+from .._base.metadata import is_anndata, made_unique
 from .._base.origin import Origin
-from .._base.terms import worded
-from .._files.opening import FilePath, as_utf8, read_bytes
-from .._files.tables import Table, table_of_rows, table_of_text
-from .._files.workbooks import Worksheet, read_worksheet
+from .._base.study import Study
 from seqlfdr._reading.choices import (
     Choices,
     Notes,
@@ -69,6 +66,7 @@ from seqlfdr._reading.formats import (
     source_of_text,
 )
 from .long_tables import widened
+from .opening import FilePath, as_utf8, read_bytes
 from .orientation import Layout, oriented
 from seqlfdr._reading.roles import (
     left_out,
@@ -79,10 +77,12 @@ from seqlfdr._reading.roles import (
 )
 from .sample_sheets import Sheet, sheet_of_classes
 from .sources import Source
+from .tables import Table, table_of_rows, table_of_text
 from .vocabulary import tidy
-from .._scores.results_tables import is_results, result_columns, titles_by_role
-from .._scores.scales import kind_of_values, log2_intensities, log_cpm
-from .._scores.table_rows import refuse_stack
+from .workbooks import Worksheet, read_worksheet
+from .._statistics.results_tables import is_results, result_columns, titles_by_role
+from .._statistics.scales import kind_of_values, log2_intensities, log_cpm
+from .._statistics.table_rows import refuse_stack
 from .._study.options import STATISTICS, statistic_for
 from .._study.spec import Spec
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
 from .._base.column_kinds import identifies
-from .._base.terms import YOURS, worded
+from .._base.findings import YOURS, worded
 from .choices import Choices, Notes
 from .orientation import Layout, naming_columns
 from .sources import Source
@@ -32,7 +32,7 @@ from seqlfdr._reading.vocabulary import (
     matching,
     tidy,
 )
-from .._scores.results_tables import is_results, titles_by_role
+from .._statistics.results_tables import is_results, titles_by_role
 
 # %% ../../nbs/reading/09_roles.ipynb #47a4e89e
 EXCLUDED = "as asked"

@@ -13,8 +13,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from .._base.checks import name_some
-from .._files.tables import Table
 from .choices import Notes
+from .tables import Table
 from .vocabulary import COUNTER, matches, tidy, tidy_label
 
 # %% ../../nbs/reading/05_sample_sheets.ipynb #32bfe548

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Bools, Floats, Ints, check_size
-from .._files.cells import parse_table, read_column
-from .._files.numbers import NumberStyle
-from .._files.tables import Row, Table
+from .cells import parse_table, read_column
+from .numbers import NumberStyle
+from .tables import Row, Table
 from .vocabulary import Tool, matching, position_of, tidy
 
 # %% ../../nbs/reading/03_sources.ipynb #065cc34e

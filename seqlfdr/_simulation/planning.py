@@ -22,8 +22,8 @@ from seqlfdr._base.checks import (
     make_generator,
 )
 from .._gap_rule import limiting_sample_size
-from .._models.two_group import laws_of
 from .fixed_sample import fixed_sample_size
+from .models import laws_of
 from .sequential_rules import DataDrivenRule
 from .simulate import Simulation, SpreadModel, simulate
 from .._study.options import Options

@@ -17,22 +17,20 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Floats, Ints, check_choice, check_count
-from .._base.inputs import Study, as_units
+from .._base.study import Study, as_units
 from .._data_driven_rule import stopping_look, take_look
-from .._files.opening import FilePath, replacing
 from .._gap_rule import limiting_sample_size
-from .._models.examples import example
-from .._models.two_group import TwoGroupModel
-from .._scores.z_scores import p_values
+from .._reading.opening import FilePath, replacing
 from seqlfdr._simulation.fixed_sample import (
     FixedSampleRule,
     calibrate_gap_rule,
     fixed_sample_size,
     fixed_sample_test,
 )
+from .models import TwoGroupModel, example
 from .sequential_rules import DataDrivenRule, GapRule, OracleRule
-from .simulate import repeat, simulate
-from .watchers import Rule
+from .simulate import Rule, repeat, simulate
+from .._statistics.scores import p_values
 from .._study.evidence import start_evidence
 from .._study.options import Options
 from .._study.spec import resolve
@@ -208,8 +206,8 @@ def _fill(path: Path, tasks: Iterable[Task], stamp: Record, report: Callable[[st
 def _applications(
     folder: Path, data: FilePath | None, stamp: Record, n_jobs: int, report: Callable[[str], None]
 ) -> None:
-    from seqlfdr._drawing.canvas import save_picture
-    from seqlfdr._drawing.simulation_plots import study_figure
+    from seqlfdr._reporting.canvas import save_picture
+    from seqlfdr._simulation.plots import study_figure
 
     for name, load in {"prostate": prostate, "golub": golub}.items():
         study = load(data)
@@ -234,8 +232,8 @@ def reproduce(
 ) -> None:
     """Run the chosen parts of the paper's numerical section into the folder `out`."""
     # Imported here, so that the other commands start without matplotlib.
-    from seqlfdr._drawing.canvas import save_picture
-    from seqlfdr._drawing.simulation_plots import rates_figure
+    from seqlfdr._reporting.canvas import save_picture
+    from seqlfdr._simulation.plots import rates_figure
 
     folder = Path(out)
     runs = 10 if quick else 200

@@ -24,15 +24,15 @@ from seqlfdr._base.column_kinds import (
     pairs_samples,
 )
 from seqlfdr._base.findings import (
+    YOURS,
     Findings,
     check,
     remedy,
     warning,
 )
-from .._base.inputs import Units
 from .._base.metadata import EXPOSURE, as_levels, in_order
-from .._base.terms import YOURS
-from .._scores.contrasts import are_numbered, contrasts_of
+from .._base.study import Units
+from .._statistics.contrasts import are_numbered, contrasts_of
 from .._statistics.value_checks import refuse_unlogged
 from .kept_units import KeptUnits, contrasts_among
 from .spec import Spec

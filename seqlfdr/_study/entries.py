@@ -9,9 +9,9 @@ __all__ = ['GROUP', 'CORRECTIONS', 'Sample', 'design_at', 'samples_in', 'Event',
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .._base.inputs import Units
 from .._base.metadata import Covariates
 from .._base.origin import Checksums, checksum_of
+from .._base.study import Units
 
 # %% ../../nbs/study/12_entries.ipynb #a6201663
 GROUP = "(group)"  # a name that no covariate has

@@ -16,13 +16,13 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import MAX_CELLS, Bools, Floats, check_size, name_some
-from .._base.inputs import Units
 from .._base.metadata import check_same_covariates, in_order
-from .._correlation.dependence import Residuals
+from .._base.study import Units
 from .._data_driven_rule import Measured
-from .._default_rule.constants import USUAL_CORRELATION
-from .._scores.contrasts import Contrast, as_family
-from .._scores.running_statistics import Scores
+from .._rule.constants import USUAL_CORRELATION
+from .._statistics.contrasts import Contrast, as_family
+from .._statistics.dependence import Residuals
+from .._statistics.scores import Scores
 from .._statistics.statistic import Summary
 from .design_checks import check_design
 from seqlfdr._study.kept_units import (

@@ -16,13 +16,13 @@ import numpy as np
 
 from .._base.checks import Bools, Floats
 from .._base.column_kinds import looks_like_codes, marks_subjects, spans_groups
-from .._base.inputs import Units
 from .._base.metadata import EXPOSURE, Covariates, as_levels, in_order, joined
-from .._correlation.dependence import ModelResiduals, measure_dependence
-from .._correlation.factors import remove_model_factors
-from .._scores.contrasts import Contrast, contrast_columns, contrasts_of
-from .._scores.linear_model import Design, has_high_leverage
-from .._scores.running_statistics import Scores
+from .._base.study import Units
+from .._statistics.contrasts import Contrast, contrast_columns, contrasts_of
+from .._statistics.dependence import ModelResiduals, measure_dependence
+from .._statistics.factors import remove_model_factors
+from .._statistics.linear_model import Design, has_high_leverage
+from .._statistics.scores import Scores
 from .spec import Spec
 
 # %% ../../nbs/study/03_kept_units.ipynb #10184b63

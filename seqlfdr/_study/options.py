@@ -17,11 +17,11 @@ from seqlfdr._base.findings import (
     CHECKS,
 )
 from .._data_driven_rule import USUAL_POWER
-from .._default_rule.thresholds import Difference, FoldChange, InSD, Threshold
 from .._lfdr_estimators import METHODS, PI0_ESTIMATORS
 from .._oracle_rule import Levels, LfdrSource
-from .._scores.custom_statistic import CustomStatistic
+from .._rule.thresholds import Difference, FoldChange, InSD, Threshold
 from .._statistics.counts import CountTest
+from .._statistics.custom import CustomStatistic
 from .._statistics.intensities import IntensityTest
 from .._statistics.means import ModeratedTest, NormalisedTest, TTest, WelchTest, ZTest
 from .._statistics.statistic import Statistic

@@ -13,10 +13,10 @@ import pandas as pd
 from scipy.special import logit, ndtr
 
 from .._base.checks import Bools, Floats, name_some
-from .._base.inputs import Units
+from .._base.study import Units
 from .._data_driven_rule import Look
-from .._default_rule.constants import FEWEST_ACTIVE, FIRST_DF, RETIRE_MARGIN
 from .._oracle_rule import Levels
+from .._rule.constants import FEWEST_ACTIVE, FIRST_DF, RETIRE_MARGIN
 from .evidence import Evidence
 
 # %% ../../nbs/study/07_retiring.ipynb #b22e8d97

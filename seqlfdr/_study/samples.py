@@ -21,7 +21,7 @@ from seqlfdr._base.findings import (
     remedy,
     warning,
 )
-from .._scores.linear_model import indicators
+from .._statistics.linear_model import indicators
 from .kept_units import KeptUnits, spread_over
 
 # %% ../../nbs/study/06_samples.ipynb #255286c6

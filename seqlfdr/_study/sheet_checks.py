@@ -27,10 +27,9 @@ from seqlfdr._base.column_kinds import (
     read_as_codes,
     spans_groups,
 )
-from .._base.findings import Findings, Remedy, check, remedy, warning
-from .._base.inputs import Units
+from .._base.findings import Findings, Remedy, Way, check, remedy, warning
 from .._base.metadata import EXPOSURE
-from .._base.terms import Way
+from .._base.study import Units
 from .columns import explained, left_by_model, loading, weights_of
 from .design_checks import confounding, with_covariate
 from .evidence import Evidence

@@ -20,15 +20,15 @@ from seqlfdr._base.findings import (
     warning,
 )
 from .._data_driven_rule import Look
-from .._default_rule.bins import Binned
-from .._default_rule.diagnostics import score_findings
-from .._default_rule.thresholds import DEFAULT_THRESHOLD
-from .._forecast.resolution import resolution
-from .._scores.running_statistics import Scores
+from .._planning.future import Future
+from .._planning.resolution import resolution
+from .._rule.diagnostics import score_findings
+from .._rule.mixtures import Binned
+from .._rule.thresholds import DEFAULT_THRESHOLD
+from .._statistics.scores import Scores
 from .._statistics.statistic import Comparison
 from .entries import first_standing_look
 from .evidence import Evidence
-from .future import Future
 from .samples import Samples, sample_findings
 from .spec import Spec
 from .state import Row, State, history_row

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Facts', 'Spec', 'resolve', 'settled']
 
-# %% ../../nbs/study/02_spec.ipynb #d27e518c
+# %% ../../nbs/study/02_spec.ipynb #aebee09a
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -14,7 +14,7 @@ from seqlfdr._base.findings import (
     Findings,
     warning,
 )
-from .._base.inputs import Units
+from .._base.study import Units
 from seqlfdr._data_driven_rule import (
     LEAST_POWER,
     GivenLfdr,
@@ -23,11 +23,11 @@ from seqlfdr._data_driven_rule import (
     MixtureMethod,
     StoppingRule,
 )
-from .._default_rule.thresholds import DEFAULT_THRESHOLD, Difference, FoldChange, Threshold
-from .._models.other_sources import DiscreteLfdr
-from .._scores.contrasts import SETS
-from .._scores.scales import kind_of_batch
+from .._rule.thresholds import DEFAULT_THRESHOLD, Difference, FoldChange, Threshold
+from .._simulation.sources import DiscreteLfdr
+from .._statistics.contrasts import SETS
 from .._statistics.own_code import CustomTest, FromScores, FromTable, Oracle
+from .._statistics.scales import kind_of_batch
 from .._statistics.statistic import Statistic
 from .options import STATISTICS, Options, statistic_for
 

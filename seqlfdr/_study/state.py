@@ -20,10 +20,10 @@ from seqlfdr._base.findings import (
 )
 from .._base.origin import Origin
 from .._data_driven_rule import Look, Measured
-from .._forecast.projection import Forecast
+from .._planning.forecast import Forecast
+from .._planning.future import Future
 from .entries import Event, Sample
 from .evidence import Evidence
-from .future import Future
 from .spec import Spec
 
 # %% ../../nbs/study/08_state.ipynb #0d6136b9

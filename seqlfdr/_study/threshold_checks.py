@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._base.checks import Floats
 from .._base.findings import Findings, check, remedy
-from .._scores.table_scales import BASES
+from .._statistics.table_rows import BASES
 from .._statistics.value_checks import difference_in_place
 from .snapshot import Snapshot
 

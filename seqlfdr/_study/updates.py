@@ -20,10 +20,10 @@ from seqlfdr._base.findings import (
     remedy,
     warning,
 )
-from .._base.inputs import Units, column_order
+from .._base.study import Units, column_order
 from .._data_driven_rule import Look, Measured, take_look, values_of
-from .._scores.results_tables import TableOfTests
-from .._scores.running_statistics import Scores
+from .._statistics.results_tables import TableOfTests
+from .._statistics.scores import Scores
 from .design_checks import checked_values, confounding
 from .entries import samples_in
 from .evidence import Evidence, FromUnits, Supplied, start_evidence

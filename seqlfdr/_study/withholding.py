@@ -14,8 +14,8 @@ import pandas as pd
 from .._base.checks import Bools
 from .._base.findings import Finding, Findings, Remedy, check, remedy, weighing
 from .._data_driven_rule import take_look, values_of
-from .._scores.table_rows import untestable_findings
 from .._statistics.statistic import in_one_group
+from .._statistics.table_rows import untestable_findings
 from .design_checks import covariate_findings, pairing_findings, reference_findings
 from .samples import copy_findings
 from .sheet_checks import sheet_findings
