@@ -225,4 +225,5 @@ website:
           - base/02_long_arrays.ipynb
           - base/05_column_kinds.ipynb
           - base/07_origin.ipynb
+          - base/08_output.ipynb
           - base/03_findings.ipynb

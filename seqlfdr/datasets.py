@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['prostate', 'golub', 'yeast']
 
-# %% ../nbs/reading/26_datasets.ipynb #51f151e5
+# %% ../nbs/reading/26_datasets.ipynb #40a8be9d
 import os
 import tarfile
 import warnings
@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from seqlfdr._base.output import FilePath
 from seqlfdr._base.study import Study
-from seqlfdr._reading.opening import FilePath
 
 # %% ../nbs/reading/26_datasets.ipynb #eee26311
 _HOST = "https://raw.githubusercontent.com"

@@ -19,8 +19,8 @@ from scipy import stats
 
 import seqlfdr as sq
 from seqlfdr._interface.command_line import main
+from seqlfdr._statistics import counts as count_test
 from seqlfdr._statistics.contrasts import contrasts_of
-from seqlfdr.plots import counts as count_test
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning", "ignore:.*rank-deficient")
 INTERACTION = "(b2 - b1) - (a2 - a1)"

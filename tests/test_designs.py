@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import seqlfdr as sq
+from seqlfdr._statistics import counts as count_test
 from seqlfdr._statistics.normalising import tmm_factors
-from seqlfdr.plots import counts as count_test
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import seqlfdr as sq
-from seqlfdr._files import cells
+from seqlfdr._reading import cells
 from seqlfdr._reading.numbers import NumberStyle
 from seqlfdr._reading.tables import table_of_text
 

@@ -7,7 +7,7 @@ from error_rates import assert_within_level
 from single_cells import cells_of
 
 import seqlfdr as sq
-from seqlfdr._files import pseudobulk
+from seqlfdr._reading import pseudobulk
 
 anndata = pytest.importorskip("anndata")
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import seqlfdr as sq
-from seqlfdr._files import opening
+from seqlfdr._base import output
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 
@@ -72,9 +72,9 @@ def test_a_read_only_file_is_not_replaced(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_killed_save_is_cleared_away_but_a_running_one_is_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(opening, "_PATIENCE", 0.3)
+    monkeypatch.setattr(output, "_PATIENCE", 0.3)
     script = (
-        "import sys; from seqlfdr._reading.opening import replacing\n"
+        "import sys; from seqlfdr._base.output import replacing\n"
         "with replacing(sys.argv[1]): print(flush=True); sys.stdin.read()"
     )
     path, test = tmp_path / "study [1]", sq.SequentialTest()
@@ -84,7 +84,7 @@ def test_a_killed_save_is_cleared_away_but_a_running_one_is_not(tmp_path, monkey
         writer.stdout.readline()
         with pytest.raises(TimeoutError, match="another program is still writing"):
             test.save(path)
-        assert [file.suffix for file in tmp_path.iterdir()] == [".part"]
+        assert {file.suffix for file in tmp_path.iterdir()} == {".part", ".lock"}
         writer.send_signal(signal.SIGKILL)
         writer.wait()
     test.save(path)

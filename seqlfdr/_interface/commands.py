@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CONTINUE_STATUS', 'CHECK_STATUS', 'say', 'run_replay', 'run_look', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #15667bb3
+# %% ../../nbs/interface/08_commands.ipynb #f34aaf57
 import os
 import sys
 import warnings
@@ -18,6 +18,7 @@ import scipy
 
 from .._base.checks import SeqlfdrWarning, listed
 from .._base.findings import in_terms
+from .._base.output import check_output
 from .._base.study import Study, Units, as_units
 from .command_terms import FlagTerms
 from .given_tables import given_table
@@ -38,7 +39,6 @@ from .._planning.best_designs import Costs, applicable, best_designs, costs_from
 from .._planning.what_if import Planner, what_if
 from .._planning.words import for_reading, notes_on
 from .._reading.folders import input_files
-from .._reading.opening import check_output
 from .._reading.read_study import read_for, read_results, read_study
 from .._reporting.strata import is_remarked_on, strata_as_text
 from .._reporting.tables import strongest

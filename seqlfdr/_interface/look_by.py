@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['look_at_strata', 'Strata', 'look_by']
 
-# %% ../../nbs/interface/07_look_by.ipynb #8e827bef
+# %% ../../nbs/interface/07_look_by.ipynb #4cec896d
 import warnings
 from collections.abc import Iterator, Mapping
 from os import PathLike
@@ -15,6 +15,7 @@ from typing import Any
 import pandas as pd
 
 from .._base.checks import SeqlfdrWarning, name_some, warn
+from .._base.output import FilePath, check_output
 from .result import Result
 from seqlfdr._interface.settings import (
     Settings,
@@ -27,7 +28,6 @@ from seqlfdr._interface.settings import (
 )
 from .writing import write_strata
 from .._reading.choices import choices_from
-from .._reading.opening import FilePath, check_output
 from .._reading.read_study import read_study
 from .._reading.vocabulary import tidy
 from seqlfdr._reporting.strata import (

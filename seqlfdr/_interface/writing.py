@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_room', 'writer_for', 'write_result', 'write_strata']
 
-# %% ../../nbs/interface/10_writing.ipynb #835a1c06
+# %% ../../nbs/interface/10_writing.ipynb #02ebbfd9
 import json
 import re
 from csv import QUOTE_MINIMAL, QUOTE_NONNUMERIC
@@ -22,8 +22,8 @@ import pandas as pd
 
 from .._base.checks import name_some, plain, warn
 from .._base.origin import Checksums
+from .._base.output import FilePath, replacing
 from .._planning.best_designs import Costs
-from .._reading.opening import FilePath, replacing
 from .._reporting.story import record_table
 from .._reporting.strata import strata_as_text, strata_table, summary_table
 from .._reporting.tables import contrasts_table, forecast_table, results_table

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['input_files', 'input_checksums', 'source_of_folder']
 
-# %% ../../nbs/reading/06_folders.ipynb #e5e44ba8
+# %% ../../nbs/reading/06_folders.ipynb #feb22e30
 import os
 import re
 from collections import Counter, defaultdict
@@ -20,9 +20,10 @@ import pandas as pd
 from .._base.checks import name_some
 from .._base.column_kinds import identifies
 from .._base.origin import Checksums
+from .._base.output import FilePath
 from .choices import Choices, Notes
 from .numbers import could_be_number
-from .opening import FilePath, as_utf8, read_bytes
+from .opening import as_utf8, read_bytes
 from .roles import name_column_of
 from .sample_sheets import refuse_repeats
 from .sources import Source, source_of_matrix, source_of_table

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lay_out', 'Opened', 'open_files', 'study_of', 'read_for', 'read_study', 'read_results']
 
-# %% ../../nbs/reading/12_read_study.ipynb #e2c9681a
+# %% ../../nbs/reading/12_read_study.ipynb #1719222a
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -21,6 +21,7 @@ from .._base.column_kinds import as_numbers, spans_groups
 from .._base.findings import worded
 from .._base.metadata import is_anndata, made_unique
 from .._base.origin import Origin
+from .._base.output import FilePath
 from .._base.study import Study
 from seqlfdr._reading.choices import (
     Choices,
@@ -66,7 +67,7 @@ from seqlfdr._reading.formats import (
     source_of_text,
 )
 from .long_tables import widened
-from .opening import FilePath, as_utf8, read_bytes
+from .opening import as_utf8, read_bytes
 from .orientation import Layout, oriented
 from seqlfdr._reading.roles import (
     left_out,

@@ -6,7 +6,7 @@
 __all__ = ['REJECT', 'ACCEPT', 'NEUTRAL', 'STYLES', 'as_png', 'panels', 'finish', 'nothing_to_show', 'picture_format',
            'save_picture', 'literal', 'name_points']
 
-# %% ../../nbs/reporting/07_canvas.ipynb #be4b595f
+# %% ../../nbs/reporting/07_canvas.ipynb #2f54153c
 from collections.abc import Sequence
 from io import BytesIO
 from itertools import cycle, islice, product
@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from .._base.checks import Floats
-from .._reading.opening import FilePath, replacing
+from .._base.output import FilePath, replacing
 
 # %% ../../nbs/reporting/07_canvas.ipynb #f71f4aa9
 REJECT, ACCEPT, NEUTRAL = "#D55E00", "#0072B2", "0.85"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Record', 'PARTS', 'Task', 'pilot_for', 'Cell', 'quantile_normalise', 'application', 'histograms', 'reproduce']
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #ff6936fc
+# %% ../../nbs/simulation/07_reproduce.ipynb #735ddfbc
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -17,10 +17,10 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Floats, Ints, check_choice, check_count
+from .._base.output import FilePath, replacing
 from .._base.study import Study, as_units
 from .._data_driven_rule import stopping_look, take_look
 from .._gap_rule import limiting_sample_size
-from .._reading.opening import FilePath, replacing
 from seqlfdr._simulation.fixed_sample import (
     FixedSampleRule,
     calibrate_gap_rule,

@@ -6,7 +6,7 @@
 __all__ = ['SIGNATURE', 'Header', 'write_state', 'save_state', 'read_header', 'blaming', 'is_saved_study', 'refuse_newer',
            'load_state']
 
-# %% ../../nbs/study/28_storage.ipynb #205c9b98
+# %% ../../nbs/study/28_storage.ipynb #8131aa48
 import json
 import os
 from collections.abc import Callable, Iterator
@@ -29,9 +29,9 @@ from seqlfdr._base.findings import (
     check,
 )
 from .._base.origin import Origin
+from .._base.output import FilePath, replacing
 from .._data_driven_rule import Measured, values_of
 from .._planning.forecast import Forecast
-from .._reading.opening import FilePath, replacing
 from .._reporting.tables import aligned_annotations
 from .._statistics.dependence import Residuals
 from .._statistics.scores import Scores

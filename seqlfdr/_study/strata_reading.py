@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['StratumData', 'read_strata']
 
-# %% ../../nbs/study/25_strata_reading.ipynb #3ed2c0bd
+# %% ../../nbs/study/25_strata_reading.ipynb #6923b9f4
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,10 +13,10 @@ import pandas as pd
 
 from .._base.checks import ChoiceNeeded, TooFewSamples, listed
 from .._base.column_kinds import SAMPLE_NAME, SUBJECT_NAME
+from .._base.output import FilePath
 from .._base.study import Study
 from .._reading.choices import Choices, Notes
 from .._reading.designs import BLANK, matching_samples
-from .._reading.opening import FilePath
 from .._reading.read_study import Opened, open_files, study_of
 from .._reading.vocabulary import position_of, tidy
 

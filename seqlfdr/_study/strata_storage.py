@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['holds_strata', 'load_strata', 'save_strata']
 
-# %% ../../nbs/study/27_strata_storage.ipynb #f81fa082
+# %% ../../nbs/study/27_strata_storage.ipynb #e22bc0c8
 import json
 from contextlib import suppress
 from hashlib import sha256
@@ -13,7 +13,7 @@ from io import BytesIO
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
-from .._reading.opening import FilePath, replacing
+from .._base.output import FilePath, replacing
 from .forecasts import with_forecast
 from seqlfdr._study.storage import (
     SIGNATURE,
