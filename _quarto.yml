@@ -63,7 +63,6 @@ website:
           - rule/05_diagnostics.ipynb
           - rule/07_constants.ipynb
           - statistics/05_dependence.ipynb
-          - statistics/06_factors.ipynb
           - study/07_retiring.ipynb
       - section: Designs and counts
         contents:
@@ -116,7 +115,6 @@ website:
       - section: Forecasts
         contents:
           - planning/01_forecast.ipynb
-          - planning/06_resolution.ipynb
           - planning/03_what_if.ipynb
           - planning/04_best_designs.ipynb
           - planning/05_words.ipynb

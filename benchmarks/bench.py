@@ -90,7 +90,6 @@ def outcome(result: sq.Result, signal: np.ndarray) -> Row:
         "fdr": (rejected & ~signal).sum() / max(rejected.sum(), 1),
         "fnr": (~rejected & signal).sum() / max((~rejected).sum(), 1),
         "stopped": result.stopped,
-        "removed": result.factors,
         "warned": bool(result.warnings),
         "checked": bool(snapshot_of(result).state.accepted),
     }

@@ -37,12 +37,6 @@ def differences(bench: Bench) -> Iterator[Row]:
         yield bench.average(run, 24, study=name)
 
 
-def removal(bench: Bench) -> Iterator[Row]:
-    for name, nulls in product([*BREAST[:2], "golub"] if bench.data else [], [False, True]):
-        population, given = bench.population(name, nulls), {"min_effect": 0.5, "factors": "remove"}
-        yield bench.average(partial(real.run, population, given), 40, study=name, nulls=nulls)
-
-
 def _planted_run(noise: np.ndarray, options: Row, rng: Any) -> Row:
     units, m = noise.shape
     signal, groups = rng.random(m) < 0.2, rng.permutation(np.arange(units) % 2)
@@ -51,7 +45,7 @@ def _planted_run(noise: np.ndarray, options: Row, rng: Any) -> Row:
 
 
 def planted(bench: Bench) -> Iterator[Row]:
-    cases = [("auto", 0.8), ("auto", 1.0), ("remove", 0.8), (0, 0.8)]
+    cases = [("auto", 0.8), ("auto", 1.0), (0, 0.8)]
     for name in REAL_NOISE if bench.data else []:
         noise = real.standard_residuals(real.read_groups(bench.data, name), ddof=1)
         for factors, min_effect in cases:
@@ -90,7 +84,6 @@ PARTS = [
     populations,
     options,
     differences,
-    removal,
     planted,
     several_groups,
     detection,

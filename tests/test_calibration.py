@@ -97,16 +97,7 @@ def test_correlation_widens_the_range_of_pi0_and_warns():
 def test_auto_changes_no_score(correlated_trial):
     with pytest.warns(sq.SeqlfdrWarning, match="features are correlated"):
         auto = sq.SequentialTest().update(*correlated_trial)
-    assert auto.factors == 0
     assert auto.z == pytest.approx(sq.SequentialTest(factors=0).update(*correlated_trial).z)
-
-
-def test_a_factor_confounded_with_the_groups_is_removed_with_a_warning():
-    rng, groups = np.random.default_rng(0), np.arange(40) % 2
-    data = rng.normal(size=(40, 1000)) + np.outer(rng.normal(2 * groups), rng.normal(size=1000))
-    with pytest.warns(sq.SeqlfdrWarning, match="factors=0"):
-        result = sq.SequentialTest(min_effect=0.8, factors="remove").update(data, groups)
-    assert (result.factors, result.rejected.sum()) == (1, 0)
 
 
 def test_the_forecast_covers_the_stop():

@@ -1,6 +1,5 @@
-"""Options either take effect, are refused, or get a warning."""
+"""Options either take effect or are refused."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -21,8 +20,6 @@ FEEDS = {
 }
 FOR_RAW_DATA = [
     {"controls": ["ACTB"]},
-    {"factors": "remove"},
-    {"factors": 2},
     {"reference": "WT"},
     {"statistic": "counts"},
 ]
@@ -30,18 +27,12 @@ FOR_RAW_DATA = [
 
 @pytest.mark.parametrize("feed", FEEDS)
 @pytest.mark.parametrize("option", FOR_RAW_DATA, ids=str)
-def test_an_option_for_raw_data_is_named_once_and_changes_nothing(feed, option, tmp_path):
+def test_an_option_for_raw_data_is_refused_without_them(feed, option):
     (name,) = option
     test = sq.SequentialTest(**option)
-    with pytest.warns(sq.SeqlfdrWarning, match=f"{name}.* is not applied, because {feed}"):
-        result = FEEDS[feed](test)
-    with warnings.catch_warnings(action="error"):
+    with pytest.raises(ValueError, match=f"{name}.*{feed}"):
         FEEDS[feed](test)
-        plain = FEEDS[feed](sq.SequentialTest())
-    pd.testing.assert_frame_equal(result.table, plain.table)
-
-    test.save(tmp_path / "study")
-    assert sq.SequentialTest.load(tmp_path / "study").result.warnings == result.warnings
+    assert test.result is None
 
 
 @pytest.mark.parametrize(
@@ -54,12 +45,10 @@ def test_an_option_for_raw_data_is_named_once_and_changes_nothing(feed, option, 
         ("pi0_estimator", {"pi0_estimator": "storey"}),
     ],
 )
-def test_an_option_that_the_method_has_no_use_for_is_named(name, options):
-    data = sq.example(1).sample(m=500, n=30, seed=0).data
-    with pytest.warns(sq.SeqlfdrWarning, match=f"{name}.* has no effect"):
-        result = sq.SequentialTest(**options).update(data)
-    without = {key: value for key, value in options.items() if key != name}
-    assert np.array_equal(result.lfdr, sq.SequentialTest(**without).update(data).lfdr)
+def test_an_option_that_the_method_has_no_use_for_is_refused(name, options):
+    with pytest.raises(ValueError, match=name):
+        sq.SequentialTest(**options)
+    sq.SequentialTest(**{key: value for key, value in options.items() if key != name})
 
 
 def test_a_new_statistic_is_one_class_and_one_line(trial, monkeypatch, tmp_path):

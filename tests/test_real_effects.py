@@ -41,11 +41,6 @@ def test_the_levels_hold_on_a_real_population(shared, name, nulls, most_units):
     assert runs["early"].sum() > 0.9 * runs["early_bh"].sum()
 
 
-def test_removing_factors_breaks_the_levels_there(shared):
-    runs = resampled(real(shared, "breast_methylation", True), 6, factors="remove")
-    assert runs["fdr"].mean() > 0.05 + 3 * runs["fdr"].sem()
-
-
 def test_power_counts_only_large_effects(shared):
     runs = resampled(real(shared, "gravier_cgh", False), 12, power=0.8)
     assert_levels_hold(runs)
@@ -105,21 +100,6 @@ def test_correlation_does_not_hold_back_plain_discoveries(shared, min_effect):
     study = sq.read_study(shared / "data/alon_colon.csv.gz", shared / "data/alon_colon_samples.csv")
     # Benjamini-Hochberg finds 65. These raw arrays are so correlated that the rule asks for more.
     assert sq.SequentialTest(min_effect=min_effect).update(study).rejected.sum() >= 40
-
-
-@pytest.mark.parametrize("name", ["golub", "prostate"])
-def test_a_real_study_stops_at_the_resolution_that_it_prints(shared, name):
-    study = sq.read_study(shared / f"data/{name}.csv.gz", shared / f"data/{name}_samples.csv")
-    result = sq.SequentialTest().update(study)
-    printed = float(str(result).split("could stop now at min_effect = ")[1].split()[0].rstrip("."))
-    assert (result.stopped, printed) == (False, result.resolution)
-    below, at = (sq.SequentialTest(min_effect=x).update(study) for x in (printed - 0.01, printed))
-    assert (below.stopped, at.stopped) == (False, True)
-
-
-@pytest.mark.parametrize("options", [{"method": "kernel", "pilot": 1}, {"method": sq.example(5)}])
-def test_other_rules_have_no_resolution(trial, options):
-    assert sq.SequentialTest(**options).update(*trial).resolution is None
 
 
 @settings(max_examples=150)

@@ -70,9 +70,7 @@ def test_a_study_with_no_signal_still_ends():
     )
 
 
-@pytest.mark.parametrize(
-    "options", [{"method": "kernel", "pilot": 9}, {"statistic": "counts"}, {"factors": "remove"}]
-)
+@pytest.mark.parametrize("options", [{"method": "kernel", "pilot": 9}, {"statistic": "counts"}])
 def test_clashing_options_are_refused(options):
     with pytest.raises(ValueError, match="retire cannot go with"):
         sq.SequentialTest(retire=True, **options)

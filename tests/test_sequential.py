@@ -45,48 +45,47 @@ def test_the_z_statistic_is_the_scaled_mean(trial):
 
 
 @settings(max_examples=10)
-@given(st.sets(st.integers(1, 59), max_size=6), st.sampled_from(["t", "welch"]), st.booleans())
-def test_any_batching_gives_the_same_look(correlated_trial, cuts, statistic, remove):
+@given(st.sets(st.integers(1, 59), max_size=6), st.sampled_from(["t", "welch"]))
+def test_any_batching_gives_the_same_look(correlated_trial, cuts, statistic):
     data, groups = correlated_trial
-    options = {"statistic": statistic, "factors": "remove" if remove else "auto"}
+    options = {"statistic": statistic}
     test, edges = sq.SequentialTest(**options), [0, *sorted(cuts), 60]
     for start, end in zip(edges, edges[1:], strict=False):
         result = test.update(data[start:end], groups[start:end])
-    assert (result.factors > 0) == remove
     pd.testing.assert_frame_equal(result.table, look(data, groups, **options).table)
 
 
-@pytest.mark.parametrize("factors", ["auto", "remove"])
+@pytest.mark.parametrize("statistic", ["t", "welch"])
 @pytest.mark.parametrize("copies", [1, 8])  # with 8, dependence is measured on a sample of streams
 def test_a_look_does_not_depend_on_the_order_of_units_or_features(
-    correlated_trial, factors, copies
+    correlated_trial, statistic, copies
 ):
     data, groups = correlated_trial
     data = pd.concat([data.add_suffix(f"_{copy}") for copy in range(copies)], axis=1)
     data += np.random.default_rng(2).normal(size=data.shape)
     shuffled = data.sample(frac=1, random_state=0).sample(frac=1, axis=1, random_state=1)
-    moved, plain = (look(x, groups, factors=factors) for x in (shuffled, data))
+    moved, plain = (look(x, groups, statistic=statistic) for x in (shuffled, data))
     table = moved.table.loc[data.columns].rename_axis("feature")
     pd.testing.assert_frame_equal(table, plain.table, atol=1e-4)
     assert moved.pi0_range == pytest.approx(plain.pi0_range, abs=1e-4)
 
 
-@pytest.mark.parametrize("factors", ["auto", "remove"])
+@pytest.mark.parametrize("statistic", ["t", "welch"])
 @pytest.mark.parametrize(("scale", "offset"), [(1e-9, 0), (1e12, 0), (1, 1e8), ("each", 0)])
-def test_units_and_offsets_do_not_matter(correlated_trial, scale, offset, factors):
+def test_units_and_offsets_do_not_matter(correlated_trial, scale, offset, statistic):
     data, groups = correlated_trial
     scale = np.geomspace(1e-20, 1e20, data.shape[1]) if scale == "each" else scale
     plain, changed = (
-        sq.sequential_test(x, groups, batch_size=6, min_effect=1.2, factors=factors, statistic="t")
+        sq.sequential_test(x, groups, batch_size=6, min_effect=1.2, statistic=statistic)
         for x in (data, data * scale + offset)
     )
-    assert (changed.n, changed.stopped, changed.factors) == (plain.n, True, plain.factors)
+    assert (changed.n, changed.stopped) == (plain.n, True)
     assert changed.z == pytest.approx(plain.z, abs=1e-4)
     assert np.array_equal(changed.rejected, plain.rejected)
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"factors": 0}, {"factors": "remove"}, {"method": "kernel", "pilot": 10}]
+    "options", [{}, {"factors": 0}, {"statistic": "t"}, {"method": "kernel", "pilot": 10}]
 )
 def test_untestable_streams_keep_their_place_and_disturb_nothing(correlated_trial, options):
     data, groups = correlated_trial
@@ -117,14 +116,6 @@ def test_tiny_studies_end_with_the_right_answer(m, effect):
         result = sq.sequential_test(data, batch_size=20, min_effect=0.5)
     assert result.stopped
     assert result.rejected.tolist() == [effect > 0] * m
-
-
-def test_a_factor_is_not_removed_from_streams_with_no_room_for_it():
-    data = np.random.default_rng(0).normal(size=(4, 200))
-    data[2, :100] = data[3, 100:] = np.nan
-    assert look(data, [0, 1, 0, 1], factors=1).z == pytest.approx(
-        look(data, [0, 1, 0, 1], statistic="t").z
-    )
 
 
 def test_the_reference_sets_the_direction(trial):
@@ -240,10 +231,13 @@ def test_any_source_of_lis_values_drives_the_rule():
     assert (result.stopped, result.n, result.rejected.tolist()) == (True, 2, [True, True, False])
 
 
-@pytest.mark.parametrize("options", [{}, {"power": 0.95}, {"method": "kernel", "pilot": 30}])
+@pytest.mark.parametrize(
+    "options",
+    [{"min_effect": 0.8}, {"min_effect": 0.8, "power": 0.95}, {"method": "kernel", "pilot": 30}],
+)
 def test_verdict_table_history_and_plot_agree(trial, options):
     data, groups = trial
-    test = sq.SequentialTest(min_effect=0.8, **options)
+    test = sq.SequentialTest(**options)
     for start, end in [(0, 1), (1, 4), (4, 20), (20, 60)]:
         result = test.update(data[start:end], groups)
         last, status = result.history.iloc[-1], result.table["status"].value_counts()

@@ -35,7 +35,7 @@ def assert_same(first, second):
     "options",
     [
         {},
-        {"factors": "remove"},
+        {"statistic": "welch"},
         {"factors": 0, "power": 0.8},
         {"method": "kernel", "pilot": 9, "reference": "treated"},
     ],
@@ -112,15 +112,16 @@ def test_version_1_still_opens_whole():
     assert result.pi0_range == pytest.approx(fresh.pi0_range, abs=1e-4)
 
 
-def test_a_saved_study_no_longer_removes_factors_unasked(path):
+def test_a_saved_study_that_removed_factors_opens_and_removes_no_more(path):
     with zipfile.ZipFile(FIXTURES / "version1.seqlfdr") as old, zipfile.ZipFile(path, "w") as new:
         header = json.loads(old.read("study.json"))
         assert header["history"][0]["factors"] > 0
         header["history"][0]["stopped"] = True
+        header["options"]["factors"] = "remove"
         for name in old.namelist():
             new.writestr(name, json.dumps(header) if name == "study.json" else old.read(name))
     result = sq.SequentialTest.load(path).result
-    assert (result.factors, result.first_stop) == (0, None)
+    assert result.first_stop is None
     assert result.history["stopped"][0]
     assert "removed shared factors" in " ".join(str(result).split())
 

@@ -109,7 +109,7 @@ _FLAGS["the test, and normalising"] = {
     "controls": _flag("unchanged features to normalise on", "FEATURE", nargs="+"),
 }
 
-# %% ../../nbs/interface/09_command_line.ipynb #0c8bc8a4
+# %% ../../nbs/interface/09_command_line.ipynb #44166adb
 _FLAGS["if the file is read wrongly"] = {
     "orientation": _flag("needed only when nothing else shows it", choices=ORIENTATIONS),
     "feature_column": _flag("the column that names the features", "COLUMN"),
@@ -149,7 +149,8 @@ _FLAGS["seldom needed"] = {
     "plot": _flag("save the overview: .png, .pdf, .svg or .jpg", "FILE"),
     "retire": _flag("measure only the features that are still undecided", action="store_true"),
     "factors": _flag(
-        "auto measures correlation; remove, or a count, takes it out (auto)", kind=_word_or_count
+        "auto measures how the features are correlated, and 0 takes it that they are not (auto)",
+        kind=_word_or_count,
     ),
     "method": _flag("kernel is the paper's rule (mixture)", choices=METHODS),
     "pilot": _flag("the fewest samples at which to stop; kernel needs it", kind=int),

@@ -34,7 +34,7 @@ from .._study.snapshot import Snapshot
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #7d301b09
+# %% ../../nbs/interface/01_result.ipynb #2e67d54f
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -122,11 +122,6 @@ class Result:
         return self._snapshot.look.decision.power
 
     @property
-    def factors(self) -> int:
-        """The number of shared factors that were removed."""
-        return self._snapshot.row["factors"]
-
-    @property
     def statistic(self) -> str | None:
         """The name of the statistic that was used; None if the tests are your own."""
         return self._snapshot.statistic_name
@@ -177,15 +172,6 @@ class Result:
         return outlook.table() if outlook else None
 
     @property
-    def resolution(self) -> float | None:
-        """The smallest `min_effect`, to two digits, at which this look would stop; or None.
-
-        It describes the study. Choosing `min_effect` after seeing it is outside the promise on
-        FDR and FNR. Default method only; None with a threshold in the data's units.
-        """
-        return self._snapshot.resolution
-
-    @property
     def effects(self) -> pd.DataFrame | None:
         """The clear non-nulls: each standardised `effect`, and its `share` of all hypotheses."""
         return effects_table(self._snapshot.look)
@@ -199,8 +185,7 @@ class Result:
         - `z`, `lfdr`, `rejected`, and `status`: "discovery", "undecided", "accepted" or
           "untestable".
         - From raw data, `estimate` and `n`, the feature's own count. The estimate is its mean,
-          difference, contrast or slope: after any covariates, before any factor is removed, and
-          for counts a log2 fold change.
+          difference, contrast or slope: after any covariates, and for counts a log2 fold change.
         - With `retire`, `active` marks the features to measure next.
         - `se`, the estimate's standard error; `p`, which allows for neither the many features nor
           the many looks; and `q`, the smallest `alpha` at which this look would discover it.
@@ -239,8 +224,9 @@ class Result:
 
         Columns: `n`, `stopped` and `reason`; the counts `discoveries`, `undecided`, `accepted` and
         `untestable`; Algorithm 1's `max_reject`, `max_accept`, `lower` and `upper`; the estimated
-        `fdr`, `fnr` and `power`; `pi0`, `pi0_low` and `pi0_high`; and `factors`. With `retire`,
-        also the count of `active` streams and the `measurements` so far.
+        `fdr`, `fnr` and `power`; `pi0`, `pi0_low` and `pi0_high`; and `factors`, which is 0 unless
+        an earlier release removed some. With `retire`, also the
+        count of `active` streams and the `measurements` so far.
         """
         return pd.DataFrame(self._snapshot.state.history)
 

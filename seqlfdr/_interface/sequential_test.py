@@ -72,7 +72,7 @@ def _refuse_forgotten_design(state: State, batch: Units, has_covariates: bool) -
             "them, pass covariates=[] and the reason as note"
         )
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #575c50c1
+# %% ../../nbs/interface/02_sequential_test.ipynb #2b43c5e5
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -99,8 +99,8 @@ class SequentialTest:
         Which signs count as signal. With groups, "greater" means above the reference.
     statistic : str or CustomStatistic
         "auto" chooses at the first look, and the study keeps the choice: "counts" for raw counts,
-        "intensities" for raw intensities, and otherwise "moderated". With "kernel", `retire` or
-        factors to remove, it is "t".
+        "intensities" for raw intensities, and otherwise "moderated". With "kernel" or `retire`, it
+        is "t".
         "welch" lets each group have its own variances. "normalised" is "moderated" for logs whose
         samples were loaded unequally.
         "t" is one-sample, or pooled with groups. "z" needs data with standard deviation 1.
@@ -122,13 +122,12 @@ class SequentialTest:
         which has no use for `min_effect`, `alternative` or `statistic`.
     pilot : int, optional
         The fewest units at which the rule may stop. Required by "kernel".
-    factors : {"auto", "remove"} or int
+    factors : {"auto", 0}
         What to do about streams that move together. "auto" measures their correlation, makes the
-        default rule more careful to match, and changes no score. A count removes that many shared
-        factors from two-group data, and "remove" chooses the count: either also removes any real
-        effect that lies along a factor. With 0 the streams are taken to be independent, and a
-        plain or moderated t test keeps no data. Results tables and scores have no residuals to
-        measure, so "auto" takes them to be as correlated as real studies usually are.
+        default rule more careful to match, and changes no score. With 0 the streams are taken to be
+        independent, and a plain or moderated t test keeps no data. Results tables and scores have
+        no residuals to measure, so "auto" takes them to be as correlated as real studies usually
+        are.
     reference : optional
         The control group's label. By default, the first label in sorted order.
     split : {"nearest", "fewest", "most", "proportional"} or int
@@ -148,7 +147,7 @@ class SequentialTest:
     The levels are proved for the oracle, and measured on simulated and real studies for the
     default. "kernel" needs a long pilot, and can miss its FNR when most hypotheses are signals.
 
-    An option that can have no effect, such as `controls` with `update_results`, gets a warning.
+    An option that can have no effect, such as `controls` with `update_results`, is refused.
     """
 
     def __init__(

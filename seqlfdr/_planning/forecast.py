@@ -27,13 +27,13 @@ from .._rule.two_fits import variance_error
 from .._statistics.moderation import variance_prior
 from .._statistics.scores import Scores, t_to_z
 
-# %% ../../nbs/planning/01_forecast.ipynb #b3a1b9a3
+# %% ../../nbs/planning/01_forecast.ipynb #b77a9b71
 def steadied(scores: Scores, n: int) -> Scores:
     """Testable scores from `n` units, as a moderated test would have given them."""
     own_df = scores.error_df or scores.df
     if scores.borrowed_df or own_df >= n:
         return scores
-    errors = scores.score_errors()
+    _, errors = scores.measured()
     prior = variance_prior(errors**2, np.full(errors.size, own_df))
     df = own_df + prior.df
     moderated = np.sqrt((prior.df * prior.variance + own_df * errors**2) / df)
@@ -44,7 +44,6 @@ def steadied(scores: Scores, n: int) -> Scores:
         borrowed_df=prior.df,
         error=moderated,
         error_df=None,
-        error_left=None,
     )
 
 # %% ../../nbs/planning/01_forecast.ipynb #dc91343b

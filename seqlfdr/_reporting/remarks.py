@@ -11,7 +11,6 @@ import numpy as np
 from .._base.checks import listed, name_some
 from .._base.column_kinds import CONTROL_NAME
 from seqlfdr._base.findings import (
-    current_terms,
     weighing,
     worded,
 )
@@ -193,7 +192,7 @@ def _bounds(snapshot: Snapshot) -> str:
         f"{discoveries(found)}, and the rest count toward the misses."
     )
 
-# %% ../../nbs/reporting/04_remarks.ipynb #77a5c900
+# %% ../../nbs/reporting/04_remarks.ipynb #2746e1a3
 def _earlier_stop(snapshot: Snapshot) -> str:
     first = snapshot.first_stop
     if first in (None, snapshot.look.n) or snapshot.look.is_withheld:
@@ -213,17 +212,7 @@ def _retiring(snapshot: Snapshot) -> dict[str, str]:
         return {"Cost": cost}
     return {"Active": f"Measure {snapshot.row['active']:,} of the {m:,} features next. {cost}"}
 
-
-def _resolution(snapshot: Snapshot) -> str:
-    if snapshot.look.stopped or snapshot.spec.awaits_threshold or not snapshot.resolution:
-        return ""
-    effect = current_terms().name("min_effect")
-    return (
-        f"These data could stop now at {effect} = {snapshot.resolution:g}. That describes "
-        f"the study: choosing {effect} after seeing it is outside the promise."
-    )
-
-# %% ../../nbs/reporting/04_remarks.ipynb #2ee24f26
+# %% ../../nbs/reporting/04_remarks.ipynb #c7697f48
 def _saved_as(snapshot: Snapshot) -> str:
     look = snapshot.look
     saved = snapshot.state.history[-1]
@@ -238,15 +227,15 @@ def _saved_as(snapshot: Snapshot) -> str:
 
 def _factors_in_history(snapshot: Snapshot) -> str:
     were_removed = any(row["factors"] for row in snapshot.state.history)
-    if snapshot.spec.factors_to_remove or not were_removed:
+    if not were_removed:
         return ""
     return (
         "Before it was saved, this study removed shared factors, which can remove real "
-        "effects. This look removes none, and no stop from then is counted."
+        "effects. This look removes none, nor will the next, and no stop from then is counted."
     )
 
-# %% ../../nbs/reporting/04_remarks.ipynb #45ab6332
-def remarks(snapshot: Snapshot, look_ahead: bool) -> dict[str, str]:
+# %% ../../nbs/reporting/04_remarks.ipynb #44cc3ad1
+def remarks(snapshot: Snapshot) -> dict[str, str]:
     """The remarks that apply, by label."""
     lines = {
         "Amended": amendments(snapshot.state),
@@ -264,7 +253,6 @@ def remarks(snapshot: Snapshot, look_ahead: bool) -> dict[str, str]:
         "Bounds": _bounds(snapshot),
         "Earlier": _earlier_stop(snapshot),
         **_retiring(snapshot),
-        "Resolution": _resolution(snapshot) if look_ahead else "",
         **snapshot.spec.statistic.remarks(snapshot.look),
         "Saved as": _saved_as(snapshot),
         "History": _factors_in_history(snapshot),

@@ -250,7 +250,7 @@ def by_contrast(snapshot: Snapshot) -> tuple[str, ...]:
         lines.append(line)
     return *lines, "The error rates hold for all of these together, not for each."
 
-# %% ../../nbs/reporting/05_verdict.ipynb #f78e6e05
+# %% ../../nbs/reporting/05_verdict.ipynb #aed736a5
 @dataclass(frozen=True)
 class Verdict:
     """What to do and what was found, in words. A field that does not apply is empty."""
@@ -309,7 +309,7 @@ def verdict_of(snapshot: Snapshot, look_ahead: bool = True) -> Verdict:
         by_threshold=by_threshold(snapshot, outlook) if outlook else {},
         by_contrast=by_contrast(snapshot),
         warnings=tuple(map(str, weighing("warning", snapshot.findings.values()))),
-        remarks=remarks(snapshot, look_ahead),
+        remarks=remarks(snapshot),
         action=action_of(snapshot.row),
         other_checks=tuple(f"{x.seen}\n{remedies_for(x)}".strip() for x in checks[1:]),
         way_past=way_past(kinds).worded(whole=True) if checks else "",

@@ -45,7 +45,7 @@ def sentences(*parts: str) -> str:
     """Those that are not empty, as one text."""
     return " ".join(part for part in parts if part)
 
-# %% ../../nbs/reporting/02_words.ipynb #ea04b995
+# %% ../../nbs/reporting/02_words.ipynb #42a20045
 _VERBS = {"two-sided": "changed", "greater": "rose", "less": "fell"}
 
 
@@ -72,7 +72,7 @@ def large_changes(snapshot: Snapshot) -> str:
 
 
 def adjustments(snapshot: Snapshot) -> list[str]:
-    """The covariates and factors that the estimates are free of, and how each was taken."""
+    """The covariates that the estimates are free of, and how each was taken."""
     units = snapshot.evidence.units
     terms = units.terms if units else {}
     phrases = []
@@ -81,6 +81,4 @@ def adjustments(snapshot: Snapshot) -> list[str]:
             continue
         how = counted(len(set(values)), "level") if isinstance(values[0], str) else "a slope"
         phrases.append(f"{name} ({how})")
-    if snapshot.row["factors"]:
-        phrases.append(counted(snapshot.row["factors"], "shared factor"))
     return phrases

@@ -213,7 +213,7 @@ class Bins:
         table[self.level, self._knot] = values
         return self._grid.interpolate(table, then)
 
-# %% ../../nbs/rule/01_mixtures.ipynb #cdc81d90
+# %% ../../nbs/rule/01_mixtures.ipynb #b436b374
 class Binned:
     """One look's testable scores, binned in each way that is asked for, once."""
 
@@ -233,7 +233,7 @@ class Binned:
         if "error" not in self._bins:
             scores = self.scores
             df = scores.error_df or scores.df
-            self._bins["error"] = Bins(scores.z, 1 / scores.score_errors(), df)
+            self._bins["error"] = Bins(scores.z, 1 / scores.measured()[1], df)
         return self._bins["error"]
 
     def for_lfdr(self) -> Bins:

@@ -156,7 +156,7 @@ class _DataDrivenWatcher(EvidenceWatcher):
     def so_far(self) -> Bools:
         return take_look(self.evidence.n, self.evidence.measure(), self.spec.rule).rejected
 
-# %% ../../nbs/simulation/04_sequential_rules.ipynb #dcb48de7
+# %% ../../nbs/simulation/04_sequential_rules.ipynb #8363f975
 class DataDrivenRule(Rule):
     """The rule of `SequentialTest`, for `simulate`.
 
@@ -179,9 +179,11 @@ class DataDrivenRule(Rule):
         return f"DataDrivenRule({', '.join(f'{key}={value!r}' for key, value in given.items())})"
 
     def _start(self, model: TwoGroupModel, signal: Bools) -> Watcher:
-        defaults = {"statistic": model.statistic, "alternative": model.alternative}
-        options = options_from(defaults | self._given)
+        options = options_from(self._given)
         null, signal_law, *more = laws_of(model).each
         if options.method == "kernel" and null.discrete and not (more or model.allocation):
             options = replace(options, method=DiscreteLfdr(null.frozen, signal_law.frozen))
+        if isinstance(options.method, str):  # any other needs no test
+            defaults = {"statistic": model.statistic, "alternative": model.alternative}
+            options = options_from(defaults | self._given)
         return _DataDrivenWatcher(options, model, signal.size, self._batch_size)

@@ -239,7 +239,7 @@ def contrast_columns(weights: dict[Any, float], groups: Sequence[Any]) -> tuple[
     others = null_space([np.ones(c.size), c])
     return tested[member], others[member]
 
-# %% ../../nbs/statistics/03_contrasts.ipynb #b0ff7d99
+# %% ../../nbs/statistics/03_contrasts.ipynb #b348b695
 def as_family(parts: Sequence[Scores]) -> Scores:
     """The scores of several contrasts as one."""
     if len(parts) == 1:
@@ -249,22 +249,13 @@ def as_family(parts: Sequence[Scores]) -> Scores:
         tested = list(parts)
 
     arrays: dict[str, Any] = {}
-    for name in parts[0].arrays.keys() - {"error_left"}:
+    for name in parts[0].arrays:
         each = [np.broadcast_to(part.arrays[name], part.z.shape) for part in parts]
         arrays[name] = np.concatenate(each)
     sizes = np.concatenate([part.n_effective for part in tested])
     if np.ptp(sizes) < 1e-9:
         arrays["n_effective"] = sizes[:1]
-    if any(part.error_left is not None for part in parts):
-        shares = [np.ones(x.z.size) if x.error_left is None else x.error_left for x in parts]
-        arrays["error_left"] = np.concatenate(shares)
 
     by_df = sorted(tested, key=lambda part: part.df)
     typical = by_df[(len(by_df) - 1) // 2]
-    return replace(
-        typical,
-        **arrays,
-        dependence=max(part.dependence for part in tested),
-        factors=max(part.factors for part in tested),
-        confounded=any(part.confounded for part in tested),
-    )
+    return replace(typical, **arrays, dependence=max(part.dependence for part in tested))

@@ -26,7 +26,7 @@ def _unwind(rows: NDArray[Any]) -> NDArray[Any]:
     units[:-1] -= np.cumsum(mean_steps[::-1], axis=0)[::-1]
     return units
 
-# %% ../../nbs/statistics/05_dependence.ipynb #01a9d9f9
+# %% ../../nbs/statistics/05_dependence.ipynb #0e7bf4e2
 @dataclass(frozen=True, eq=False)
 class Residuals:
     """Rows of recursive residuals, with the number of each row's group."""
@@ -48,26 +48,11 @@ class Residuals:
             return np.empty((0, self.m))
         return np.array([row[streams] for row in self.rows])
 
-    def take(self, streams: Ints) -> "Residuals":
-        """The residuals of some streams."""
-        return Residuals(streams.size, tuple(row[streams] for row in self.rows), self.groups)
-
-    def gram(self, squares: Floats) -> tuple[Floats, int]:
-        """Mean products of the rows, standardised by `squares`, and the streams that count."""
-        precision = np.divide(self.size, squares, out=np.zeros_like(squares), where=squares > 0)
-        scale = np.sqrt(precision)
-        varying = max(int(np.count_nonzero(scale)), 1)
-        total = np.zeros((self.size, self.size))
-        for part in chunks(scale.size, 2048):
-            standard = (self.matrix(part) * scale[part]).astype(np.float32)
-            total += standard @ standard.T
-        return total / varying, varying
-
     def by_unit(self, columns: NDArray[Any]) -> list[NDArray[Any]]:
         """Columns over the rows, rotated to run over the units of each group."""
         return [_unwind(columns[np.equal(self.groups, group)]) for group in set(self.groups)]
 
-# %% ../../nbs/statistics/05_dependence.ipynb #86bf9eb1
+# %% ../../nbs/statistics/05_dependence.ipynb #6a092eae
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ModelResiduals(Residuals):
     """Ordinary residuals, a row a unit, seen through `basis`."""
@@ -80,9 +65,6 @@ class ModelResiduals(Residuals):
 
     def matrix(self, streams: slice | Ints = slice(None)) -> Floats:
         return self.basis.T @ super().matrix(streams)
-
-    def take(self, streams: Ints) -> "ModelResiduals":
-        return ModelResiduals(streams.size, super().take(streams).rows, basis=self.basis)
 
     def by_unit(self, columns: NDArray[Any]) -> list[NDArray[Any]]:
         return [self.basis @ columns]

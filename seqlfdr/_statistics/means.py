@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MeanTest', 'WelchTest', 'ZTest', 'TTest', 'ModeratedTest', 'NormalisedTest']
 
-# %% ../../nbs/statistics/12_means.ipynb #e8edb8d6
+# %% ../../nbs/statistics/12_means.ipynb #a9f4f925
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +19,6 @@ from seqlfdr._base.findings import (
 from .._base.study import Units, refuse_tiny
 from .dependence import Residuals, measure_dependence
 from .detection import normalised
-from .factors import remove_factors
 from seqlfdr._statistics.linear_model import (
     Design,
     Fit,
@@ -42,7 +41,7 @@ from seqlfdr._statistics.value_checks import (
     shift_findings,
 )
 
-# %% ../../nbs/statistics/12_means.ipynb #96a87ec0
+# %% ../../nbs/statistics/12_means.ipynb #0aec824f
 class MeanTest(Statistic):
     """A test of one mean, or of a difference between means."""
 
@@ -54,14 +53,9 @@ class MeanTest(Statistic):
         refuse_tiny(units)
         return units
 
-    def from_summaries(
-        self, groups: list[Moments], residuals: Residuals, factors_to_remove: int | str
-    ) -> Scores:
+    def from_summaries(self, groups: list[Moments], residuals: Residuals) -> Scores:
         scores = moment_scores(groups, self.formula)
-        scores = replace(scores, dependence=measure_dependence(residuals, scores.z))
-        if factors_to_remove:
-            return remove_factors(scores, groups, self.formula, residuals, factors_to_remove)
-        return scores
+        return replace(scores, dependence=measure_dependence(residuals, scores.z))
 
     def batch_findings(self, units: Units) -> Findings:
         return scale_findings(units)
@@ -73,13 +67,12 @@ class MeanTest(Statistic):
             return findings
         return findings | (centre_findings if self.normalises else shift_findings)(comparison)
 
-# %% ../../nbs/statistics/12_means.ipynb #f9c4acce
+# %% ../../nbs/statistics/12_means.ipynb #7653689f
 class WelchTest(MeanTest):
     formula = "welch"
     summary = "Values as they stand, by Welch's t test"
     test_name = "Welch's t test"
     needs_groups = True
-    removes_factors = True
 
 
 class ZTest(MeanTest):
@@ -100,7 +93,7 @@ class ZTest(MeanTest):
             )
         return findings
 
-# %% ../../nbs/statistics/12_means.ipynb #36e0fcf1
+# %% ../../nbs/statistics/12_means.ipynb #b582cd07
 def _from_controls(values: Floats, controls: Ints | None) -> Floats:
     if controls is None:
         return values
@@ -112,27 +105,23 @@ class TTest(MeanTest):
     summary = "Values as they stand, by a plain t test"
     test_name = "a t test"
     fits_models = True
-    removes_factors = True
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
         fit = fit_model(_from_controls(values, controls), design)
         return fit, model_scores(*made_robust(fit, residual_variance(fit), design), fit.df)
 
-# %% ../../nbs/statistics/12_means.ipynb #69dba7d5
+# %% ../../nbs/statistics/12_means.ipynb #60f86146
 class ModeratedTest(TTest):
     summary = "Values as they stand, by a moderated t test"
     test_name = "a moderated t test (Smyth 2004)"
     shares_variances = True
-    removes_factors = False
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
         fit = fit_model(_from_controls(values, controls), design)
         fit, variance, df, _ = moderated_by_group(fit, group_parts(values, design))
         return fit, model_scores(*made_robust(fit, variance, design), df)
 
-    def from_summaries(
-        self, groups: list[Moments], residuals: Residuals, factors_to_remove: int | str
-    ) -> Scores:
+    def from_summaries(self, groups: list[Moments], residuals: Residuals) -> Scores:
         plain = moment_scores(groups, self.formula)
         sizes = np.array(np.broadcast_arrays(*(group.n for group in groups)))
         df = np.maximum(sizes - 1, 0)

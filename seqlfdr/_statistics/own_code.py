@@ -27,7 +27,7 @@ from .scores import Scores
 from .statistic import Comparison, Statistic
 from .value_checks import shift_findings
 
-# %% ../../nbs/statistics/18_own_code.ipynb #22797bd9
+# %% ../../nbs/statistics/18_own_code.ipynb #69a93df0
 @dataclass(frozen=True)
 class CustomTest(Statistic):
     """The user's statistic for one group."""
@@ -43,16 +43,14 @@ class CustomTest(Statistic):
     def add_unit(self, summary: Totals, unit: Floats) -> Totals:
         return add_unit(self.custom, summary, unit)
 
-    def from_summaries(
-        self, groups: list[Totals], residuals: Residuals, factors_to_remove: int | str
-    ) -> Scores:
+    def from_summaries(self, groups: list[Totals], residuals: Residuals) -> Scores:
         scores = custom_scores(self.custom, groups[0])
         return replace(scores, dependence=measure_dependence(residuals, scores.z))
 
     def residual(self, summary: Totals, unit: Floats) -> Floats:
         return first_term_residual(self.custom, summary, unit)
 
-# %% ../../nbs/statistics/18_own_code.ipynb #71502265
+# %% ../../nbs/statistics/18_own_code.ipynb #f626387a
 @dataclass(frozen=True)
 class Oracle(Statistic):
     """A model that gives each feature's exact lfdr."""
@@ -68,9 +66,7 @@ class Oracle(Statistic):
     def no_test(self, m: int) -> Floats:
         return np.full(m, np.nan)
 
-    def from_summaries(
-        self, groups: list[Totals], residuals: Residuals, factors_to_remove: int | str
-    ) -> Floats:
+    def from_summaries(self, groups: list[Totals], residuals: Residuals) -> Floats:
         first, last = groups[0], groups[-1]
         m = first.sums.shape[1]
         untestable = (first.n == 0) | (last.n == 0)

@@ -229,8 +229,8 @@ def typical_df(dfs: Floats) -> float:
     """The lower quartile of some streams' degrees of freedom, or 1 if there are none."""
     return float(np.quantile(dfs, 0.25)) if dfs.size else 1.0
 
-# %% ../../nbs/statistics/01_scores.ipynb #04f73369
-_ARRAYS = ("z", "n_effective", "estimate", "error", "unshrunken", "error_left")
+# %% ../../nbs/statistics/01_scores.ipynb #d671ed3f
+_ARRAYS = ("z", "n_effective", "estimate", "error", "unshrunken")
 
 
 @dataclass(frozen=True, eq=False)
@@ -240,16 +240,13 @@ class Scores:
     z: Floats
     n_effective: Floats  # one value for all streams, or one for each
     df: float = np.inf  # if z came from t statistics: their `typical_df`
-    factors: int = 0  # shared factors removed
     dependence: float = 1.0  # how many streams carry the information of one independent stream
-    confounded: bool = False  # the groups differ along the factors by more than chance
     borrowed_df: float = 0.0  # the part of df that other streams lent
     adaptive: bool = False  # how often each stream was measured depended on its own values
     estimate: Floats | None = None  # each effect in the data's units, if it has any
     error: Floats | None = None  # and its standard error
     error_df: float | None = None  # the error's degrees of freedom, if they are not df
     unshrunken: Floats | None = None  # what the error belongs to, if the estimate was shrunk
-    error_left: Floats | None = None  # the share of the error that removing factors left
 
     @classmethod
     def none(cls, m: int) -> "Scores":
@@ -291,11 +288,6 @@ class Scores:
         error = np.fmax(self.error, floor)
         estimate = self.estimate if self.unshrunken is None else self.unshrunken
         return estimate, np.maximum(error, 1e-4 * np.abs(estimate))
-
-    def score_errors(self) -> Floats:
-        """The standard errors behind testable scores, after any factors are removed."""
-        _, error = self.measured()
-        return error if self.error_left is None else error * self.error_left
 
     def testable(self) -> "Scores":
         """The scores of the streams that have one."""

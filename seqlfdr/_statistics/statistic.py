@@ -43,7 +43,7 @@ class Comparison:
         names = np.flatnonzero(marks) if self.features is None else self.features[marks]
         return name_some(names, most)
 
-# %% ../../nbs/statistics/10_statistic.ipynb #e5ebc1e6
+# %% ../../nbs/statistics/10_statistic.ipynb #d9b9a478
 class Statistic:
     """A way from raw values to scores."""
 
@@ -53,7 +53,6 @@ class Statistic:
     fits_models = False  # so it takes covariates, contrasts, controls and an exposure
     always_refits = False  # `fit` is its only way, so the study keeps its units
     shares_variances = False  # so it needs every feature in every unit
-    removes_factors = False
     needs_groups = False
     takes_groups = True
     sums_runs = False  # technical replicates add up, and are not averaged
@@ -93,9 +92,7 @@ class Statistic:
         """What is measured while a group is still to come."""
         return Scores.none(m)
 
-    def from_summaries(
-        self, groups: list[Summary], residuals: Residuals, factors_to_remove: int | str
-    ) -> Measured:
+    def from_summaries(self, groups: list[Summary], residuals: Residuals) -> Measured:
         """The scores, from running summaries alone."""
         raise NotImplementedError
 

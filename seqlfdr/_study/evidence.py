@@ -150,7 +150,7 @@ class FromUnits(Evidence):
                 arrays[f"group{number}_{name}"] = values
         return arrays
 
-# %% ../../nbs/study/05_evidence.ipynb #0ea2849f
+# %% ../../nbs/study/05_evidence.ipynb #484383bb
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Running(FromUnits):
     """Evidence whose scores come from the summaries."""
@@ -160,7 +160,7 @@ class Running(FromUnits):
             return 0
         if has_groups:
             return np.inf
-        return max(8, min(64, 10**8 // self.m))  # no factor is removed, so the first few suffice
+        return max(8, min(64, 10**8 // self.m))  # the first few suffice
 
     def _units_with(self, batch: Units) -> KeptUnits | None:
         check_same_covariates({}, batch.covariates)  # a study that began with any is `Refitted`
@@ -174,9 +174,7 @@ class Running(FromUnits):
         spec = self.spec
         if len(self.labels) == 1:
             return spec.statistic.no_test(self.m)
-        measured = spec.statistic.from_summaries(
-            self.groups, self.residuals, spec.factors_to_remove
-        )
+        measured = spec.statistic.from_summaries(self.groups, self.residuals)
         if not (spec.retire and isinstance(measured, Scores)):
             return measured
         some_retired = measured.n_effective.size > 1 and not np.isnan(measured.z).all()

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_SKETCHED', 'contrasts_among', 'ContrastModel', 'KeptUnits', 'spread_over', 'refitted_scores']
 
-# %% ../../nbs/study/03_kept_units.ipynb #0855127e
+# %% ../../nbs/study/03_kept_units.ipynb #c0f2e753
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,7 +20,6 @@ from .._base.metadata import EXPOSURE, Covariates, as_levels, in_order, joined
 from .._base.study import Units
 from .._statistics.contrasts import Contrast, contrast_columns, contrasts_of
 from .._statistics.dependence import ModelResiduals, measure_dependence
-from .._statistics.factors import remove_model_factors
 from .._statistics.linear_model import Design, has_high_leverage
 from .._statistics.scores import Scores
 from .spec import Spec
@@ -168,7 +167,7 @@ def spread_over(m: int, most: int = 2000) -> slice:
     """Some of `m` positions."""
     return slice(None, None, max(ceil(m / most), 1))
 
-# %% ../../nbs/study/03_kept_units.ipynb #9e532b13
+# %% ../../nbs/study/03_kept_units.ipynb #16c3429a
 def _among_all(values: Any, fitted: Bools, fill: float) -> Floats:
     whole = np.full(fitted.size, fill, dtype=float)
     whole[fitted] = values
@@ -192,17 +191,13 @@ def refitted_scores(model: ContrastModel, spec: Spec, is_control: Bools) -> Scor
 
     if spec.measures_correlation:
         # The basis grows as the square of the units, and a thousand show the correlation well.
-        units = model.design.some_units(len(values) if spec.factors_to_remove else 1000)
+        units = model.design.some_units(1000)
         basis = model.design.residual_basis(units)
         residuals = ModelResiduals(scores.z.size, tuple(fit.residuals[units]), basis=basis)
         scores = replace(scores, dependence=measure_dependence(residuals, scores.z))
-        if spec.factors_to_remove:
-            scores = remove_model_factors(scores, fit, residuals, spec.factors_to_remove)
 
     if scores.n_effective.size > 1:
         scores = replace(scores, n_effective=_among_all(scores.n_effective, fitted, 0))
-    if scores.error_left is not None:
-        scores = replace(scores, error_left=_among_all(scores.error_left, fitted, 1))
     return replace(
         scores,
         z=np.where(is_control, np.nan, _among_all(scores.z, fitted, np.nan)),

@@ -56,7 +56,7 @@ def _as_kinds(given: Any) -> tuple[str, ...]:
     kinds = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return tuple(sorted({check_choice("accept", kind, CHECKS) for kind in kinds}))
 
-# %% ../../nbs/study/01_options.ipynb #ed526ec5
+# %% ../../nbs/study/01_options.ipynb #5183c44f
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The arguments of `SequentialTest`, which documents them."""
@@ -91,10 +91,11 @@ class Options:
             check_count("pilot", self.pilot)
         if not isinstance(self.statistic, CustomStatistic):
             check_choice("statistic", self.statistic, ["auto", *STATISTICS])
-        if not isinstance(self.factors, str):
-            check_count("factors", self.factors, minimum=0)
-        elif self.factors not in ("auto", "remove"):
-            raise ValueError(f"factors must be 'auto', 'remove' or a count, not {self.factors!r}")
+        if self.factors not in (0, "auto"):
+            raise ValueError(
+                f"factors must be 'auto' or 0, not {self.factors!r}. Shared factors are never "
+                "removed; name known batches as covariates"
+            )
         if not isinstance(self.retire, bool | np.bool_):
             raise TypeError(f"retire must be True or False, not {self.retire!r}")
 
@@ -139,11 +140,11 @@ def options_from(given: dict[str, Any]) -> Options:
         raise TypeError(f"unknown option {unknown[0]!r}; the options are {', '.join(names)}")
     return Options(**given)
 
-# %% ../../nbs/study/01_options.ipynb #ffdd218e
+# %% ../../nbs/study/01_options.ipynb #e2312ea0
 def statistic_for(options: Options, kind: str, has_groups: bool) -> Any:
     """The statistic for values of this `kind`. An exposure serves in place of groups."""
     if options.statistic != "auto":
         return options.statistic
-    if options.method != "mixture" or options.retire or options.factors not in (0, "auto"):
+    if options.method != "mixture" or options.retire:
         return "t"
     return kind if kind != "other" and has_groups else "moderated"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Snapshot', 'look_findings']
 
-# %% ../../nbs/study/10_snapshot.ipynb #1c822a97
+# %% ../../nbs/study/10_snapshot.ipynb #def70497
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,7 +21,6 @@ from seqlfdr._base.findings import (
 )
 from .._data_driven_rule import Look
 from .._planning.future import Future
-from .._planning.resolution import resolution
 from .._rule.diagnostics import score_findings
 from .._rule.mixtures import Binned
 from .._rule.thresholds import DEFAULT_THRESHOLD
@@ -33,7 +32,7 @@ from .samples import Samples, sample_findings
 from .spec import Spec
 from .state import Row, State, history_row
 
-# %% ../../nbs/study/10_snapshot.ipynb #9aa1551e
+# %% ../../nbs/study/10_snapshot.ipynb #d25df6a0
 def _correlation_findings(scores: Scores, has_groups: bool, normalised: bool) -> Findings:
     if normalised:  # sound counts are nearly always correlated by 0.25 or so
         tolerated = 0.5
@@ -74,16 +73,9 @@ def _look_findings(look: Look, spec: Spec, has_groups: bool) -> Findings:
         )
     if not (is_early or spec.assumes_correlation):
         findings |= _correlation_findings(scores, has_groups, spec.statistic.normalises)
-    if scores.confounded:
-        findings |= warning(
-            "confounded",
-            "The groups differ along the shared factors by more than chance, and that difference "
-            "was removed as a batch effect. If it is the biology you are after, the discoveries "
-            "are wrong: use factors='auto' or factors=0, which remove nothing.",
-        )
     return findings
 
-# %% ../../nbs/study/10_snapshot.ipynb #b0ad3d07
+# %% ../../nbs/study/10_snapshot.ipynb #27301cbb
 @dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """A study as it stood at one look."""
@@ -119,9 +111,7 @@ class Snapshot:
         """The n of the first look that stopped, since any correction or amendment."""
         standing = self.state.history[first_standing_look(self.state.record) - 1 :]
         for row in (*standing, self.row):
-            # A saved history may hold stops that came of removing factors unasked.
-            is_sound = self.spec.factors_to_remove or not row["factors"]
-            if row["stopped"] and is_sound:
+            if row["stopped"] and not row["factors"]:  # removing them broke both levels
                 return int(row["n"])
         return None
 
@@ -201,10 +191,6 @@ class Snapshot:
     @cached_property
     def future(self) -> Future:
         return Future(self.evidence, self.look, self.whole.labels, self.n_compared)
-
-    @cached_property
-    def resolution(self) -> float | None:
-        return resolution(self.look, self.spec.rule)
 
 
 def look_findings(snapshot: Snapshot) -> Findings:

@@ -63,7 +63,7 @@ class State:
         kinds = self.spec.options.accept or ()
         return [x for x in weighing("check", self.findings.values()) if x.kind in kinds]
 
-# %% ../../nbs/study/08_state.ipynb #0caf4636
+# %% ../../nbs/study/08_state.ipynb #e74e0837
 _DECISION_COLUMNS = ("max_reject", "max_accept", "lower", "upper", "fdr", "fnr", "power")
 
 
@@ -83,7 +83,7 @@ def history_row(state: State, look: Look) -> Row:
         "pi0": look.pi0,
         "pi0_low": pi0_low,
         "pi0_high": pi0_high,
-        "factors": look.scores.factors if look.scores else 0,
+        "factors": 0,  # a saved history may have looks that removed some
     }
     if state.active is not None and state.evidence:
         row["active"] = int(state.active.sum())

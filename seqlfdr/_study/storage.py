@@ -6,7 +6,7 @@
 __all__ = ['SIGNATURE', 'Header', 'write_state', 'save_state', 'read_header', 'blaming', 'is_saved_study', 'refuse_newer',
            'load_state']
 
-# %% ../../nbs/study/28_storage.ipynb #8131aa48
+# %% ../../nbs/study/28_storage.ipynb #067eab23
 import json
 import os
 from collections.abc import Callable, Iterator
@@ -42,7 +42,7 @@ from .forecasts import forecasts_of
 from .kept_units import KeptUnits
 from .options import Options
 from .snapshot import Snapshot
-from .spec import Spec, resolve
+from .spec import Spec, resolve, without_idle_options
 from .state import State
 from .updates import after_look
 
@@ -238,7 +238,7 @@ def save_state(state: State, path: FilePath, overwrite: bool = False) -> None:
             )
         write_state(state, file, target.parent)
 
-# %% ../../nbs/study/28_storage.ipynb #97ad4a51
+# %% ../../nbs/study/28_storage.ipynb #c1059caf
 _NOW_CHECKS = {
     "baseline": "baseline",
     "retired": "retired",
@@ -268,6 +268,7 @@ def _upgraded(header: Header) -> Header:
     if header["version"] < 5:
         options["power"] = options["power"] or 0
         header |= {"findings": _upgraded_notes(header["notes"]), "departed": {}}
+    options["factors"] = options["factors"] and "auto"
     return header | {"options": options}
 
 
@@ -366,11 +367,12 @@ def _finding(kind: str, weight: str, seen: str, remedies: list[Any]) -> Finding:
 def _record(header: Header) -> tuple[Event, ...]:
     return tuple(Event(**x | {"inputs": _decode(x["inputs"])}) for x in header.get("record", ()))
 
-# %% ../../nbs/study/28_storage.ipynb #cbe2bb72
+# %% ../../nbs/study/28_storage.ipynb #b6f7b56a
 def _restore(
     header: Header, arrays: dict[str, Floats], options: Options, folder: Path
 ) -> tuple[State, Snapshot | None]:
-    spec = resolve(options, header["feed"] or "update")
+    feed = header["feed"] or "update"
+    spec = resolve(without_idle_options(options, feed), feed)
     features = None if header["features"] is None else _features(header["features"])
     annotations = header.get("annotations")
     state = State(

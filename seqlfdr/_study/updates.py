@@ -224,11 +224,10 @@ def after_table(state: State, table: TableOfTests) -> Snapshot:
     )
     return with_departures(state, _look_at_supplied(fed, table.n, table.scores))
 
-# %% ../../nbs/study/11_updates.ipynb #d6f7a902
+# %% ../../nbs/study/11_updates.ipynb #a2c6b60a
 def look_again(snapshot: Snapshot, n: int, **levels: Any) -> Snapshot:
     """The look after `n` units, with some options changed."""
     spec = resolve(replace(snapshot.spec.options, **levels), snapshot.spec.feed)
-    spec = replace(spec, warnings=snapshot.spec.warnings)  # the widget passes every level
     evidence = replace(snapshot.evidence, spec=spec)
     if n != snapshot.look.n:
         evidence = replace(evidence, units=None)

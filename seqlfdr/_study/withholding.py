@@ -109,7 +109,7 @@ def _departure_findings(snapshot: Snapshot) -> Findings:
         remedy("Give the whole table, with no filter that depends on the results"),
     )
 
-# %% ../../nbs/study/16_withholding.ipynb #2ddfd07a
+# %% ../../nbs/study/16_withholding.ipynb #1dc2e686
 def _comparison_findings(snapshot: Snapshot) -> Findings:
     spec = snapshot.spec
     findings: Findings = {}
@@ -122,7 +122,7 @@ def _comparison_findings(snapshot: Snapshot) -> Findings:
 
 def _all_findings(snapshot: Snapshot) -> Findings:
     spec, state, evidence = snapshot.spec, snapshot.state, snapshot.evidence
-    findings = spec.warnings | state.batch_findings | reference_findings(evidence.labels, spec)
+    findings = state.batch_findings | reference_findings(evidence.labels, spec)
     if evidence.units:
         findings |= covariate_findings(evidence.units, spec)
     has_tests = snapshot.look.reason != "no test"
