@@ -122,26 +122,21 @@ website:
         contents:
           - study/01_options.ipynb
           - study/02_spec.ipynb
-          - study/03_kept_units.ipynb
+          - study/03_models.ipynb
           - study/04_design_checks.ipynb
           - study/05_evidence.ipynb
-          - study/06_samples.ipynb
-          - study/08_state.ipynb
+          - study/06_adding.ipynb
+          - study/08_samples.ipynb
+          - study/10_state.ipynb
           - planning/02_future.ipynb
-          - study/10_snapshot.ipynb
-          - study/11_updates.ipynb
-          - study/12_entries.ipynb
-          - study/13_columns.ipynb
-          - study/14_sheet_checks.ipynb
-          - study/15_threshold_checks.ipynb
-          - study/16_withholding.ipynb
+          - study/15_look.ipynb
+          - study/09_sheet_checks.ipynb
+          - study/11_threshold_checks.ipynb
+          - study/12_checks.ipynb
       - section: The record
         contents:
-          - study/20_changes.ipynb
-          - study/21_target.ipynb
-          - study/22_events.ipynb
-          - study/23_revisions.ipynb
-          - study/24_forecasts.ipynb
+          - study/13_changes.ipynb
+          - study/14_target.ipynb
       - section: The verdict
         contents:
           - reporting/01_tables.ipynb
@@ -165,7 +160,8 @@ website:
           - reading/23_tables.ipynb
           - reading/24_cells.ipynb
           - reading/25_pseudobulk.ipynb
-          - study/28_storage.ipynb
+          - study/17_storage.ipynb
+          - study/18_old_files.ipynb
           - reading/26_datasets.ipynb
       - section: Reading
         contents:
@@ -184,9 +180,8 @@ website:
       - section: Strata
         contents:
           - study/25_strata_reading.ipynb
-          - study/26_strata_looks.ipynb
+          - study/16_strata.ipynb
           - reporting/12_strata.ipynb
-          - study/27_strata_storage.ipynb
       - section: Drawing
         contents:
           - reporting/07_canvas.ipynb
@@ -202,9 +197,10 @@ website:
           - interface/05_given_tables.ipynb
           - interface/10_writing.ipynb
           - interface/11_command_terms.ipynb
-          - interface/04_plots.ipynb
+          - interface/18_plots.ipynb
           - interface/06_settings.ipynb
-          - interface/07_look_by.ipynb
+          - interface/07_looking.ipynb
+          - interface/04_look_by.ipynb
           - interface/08_commands.ipynb
           - interface/09_command_line.ipynb
       - section: Widgets
@@ -219,9 +215,9 @@ website:
         contents:
           - base/01_checks.ipynb
           - base/04_metadata.ipynb
-          - base/06_study.ipynb
+          - base/07_inputs.ipynb
           - base/02_long_arrays.ipynb
           - base/05_column_kinds.ipynb
-          - base/07_origin.ipynb
+          - base/06_study.ipynb
           - base/08_output.ipynb
           - base/03_findings.ipynb

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import seqlfdr as sq
-from seqlfdr._interface.result import snapshot_of
+from seqlfdr._interface.result import state_of
 
 Groups = list[np.ndarray]
 WARNINGS = ["samples far", "samples swapped", "samples few reads", "depth", "correlation"]
@@ -38,7 +38,7 @@ def run(groups: Groups, name: str, rng: np.random.Generator) -> dict[str, Any]:
     study = sq.Study(data, pd.Series(np.repeat([0, 1], each)), traits=traits)
     threshold = {"min_effect": 1} if name in IN_OWN_UNITS else {"min_fold_change": 2}
     result = sq.SequentialTest(**threshold).update(study)
-    fired = snapshot_of(result).findings
+    fired = state_of(result).all_findings
     return {
         "flagged": result.samples["flagged"].mean(),
         "check": float(result.reason == "check"),

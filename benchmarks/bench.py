@@ -14,7 +14,7 @@ import populations as real
 from joblib import Parallel, delayed
 
 import seqlfdr as sq
-from seqlfdr._interface.result import snapshot_of
+from seqlfdr._interface.result import state_of
 
 REAL_NOISE = ["prostate", "golub", "gravier_cgh", "alon_colon"]
 BREAST = ["breast_expression", "breast_methylation", "breast_mirna"]
@@ -91,5 +91,5 @@ def outcome(result: sq.Result, signal: np.ndarray) -> Row:
         "fnr": (~rejected & signal).sum() / max((~rejected).sum(), 1),
         "stopped": result.stopped,
         "warned": bool(result.warnings),
-        "checked": bool(snapshot_of(result).state.accepted),
+        "checked": bool(state_of(result).accepted),
     }

@@ -12,10 +12,10 @@ from unittest.mock import patch
 import numpy as np
 import populations as real
 
-from seqlfdr._base.study import as_units
+from seqlfdr._base.inputs import as_study
 from seqlfdr._data_driven_rule import stopping_look, take_look
 from seqlfdr._statistics.scores import Scores
-from seqlfdr._study.evidence import start_evidence
+from seqlfdr._study.evidence import running_evidence, with_rows
 from seqlfdr._study.options import Options
 from seqlfdr._study.spec import resolve
 
@@ -38,10 +38,11 @@ def changed(values: Row) -> Iterator[None]:
 
 
 def _looks(draw: Callable[[int], Any], m: int, most: int, first: int = 3) -> Looks:
-    evidence, step = start_evidence(resolve(Options()), m), first
+    evidence, step = running_evidence(resolve(Options()), m), first
     while evidence.n < most:
-        evidence = evidence.add(as_units(*draw(step)))
-        yield evidence.n, evidence.measure
+        batch = as_study(*draw(step))
+        evidence = with_rows(evidence, batch.values, batch.labels)
+        yield evidence.n, partial(getattr, evidence, "measured")
         step = max(round(evidence.n / 20), 1)
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['algorithm', 'estimators', 'gap_rule', 'data_driven', 'two_fits', 'planning', 'study']
 
-# %% ../nbs/interface/17_widgets.ipynb #c815f029
+# %% ../nbs/interface/17_widgets.ipynb #4b778519
 from functools import partial
 
 import ipywidgets as w
@@ -23,7 +23,7 @@ from seqlfdr._interface.explorer import (
     slider,
     two_fits_content,
 )
-from seqlfdr._interface.result import Result, snapshot_of
+from seqlfdr._interface.result import Result, state_of
 from seqlfdr._interface.study_widget import StudyExplorer
 
 # %% ../nbs/interface/17_widgets.ipynb #adcab42f
@@ -116,7 +116,7 @@ def two_fits() -> Explorer:
     }
     return Explorer(two_fits_content, controls)
 
-# %% ../nbs/interface/17_widgets.ipynb #c97f8c80
+# %% ../nbs/interface/17_widgets.ipynb #0676b473
 def planning(result: Result) -> Explorer:
     """Move the samples, the depth and the budget, with a result as the pilot.
 
@@ -125,9 +125,9 @@ def planning(result: Result) -> Explorer:
     Explorer
         The widget. Make it the last line of a cell to show it.
     """
-    return PlanningExplorer(snapshot_of(result))
+    return PlanningExplorer(state_of(result))
 
-# %% ../nbs/interface/17_widgets.ipynb #ffeb7797
+# %% ../nbs/interface/17_widgets.ipynb #663e0f46
 def study(result: Result | None = None) -> Explorer:
     """Run a study from its files, with no code; or move through the looks of a result.
 
@@ -143,4 +143,4 @@ def study(result: Result | None = None) -> Explorer:
     Explorer
         The widget. Make it the last line of a cell to show it.
     """
-    return StudyExplorer(None if result is None else snapshot_of(result))
+    return StudyExplorer(None if result is None else state_of(result))

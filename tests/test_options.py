@@ -1,13 +1,12 @@
 """Options either take effect or are refused."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import seqlfdr as sq
+from seqlfdr._base.study import with_values
 from seqlfdr._statistics.means import TTest
 from seqlfdr._study import options as study_options
 
@@ -76,7 +75,7 @@ def test_a_new_statistic_is_one_class_and_one_line(trial, monkeypatch, tmp_path)
 def test_a_new_statistic_can_prepare_its_values(trial, monkeypatch):
     class OnLogs(TTest):
         def prepare(self, units):
-            return replace(units, values=np.log2(units.values))
+            return with_values(units, np.log2(units.values))
 
     monkeypatch.setitem(study_options.STATISTICS, "logs", OnLogs())
     data, groups = trial

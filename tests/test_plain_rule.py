@@ -8,7 +8,7 @@ from plain_rule import plain_look
 from scipy import stats
 
 import seqlfdr as sq
-from seqlfdr._interface.result import snapshot_of
+from seqlfdr._interface.result import state_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 M = 1024
@@ -40,7 +40,7 @@ def test_the_two_stop_together_with_the_same_discoveries(effects, threshold):
         result = sq.SequentialTest(statistic="t", **threshold).update(seen, groups[:n])
         look = plain_look(seen[::2], seen[1::2], **threshold)
         assert np.abs(result.lfdr - look.lfdr).mean() < 0.005
-        large = snapshot_of(result).look.signal_probability
+        large = state_of(result).look.signal_probability
         assert np.abs(large - look.large).mean() < 0.015
         if result.stopped == look.stop:
             assert np.sum(result.rejected != look.rejected) <= 0.02 * M

@@ -152,11 +152,13 @@ def test_a_table_may_rest_on_fewer_samples_only_with_a_note(traps):
     assert last_events(result) == {"dropped": "1 sample was dropped.", "note": "t6 failed."}
 
 
-def test_a_table_of_another_design_is_on_the_record_even_with_no_note(traps):
+def test_a_table_of_another_design_needs_a_reason(traps):
     test = sq.SequentialTest()
     test.update_results("ok_log2.csv", sizes=(6, 6))
-    result = test.update_results("ok_log2.csv", pairs=12)
-    assert "from two groups to pairs. Reason: none was given." in words(result)
+    with pytest.raises(ValueError, match="from two groups to pairs"):
+        test.update_results("ok_log2.csv", pairs=12)
+    result = test.update_results("ok_log2.csv", pairs=12, note="they were paired")
+    assert list(result.record.query("look == 2")["event"]) == ["amended", "look"]
 
 
 def test_a_batch_that_was_read_on_another_scale_is_warned_of(trial, trial_files):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import sparse, stats
 
 import seqlfdr as sq
-from seqlfdr._interface.result import snapshot_of
+from seqlfdr._interface.result import state_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 
@@ -101,7 +101,7 @@ def test_a_barely_observed_stream_is_not_taken_for_a_null():
     study = sq.example(6, pi1=0.5).sample(m=2000, n=300, seed=0)
     study.data[6:, :500] = np.nan
     estimated, exact = (
-        snapshot_of(look(study.data, method=x)).look.signal_probability[:500]
+        state_of(look(study.data, method=x)).look.signal_probability[:500]
         for x in ("mixture", sq.example(6, pi1=0.5))
     )
     # Taken for nulls, they would not count as misses. The error allowed is that of estimating pi0.
@@ -192,7 +192,7 @@ def test_a_failed_update_changes_nothing(correlated_trial, message, monkeypatch)
     test.update(data[:30], groups)
     bad = BAD_UPDATES.get(message, lambda data: (data[30:] ** 2, groups))(data)
     with monkeypatch.context() as patch:
-        patch.setattr("seqlfdr._study.updates.take_look", interrupt)
+        patch.setattr("seqlfdr._study.look.take_look", interrupt)
         with pytest.raises((ValueError, TypeError, KeyboardInterrupt), match=message):
             test.update(*bad)
     result = test.update(data[30:], groups)
@@ -200,7 +200,7 @@ def test_a_failed_update_changes_nothing(correlated_trial, message, monkeypatch)
     pd.testing.assert_frame_equal(result.table, look(data, groups).table)
 
 
-def test_results_are_snapshots(trial):
+def test_results_are_states(trial):
     data, groups = trial
     test, z = sq.SequentialTest(), look(data, groups).z
     first = test.update_scores(z, n_effective=15, n=60)
@@ -220,7 +220,7 @@ def test_scores_from_elsewhere_give_the_same_look(trial):
     assert np.array_equal(given.lfdr, direct.lfdr)
     with pytest.raises(ValueError, match="all the data so far"):
         test.update_scores(direct.z, n_effective=5)
-    with pytest.raises(ValueError, match="cannot switch to update"):
+    with pytest.raises(ValueError, match="cannot switch"):
         test.update(data)
 
 
@@ -264,7 +264,7 @@ def test_a_past_look_is_freed_without_the_garbage_collector():
     test, rng = sq.SequentialTest(), np.random.default_rng(0)
     gc.disable()
     try:
-        past = weakref.ref(snapshot_of(test.update(rng.normal(size=(6, 200)))))
+        past = weakref.ref(state_of(test.update(rng.normal(size=(6, 200)))))
         test.update(rng.normal(size=200))
         assert past() is None
     finally:

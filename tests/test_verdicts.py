@@ -165,7 +165,7 @@ def test_an_accepted_check_is_in_the_verdict_the_record_and_the_methods():
     result = test.amend("the batches are only shelves", accept=["batch"])
     assert (result.checks, result.rejected.any()) == ({}, True)
     assert "'batch' accepted" in " ".join(str(result).split())
-    assert list(result.record["event"]) == ["added", "check", "look", "note", "accepted", "look"]
+    assert list(result.record["event"]) == ["added", "check", "look", "accepted", "note", "look"]
     result.write("report.html")
     assert "would have withheld the verdict, and was accepted" in Path("report.html").read_text(
         "utf-8"

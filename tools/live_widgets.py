@@ -14,7 +14,7 @@ from PIL import Image
 from seqlfdr import SeqlfdrWarning, SequentialTest, datasets, widgets
 from seqlfdr._interface.explorer import widget_picture
 from seqlfdr._interface.planning_widget import planning_content
-from seqlfdr._interface.result import snapshot_of
+from seqlfdr._interface.result import state_of
 from seqlfdr._planning.what_if import Planner
 from seqlfdr._widgets import parts as contents
 
@@ -30,7 +30,7 @@ def _yeast_pilot():
 
 @cache
 def _yeast_planner():
-    return Planner(snapshot_of(_yeast_pilot()))
+    return Planner(state_of(_yeast_pilot()))
 
 
 # Each widget's content, and the values of its sliders. Other controls keep their first value.

@@ -35,6 +35,7 @@ def _prose(item: Any) -> str:
 def _members(name: str, cls: type) -> Iterator[str]:
     parts = [base for base in cls.__mro__[::-1] if base is cls or base.__name__[0] == "_"]
     public = {key: x for part in parts for key, x in vars(part).items() if not key.startswith("_")}
+    public = {key: x for key, x in public.items() if x.__doc__}  # the rest are for the package
     kinds = (property, cached_property)
     attributes = [
         f"- `{key}`: {' '.join(value.__doc__.split())}"

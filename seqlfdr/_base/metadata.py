@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Covariates', 'EXPOSURE', 'as_pandas', 'is_anndata', 'anndata_values', 'anndata_parts', 'made_unique', 'is_default',
            'matched', 'in_order', 'group_labels', 'as_levels', 'labelled_parts', 'refuse_two_orders', 'as_covariates',
-           'as_exposure', 'check_same_covariates', 'joined']
+           'as_exposure', 'check_same_covariates', 'joined_covariates']
 
 # %% ../../nbs/base/04_metadata.ipynb #c0f57dfd
 import sys
@@ -283,7 +283,7 @@ def as_exposure(given: Any, units: pd.Index | None, count: int) -> Covariates:
     refuse_cells("exposure", column, ~np.isfinite(numbers), "every unit needs a number")
     return {EXPOSURE: numbers.tolist()}
 
-# %% ../../nbs/base/04_metadata.ipynb #2caef9d5
+# %% ../../nbs/base/04_metadata.ipynb #6d78d2c1
 def check_same_covariates(earlier: Covariates, later: Covariates) -> None:
     """Refuse a batch whose covariates are not the study's."""
     if (EXPOSURE in earlier) != (EXPOSURE in later):
@@ -293,7 +293,7 @@ def check_same_covariates(earlier: Covariates, later: Covariates) -> None:
         raise ValueError(f"the study has the covariates {has}, but this update has {brings}")
 
 
-def joined(earlier: Covariates, later: Covariates) -> Covariates:
+def joined_covariates(earlier: Covariates, later: Covariates) -> Covariates:
     """The covariates of a study after one more batch."""
     check_same_covariates(earlier, later)
     together = {}

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['CONTINUE_STATUS', 'CHECK_STATUS', 'say', 'run_replay', 'run_look', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #f34aaf57
+# %% ../../nbs/interface/08_commands.ipynb #6333080b
 import os
 import sys
 import warnings
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from textwrap import fill
 
@@ -19,49 +20,32 @@ import scipy
 from .._base.checks import SeqlfdrWarning, listed
 from .._base.findings import in_terms
 from .._base.output import check_output
-from .._base.study import Study, Units, as_units
+from .._base.study import Study
 from .command_terms import FlagTerms
 from .given_tables import given_table
-from .look_by import look_at_strata
+from .looking import looked_at, opened_study, read_samples, save_news
 from .replay import sequential_test
-from .result import Result, snapshot_of
-from seqlfdr._interface.settings import (
-    Settings,
-    changes_without_data,
-    merged,
-    occasion_of,
-    settings_of,
-    taken_by,
-    with_study_named,
-)
-from .writing import check_room, write_result, write_strata, writer_for
+from .result import Result, state_of
+from .settings import Settings, taken_by, with_study_named
+from .writing import check_room, write_study, writer_for
 from .._planning.best_designs import Costs, applicable, best_designs, costs_from
 from .._planning.what_if import Planner, what_if
 from .._planning.words import for_reading, notes_on
 from .._reading.folders import input_files
-from .._reading.read_study import read_for, read_results, read_study
 from .._reporting.strata import is_remarked_on, strata_as_text
 from .._reporting.tables import strongest
 from .._simulation.models import TwoGroupModel
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
-from .._statistics.results_tables import TableOfTests
-from .._study.entries import Event
-from .._study.events import events_of
-from .._study.forecasts import with_forecast
-from .._study.kept_units import contrasts_among
+from .._study.models import contrasts_among
 from .._study.options import Options
-from .._study.revisions import Occasion, after_amendment, after_revision, refuse_other_feed
-from .._study.snapshot import Snapshot
 from .._study.spec import Spec, resolve
-from .._study.state import State, action_of
-from .._study.storage import load_state, save_state
-from .._study.strata_looks import Stratified
-from .._study.strata_storage import holds_strata
+from .._study.state import Event, State
+from .._study.strata import Stratified, StratumData, alone
 from .._study.target import TargetMoved
 
-# %% ../../nbs/interface/08_commands.ipynb #1ab2119b
+# %% ../../nbs/interface/08_commands.ipynb #4e2fc926
 def _outputs(given: Settings) -> list[str]:
     outputs = list(given.get("out", []))
     if "plot" in given:
@@ -83,11 +67,6 @@ def _check_outputs(given: Settings, earlier_inputs: Iterable[Path] = ()) -> None
     if "study" in given and Path(given["study"]).expanduser().resolve() in targets:
         raise ValueError(f"{given['study']} is the study's file, and cannot be an output too")
 
-
-def _check_room(given: Settings, hypotheses: int) -> None:
-    for name in given.get("out", []):
-        check_room(name, hypotheses)
-
 # %% ../../nbs/interface/08_commands.ipynb #a46cfa9c
 def say(text: str = "") -> None:
     """Print, for as long as anyone is reading."""
@@ -96,7 +75,7 @@ def say(text: str = "") -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
-# %% ../../nbs/interface/08_commands.ipynb #7520f62b
+# %% ../../nbs/interface/08_commands.ipynb #0600f617
 def _as_note(text: str) -> str:
     return fill(text, 88, initial_indent="  ", subsequent_indent="    ")
 
@@ -110,13 +89,13 @@ def _costs(given: Settings) -> Costs | None:
     return costs_from(costs)
 
 
-def _plans(snapshot: Snapshot, given: Settings) -> str:
+def _plans(state: State, given: Settings) -> str:
     """The tables of designs that were asked for, as text."""
     costs = _costs(given)
     asks_what_if = "what_if" in given or "depth" in given
-    if snapshot.look.is_withheld or not (asks_what_if or costs):
+    if state.look.is_withheld or not (asks_what_if or costs):
         return ""
-    planner = Planner(snapshot)
+    planner = Planner(state)
     added = given.get("added", False)
     parts = []
     said: list[str] = []
@@ -138,101 +117,72 @@ def _plans(snapshot: Snapshot, given: Settings) -> str:
         add(title, table, notes_on(planner, table, added, costs))
     return "\n".join(parts)
 
-# %% ../../nbs/interface/08_commands.ipynb #a5cd2058
-def _print_verdict(result: Result, plans: str) -> None:
-    say(f"\n{result}")
-    if result.rejected.any():
-        top = strongest(snapshot_of(result))
-        say("\nStrongest discoveries")
-        say(top.to_string(float_format="{:.3g}".format, max_colwidth=30))
-    if plans:
-        say(plans)
-
-
-def _write_outputs(result: Result, given: Settings) -> None:
-    for name in given.get("out", []):
-        with in_terms(FlagTerms()):
-            write_result(snapshot_of(result), name, _costs(given))
-    if "plot" in given:
-        from seqlfdr._reporting.canvas import save_picture
-
-        save_picture(result.plot(), given["plot"])
-
-
+# %% ../../nbs/interface/08_commands.ipynb #59ca26d6
 CONTINUE_STATUS = 3
 CHECK_STATUS = 4
 
 
-def _report(result: Result, given: Settings, plans: str = "") -> int:
-    """Print and write a result, and return the exit status."""
+def _print_verdict(study: Stratified) -> None:
+    if study.by:
+        say(f"\n{strata_as_text(study)}")
+        return
+    state = study.any_state
+    say(f"\n{Result(state)}")
+    if state.look.discoveries:
+        say("\nStrongest discoveries")
+        say(strongest(state).to_string(float_format="{:.3g}".format, max_colwidth=30))
+
+
+def _write_outputs(study: Stratified, given: Settings) -> None:
+    for name in given.get("out", []):
+        with in_terms(FlagTerms()):
+            write_study(study, name, _costs(given))
+    if "plot" in given:
+        from seqlfdr._reporting.canvas import save_picture
+
+        save_picture(Result(study.any_state).plot(), given["plot"])
+
+
+def _report(study: Stratified, given: Settings, plans: str = "") -> int:
+    """Print and write a study's verdict, and return the exit status."""
     try:
-        _print_verdict(result, plans)
+        _print_verdict(study)
+        if plans:
+            say(plans)
     finally:
-        _write_outputs(result, given)
-    return _finish(action_of(snapshot_of(result).row), given)
-
-
-def _finish(action: str, given: Settings) -> int:
-    written = _outputs(given)
-    if written:
-        say(f"\nWrote {listed(written)}.")
-    if action == "CHECK":
+        _write_outputs(study, given)
+    if _outputs(given):
+        say(f"\nWrote {listed(_outputs(given))}.")
+    if study.action == "CHECK":
         return CHECK_STATUS
-    return CONTINUE_STATUS if given.get("exit_code") and action == "CONTINUE" else 0
+    return CONTINUE_STATUS if given.get("exit_code") and study.action == "CONTINUE" else 0
 
-# %% ../../nbs/interface/08_commands.ipynb #1379aac9
-def _print_notes(path: str, first: str, notes: Iterable[str]) -> None:
-    say(fill(f"Read {Path(path).name}: {first}", 88, subsequent_indent="    "))
+# %% ../../nbs/interface/08_commands.ipynb #0e69c70f
+def _after_reading(given: Settings, data: list[StratumData], spec: Spec) -> None:
+    read = [x.study for x in data if x.study]
+    if not read:
+        return
+    first = read[0]
+    if isinstance(first, Study):
+        summary = repr(first).splitlines()[0]
+        notes = [note for note in first.notes if note not in first.warnings]
+        contrasts = len(contrasts_among(first.labels, spec))
+        hypotheses = contrasts * first.data.shape[1]
+    else:
+        summary, *notes = first.origin.notes
+        summary = summary.partition(": ")[2]
+        hypotheses = first.scores.z.size
+
+    title = f"Read {Path(given['path']).name}: {summary}"
+    if data[0].by:
+        title = f"Read {Path(given['path']).name}, by {data[0].by!r}."
+        notes = [x for x in notes if all(x in own.origin.notes for own in read)]
+        notes = [x for x in notes if not is_remarked_on(x)]
+    say(fill(title, 88, subsequent_indent="    "))
     for note in notes:
         say(_as_note(note))
-
-
-_FOR_ANY_TABLE = {
-    "path",
-    "feature_column",
-    "include",
-    "exclude",
-    "decimal",
-    "encoding",
-    "worksheet",
-}
-
-
-def _reading(settings: Settings) -> Settings:
-    return taken_by(read_study, settings) | {"may_be_absent": settings.get("may_be_absent", ())}
-
-
-def _refuse_flags_for_samples(given: Settings) -> None:
-    allowed = {*_FOR_ANY_TABLE, "log_base"}  # of a results table, only the estimates are logs
-    for_samples = [name for name in taken_by(read_study, given) if name not in allowed]
-    for_samples += [name for name in ("statistic", "reference") if name in given]
-    if for_samples:
-        flag = for_samples[0].replace("_", "-")
-        raise ValueError(f"--{flag} is for samples, and cannot go with --sizes")
-
-
-def _read_table(settings: Settings, spec: Spec) -> TableOfTests:
-    if "sizes" not in settings and "pairs" not in settings:
-        raise ValueError("give --sizes or --pairs with each results table: the samples behind it")
-    reading = _reading(settings)
-    path = reading.pop("path")
-    reading.pop("log_base", None)
-    named = {role: settings.get(f"{role}_column") for role in ("estimate", "se", "p")}
-    table, summary = read_results(path, named, **reading)
-    _check_room(settings, len(table))
-    tests = given_table(table, spec, **taken_by(given_table, settings))
-    _print_notes(path, summary, tests.origin.notes[1:])
-    return tests
-
-
-def _read_samples(settings: Settings, spec: Spec) -> Study:
-    study = read_for(spec, **_reading(settings))
-    notes = [note for note in study.notes if note not in study.warnings]  # the verdict has those
-    _print_notes(settings["path"], repr(study).splitlines()[0], notes)
-    labels = [] if study.groups is None else list(study.groups.unique())
-    contrasts = len(contrasts_among(labels, spec)) if labels else 1
-    _check_room(settings, contrasts * study.data.shape[1])
-    return study
+    for name in given.get("out", []):
+        check_room(name, hypotheses * len(read))
 
 
 def run_replay(given: Settings) -> int:
@@ -240,44 +190,14 @@ def run_replay(given: Settings) -> int:
     _check_outputs(given)
     options = taken_by(Options, given)
     arrival = {name: given[name] for name in ("batch_size", "order", "seed") if name in given}
+    spec = resolve(Options(**options))
     with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):  # the verdict has them
-        study = _read_samples(given, resolve(Options(**options)))
+        study = read_samples(given, spec)
+        _after_reading(given, [StratumData(None, "", study)], spec)
         result = sequential_test(study, **arrival, **options)
-    return _report(result, given)
+    return _report(alone(state_of(result)), given)
 
-# %% ../../nbs/interface/08_commands.ipynb #7b53c392
-def _look_at_data(state: State | None, given: Settings, occasion: Occasion) -> Snapshot:
-    settings = merged(settings_of(state) if state else {}, given, given.get("unset", ()))
-    options = Options(**taken_by(Options, settings))
-    spec = resolve(options)
-    state = state or State(spec)
-
-    has_table_flags = bool(taken_by(given_table, given).keys() - {"log_base"})  # as by --sizes
-    expects_table = state.spec.feed == "update_results" and "samples" not in given
-    data: Units | TableOfTests
-    if has_table_flags or expects_table:
-        refuse_other_feed(state, "update_results")
-        _refuse_flags_for_samples(given)
-        data = _read_table(settings, spec)
-    else:
-        refuse_other_feed(state, "update")
-        has_exposure = state.evidence and state.evidence.units and state.evidence.units.exposure
-        if has_exposure and settings.keys().isdisjoint({"exposure", "group"}):
-            raise ValueError("this study tests an exposure; name its column with --exposure")
-        data = as_units(_read_samples(settings, spec))
-    return after_revision(state, data, options, occasion)
-
-
-def _look_at_study(
-    state: State, last: Snapshot | None, given: Settings, occasion: Occasion
-) -> Snapshot:
-    _, snapshot = after_amendment(state, last, changes_without_data(given), occasion)
-    if snapshot is None:
-        raise ValueError(f"{given['study']} has no data yet; give them, with the file as --study")
-    _check_room(given, snapshot.look.lfdr.size)
-    return snapshot
-
-# %% ../../nbs/interface/08_commands.ipynb #06efe308
+# %% ../../nbs/interface/08_commands.ipynb #16bdac75
 def _print_events(title: str, events: Iterable[Event]) -> None:
     say(fill(title, 88, subsequent_indent="    "))
     for event in events:
@@ -286,83 +206,29 @@ def _print_events(title: str, events: Iterable[Event]) -> None:
         say(fill(text, 88, initial_indent=start, subsequent_indent=" " * len(start)))
 
 
-def _print_record(before: State | None, after: State, given: Settings) -> None:
-    name = given["study"]
-    looks = len(after.history)
-    news = after.record[len(before.record) if before else 0 :]
-    if "path" not in given:
-        _print_events(f"The record of {name}:", events_of(after))
+def _print_record(before: Stratified, after: Stratified, given: Settings) -> None:
+    file = given["study"]
+    if not before.strata:
+        events = () if after.by else after.any_state.record
+        say()
+        _print_events(f"Started the study {file}. Its options are now fixed.", events)
         return
-    say()
-    if before is None:
-        _print_events(f"Started the study {name}. Its options are now fixed.", news)
-    elif looks > len(before.history):
-        _print_events(f"Recorded look {looks} in {name}:", news)
-    else:
-        _print_events(f"These are the data of look {looks} in {name}, so no new look.", news)
-
-# %% ../../nbs/interface/08_commands.ipynb #35c5f0ae
-def _open_study(given: Settings) -> tuple[State | None, Snapshot | None]:
-    if "study" not in given:
-        return None, None
-    if "path" in given:
-        check_output(given["study"], input_files(given["path"], given.get("samples")))
-        if not Path(given["study"]).expanduser().exists():
-            return None, None
-    return load_state(given["study"])
-
-
-def _has_news(before: State, after: State) -> bool:
-    """A flag such as --exclude is remembered even if it changes nothing yet."""
-    accepts_more = after.spec.options.accept != before.spec.options.accept
-    is_read_otherwise = after.origin.options != before.origin.options
-    return after.record != before.record or accepts_more or is_read_otherwise
-
-
-def _look_at_one(given: Settings) -> int:
-    _costs(given)  # a bad price need not wait for the data
-    state, last = _open_study(given)
-    _check_outputs(given, state.origin.files if state else ())
-    occasion = occasion_of(given)
-    with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
-        if state is None or "path" in given:
-            snapshot = _look_at_data(state, given, occasion)
+    for name, state in after.states.items():
+        place = f"{file}, for {name}" if name else file
+        earlier = before.states.get(name, State(state.evidence))
+        looks, news = len(state.history), state.record[len(earlier.record) :]
+        say()
+        if "path" not in given:
+            _print_events(f"The record of {place}:", state.events)
+        elif looks > len(earlier.history):
+            _print_events(f"Recorded look {looks} in {place}:", news)
+        elif name in after.tested:
+            _print_events(f"These are the data of look {looks} in {place}, so no new look.", news)
         else:
-            snapshot = _look_at_study(state, last, given, occasion)
-    plans = _plans(snapshot, given)
-    if "study" in given:
-        if state is None or _has_news(state, snapshot.state):
-            save_state(with_forecast(snapshot), given["study"])
-        _print_record(state, snapshot.state, given)
-    return _report(Result(snapshot), given, plans)
+            _print_events(f"There is no new look in {place}.", news)
 
-# %% ../../nbs/interface/08_commands.ipynb #fa57dd09
-def _print_shared_notes(study: Stratified) -> None:
-    first, *others = study.tested.values()
-    for note in first.state.origin.notes[1:]:
-        is_shared = all(note in other.state.origin.notes for other in others)
-        is_warning = note.startswith(tuple(x.seen for x in first.findings.values()))
-        comes_later = is_remarked_on(note) or is_warning
-        if is_shared and not comes_later:
-            say(_as_note(note))
-
-
-def _print_strata_record(before: Stratified | None, after: Stratified, given: Settings) -> None:
-    name = given["study"]
-    if before is None:
-        say(f"\nStarted the study {name}. Its options are now fixed.")
-        return
-    shown = {x: len(state.record) for x, state in before.states.items()} if "path" in given else {}
-    news = {x: state.record[shown.get(x, 0) :] for x, state in after.states.items()}
-    if not any(news.values()):
-        say(f"\nThere is no new look for {name}.")
-    for stratum, events in news.items():
-        if events:
-            say()
-            _print_events(f"Recorded for {stratum} in {name}:", events)
-
-
-def _look_at_strata(given: Settings) -> int:
+# %% ../../nbs/interface/08_commands.ipynb #c26c0145
+def _refuse_flags_for_one(given: Settings) -> None:
     for_one = [*taken_by(Costs, given), *taken_by(given_table, given), "plot", "what_if", "depth"]
     for name in for_one:
         if name in given and name != "log_base":
@@ -370,33 +236,27 @@ def _look_at_strata(given: Settings) -> int:
                 f"--{name.replace('_', '-')} is for one study, and cannot go with --by. To choose "
                 "one stratum, use --where"
             )
-    _check_outputs(given)
-    before, study = look_at_strata(given)
-
-    try:
-        if "path" in given:
-            say(f"Read {Path(given['path']).name}, by {study.by!r}.")
-            _print_shared_notes(study)
-        if "study" in given:
-            _print_strata_record(before, study, given)
-        say(f"\n{strata_as_text(study)}")
-    finally:
-        for name in _outputs(given):
-            with in_terms(FlagTerms()):
-                write_strata(study, name)
-    return _finish(study.action, given)
 
 
 def run_look(given: Settings) -> int:
     """`seqlfdr look`."""
     given = with_study_named(given)
-    has_strata = "by" in given or ("study" in given and holds_strata(given["study"]))
+    before = opened_study(given)
+    if before.by:
+        _refuse_flags_for_one(given)
+    _costs(given)  # a bad price need not wait for the data
+    _check_outputs(given, before.files)
     try:
-        return _look_at_strata(given) if has_strata else _look_at_one(given)
+        after = looked_at(before, given, on_read=partial(_after_reading, given))
     except TargetMoved as refusal:
         raise TargetMoved(refusal.moves, 'add --amend "the reason"') from None
+    plans = _plans(after.any_state, given)
+    if "study" in given:
+        save_news(before, after, given)
+        _print_record(before, after, given)
+    return _report(after, given, plans)
 
-# %% ../../nbs/interface/08_commands.ipynb #d19a5bf4
+# %% ../../nbs/interface/08_commands.ipynb #4cd65e58
 def run_demo(given: Settings) -> None:
     """`seqlfdr demo`."""
     _check_outputs(given)
@@ -413,7 +273,7 @@ def run_demo(given: Settings) -> None:
     result = sequential_test(data, groups, batch_size=4, min_effect=0.5)
     history = result.history[["n", "discoveries", "undecided", "accepted"]]
     say(history.iloc[::-3].iloc[::-1].to_string(index=False))
-    _report(result, given)
+    _report(alone(state_of(result)), given)
     truth = score_run(study.signal, result.rejected)
     say(
         f"\nThe truth: {truth['fdp']:.1%} of the discoveries are false, and {truth['fnp']:.1%} "

@@ -7,10 +7,11 @@ __all__ = ['CONTROL_STYLE', 'Item', 'Content', 'GAP_SIZES', 'FIT_SIZES', 'slider
            'widget_picture', 'wrapping_row', 'Explorer', 'algorithm_content', 'estimators_content', 'gap_rule_content',
            'data_driven_content', 'two_fits_content']
 
-# %% ../../nbs/interface/12_explorer.ipynb #cf30e93b
+# %% ../../nbs/interface/12_explorer.ipynb #6c13dd36
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from html import escape
 from typing import Any, TypeVar
@@ -23,6 +24,7 @@ from scipy import stats
 from traitlets import Tuple, observe
 
 from .._base.checks import Bools, Floats, SeqlfdrWarning
+from .._data_driven_rule import Measured, values_of
 from .._gap_rule import gap_cutoff, gap_stop, limiting_sample_size
 from .._lfdr_estimators import estimate_lfdr
 from .._oracle_rule import Levels, oracle_stop, posterior_null
@@ -32,11 +34,11 @@ from .._reporting.words import headline
 from .._simulation.models import TwoGroupModel
 from .._simulation.simulate import score_run
 from .._statistics.scores import Scores
+from .._study.evidence import Evidence
+from .._study.look import decided
 from .._study.options import Options
-from .._study.snapshot import Snapshot
 from .._study.spec import resolve
 from .._study.state import State
-from .._study.updates import after_lfdr, after_scores
 
 # %% ../../nbs/interface/12_explorer.ipynb #a25b9e17
 CONTROL_STYLE = {"style": {"description_width": "7em"}, "layout": {"width": "24em"}}
@@ -186,24 +188,28 @@ def _streams(pi1: float, effect: float, seed: int = 0) -> tuple[Bools, Floats]:
     signal = rng.random(1000) < pi1
     return signal, np.cumsum(rng.standard_normal((400, 1000)) + effect * signal, axis=0)
 
-# %% ../../nbs/interface/12_explorer.ipynb #b16ba985
-def _looks(options: Options, sums: Floats, sizes: Iterable[int]) -> Iterator[Snapshot]:
+# %% ../../nbs/interface/12_explorer.ipynb #cca82781
+def _look_at(state: State, n: int, measured: Measured) -> State:
+    evidence = replace(state.evidence, m=values_of(measured).size, n=n, given=measured)
+    return decided(state, evidence, departed={})
+
+
+def _looks(options: Options, sums: Floats, sizes: Iterable[int]) -> Iterator[State]:
     """A rule's looks at the z-scores, after each of `sizes`."""
-    state = State(resolve(options))
+    state = State(Evidence(resolve(options, "update_scores")))
     for n in sizes:
         scores = Scores(sums[n - 1] / np.sqrt(n), np.array([float(n)]))
-        snapshot = after_scores(state, n, scores, features=None)
-        yield snapshot
-        state = snapshot.state
+        state = _look_at(state, n, scores)
+        yield state
 
 
-def _with_truth(snapshot: Snapshot, signal: Bools) -> str:
-    look = snapshot.look
-    if snapshot.first_stop in (None, look.n):
-        verdict = headline(snapshot)
+def _with_truth(state: State, signal: Bools) -> str:
+    look = state.look
+    if state.first_stop in (None, look.n):
+        verdict = headline(state)
     else:
         verdict = (
-            f"The rule stopped at {snapshot.first_stop} samples. Going on to {look.n} gives "
+            f"The rule stopped at {state.first_stop} samples. Going on to {look.n} gives "
             f"{look.discoveries:,} discoveries."
         )
     truth = score_run(signal, look.rejected)
@@ -212,31 +218,31 @@ def _with_truth(snapshot: Snapshot, signal: Bools) -> str:
         f"{truth['fnp']:.1%} of the rest are signals."
     )
 
-# %% ../../nbs/interface/12_explorer.ipynb #1c509208
+# %% ../../nbs/interface/12_explorer.ipynb #8cecf837
 Content = tuple[str, Figure]
 _SIZE = (10, 3.5)
 
 
 @lru_cache(1)
-def _oracle_looks(alpha: float, beta: float, pi1: float, effect: float) -> list[Snapshot]:
+def _oracle_looks(alpha: float, beta: float, pi1: float, effect: float) -> list[State]:
     _, sums = _streams(pi1, effect)
-    state = State(resolve(Options(alpha=alpha, beta=beta)))
-    snapshots = []
+    state = State(Evidence(resolve(Options(alpha=alpha, beta=beta), "update_lfdr")))
+    states = []
     for n in range(2, 301, 2):
         log_ratios = effect * (sums[n - 1] - n * effect / 2)
-        snapshots.append(after_lfdr(state, n, posterior_null(log_ratios, pi1), features=None))
-        state = snapshots[-1].state
-    return snapshots
+        state = _look_at(state, n, posterior_null(log_ratios, pi1))
+        states.append(state)
+    return states
 
 
 def algorithm_content(n: int, alpha: float, beta: float, pi1: float, effect: float) -> Content:
     """The oracle's cutoffs up to an even `n`, and its look there."""
-    snapshot = _oracle_looks(alpha, beta, pi1, effect)[n // 2 - 1]
+    state = _oracle_looks(alpha, beta, pi1, effect)[n // 2 - 1]
     figure, (left, right) = panels(1, 2, _SIZE)
-    draw_cutoffs(snapshot, left).set(xlim=(0, 300), xticks=range(0, 301, 50))
+    draw_cutoffs(state, left).set(xlim=(0, 300), xticks=range(0, 301, 50))
     left.set_title("The cutoffs so far")
-    draw_sorted_lfdr(snapshot, right).set_title(f"The look at n = {snapshot.look.n}")
-    return _with_truth(snapshot, _streams(pi1, effect)[0]), figure
+    draw_sorted_lfdr(state, right).set_title(f"The look at n = {state.look.n}")
+    return _with_truth(state, _streams(pi1, effect)[0]), figure
 
 # %% ../../nbs/interface/12_explorer.ipynb #ec26a173
 def estimators_content(m: int, pi1: float, shift: float, min_shift: float) -> Content:
@@ -305,14 +311,14 @@ def gap_rule_content(m: int, pi1: float, effect: float, track: Callable[..., Any
     needs = f"the <b>lfdr rule</b> needs {ours:.0f} units and the <b>gap rule</b> {theirs:.0f}"
     return f"At m = {m:,}, {needs}.", figure
 
-# %% ../../nbs/interface/12_explorer.ipynb #583cd2a8
+# %% ../../nbs/interface/12_explorer.ipynb #6cf20405
 @lru_cache(16)
-def _until_stop(options: Options, pi1: float, effect: float, seed: int) -> Snapshot:
+def _until_stop(options: Options, pi1: float, effect: float, seed: int) -> State:
     _, sums = _streams(pi1, effect, seed)
-    for snapshot in _looks(options, sums, [1, *range(4, 401, 4)]):
-        if snapshot.look.stopped:
+    for state in _looks(options, sums, [1, *range(4, 401, 4)]):
+        if state.look.stopped:
             break
-    return snapshot
+    return state
 
 # %% ../../nbs/interface/12_explorer.ipynb #762122a5
 def data_driven_content(pilot: int, pi1: float, effect: float, seed: int) -> Content:
@@ -331,20 +337,20 @@ def data_driven_content(pilot: int, pi1: float, effect: float, seed: int) -> Con
     lines = [f"{title}: {_with_truth(stop, signal)}" for title, stop in stops.items()]
     return "<br>".join([*lines, "The levels are 5% and 10%."]), figure
 
-# %% ../../nbs/interface/12_explorer.ipynb #52574a01
+# %% ../../nbs/interface/12_explorer.ipynb #c712cfcc
 FIT_SIZES = [1, 2, 5, *range(10, 301, 10)]
 
 
 @lru_cache(2)
-def _default_looks(pi1: float, effect: float) -> list[Snapshot]:
+def _default_looks(pi1: float, effect: float) -> list[State]:
     _, sums = _streams(pi1, effect)
     return list(_looks(Options(), sums, FIT_SIZES))
 
-# %% ../../nbs/interface/12_explorer.ipynb #a569fe6a
+# %% ../../nbs/interface/12_explorer.ipynb #2afc27f5
 def two_fits_content(n: int, pi1: float, effect: float) -> Content:
     """Both fits up to `n`, which is one of `FIT_SIZES`, beside the truth."""
-    snapshots = _default_looks(pi1, effect)[: FIT_SIZES.index(n) + 1]
-    looks = [snapshot.look for snapshot in snapshots]
+    states = _default_looks(pi1, effect)[: FIT_SIZES.index(n) + 1]
+    looks = [state.look for state in states]
     signal, _ = _streams(pi1, effect)
     fewest = [1 - look.pi0 for look in looks]
     most = [look.signal_probability.mean() for look in looks]
@@ -354,7 +360,7 @@ def two_fits_content(n: int, pi1: float, effect: float) -> Content:
     left.axhline(signal.mean(), color="0.75", linewidth=5, label="truth")
     left.plot(sizes, most, "o-", color=ACCEPT, markersize=3, label="leaning toward effects")
     left.plot(sizes, fewest, "s--", color=REJECT, markersize=3, label="leaning toward the null")
-    stop = snapshots[-1].first_stop
+    stop = states[-1].first_stop
     if stop is not None:
         left.axvline(stop, color="black", linestyle=":", label=f"stop at {stop}")
     left.set(xlim=(-5, 305), ylim=(-0.03, 1.03), title="The two fits so far")
@@ -371,4 +377,4 @@ def two_fits_content(n: int, pi1: float, effect: float) -> Content:
     finish(right, None, xlabel="z-score", ylabel="probability of a signal")
 
     shares = f"The fits put the share of signals at {fewest[-1]:.0%} and {most[-1]:.0%}."
-    return f"{shares} {_with_truth(snapshots[-1], signal)}", figure
+    return f"{shares} {_with_truth(states[-1], signal)}", figure

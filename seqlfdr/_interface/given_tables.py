@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['given_table']
 
-# %% ../../nbs/interface/05_given_tables.ipynb #2d97f9a1
+# %% ../../nbs/interface/05_given_tables.ipynb #c35282ea
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -19,11 +19,13 @@ from seqlfdr._base.findings import (
 )
 from .._base.metadata import as_pandas
 from .._reading.read_study import read_results
-from .._statistics.results_tables import TableOfTests, check_sizes, on_scale, table_of_tests
+from .._statistics.own_code import Tests
+from .._statistics.results_tables import check_sizes, on_scale, table_of_tests
+from .._statistics.scores import Scores
 from .._statistics.table_rows import check_base
 from .._study.spec import Spec
 
-# %% ../../nbs/interface/05_given_tables.ipynb #09ca3cf5
+# %% ../../nbs/interface/05_given_tables.ipynb #81fe301c
 def given_table(
     table: Any,
     spec: Spec,
@@ -34,7 +36,7 @@ def given_table(
     se_column: str | None = None,
     p_column: str | None = None,
     log_base: float | str | None = None,
-) -> TableOfTests:
+) -> Tests[Scores]:
     """A table that is ready for a look. `update_results` documents the arguments."""
     if (sizes is None) == (pairs is None):
         raise TypeError("give either sizes, the samples in each group, or pairs")
@@ -63,4 +65,4 @@ def given_table(
     arguments |= {"sizes": counts} if pairs is None else {"pairs": counts[0]}
     given = {name: value for name, value in arguments.items() if value is not None}
     options = (tests.origin.options or {}) | given
-    return tests._replace(origin=replace(tests.origin, options=options))
+    return Tests(*tests._replace(origin=replace(tests.origin, options=options)))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['planning_content', 'PlanningExplorer']
 
-# %% ../../nbs/interface/16_planning_widget.ipynb #48579eb8
+# %% ../../nbs/interface/16_planning_widget.ipynb #e48eb6cd
 from html import escape
 from typing import Any
 
@@ -19,7 +19,7 @@ from .._planning.words import about_design, about_the_best, notes_on
 from .._reporting.canvas import panels
 from .._reporting.report_plots import draw_power_curve, draw_power_map
 from .._reporting.words import share
-from .._study.snapshot import Snapshot
+from .._study.state import State
 
 # %% ../../nbs/interface/16_planning_widget.ipynb #1e2f761b
 def _sentence(planner: Planner, design: pd.Series, added: bool) -> str:
@@ -60,7 +60,7 @@ def planning_content(planner: Planner, samples: int, depth: float, **prices: Any
     ]
     return "<br>".join(lines), figure
 
-# %% ../../nbs/interface/16_planning_widget.ipynb #c4a6b277
+# %% ../../nbs/interface/16_planning_widget.ipynb #36b2105c
 _SAMPLES = [*range(4, 41, 2), 48, 60, 72, 80, 100, 120, 160, 200, 300, 400, 600, 1000]
 _DEPTHS = [0.05, 0.1, 0.15, 0.25, 0.5, 0.75, 1, 1.5, 2, 4]
 _BUDGETS = [0, *range(1000, 6000, 500), 6000, 8000, 10_000, 15_000, 20_000, 30_000, 50_000, 100_000]
@@ -69,9 +69,9 @@ _BUDGETS = [0, *range(1000, 6000, 500), 6000, 8000, 10_000, 15_000, 20_000, 30_0
 class PlanningExplorer(Explorer):
     """The widget of `widgets.planning`."""
 
-    def __init__(self, snapshot: Snapshot | None) -> None:
-        self._snapshot = snapshot
-        self._planner = Planner(snapshot) if snapshot else None
+    def __init__(self, state: State | None) -> None:
+        self._state = state
+        self._planner = Planner(state) if state else None
         controls = {
             "samples": ladder("samples", 12, _SAMPLES),
             "depth": ladder("depth", 1, _DEPTHS),
@@ -82,9 +82,9 @@ class PlanningExplorer(Explorer):
         }
         super().__init__(self._content, controls)
 
-    def take_pilot(self, snapshot: Snapshot | None) -> None:
+    def take_pilot(self, state: State | None) -> None:
         """Plan from another look, at the next redraw."""
-        self._snapshot = snapshot
+        self._state = state
         self._planner = None
 
     @property
@@ -96,9 +96,9 @@ class PlanningExplorer(Explorer):
         return _costs(self._planner, **{name: self.controls[name].value for name in names})
 
     def _content(self, **values: Any) -> tuple[str, Any]:
-        if self._snapshot is None:
+        if self._state is None:
             return "", None
-        self._planner = self._planner or Planner(self._snapshot)
+        self._planner = self._planner or Planner(self._state)
         for name in ("depth", "million_reads_cost"):
             self.controls[name].layout.display = None if self._planner.millions else "none"
         return planning_content(self._planner, **values)

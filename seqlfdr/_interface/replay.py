@@ -5,31 +5,29 @@
 # %% auto #0
 __all__ = ['replay', 'sequential_test']
 
-# %% ../../nbs/interface/03_replay.ipynb #1a1d787c
+# %% ../../nbs/interface/03_replay.ipynb #85485b3d
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from .._base.checks import Ints, Seed, check_choice, check_count, make_generator, warn
+from .._base.checks import Ints, Seed, check_choice, check_count, make_generator
 from .._base.column_kinds import matched_sets
 from seqlfdr._base.findings import (
     remedy,
     warning,
 )
-from .._base.metadata import EXPOSURE
-from .._base.study import Study, Units, as_units
-from .result import Result
-from .._study.design_checks import check_design, checked_values, confounding, design_of
-from .._study.events import check_changes, with_events
-from .._study.forecasts import with_forecast
+from .._base.inputs import as_study
+from .._base.study import Study, some_samples, with_values
+from .result import Result, with_warnings_given
+from .._study.adding import with_batch
+from .._study.design_checks import check_design, checked_values, confounding
+from .._study.evidence import Evidence
+from .._study.look import check_changes, decided, with_events
 from .._study.options import options_from
-from .._study.snapshot import Snapshot
 from .._study.spec import Spec, resolve, settled
 from .._study.state import State
-from .._study.updates import after_units
 
 # %% ../../nbs/interface/03_replay.ipynb #a2251416
 _SORTED = warning(
@@ -52,14 +50,14 @@ def _sorted_by_group(groups: Sequence[Any]) -> bool:
     spread = np.sqrt(expected_changes * (expected_changes - 1) / (n - 1))
     return bool(runs - 1 < expected_changes - 4 * spread)
 
-# %% ../../nbs/interface/03_replay.ipynb #4fdf7c7c
-def _batches(units: Units, batch_size: int, rng: np.random.Generator | None) -> Iterator[Ints]:
+# %% ../../nbs/interface/03_replay.ipynb #20ebdd04
+def _batches(units: Study, batch_size: int, rng: np.random.Generator | None) -> Iterator[Ints]:
     """The rows of each batch: in the given order, or with `rng` in a random one."""
     if rng is None:
         turns = np.arange(len(units.values))
     else:
-        conditions = units.groups or units.covariates.get(EXPOSURE, [])
-        sets = matched_sets(units.covariates, conditions, len(units.values))
+        conditions = units.doses or units.labels
+        sets = matched_sets(units.design, conditions, len(units.values))
         turns = rng.permutation(sets.max() + 1).argsort()[sets]
     arrival = turns.argsort(kind="stable")
     start = 0
@@ -68,39 +66,37 @@ def _batches(units: Units, batch_size: int, rng: np.random.Generator | None) -> 
             yield arrival[start:end]
             start = end
 
-# %% ../../nbs/interface/03_replay.ipynb #8163af20
-def _check_whole(units: Units, spec: Spec) -> None:
-    labels = list(dict.fromkeys(units.groups or [None]))
+# %% ../../nbs/interface/03_replay.ipynb #8f70c5f5
+def _check_whole(units: Study, spec: Spec) -> None:
+    labels = list(dict.fromkeys(units.labels))
     check_design(labels, units, spec)
-    if units.groups and len(labels) == 1:
+    if units.groups is not None and len(labels) == 1:
         raise ValueError(f"groups holds only {labels[0]!r}; for a one-group test, leave it out")
     checked_values(units, spec)
-    problem = confounding(design_of(units), spec)
+    problem = confounding(units, spec)
     if problem:
         raise ValueError(f"{problem}; leave it out, and take the result with that caution")
 
-# %% ../../nbs/interface/03_replay.ipynb #a9b550b2
-def replay(units: Units, spec: Spec, batch_size: int, order: str, seed: Seed) -> Iterator[Snapshot]:
-    """The snapshot of every look, to the end of the data."""
+# %% ../../nbs/interface/03_replay.ipynb #e662fced
+def replay(units: Study, spec: Spec, batch_size: int, order: str, seed: Seed) -> Iterator[State]:
+    """The state of every look, to the end of the data."""
     check_count("batch_size", batch_size)
     spec = settled(spec, units)
     _check_whole(units, spec)
     rng = make_generator(seed)
     is_shuffled = check_choice("order", order, ("given", "random")) == "random"
 
-    state = State(spec)
-    groups = units.groups or []
-    if not is_shuffled and batch_size < len(groups) and _sorted_by_group(groups):
-        state = replace(state, batch_findings=_SORTED)
-    for rows in _batches(units, batch_size, rng if is_shuffled else None):
-        batch = units.take(rows)
-        if state.active is not None and state.active.any():
-            batch = replace(batch, values=np.where(state.active, batch.values, np.nan))
-        snapshot = after_units(state, batch, design_is_sound=True)
-        yield snapshot
-        state = with_forecast(snapshot)
+    is_sorted = batch_size < len(units.data) and _sorted_by_group(units.labels)
+    state = State(Evidence(spec, findings=_SORTED if is_sorted and not is_shuffled else {}))
 
-# %% ../../nbs/interface/03_replay.ipynb #a9a601bf
+    for rows in _batches(units, batch_size, rng if is_shuffled else None):
+        batch = some_samples(units, rows)
+        if state.active is not None and state.active.any():
+            batch = with_values(batch, np.where(state.active, batch.values, np.nan))
+        state = decided(state, with_batch(state.evidence, batch), departed={})
+        yield state
+
+# %% ../../nbs/interface/03_replay.ipynb #e2f1d915
 def sequential_test(
     data: Any,
     groups: Any = None,
@@ -138,13 +134,11 @@ def sequential_test(
         The first look that stops, or else the last one.
     """
     spec = resolve(options_from(options))
-    units = as_units(data, groups, covariates, exposure)
+    units = as_study(data, groups, covariates, exposure)
     if len(units.values) == 1 and not isinstance(data, Study) and np.ndim(data) == 1:
         raise ValueError("data must have a row a unit and a column a hypothesis, not one dimension")
-    for snapshot in replay(units, spec, batch_size, order, seed):
-        if snapshot.look.stopped:
+    for state in replay(units, spec, batch_size, order, seed):
+        if state.look.stopped:
             break
-    warn(text for text in snapshot.warnings.values() if text not in units.warnings)
-    changes = check_changes(State(spec), snapshot.state)
-    state = with_events(snapshot.state, len(snapshot.state.history), changes, day=None)
-    return Result(Snapshot(state, snapshot.look))
+    checks = check_changes(State(Evidence(spec)), state)
+    return Result(with_warnings_given(with_events(state, checks, day=None)))

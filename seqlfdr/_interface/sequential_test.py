@@ -5,9 +5,8 @@
 # %% auto #0
 __all__ = ['SequentialTest']
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #d8f3877d
+# %% ../../nbs/interface/02_sequential_test.ipynb #c23863ac
 from collections.abc import Sequence
-from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -22,26 +21,22 @@ from seqlfdr._base.checks import (
     as_z_scores,
     name_some,
     refuse_cells,
-    warn,
 )
-from .._base.metadata import EXPOSURE, as_pandas
-from .._base.study import Units, as_units, series_labels
+from .._base.inputs import as_study, series_labels
+from .._base.metadata import as_pandas
+from .._base.study import Study
 from .given_tables import given_table
-from .result import Result, snapshot_of
+from .result import Result, state_of, with_warnings_given
 from .._oracle_rule import LfdrSource
 from .._statistics.custom import CustomStatistic
+from .._statistics.own_code import Tests
 from .._statistics.scores import Scores
-from .._study.changes import gains_and_losses
-from .._study.events import check_changes, recorded, today
-from .._study.forecasts import with_forecast
+from .._study.look import Data, Occasion, look, today
 from .._study.options import Options
-from .._study.revisions import Occasion, after_amendment, after_revision, unexplained_moves
-from .._study.snapshot import Snapshot
-from .._study.spec import resolve
-from .._study.state import State, action_of
-from .._study.storage import load_state, save_state
+from .._study.state import State, action_of, new_state
+from .._study.storage import load_state, save_study
+from .._study.strata import alone
 from .._study.target import reading_options, with_changes
-from .._study.updates import after_lfdr, after_scores, after_table, after_units
 
 # %% ../../nbs/interface/02_sequential_test.ipynb #53539e6a
 def _effective_sizes(n_effective: Any, z: Any, values: Floats) -> Floats:
@@ -56,23 +51,20 @@ def _effective_sizes(n_effective: Any, z: Any, values: Floats) -> Floats:
     refuse_cells("n_effective", given, needed & ~usable, "it must be above 0")
     return np.where(usable, sizes, 0.0)
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #50a6d6a8
-def _refuse_forgotten_design(state: State, batch: Units, has_covariates: bool) -> None:
+# %% ../../nbs/interface/02_sequential_test.ipynb #1398ece1
+def _refuse_forgotten_design(state: State, batch: Study, has_covariates: bool) -> None:
     evidence = state.evidence
-    if evidence is None:
-        return
-    has_exposure = bool(evidence.units and evidence.units.exposure)
-    if (evidence.labels or has_exposure) and not (batch.groups or EXPOSURE in batch.covariates):
-        forgotten = "exposure" if has_exposure else "groups"
+    if (evidence.labels or evidence.exposure) and batch.groups is None and not batch.doses:
+        forgotten = "exposure" if evidence.exposure else "groups"
         raise ValueError(f"revise needs the {forgotten} again, for every sample")
-    fitted = reading_options(state).get("covariates")
-    if fitted and not has_covariates and batch.covariates.keys() <= {EXPOSURE}:
+    fitted = reading_options(evidence).get("covariates")
+    if fitted and not has_covariates and batch.covariates is None:
         raise ValueError(
             f"the study has the covariates {name_some(fitted)}, so give them again. To do without "
             "them, pass covariates=[] and the reason as note"
         )
 
-# %% ../../nbs/interface/02_sequential_test.ipynb #2b43c5e5
+# %% ../../nbs/interface/02_sequential_test.ipynb #dce4ee4c
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -173,37 +165,35 @@ class SequentialTest:
         accept: Sequence[str] | None = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
-        # One attribute, so that an interrupt cannot leave a state beside another look's result.
-        self._now: tuple[State, Result | None] = State(resolve(Options(**given))), None
+        self._now = Result(new_state(Options(**given)))
 
     @property
     def _state(self) -> State:
-        return self._now[0]
+        return state_of(self._now)
 
     @property
     def result(self) -> Result | None:
         """The latest result, or None before the first update."""
-        return self._now[1]
+        return self._now if self._state.latest else None
 
     @property
     def features(self) -> pd.Index | None:
         """The labels of the hypotheses, if the data had any."""
-        return self._state.features
+        return self._state.evidence.features
 
-    def _commit(self, snapshot: Snapshot) -> Result:
-        state = with_forecast(snapshot)
-        # Warnings come first, since a filter may turn them into errors. Each kind comes once.
-        warn(text for kind, text in snapshot.warnings.items() if kind not in state.warned)
-        result = Result(snapshot)
-        self._now = replace(state, warned=state.warned.union(snapshot.warnings)), result
-        return result
+    def _look(
+        self, data: Data | None, occasion: Occasion, adds: bool, changed: dict[str, Any]
+    ) -> Result:
+        options = with_changes(self._state.spec.options, changed)
+        # Warnings come first, since a filter may turn them into errors.
+        self._now = Result(with_warnings_given(look(self._state, data, options, occasion, adds)))
+        return self._now
 
-    def _add(self, snapshot: Snapshot, values: Floats) -> Result:
-        changes = gains_and_losses(self._state, snapshot.state)
-        if snapshot.spec.feed == "update_results":
-            changes = unexplained_moves(self._state, snapshot.state) + changes
-        changes += check_changes(self._state, snapshot.state)
-        return self._commit(recorded(snapshot, changes, today(), values))
+    def _add(self, data: Data) -> Result:
+        return self._look(data, Occasion(today()), adds=True, changed={})
+
+    def _replace(self, data: Data, note: str | None, changed: dict[str, Any]) -> Result:
+        return self._look(data, Occasion(today(), note, note), adds=False, changed=changed)
 
     def update(
         self, data: Any, groups: Any = None, *, covariates: Any = None, exposure: Any = None
@@ -234,8 +224,8 @@ class SequentialTest:
         Result
             The verdict of this look.
         """
-        batch = as_units(data, groups, covariates, exposure)
-        return self._add(after_units(self._state, batch), batch.values)
+        is_later = self.result is not None
+        return self._add(as_study(data, groups, covariates, exposure, is_later))
 
     def revise(
         self,
@@ -268,11 +258,9 @@ class SequentialTest:
         Result
             The verdict of this look.
         """
-        batch = as_units(data, groups, covariates, exposure)
+        batch = as_study(data, groups, covariates, exposure)
         _refuse_forgotten_design(self._state, batch, has_covariates=covariates is not None)
-        chosen = with_changes(self._state.spec.options, options)
-        occasion = Occasion(today(), reason=note, note=note)
-        return self._commit(after_revision(self._state, batch, chosen, occasion))
+        return self._replace(batch, note, options)
 
     def amend(self, reason: str, **options: Any) -> Result | None:
         """Change a level or the threshold, on the record, and look at the same data again.
@@ -296,12 +284,8 @@ class SequentialTest:
         """
         if reason is None or not options:
             raise TypeError("amend needs a reason and a change, as in amend('why', power=0.8)")
-        last = snapshot_of(self.result) if self.result else None
-        state, snapshot = after_amendment(self._state, last, options, Occasion(today(), reason))
-        if snapshot:
-            return self._commit(snapshot)
-        self._now = state, None
-        return None
+        self._look(None, Occasion(today(), reason), adds=False, changed=options)
+        return self.result
 
     def update_results(
         self,
@@ -334,17 +318,16 @@ class SequentialTest:
             turned into log2. A fold change gets no verdict without it.
         note : str, optional
             Makes the table a correction, as in `revise`. It may then rest on fewer samples. It
-            is also the reason for another design or `log_base`, which go on the record either way.
+            is also the reason for another design or `log_base`, which are refused without one.
 
         Returns
         -------
         Result
             The verdict of this look.
         """
-        spec = self._state.spec
         tests = given_table(
             table,
-            spec,
+            self._state.spec,
             sizes=sizes,
             pairs=pairs,
             estimate_column=estimate_column,
@@ -352,10 +335,7 @@ class SequentialTest:
             p_column=p_column,
             log_base=log_base,
         )
-        if note is None:
-            return self._add(after_table(self._state, tests), tests.scores.z)
-        occasion = Occasion(today(), reason=note, note=note)
-        return self._commit(after_revision(self._state, tests, spec.options, occasion))
+        return self._add(tests) if note is None else self._replace(tests, note, changed={})
 
     def update_scores(
         self, z: ArrayLike, n_effective: ArrayLike, *, n: int | None = None
@@ -388,7 +368,7 @@ class SequentialTest:
         scores = Scores(values, _effective_sizes(n_effective, z, values))
         if n is None:
             n = max(round(float(scores.n_effective.max())), 1)
-        return self._add(after_scores(self._state, n, scores, series_labels(z)), values)
+        return self._add(Tests(n, scores, {}, series_labels(z), feed="update_scores"))
 
     def update_lfdr(self, lfdr: ArrayLike, *, n: int | None = None) -> Result:
         """Take a look at lfdr or LIS values from your own model. They are trusted as exact.
@@ -409,7 +389,7 @@ class SequentialTest:
         refuse_cells("lfdr", lfdr, (values < 0) | (values > 1), "each value must be in [0, 1]")
         if n is None:
             n = self.result.n + 1 if self.result else 1
-        return self._add(after_lfdr(self._state, n, values, series_labels(lfdr)), values)
+        return self._add(Tests(n, values, {}, series_labels(lfdr), feed="update_lfdr"))
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the study to one file, replacing any old one only when the new one is whole.
@@ -422,7 +402,7 @@ class SequentialTest:
             Replace whatever the file holds. Otherwise only an earlier stage of this study is
             replaced: not another study, a file of another kind, or looks that someone has added.
         """
-        save_state(self._state, path, overwrite)
+        save_study(alone(self._state), path, overwrite)
 
     @classmethod
     def load(
@@ -446,14 +426,13 @@ class SequentialTest:
         SequentialTest
             The study, ready for its next update.
         """
-        state, snapshot = load_state(path, statistic, method)
         test = cls()
-        test._now = state, Result(snapshot) if snapshot else None
+        test._now = Result(load_state(path, statistic=statistic, method=method))
         return test
 
     def __repr__(self) -> str:
         evidence = self._state.evidence
-        if evidence is None or self.result is None:
+        if self.result is None:
             return "<SequentialTest with no data yet>"
-        verdict = action_of(snapshot_of(self.result).row).lower()
+        verdict = action_of(self._state.row).lower()
         return f"<SequentialTest of {evidence.m:,} hypotheses, n = {evidence.n}: {verdict}>"

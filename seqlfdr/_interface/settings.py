@@ -5,20 +5,19 @@
 # %% auto #0
 __all__ = ['Settings', 'taken_by', 'settings_of', 'merged', 'with_study_named', 'occasion_of', 'changes_without_data']
 
-# %% ../../nbs/interface/06_settings.ipynb #82aa0ce8
+# %% ../../nbs/interface/06_settings.ipynb #0af4970d
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from os import PathLike
 from typing import Any, TypeAlias
 
 from .given_tables import given_table
 from .._reading.read_study import read_study
-from .._study.events import today
+from .._study.look import Occasion, today
 from .._study.options import Options
-from .._study.revisions import Occasion
 from .._study.state import State
 from .._study.storage import is_saved_study
-from .._study.target import THRESHOLDS, power_lapses, reading_options
+from .._study.target import changed_settings, reading_options
 
 # %% ../../nbs/interface/06_settings.ipynb #a31d4f7d
 Settings: TypeAlias = dict[str, Any]
@@ -29,20 +28,17 @@ def taken_by(function: Callable[..., Any], settings: Settings) -> Settings:
     names = inspect.signature(function).parameters
     return {name: settings[name] for name in names if name in settings}
 
-# %% ../../nbs/interface/06_settings.ipynb #a065cf35
+# %% ../../nbs/interface/06_settings.ipynb #63c34e26
 def settings_of(state: State) -> Settings:
     """The settings of a study's last look."""
-    settings = state.spec.options.as_keywords() | reading_options(state)
+    settings = state.spec.options.as_keywords() | reading_options(state.evidence)
     return {
         name: value
         for name, value in settings.items()
         if value is not None and name not in ("sizes", "pairs")
     }
 
-# %% ../../nbs/interface/06_settings.ipynb #fd7acde7
-_RIVALS = [THRESHOLDS, ("group", "exposure"), ("transform", "log_base")]
-
-
+# %% ../../nbs/interface/06_settings.ipynb #b0384d61
 def _added_up(remembered: Settings, given: Settings) -> Settings:
     lists = {}
     for name, opposite in (("exclude", "include"), ("include", "exclude")):
@@ -54,26 +50,16 @@ def _added_up(remembered: Settings, given: Settings) -> Settings:
     return {name: names for name, names in lists.items() if names}
 
 
-def merged(remembered: Settings, given: Settings, unset: Iterable[str] = ()) -> Settings:
+def merged(remembered: Settings, given: Settings, unset: Collection[str] = ()) -> Settings:
     """The settings of the next look. Those that are `unset` go back to their defaults."""
-    dropped = set(unset)
-    for rivals in _RIVALS:
-        if not given.keys().isdisjoint(rivals):
-            dropped.update(rivals)
-    if power_lapses(remembered, given):
-        dropped.add("power")
-    if "exposure" in given:
-        dropped.update(("reference", "contrast", "keep"))
-    kept = {name: value for name, value in remembered.items() if name not in dropped}
-
-    if "covariates" in given or "covariates" in dropped:  # these two would bring the old ones back
-        wanted = {title.casefold() for title in given.get("covariates", [])}
-        for kind in {"categorical", "slopes"} & kept.keys():
-            kept[kind] = [title for title in kept[kind] if title.casefold() in wanted]
-    settings = {name: x for name, x in (kept | given).items() if name not in ("exclude", "include")}
-    if "accept" in kept and "accept" in given:
-        settings["accept"] = [*kept["accept"], *given["accept"]]
-    return settings | _added_up(kept, given)
+    kept = {name: value for name, value in remembered.items() if name not in unset}
+    settings = changed_settings(kept, given)
+    wanted = {title.casefold() for title in settings.get("covariates", [])}
+    for kind in {"categorical", "slopes"} & settings.keys() - given.keys():
+        # These two would bring an old covariate back.
+        settings[kind] = [title for title in settings[kind] if title.casefold() in wanted]
+    others = {name: x for name, x in settings.items() if name not in ("exclude", "include")}
+    return others | _added_up(kept, given)
 
 # %% ../../nbs/interface/06_settings.ipynb #87cd8c40
 def with_study_named(given: Settings) -> Settings:

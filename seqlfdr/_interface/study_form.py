@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BOXES', 'WidgetTerms', 'Form']
 
-# %% ../../nbs/interface/14_study_form.ipynb #0b752a9d
+# %% ../../nbs/interface/14_study_form.ipynb #70033352
 from itertools import combinations
 from typing import Any
 
@@ -157,7 +157,7 @@ def _kind_of(whole: Study) -> str:
     statistic = statistic_for(Options(), kind_of_values(values), has_groups=True)
     return "unlogged" if statistic == "moderated" and why_not_logs(values) else statistic
 
-# %% ../../nbs/interface/14_study_form.ipynb #f11f2839
+# %% ../../nbs/interface/14_study_form.ipynb #316bf32a
 _LABELS = {"none": "none: test means against 0", "vs-reference": "every other group"}
 
 
@@ -213,7 +213,7 @@ class Form:
         if state is None:
             return
         settings = self._remembered = settings_of(state)
-        labels = state.evidence.labels if state.evidence else []
+        labels = state.evidence.labels
         control = labels[0] if labels else settings.get("reference")
         group = settings.get("group")
         self._pinned = {

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Content', 'StudyExplorer']
 
-# %% ../../nbs/interface/15_study_widget.ipynb #6de0057c
+# %% ../../nbs/interface/15_study_widget.ipynb #9443604d
 import warnings
 from base64 import b64encode
 from collections.abc import Callable
@@ -19,8 +19,9 @@ import ipywidgets as w
 
 from .._base.checks import SeqlfdrWarning, listed, name_some
 from .._base.findings import in_terms
+from .._base.inputs import as_study
 from .._base.metadata import in_order
-from .._base.study import Study, as_units
+from .._base.study import Study
 from .._data_driven_rule import values_of
 from .explorer import CONTROL_STYLE, Explorer, ladder, wrapping_row
 from .file_slots import FileSlot
@@ -40,18 +41,21 @@ from seqlfdr._reporting.study_plots import (
     draw_volcano,
     draw_z_histogram,
 )
-from .._reporting.tables import results_table, strongest
-from .._reporting.verdict import as_html, verdict_of
-from .._study.events import today
-from .._study.forecasts import with_forecast
+from .._reporting.tables import results_table
+from .._reporting.verdict import html_of
+from seqlfdr._study.look import (
+    Occasion,
+    look,
+    look_again,
+    refuse_other_feed,
+    today,
+)
 from .._study.options import Options
-from .._study.revisions import Occasion, after_amendment, after_revision, refuse_other_feed
-from .._study.snapshot import Snapshot
 from .._study.spec import resolve
-from .._study.state import State
+from .._study.state import State, new_state
 from .._study.storage import is_saved_study, load_state, write_state
-from .._study.target import LEVELS, TargetMoved
-from .._study.updates import look_again
+from .._study.strata import alone
+from .._study.target import LEVELS, TargetMoved, with_changes
 
 # %% ../../nbs/interface/15_study_widget.ipynb #b1c913f0
 class _Swapped(ValueError):
@@ -91,14 +95,14 @@ def _read_whole(table: Path, sheet: Path | None, settings: Settings) -> Study:
         raise _Swapped
     return whole
 
-# %% ../../nbs/interface/15_study_widget.ipynb #3ef0c1f8
-def _links(snapshot: Snapshot, study_name: str, costs: Costs | None = None) -> str:
+# %% ../../nbs/interface/15_study_widget.ipynb #7f8411fd
+def _links(state: State, study_name: str, costs: Costs | None = None) -> str:
     files = {name: BytesIO() for name in ("report.html", "results.xlsx", "results.csv")}
     with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
         for name, file in files.items():
-            writer_for(name, costs)(snapshot, file)
+            writer_for(name, costs)(alone(state), file)
     files[study_name] = BytesIO()
-    write_state(with_forecast(snapshot), files[study_name])
+    write_state(state, files[study_name])
 
     links = []
     for name, file in files.items():
@@ -114,11 +118,6 @@ def _notice(html: str, colour: str = "#0072B2") -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{html}</div>'
 
 
-def _verdict(snapshot: Snapshot, look_ahead: bool = True) -> str:
-    verdict = verdict_of(snapshot, look_ahead)
-    return as_html(verdict, strongest(snapshot) if snapshot.look.discoveries else None)
-
-
 def _news(before: State, after: State) -> str:
     """What this look adds to a saved study's record."""
     events = [x for x in after.record[len(before.record) :] if x.event != "look"]
@@ -129,28 +128,28 @@ def _news(before: State, after: State) -> str:
     return _notice("<br>".join([title, *(escape(event.detail) for event in events)]))
 
 
-def _how_read(snapshot: Snapshot) -> str:
-    notes = "<br>".join(map(escape, snapshot.state.origin.notes))
+def _how_read(state: State) -> str:
+    notes = "<br>".join(map(escape, state.evidence.origin.notes))
     return f"<details><summary>How the files were read</summary>{notes}</details>"
 
 
-def _features_and_samples(snapshot: Snapshot) -> Any:
-    table = results_table(snapshot)
+def _features_and_samples(state: State) -> Any:
+    table = results_table(state)
     figure, axes = panels(2, 2, (10, 7.4))
-    draw_volcano(snapshot, table, axes[0])
-    draw_mean_difference(snapshot, table, axes[1])
-    draw_outlook(snapshot, axes[2])
-    draw_samples(snapshot, axes[3])
+    draw_volcano(state, table, axes[0])
+    draw_mean_difference(state, table, axes[1])
+    draw_outlook(state, axes[2])
+    draw_samples(state, axes[3])
     return figure
 
 
-def _scores_and_decision(snapshot: Snapshot) -> Any:
+def _scores_and_decision(state: State) -> Any:
     figure, (left, right) = panels(1, 2, (10, 3.5))
-    draw_z_histogram(snapshot, left).set_title(f"The scores at n = {snapshot.look.n}")
-    draw_sorted_lfdr(snapshot, right).set_title("The decision")
+    draw_z_histogram(state, left).set_title(f"The scores at n = {state.look.n}")
+    draw_sorted_lfdr(state, right).set_title("The decision")
     return figure
 
-# %% ../../nbs/interface/15_study_widget.ipynb #7b972cd7
+# %% ../../nbs/interface/15_study_widget.ipynb #9b1b1851
 _START = (
     "Upload a <b>Table</b> of all the measurements so far, with a row for each feature and a "
     "column for each sample, and a <b>Sheet</b> that gives each sample's group. If you saved a "
@@ -186,16 +185,15 @@ def _about_move(refusal: TargetMoved) -> str:
 class StudyExplorer(Explorer):
     """The widget of `widgets.study`."""
 
-    def __init__(self, given: Snapshot | None) -> None:
+    def __init__(self, given: State | None) -> None:
         self._form = Form()
         self._slots = {
             title.lower(): FileSlot(title, self.refresh, self._on_reconnect)
             for title in ("Table", "Sheet", "Study")
         }
         self._saved: State | None = None
-        self._last: Snapshot | None = None  # the saved study's last look
-        self._shown: Snapshot | None = None  # what the downloads would hold
-        self._downloaded: tuple[Any, Snapshot] | None = None  # the data's files, and their look
+        self._shown: State | None = None  # what the downloads would hold
+        self._downloaded: tuple[Any, State] | None = None  # the data's files, and their look
         self._study_stamp: Any = None
         self._cache: dict[str, tuple[Any, Study]] = {}  # what was last read, and from what
         self._wanted: set[str] = set()  # the controls and buttons that the content has asked for
@@ -226,7 +224,7 @@ class StudyExplorer(Explorer):
         }
         self.controls = controls
         if given:
-            self._adopt(with_forecast(given), given)
+            self._adopt(given)
             self._slots["study"].show_name("the result that you passed")
         rows = [
             *self._slots.values(),
@@ -260,7 +258,7 @@ class StudyExplorer(Explorer):
 
     def _forget_study(self, _button: Any) -> None:
         if self._saved:  # a result that was passed has no file to lose
-            self._adopt(None, None)
+            self._adopt(None)
             self.refresh()
 
     def _make_files(self, _button: Any) -> None:
@@ -277,31 +275,31 @@ class StudyExplorer(Explorer):
 
     # The study, saved or passed
 
-    def _adopt(self, state: State | None, last: Snapshot | None) -> None:
+    def _adopt(self, state: State | None) -> None:
         self._form.adopt(state)
-        self._go_on_from(state, last)
+        self._go_on_from(state)
 
-    def _go_on_from(self, state: State | None, last: Snapshot | None) -> None:
-        self._saved, self._last = state, last
+    def _go_on_from(self, state: State | None) -> None:
+        self._saved = state
         self._downloaded = None
         self.controls["note"].value = self.controls["reason"].value = ""
-        if last:
-            size = last.look.lfdr.size  # a family may have had fewer contrasts at first
-            looks = [n for n, x in last.state.past if values_of(x).size == size]
+        if state and state.latest:
+            size = state.look.lfdr.size  # a family may have had fewer contrasts at first
+            looks = [n for n, x in state.past if values_of(x).size == size]
             self.controls["n"].options = list(dict.fromkeys(looks))
-            self.controls["n"].value = last.look.n
+            self.controls["n"].value = state.look.n
 
     def _open_study(self) -> None:
         slot = self._slots["study"]
         if self._study_stamp == slot.stamp:
             return
         try:
-            state, last = load_state(slot.file) if slot.file else (None, None)
+            state = load_state(slot.file) if slot.file else None
         except ValueError as error:  # the user knows nothing of our temporary folder
             assert slot.file
             raise ValueError(str(error).replace(str(slot.file), slot.file.name)) from None
         self._study_stamp = slot.stamp
-        self._adopt(state, last)
+        self._adopt(state)
 
     def _data_stamps(self) -> list[Any]:
         return [self._slots[name].stamp for name in ("table", "sheet")]
@@ -309,9 +307,9 @@ class StudyExplorer(Explorer):
     def _keep_downloaded_look(self) -> None:
         if self._downloaded is None:
             return
-        stamps, look = self._downloaded
+        stamps, state = self._downloaded
         if stamps != self._data_stamps():
-            self._go_on_from(with_forecast(look), look)
+            self._go_on_from(state)
             self._slots["study"].show_name("the study as you last downloaded it")
 
     def _explained(self, step: Callable[[Occasion], Any], note: str = "") -> Any:
@@ -325,24 +323,25 @@ class StudyExplorer(Explorer):
                 raise
             return step(Occasion(today(), reason=reason, note=note or None))
 
-    def _content_of_study(self, saved: State, last: Snapshot) -> Content:
+    def _content_of_study(self, saved: State) -> Content:
         self._wanted |= {"levels", "n"}
         n = self.controls["n"].value
         changed = {
             name: x for name, x in self._form.changes().items() if name in (*LEVELS, "accept")
         }
-        if n != last.look.n:
-            earlier = look_again(last, n, **changed)
+        if n != saved.look.n:
+            earlier = look_again(saved, n, **changed)
             notice = _notice("An earlier look, taken again. The downloads are of the last one.")
-            return notice + _verdict(earlier, look_ahead=False), _scores_and_decision(earlier)
+            return notice + html_of(earlier, look_ahead=False), _scores_and_decision(earlier)
         try:
-            _, self._shown = self._explained(partial(after_amendment, saved, last, changed))
+            options = with_changes(saved.spec.options, changed)
+            self._shown = self._explained(partial(look, saved, None, options))
         except TargetMoved as refusal:
-            trial = look_again(last, n, **changed)
+            trial = look_again(saved, n, **changed)
             notice = _notice(f"{_about_move(refusal)} Until then this is only a what-if.", _WARNING)
-            return notice + _verdict(trial), _scores_and_decision(trial)
+            return notice + html_of(trial), _scores_and_decision(trial)
         assert self._shown
-        return _verdict(self._shown), _scores_and_decision(self._shown)
+        return html_of(self._shown), _scores_and_decision(self._shown)
 
     # A table and its sheet
 
@@ -396,20 +395,20 @@ class StudyExplorer(Explorer):
 
         self._wanted.add("note")
         options = Options(**taken_by(Options, form.settings()))
-        state = self._saved or State(resolve(options))
+        saved = self._saved or new_state(options)
         try:
-            revision = partial(after_revision, state, as_units(study), options)
-            snapshot = self._explained(revision, self.controls["note"].value.strip())
+            revision = partial(look, saved, as_study(study), options)
+            state = self._explained(revision, self.controls["note"].value.strip())
         except TargetMoved as refusal:
             return _notice(_about_move(refusal), _WARNING), None
 
-        self._shown = snapshot
-        if snapshot.samples:
-            samples = snapshot.samples.table
+        self._shown = state
+        if state.evidence.samples:
+            samples = state.evidence.samples.table
             form.offer_samples(flagged=list(map(str, samples.index[samples["flagged"]])))
-        news = _news(state, snapshot.state) if self._saved else ""
-        message = lapsed + news + _verdict(snapshot) + _how_read(snapshot)
-        return message, _features_and_samples(snapshot)
+        news = _news(saved, state) if self._saved else ""
+        message = lapsed + news + html_of(state) + _how_read(state)
+        return message, _features_and_samples(state)
 
     # The whole
 
@@ -429,7 +428,7 @@ class StudyExplorer(Explorer):
             ) from None
         finally:
             if self._shown:
-                self._form.offer_checks(self._shown.state)
+                self._form.offer_checks(self._shown)
             self._show_what_applies()
             self._offer_plan()
 
@@ -451,8 +450,8 @@ class StudyExplorer(Explorer):
         table = self._slots["table"].file
         if table:
             return self._content_of_table(table)
-        if self._saved and self._last:
-            return self._content_of_study(self._saved, self._last)
+        if self._saved and self._saved.latest:
+            return self._content_of_study(self._saved)
         return _START, None
 
     def _show_what_applies(self) -> None:

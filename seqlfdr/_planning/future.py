@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Recruiting', 'Future']
 
-# %% ../../nbs/planning/02_future.ipynb #420ca55f
+# %% ../../nbs/planning/02_future.ipynb #24db6a7a
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
@@ -15,7 +15,7 @@ import numpy as np
 
 from .._data_driven_rule import Look
 from .forecast import Forecast, Outlook, Projection, forecast_of, units_needed
-from .._study.evidence import Evidence
+from .._study.spec import Spec
 
 # %% ../../nbs/planning/02_future.ipynb #05f28309
 @dataclass(frozen=True)
@@ -47,31 +47,18 @@ class Recruiting:
             shares[label] = samples_each * self._new_subjects(self._cohort(label), extra)
         return shares
 
-# %% ../../nbs/planning/02_future.ipynb #8f1b8ef3
+# %% ../../nbs/planning/02_future.ipynb #5103df86
 class Future:
-    """What a study is likely to need, after a look at `n` samples of the groups with `labels`."""
+    """What a study is likely to need, after a look that compares `n` samples."""
 
-    def __init__(self, evidence: Evidence, look: Look, labels: list[Any], n: int) -> None:
-        self._evidence = evidence
-        self._spec = evidence.spec
-        self._labels = labels
+    def __init__(
+        self, spec: Spec, look: Look, n: int, recruiting: Recruiting, subject: str | None
+    ) -> None:
+        self._spec = spec
         self._idle = look.n - n
         self._look = replace(look, n=n)
-        self.subject = evidence.units.subject if evidence.units else None
-
-    @cached_property
-    def recruiting(self) -> Recruiting:
-        units = self._evidence.units
-        subjects: dict[Any, list[Any]] = {}
-        for label in self._labels or [None]:
-            if units and self.subject:
-                visits = zip(units.terms[self.subject], units.groups, strict=True)
-                subjects[label] = [subject for subject, group in visits if group == label]
-            else:
-                summary = self._evidence.summaries.get(label)
-                size = max(int(summary.n.max()), 1) if summary else 1
-                subjects[label] = [(label, number) for number in range(size)]
-        return Recruiting(subjects)
+        self.recruiting = recruiting
+        self.subject = subject  # the covariate that names the subjects
 
     @cached_property
     def outlook(self) -> Outlook | None:

@@ -6,7 +6,7 @@
 __all__ = ['MOST_SAMPLES', 'at_depth', 'Reads', 'likely_powers', 'Outcome', 'why_no_planning', 'Planner', 'check_added',
            'designs_table', 'what_if']
 
-# %% ../../nbs/planning/03_what_if.ipynb #5fd9411f
+# %% ../../nbs/planning/03_what_if.ipynb #5eef29ff
 from dataclasses import replace
 from math import ceil
 from typing import Any, NamedTuple
@@ -21,7 +21,8 @@ from .forecast import Projection, steadied
 from .future import Recruiting
 from .._rule.constants import POWER_ERROR
 from .._statistics.normalising import enough_reads, usual_reads
-from .._study.snapshot import Snapshot
+from .._study.models import model_for
+from .._study.state import State
 
 # %% ../../nbs/planning/03_what_if.ipynb #e0f017a2
 _PRIOR = 2
@@ -77,23 +78,23 @@ class Reads(NamedTuple):
         """Which genes can be tested with `growth` times the samples, at this depth."""
         return enough_reads(self.total * growth * depth, self.smallest_group * growth)
 
-# %% ../../nbs/planning/03_what_if.ipynb #3a22df5e
-def _reads_of(snapshot: Snapshot) -> tuple[Reads | None, float | None]:
+# %% ../../nbs/planning/03_what_if.ipynb #01c02d65
+def _reads_of(state: State) -> tuple[Reads | None, float | None]:
     """Each hypothesis's reads, and the millions of reads in an average library."""
-    units = snapshot.evidence.units
-    depths = snapshot.spec.statistic.depths(units.rows) if units else None
+    units = state.evidence.kept
+    depths = state.spec.statistic.depths(units.values) if units else None
     if units is None or depths is None:
         return None, None
     parts = []
-    for contrast in snapshot.evidence.contrasts:
-        model = units.model_for(contrast.weights)
-        ones = np.ones(snapshot.evidence.m)
+    for contrast in state.evidence.contrasts:
+        model = model_for(units, contrast.weights)
+        ones = np.ones(state.evidence.m)
         if model.ready:
-            total = usual_reads(np.array(model.rows))
+            total = usual_reads(units.values[model.rows])
             parts.append([total, len(model.rows) * ones, model.smallest_group * ones])
         else:  # it still awaits a group
             parts.append([0 * ones, ones, ones])
-    is_compared = [group not in snapshot.other_groups for group in units.groups]
+    is_compared = [group not in state.other_groups for group in units.labels]
     return Reads(*np.hstack(parts)), float(depths[is_compared].mean() / 1e6)
 
 # %% ../../nbs/planning/03_what_if.ipynb #dc0fa4dc
@@ -107,28 +108,28 @@ def likely_powers(power: float, n: int, pilot_share: float) -> Floats:
     odds = logit(_EDGE + (1 - 2 * _EDGE) * power) + np.array([-step, step])
     return np.clip((expit(odds) - _EDGE) / (1 - 2 * _EDGE), 0, 1)
 
-# %% ../../nbs/planning/03_what_if.ipynb #eeb5a061
+# %% ../../nbs/planning/03_what_if.ipynb #8a56680b
 class Outcome(NamedTuple):
     power: float
     discoveries: float
 
 
-def why_no_planning(snapshot: Snapshot) -> str:
+def why_no_planning(state: State) -> str:
     """What keeps a study from being a pilot, if anything does."""
-    if snapshot.look.reason == "no test":
+    if state.look.reason == "no test":
         return "planning needs a pilot that can be tested, and this one cannot be yet"
-    if snapshot.look.is_withheld:
-        return f"planning needs a pilot that passes its checks. {snapshot.state.checks[0]}"
-    if snapshot.look.two_fits is None or snapshot.spec.retire:
+    if state.look.is_withheld:
+        return f"planning needs a pilot that passes its checks. {state.checks[0]}"
+    if state.look.two_fits is None or state.spec.retire:
         return "planning needs the default method on data or scores, without retire"
     return ""
 
 
-def _recruiting(snapshot: Snapshot) -> Recruiting:
+def _recruiting(state: State) -> Recruiting:
     """A results table has no groups but for the sizes that came with it."""
-    sizes = (snapshot.state.origin.options or {}).get("sizes", [])
+    sizes = (state.evidence.origin.options or {}).get("sizes", [])
     if len(sizes) < 2:
-        return snapshot.future.recruiting
+        return state.future.recruiting
     return Recruiting(
         {f"in group {k}": [(k, i) for i in range(size)] for k, size in enumerate(sizes, 1)}
     )
@@ -137,23 +138,23 @@ def _recruiting(snapshot: Snapshot) -> Recruiting:
 class Planner:
     """What a pilot says of other designs. Samples are those of the groups that are compared."""
 
-    def __init__(self, snapshot: Snapshot) -> None:
-        obstacle = why_no_planning(snapshot)
+    def __init__(self, state: State) -> None:
+        obstacle = why_no_planning(state)
         if obstacle:
             raise ValueError(obstacle)
-        assert snapshot.look.two_fits
-        self.snapshot = snapshot
-        self.n = snapshot.n_compared
-        self.recruiting = _recruiting(snapshot)
+        assert state.look.two_fits
+        self.state = state
+        self.n = state.n_compared
+        self.recruiting = _recruiting(state)
         smallest_group = min(map(len, self.recruiting.subjects.values()))
         self.fewest = min(max(ceil(2 * self.n / smallest_group), 3), self.n)  # two in each group
-        self._scores = snapshot.look.two_fits.nulls.binned.scores
-        self._reads, self.millions = _reads_of(snapshot)
-        self._is_tested = ~np.isnan(snapshot.look.z)
+        self._scores = state.look.two_fits.nulls.binned.scores
+        self._reads, self.millions = _reads_of(state)
+        self._is_tested = ~np.isnan(state.look.z)
 
-        rule = snapshot.spec.rule
+        rule = state.spec.rule
         levels = replace(rule.levels, power=rule.target_power, split="most")
-        threshold = snapshot.spec.reported or rule.threshold
+        threshold = state.spec.reported or rule.threshold
         self.rule = replace(rule, levels=levels, threshold=threshold, pilot=0)
         self._projection = Projection(self.n, self._scores, threshold)
         # The forecast steadies a plain test's variances, and so plans for a moderated one.

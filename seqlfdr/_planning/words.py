@@ -6,7 +6,7 @@
 __all__ = ['waits_for_tiny_changes', 'about_the_best', 'notes_on', 'NotedFrame', 'noted', 'for_reading', 'about_design',
            'grant_paragraph']
 
-# %% ../../nbs/planning/05_words.ipynb #497b3352
+# %% ../../nbs/planning/05_words.ipynb #ebdaff5e
 from html import escape
 from textwrap import fill
 from typing import Any
@@ -17,10 +17,10 @@ from .._base.checks import listed
 from .best_designs import Costs, as_money
 from .what_if import Planner
 from .._reporting.words import adjustments, counted, large_changes, percent, sentences, share
-from .._study.events import our_version
-from .._study.snapshot import Snapshot
+from .._study.look import our_version
+from .._study.state import State
 
-# %% ../../nbs/planning/05_words.ipynb #2149cb46
+# %% ../../nbs/planning/05_words.ipynb #101646dd
 def _two_digits(number: float) -> str:
     return f"{float(f'{number:.2g}'):,.10g}"
 
@@ -31,12 +31,12 @@ def _reads(planner: Planner, depth: float) -> str:
 
 
 def _tests(planner: Planner) -> str:
-    return counted(planner.tested, "comparison" if planner.snapshot.spec.is_family else "feature")
+    return counted(planner.tested, "comparison" if planner.state.spec.is_family else "feature")
 
 
 def _counts_pairs(planner: Planner) -> bool:
     """A table from a paired test gives its size in pairs."""
-    options = planner.snapshot.state.origin.options or {}
+    options = planner.state.evidence.origin.options or {}
     return "pairs" in options or len(options.get("sizes", ())) == 1
 
 
@@ -45,7 +45,7 @@ def _sample(planner: Planner) -> str:
 
 
 def _what_is_counted(planner: Planner, added: bool, has_cost: bool) -> str:
-    whose = "the groups that are compared" if planner.snapshot.other_groups else "all groups"
+    whose = "the groups that are compared" if planner.state.other_groups else "all groups"
     if _counts_pairs(planner):
         whose = "all, where a sample and its cost stand for a whole pair"
     if added:
@@ -86,8 +86,8 @@ def _about_target(planner: Planner, table: pd.DataFrame, costs: Costs) -> str:
     return f"This reaches the target power of {target}; for the cheapest way, give no budget."
 
 
-def waits_for_tiny_changes(snapshot: Snapshot) -> bool:
-    return snapshot.spec.options.threshold() is None and not snapshot.spec.awaits_threshold
+def waits_for_tiny_changes(state: State) -> bool:
+    return state.spec.options.threshold() is None and not state.spec.awaits_threshold
 
 
 def about_the_best(planner: Planner, table: pd.DataFrame, costs: Costs) -> list[str]:
@@ -104,10 +104,10 @@ def notes_on(
     notes.append(_what_is_counted(planner, added, has_cost=costs is not None))
     notes.append(
         f"Power is the rule's cautious estimate of the share found of the "
-        f"{large_changes(planner.snapshot)}, among the {_tests(planner)} that the pilot can test. "
+        f"{large_changes(planner.state)}, among the {_tests(planner)} that the pilot can test. "
         "For twofold changes in counts, its range held seven to nine times in ten."
     )
-    if waits_for_tiny_changes(planner.snapshot):
+    if waits_for_tiny_changes(planner.state):
         notes.append(
             "No threshold was chosen, so the power stays low until far smaller changes than yours "
             "could be found. Choose the smallest change worth finding."
@@ -124,7 +124,7 @@ def notes_on(
             "These figures are for a moderated test. The pilot's own test, which shares nothing "
             "between features, finds less with few samples."
         )
-    if not planner.snapshot.look.discoveries:
+    if not planner.state.look.discoveries:
         notes.append(
             "The pilot has no discoveries, and what looks like many small effects may be its own "
             "luck. Take these figures as a guess, and look again after the next batch."
@@ -165,7 +165,7 @@ def for_reading(planner: Planner, table: pd.DataFrame) -> pd.DataFrame:
         columns["newly testable"] = table["newly_testable"].map(_two_digits)
     return pd.DataFrame(columns)
 
-# %% ../../nbs/planning/05_words.ipynb #12ba59fd
+# %% ../../nbs/planning/05_words.ipynb #256d4e70
 def _by_group(sizes: dict[Any, Any]) -> str:
     if None in sizes:
         return ""
@@ -199,7 +199,7 @@ def _about_pilot(planner: Planner) -> str:
 
 def _assumptions(planner: Planner, depth: float) -> str:
     assumed = ["new samples vary as the pilot's do", "the same features are tested"]
-    adjusted = adjustments(planner.snapshot)
+    adjusted = adjustments(planner.state)
     if adjusted:
         assumed.append(f"the analysis adjusts for {listed(adjusted)}, as the pilot's does")
     if planner.assumes_moderation:
@@ -219,11 +219,11 @@ def grant_paragraph(planner: Planner, design: Any, added: bool) -> str:
     )
     outcome = (
         f"With {about_design(planner, design, added)}, we expect to find {share(design['power'])} "
-        f"of the {large_changes(planner.snapshot)} (likely range: {share(design['low'])} to "
+        f"of the {large_changes(planner.state)} (likely range: {share(design['low'])} to "
         f"{share(design['high'])}), at a false discovery rate of {percent(rule.levels.alpha)}."
     )
     cost = f"This costs about {as_money(design['cost'])}." if design.get("cost") else ""
-    if not planner.snapshot.look.discoveries:
+    if not planner.state.look.discoveries:
         outcome += " The pilot itself had no discovery, so there may be no such change to find."
     return sentences(
         _about_pilot(planner), method, _assumptions(planner, design["depth"]), outcome, cost

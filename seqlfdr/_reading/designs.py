@@ -7,7 +7,7 @@ __all__ = ['BLANK', 'with_one_spelling', 'matching_samples', 'group_title', 'col
            'exposure_of', 'conditions_of', 'units_of', 'with_runs_combined', 'unit_names', 'in_wanted_units',
            'design_doubts']
 
-# %% ../../nbs/reading/11_designs.ipynb #08fe4c16
+# %% ../../nbs/reading/11_designs.ipynb #edb3ca5e
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

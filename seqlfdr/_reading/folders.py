@@ -19,8 +19,8 @@ import pandas as pd
 
 from .._base.checks import name_some
 from .._base.column_kinds import identifies
-from .._base.origin import Checksums
 from .._base.output import FilePath
+from .._base.study import Checksums
 from .choices import Choices, Notes
 from .numbers import could_be_number
 from .opening import as_utf8, read_bytes

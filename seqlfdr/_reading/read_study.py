@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lay_out', 'Opened', 'open_files', 'study_of', 'read_for', 'read_study', 'read_results']
 
-# %% ../../nbs/reading/12_read_study.ipynb #1719222a
+# %% ../../nbs/reading/12_read_study.ipynb #0fdbf8bf
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -20,9 +20,8 @@ from .._base.checks import TooFewSamples, name_some, warn
 from .._base.column_kinds import as_numbers, spans_groups
 from .._base.findings import worded
 from .._base.metadata import is_anndata, made_unique
-from .._base.origin import Origin
 from .._base.output import FilePath
-from .._base.study import Study
+from .._base.study import Origin, Study
 from seqlfdr._reading.choices import (
     Choices,
     Notes,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['methods_paragraph', 'references_in']
 
-# %% ../../nbs/reporting/06_methods.ipynb #ddb42e74
+# %% ../../nbs/reporting/06_methods.ipynb #50a29b85
 from importlib.metadata import version
 
 import numpy as np
@@ -21,54 +21,54 @@ from seqlfdr._reporting.words import (
     percent,
     sentences,
 )
-from .._study.snapshot import Snapshot
+from .._study.state import State
 
-# %% ../../nbs/reporting/06_methods.ipynb #0319c3b6
-def _what_was_tested(snapshot: Snapshot) -> str:
-    if snapshot.exposure:
-        slope = f"a slope on the exposure (n = {snapshot.look.n})"
-        if "leverage" in snapshot.findings:
+# %% ../../nbs/reporting/06_methods.ipynb #9e54ce4c
+def _what_was_tested(state: State) -> str:
+    if state.evidence.exposure:
+        slope = f"a slope on the exposure (n = {state.look.n})"
+        if "leverage" in state.all_findings:
             return f"{slope}, with HC3 standard errors where larger"
         return slope
-    whole = snapshot.whole
+    whole = state.whole
     if not whole.labels:
         return "a mean other than zero"
     groups = listed(
         f"{label} (n = {group.n.max():.0f})"
         for label, group in zip(whole.labels, whole.groups, strict=True)
     )
-    if not snapshot.spec.contrast:
+    if not state.spec.contrast:
         return f"a difference between {groups}"
     names = []
-    for comparison in snapshot.comparisons:
+    for comparison in state.comparisons:
         is_waiting = np.isnan(comparison.look.z).all()
         names.append(f"{comparison.name} (not yet testable)" if is_waiting else comparison.name)
     noun = "contrasts" if len(names) > 1 else "contrast"
     return f"the {noun} {listed(names)}, among {groups},"
 
 
-def _how_tested(snapshot: Snapshot) -> str:
-    statistic = snapshot.spec.statistic
+def _how_tested(state: State) -> str:
+    statistic = state.spec.statistic
     if not statistic.test_name:
         return "The test of each feature was supplied by the user."
-    test = f"Each feature was tested for {_what_was_tested(snapshot)} by {statistic.test_name}"
-    sizes = {group.n.max() for group in snapshot.whole.groups}
+    test = f"Each feature was tested for {_what_was_tested(state)} by {statistic.test_name}"
+    sizes = {group.n.max() for group in state.whole.groups}
     if statistic.shares_variances and len(sizes) > 1 and min(sizes) > 1:
         test += ", with a variance factor for each group (after Ritchie et al. 2006)"
-    adjusted = adjustments(snapshot)
+    adjusted = adjustments(state)
     if adjusted:
         test += f", adjusting for {listed(adjusted)}"
-    units = snapshot.evidence.units
+    units = state.evidence.kept
     if units and units.is_paired:
         test += ", in a paired design"
-    return sentences(statistic.preparation(bool(snapshot.spec.controls)), f"{test}.")
+    return sentences(statistic.preparation(bool(state.spec.controls)), f"{test}.")
 
-# %% ../../nbs/reporting/06_methods.ipynb #13abaa31
-def _how_judged(snapshot: Snapshot) -> str:
-    rule = snapshot.spec.rule
+# %% ../../nbs/reporting/06_methods.ipynb #583c46c4
+def _how_judged(state: State) -> str:
+    rule = state.spec.rule
     sides = "Two-sided" if rule.alternative == "two-sided" else f"One-sided ({rule.alternative})"
     source = rule.method.description
-    if snapshot.spec.is_family:
+    if state.spec.is_family:
         source += ", over all contrasts as one family"
     misses = f"a false nondiscovery rate of {percent(rule.levels.beta)}"
     if rule.levels.power:
@@ -77,42 +77,42 @@ def _how_judged(snapshot: Snapshot) -> str:
         f"{sides} local false discovery rates (Efron et al. 2001) came from {source}. Sampling was "
         f"judged with seqlfdr {version('seqlfdr')}, by a sequential rule based on Roy et al. "
         f"(2023), at a false discovery rate of {percent(rule.levels.alpha)}, and {misses} for "
-        f"{large_changes(snapshot)}."
+        f"{large_changes(state)}."
     )
 
 
-def _outcome(snapshot: Snapshot) -> str:
-    look = snapshot.look
-    looks = counted(len(snapshot.state.history), "recorded look")
+def _outcome(state: State) -> str:
+    look = state.look
+    looks = counted(len(state.history), "recorded look")
     if look.is_withheld:
-        problems = sentences(*(x.seen for x in snapshot.state.checks))
-        samples = counted(snapshot.n_compared, "sample")
+        problems = sentences(*(x.seen for x in state.checks))
+        samples = counted(state.n_compared, "sample")
         return f"After {samples} and {looks} the verdict was withheld. {problems}"
-    tests = counted(look.lfdr.size - snapshot.row["untestable"], "test")
+    tests = counted(look.lfdr.size - state.row["untestable"], "test")
     if look.stopped:
         ending = "the rule said to stop"
     else:
-        had_stopped = any(row["stopped"] for row in snapshot.state.history)
+        had_stopped = any(row["stopped"] for row in state.history)
         ending = "the rule now said to continue" if had_stopped else "the rule had not stopped"
         ending += ", so only the false discovery rate is controlled"
     text = (
-        f"After {counted(snapshot.n_compared, 'sample')} and {looks} there were "
+        f"After {counted(state.n_compared, 'sample')} and {looks} there were "
         f"{discoveries(look.discoveries)} among {tests}, and {ending}."
     )
-    by_bh = found_by_bh(snapshot)
+    by_bh = found_by_bh(state)
     if by_bh is None:
         return text
     return f"{text} On the same p-values, the Benjamini-Hochberg method gave {by_bh:,}."
 
 
-def methods_paragraph(snapshot: Snapshot) -> str:
+def methods_paragraph(state: State) -> str:
     """What was done and found."""
     accepted = [
         f"The check {x.kind!r} would have withheld the verdict, and was accepted: {x.seen}"
-        for x in snapshot.state.accepted
+        for x in state.accepted
     ]
     return sentences(
-        _how_tested(snapshot), _how_judged(snapshot), _outcome(snapshot), *accepted, story(snapshot)
+        _how_tested(state), _how_judged(state), _outcome(state), *accepted, story(state)
     )
 
 # %% ../../nbs/reporting/06_methods.ipynb #179ad37f

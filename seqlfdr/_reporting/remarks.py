@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['found_by_bh', 'remarks']
 
-# %% ../../nbs/reporting/04_remarks.ipynb #4b5bddc6
+# %% ../../nbs/reporting/04_remarks.ipynb #dcff5cec
 import numpy as np
 
 from .._base.checks import listed, name_some
@@ -19,14 +19,12 @@ from .tables import looks_changed
 from .words import adjustments, counted, discoveries, percent, sentences
 from .._statistics.scores import bh_count
 from .._statistics.statistic import in_one_group
-from .._study.evidence import Refitted
-from .._study.snapshot import Snapshot
-from .._study.state import action_of
+from .._study.state import State, action_of
 
-# %% ../../nbs/reporting/04_remarks.ipynb #876061ff
-def _errors(snapshot: Snapshot) -> str:
-    look = snapshot.look
-    rule = snapshot.spec.rule
+# %% ../../nbs/reporting/04_remarks.ipynb #b7accc10
+def _errors(state: State) -> str:
+    look = state.look
+    rule = state.spec.rule
     parts = []
     if look.discoveries:
         level = f"(FDR, limit {percent(rule.levels.alpha)})"
@@ -41,10 +39,10 @@ def _errors(snapshot: Snapshot) -> str:
     return sentences(*parts)
 
 
-def _caution(snapshot: Snapshot) -> str:
-    if not (snapshot.look.discoveries and snapshot.whole.labels):
+def _caution(state: State) -> str:
+    if not (state.look.discoveries and state.whole.labels):
         return ""
-    fewest = min(group.n.max() for group in snapshot.whole.groups)
+    fewest = min(group.n.max() for group in state.whole.groups)
     if fewest > 10:
         return ""
     risk = (
@@ -54,24 +52,24 @@ def _caution(snapshot: Snapshot) -> str:
     unmeasured = "With fewer, the risk has not been measured." if fewest < 3 else ""
     return sentences(risk, unmeasured, "Confirm those that matter.")
 
-# %% ../../nbs/reporting/04_remarks.ipynb #fee4772e
-def found_by_bh(snapshot: Snapshot) -> int | None:
+# %% ../../nbs/reporting/04_remarks.ipynb #d3f12b7f
+def found_by_bh(state: State) -> int | None:
     """How many discoveries BH makes, if the look had z-scores."""
-    rule = snapshot.spec.rule
-    if snapshot.look.fit is None:
+    rule = state.spec.rule
+    if state.look.fit is None:
         return None
-    return bh_count(snapshot.look.z, rule.alternative, rule.levels.alpha)
+    return bh_count(state.look.z, rule.alternative, rule.levels.alpha)
 
 
-def _beside_bh(snapshot: Snapshot) -> str:
-    look = snapshot.look
+def _beside_bh(state: State) -> str:
+    look = state.look
     ours = look.discoveries
-    theirs = found_by_bh(snapshot)
+    theirs = found_by_bh(state)
     if theirs is None or look.scores is None:
         return ""
     if ours == theirs == 0:
         return "Benjamini-Hochberg finds none either."
-    count = f"Benjamini-Hochberg at {percent(snapshot.spec.rule.levels.alpha)} finds {theirs:,}"
+    count = f"Benjamini-Hochberg at {percent(state.spec.rule.levels.alpha)} finds {theirs:,}"
     if ours == theirs:
         return f"{count} too."
     if ours > theirs:
@@ -87,33 +85,33 @@ def _beside_bh(snapshot: Snapshot) -> str:
         reason = "seqlfdr asks for more evidence of a weak change, most of all in a small study."
     return f"{count}. {reason}"
 
-# %% ../../nbs/reporting/04_remarks.ipynb #3f8ebc24
-def _test(snapshot: Snapshot) -> str:
-    spec = snapshot.spec
-    notes = [x.seen for x in weighing("note", snapshot.state.findings.values())]
+# %% ../../nbs/reporting/04_remarks.ipynb #e2176359
+def _test(state: State) -> str:
+    spec = state.spec
+    notes = [x.seen for x in weighing("note", state.findings.values())]
     if spec.assumes_correlation:
         return "As given. The features are taken to be as correlated as in a usual study."
     if not spec.statistic.summary:
         return ""
     return sentences(f"{spec.statistic.summary} (statistic {spec.options.statistic!r}).", *notes)
 
-# %% ../../nbs/reporting/04_remarks.ipynb #4b377d4f
-def _direction(snapshot: Snapshot) -> str:
-    spec = snapshot.spec
-    if snapshot.look.reason == "no test":
+# %% ../../nbs/reporting/04_remarks.ipynb #8f4058e5
+def _direction(state: State) -> str:
+    spec = state.spec
+    if state.look.reason == "no test":
         return ""
     scale = "Estimates are log2 fold changes." if spec.statistic.gives_log2 else ""
-    if snapshot.exposure:
+    if state.evidence.exposure:
         return sentences("The change for each unit of the exposure.", scale)
     if spec.is_family:
         return sentences("As each contrast is written.", scale)
-    (contrast,) = snapshot.evidence.contrasts
+    (contrast,) = state.evidence.contrasts
     if spec.contrast and list(contrast.weights.values()) != [-1, 1]:
         return sentences(f"{spec.contrast}.", scale)
-    if len(snapshot.whole.labels) != 2:
+    if len(state.whole.labels) != 2:
         return spec.statistic.direction
 
-    first, second = snapshot.whole.labels
+    first, second = state.whole.labels
     advice = ""
     was_chosen = spec.reference is not None or spec.contrast
     looks_reversed = CONTROL_NAME.fullmatch(str(second)) and not CONTROL_NAME.fullmatch(str(first))
@@ -122,34 +120,34 @@ def _direction(snapshot: Snapshot) -> str:
     return sentences(f"{second} minus {first}, so above 0 is higher in {second}.", scale, advice)
 
 
-def _not_compared(snapshot: Snapshot) -> str:
-    others = snapshot.look.n - snapshot.n_compared
+def _not_compared(state: State) -> str:
+    others = state.look.n - state.n_compared
     if not others:
         return ""
-    groups = name_some(snapshot.other_groups)
+    groups = name_some(state.other_groups)
     return f"{counted(others, 'sample')} of {groups}, which no contrast names."
 
 
-def _adjusted(snapshot: Snapshot) -> str:
-    phrases = adjustments(snapshot)
+def _adjusted(state: State) -> str:
+    phrases = adjustments(state)
     if not phrases:
         return ""
-    units = snapshot.evidence.units
+    units = state.evidence.kept
     pairing = f"The test is paired by {units.subject}." if units and units.is_paired else ""
     return sentences(f"for {listed(phrases)}.", pairing)
 
-# %% ../../nbs/reporting/04_remarks.ipynb #700ca0bc
-def _untestable(snapshot: Snapshot) -> str:
-    spec = snapshot.spec
-    count = snapshot.row["untestable"]
-    if not count or snapshot.look.ranking is None:
+# %% ../../nbs/reporting/04_remarks.ipynb #e6989890
+def _untestable(state: State) -> str:
+    spec = state.spec
+    count = state.row["untestable"]
+    if not count or state.look.ranking is None:
         return ""
     subject = counted(count, "test" if spec.is_family else "feature")
     cause = spec.statistic.why_untestable
     if spec.controls:
         cause += ", or served as controls"
     text = f"{subject} {cause}: the error rates leave them out."
-    marks = looks_changed(snapshot)
+    marks = looks_changed(state)
     if marks is None or spec.outlook_at is None:
         return text
     changed = np.sum(marks)
@@ -158,20 +156,20 @@ def _untestable(snapshot: Snapshot) -> str:
     return sentences(text, seeming, "See the table's looks_changed column." if changed else "")
 
 
-def _controls(snapshot: Snapshot) -> str:
-    evidence = snapshot.evidence
-    if not (snapshot.spec.controls and isinstance(evidence, Refitted) and snapshot.look.ranking):
+def _controls(state: State) -> str:
+    evidence = state.evidence
+    if not (state.spec.controls and evidence.kept and state.look.ranking):
         return ""
-    kept = zip(evidence.units.rows, evidence.units.groups, strict=True)
-    compared = [row for row, group in kept if group is None or group in snapshot.whole.labels]
+    kept = zip(evidence.kept.values, evidence.kept.labels, strict=True)
+    compared = [row for row, group in kept if group is None or group in state.whole.labels]
     controls = np.array([row[evidence.is_control] for row in compared])
-    return snapshot.spec.statistic.about_controls(controls)
+    return state.spec.statistic.about_controls(controls)
 
 
-def _one_group_only(snapshot: Snapshot) -> str:
+def _one_group_only(state: State) -> str:
     phrases = {}
-    for comparison in snapshot.comparisons:
-        for label, marks in in_one_group(snapshot.spec.statistic, comparison).items():
+    for comparison in state.comparisons:
+        for label, marks in in_one_group(state.spec.statistic, comparison).items():
             if marks.any():
                 phrases[label] = f"{comparison.name_features(marks)} in {label}"
     if not phrases:
@@ -180,44 +178,44 @@ def _one_group_only(snapshot: Snapshot) -> str:
     return f"Present in one group only: {named}. See the table's only_in column."
 
 
-def _bounds(snapshot: Snapshot) -> str:
-    statistic = snapshot.spec.statistic
-    bounds = np.concatenate([statistic.bounds(x) for x in snapshot.comparisons])
-    if snapshot.look.is_withheld or not bounds.any():
+def _bounds(state: State) -> str:
+    statistic = state.spec.statistic
+    bounds = np.concatenate([statistic.bounds(x) for x in state.comparisons])
+    if state.look.is_withheld or not bounds.any():
         return ""
-    found = np.sum(bounds & snapshot.look.rejected)
+    found = np.sum(bounds & state.look.rejected)
     return (
         f"For {counted(bounds.sum(), 'test')}, a group has no value at all. That leaves only a "
         "bound on the change, which may be far larger than its estimate. They include "
         f"{discoveries(found)}, and the rest count toward the misses."
     )
 
-# %% ../../nbs/reporting/04_remarks.ipynb #2746e1a3
-def _earlier_stop(snapshot: Snapshot) -> str:
-    first = snapshot.first_stop
-    if first in (None, snapshot.look.n) or snapshot.look.is_withheld:
+# %% ../../nbs/reporting/04_remarks.ipynb #ac238d9b
+def _earlier_stop(state: State) -> str:
+    first = state.first_stop
+    if first in (None, state.look.n) or state.look.is_withheld:
         return ""
-    later = "still could" if snapshot.look.stopped else "could not with the later data"
-    counting = ", counting every group" if snapshot.other_groups else ""
+    later = "still could" if state.look.stopped else "could not with the later data"
+    counting = ", counting every group" if state.other_groups else ""
     return f"The study could first stop at {first} samples{counting}, and {later}."
 
 
-def _retiring(snapshot: Snapshot) -> dict[str, str]:
-    if snapshot.state.active is None:
+def _retiring(state: State) -> dict[str, str]:
+    if state.active is None:
         return {}
-    m = snapshot.evidence.m
-    spent = snapshot.row["measurements"]
+    m = state.evidence.m
+    spent = state.row["measurements"]
     cost = f"{spent:,} measurements so far, {spent / m:.3g} a feature."
-    if not snapshot.row["active"]:
+    if not state.row["active"]:
         return {"Cost": cost}
-    return {"Active": f"Measure {snapshot.row['active']:,} of the {m:,} features next. {cost}"}
+    return {"Active": f"Measure {state.row['active']:,} of the {m:,} features next. {cost}"}
 
-# %% ../../nbs/reporting/04_remarks.ipynb #c7697f48
-def _saved_as(snapshot: Snapshot) -> str:
-    look = snapshot.look
-    saved = snapshot.state.history[-1]
+# %% ../../nbs/reporting/04_remarks.ipynb #86279641
+def _saved_as(state: State) -> str:
+    look = state.look
+    saved = state.history[-1]
     action = action_of(saved)
-    if (action, saved["discoveries"]) == (action_of(snapshot.row), look.discoveries):
+    if (action, saved["discoveries"]) == (action_of(state.row), look.discoveries):
         return ""
     return (
         f"{action} with {discoveries(saved['discoveries'])}, which the history keeps. "
@@ -225,8 +223,8 @@ def _saved_as(snapshot: Snapshot) -> str:
     )
 
 
-def _factors_in_history(snapshot: Snapshot) -> str:
-    were_removed = any(row["factors"] for row in snapshot.state.history)
+def _factors_in_history(state: State) -> str:
+    were_removed = any(row["factors"] for row in state.history)
     if not were_removed:
         return ""
     return (
@@ -234,27 +232,27 @@ def _factors_in_history(snapshot: Snapshot) -> str:
         "effects. This look removes none, nor will the next, and no stop from then is counted."
     )
 
-# %% ../../nbs/reporting/04_remarks.ipynb #44cc3ad1
-def remarks(snapshot: Snapshot) -> dict[str, str]:
+# %% ../../nbs/reporting/04_remarks.ipynb #7ea5e699
+def remarks(state: State) -> dict[str, str]:
     """The remarks that apply, by label."""
     lines = {
-        "Amended": amendments(snapshot.state),
-        "Accepted": sentences(*(f"{x.kind!r}: {x.seen}" for x in snapshot.state.accepted)),
-        "Errors": _errors(snapshot),
-        "Caution": _caution(snapshot),
-        "BH": _beside_bh(snapshot),
-        "Test": _test(snapshot),
-        "Direction": _direction(snapshot),
-        "Adjusted": _adjusted(snapshot),
-        "Not counted": _not_compared(snapshot),
-        "Controls": _controls(snapshot),
-        "Untestable": _untestable(snapshot),
-        "One group": _one_group_only(snapshot),
-        "Bounds": _bounds(snapshot),
-        "Earlier": _earlier_stop(snapshot),
-        **_retiring(snapshot),
-        **snapshot.spec.statistic.remarks(snapshot.look),
-        "Saved as": _saved_as(snapshot),
-        "History": _factors_in_history(snapshot),
+        "Amended": amendments(state),
+        "Accepted": sentences(*(f"{x.kind!r}: {x.seen}" for x in state.accepted)),
+        "Errors": _errors(state),
+        "Caution": _caution(state),
+        "BH": _beside_bh(state),
+        "Test": _test(state),
+        "Direction": _direction(state),
+        "Adjusted": _adjusted(state),
+        "Not counted": _not_compared(state),
+        "Controls": _controls(state),
+        "Untestable": _untestable(state),
+        "One group": _one_group_only(state),
+        "Bounds": _bounds(state),
+        "Earlier": _earlier_stop(state),
+        **_retiring(state),
+        **state.spec.statistic.remarks(state.look),
+        "Saved as": _saved_as(state),
+        "History": _factors_in_history(state),
     }
     return {label: text for label, text in lines.items() if text}

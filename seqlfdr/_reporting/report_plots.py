@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['draw_story', 'chosen_designs', 'draw_power_curve', 'draw_power_map', 'detection_of', 'draw_detection']
 
-# %% ../../nbs/reporting/09_report_plots.ipynb #70b57a26
+# %% ../../nbs/reporting/09_report_plots.ipynb #33ad3853
 from collections.abc import Sequence
 from math import ceil
 from typing import Any
@@ -27,7 +27,7 @@ from .._planning.what_if import Planner, designs_table
 from .canvas import ACCEPT, REJECT, STYLES, finish, literal, nothing_to_show
 from .story import looks_table
 from .._statistics.detection import DetectionCurve
-from .._study.snapshot import Snapshot
+from .._study.state import State
 
 # %% ../../nbs/reporting/09_report_plots.ipynb #040df4bf
 _MARKS = {"corrected": ("0.45", "--", -0.5), "amended": ("#CC79A7", "-", -0.4)}
@@ -46,7 +46,7 @@ def _over_looks(ax: Axes, looks: pd.DataFrame, has_legend: bool) -> None:
 def _draw_course(ax: Axes, values: pd.Series, colour: str) -> None:
     ax.plot(values.index, values, color=colour, marker="o" if len(values) < 25 else "")
 
-# %% ../../nbs/reporting/09_report_plots.ipynb #e52ef930
+# %% ../../nbs/reporting/09_report_plots.ipynb #32204422
 def _draw_forecasts(ax: Axes, looks: pd.DataFrame, stop: int | None) -> None:
     made = looks.dropna(subset="median")
     medians = made["median"][np.isfinite(made["median"])]
@@ -77,9 +77,9 @@ def _legend_above(ax: Axes) -> None:
         )
 
 
-def draw_story(snapshot: Snapshot, axes: Sequence[Axes]) -> None:
+def draw_story(state: State, axes: Sequence[Axes]) -> None:
     """Discoveries, power and forecasts over the looks, on three panels."""
-    looks = looks_table(snapshot)
+    looks = looks_table(state)
     found, power, needed = axes
     _draw_course(found, looks["discoveries"], REJECT)
     found.set_ylim(0, 1.1 * max(looks["discoveries"].max(), 1))
@@ -87,14 +87,14 @@ def draw_story(snapshot: Snapshot, axes: Sequence[Axes]) -> None:
     found.yaxis.set_major_formatter("{x:,.0f}")
 
     _draw_course(power, looks["power"], ACCEPT)
-    target = snapshot.spec.rule.levels.power
+    target = state.spec.rule.levels.power
     if target:
         now = "present " if looks["amended"].any() else ""
         power.axhline(target, color="black", linestyle=":", label=f"{now}target, {target:.0%}")
     power.set_ylim(0, 1.05)
     power.yaxis.set_major_formatter("{x:.0%}")
 
-    _draw_forecasts(needed, looks, snapshot.first_stop)
+    _draw_forecasts(needed, looks, state.first_stop)
     for ax, label in zip(axes, ["discoveries", "estimated power", "samples in all"], strict=True):
         _over_looks(ax, looks, has_legend=ax is found)
         _legend_above(ax)
@@ -192,25 +192,25 @@ def draw_power_map(
     ax.set_yticks(_DEPTHS, [f"{x:g}" for x in _DEPTHS])
     return _over_samples(ax, sizes, ylim=(SHALLOWEST, DEEPEST), ylabel="depth, times the pilot's")
 
-# %% ../../nbs/reporting/09_report_plots.ipynb #14ca0157
-def detection_of(snapshot: Snapshot) -> tuple[Floats, DetectionCurve] | None:
+# %% ../../nbs/reporting/09_report_plots.ipynb #8c01961a
+def detection_of(state: State) -> tuple[Floats, DetectionCurve] | None:
     """The normalised logs of all the samples and their curve, if the study has one."""
-    units = snapshot.evidence.units
-    return snapshot.spec.statistic.detection(units.rows) if units else None
+    units = state.evidence.kept
+    return state.spec.statistic.detection(units.values) if units else None
 
 
-def draw_detection(snapshot: Snapshot, ax: Axes) -> Axes:
+def draw_detection(state: State, ax: Axes) -> Axes:
     """The chance of detection against the level."""
     labels = {"xlabel": "mean log2 intensity, where detected", "ylabel": "chance of detection"}
-    detection = detection_of(snapshot)
-    if detection is None or snapshot.evidence.units is None:
+    detection = detection_of(state)
+    if detection is None or state.evidence.kept is None:
         return nothing_to_show(ax, "needs statistic='intensities', and some gaps", **labels)
     logs, curve = detection
     levels = np.nanmean(logs, axis=0)
     grid = np.linspace(np.quantile(levels, 0.002), np.quantile(levels, 0.99), 100)
     chances = curve.chances(grid[:, None])
-    groups = snapshot.evidence.units.groups
-    for number, group in enumerate(snapshot.evidence.labels or [None]):
+    groups = state.evidence.kept.labels
+    for number, group in enumerate(state.evidence.labels or [None]):
         colour, _ = STYLES[number % len(STYLES)]
         own = chances[:, [label == group for label in groups]]
         first, *_ = ax.plot(grid, own, color=colour, linewidth=0.9, alpha=0.7)

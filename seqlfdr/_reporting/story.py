@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['record_table', 'looks_table', 'amendments', 'story']
 
-# %% ../../nbs/reporting/03_story.ipynb #08565455
+# %% ../../nbs/reporting/03_story.ipynb #b0372d38
 from dataclasses import asdict
 
 import numpy as np
@@ -13,13 +13,9 @@ import pandas as pd
 
 from .._base.checks import listed
 from .words import counted, sentences
-from .._study.entries import CORRECTIONS, Event
-from .._study.events import events_of
-from .._study.forecasts import forecasts_of, with_forecast
-from .._study.snapshot import Snapshot
-from .._study.state import State, action_of
+from .._study.state import CORRECTIONS, Event, State, action_of, forecasts_of
 
-# %% ../../nbs/reporting/03_story.ipynb #709014e7
+# %% ../../nbs/reporting/03_story.ipynb #1f615aa6
 def _detail(event: Event) -> str:
     if event.event != "look" or event.version is None:
         return event.detail
@@ -30,14 +26,13 @@ def _detail(event: Event) -> str:
 
 def record_table(state: State) -> pd.DataFrame:
     """A row an event."""
-    rows = [(x.look, x.date, x.event, _detail(x)) for x in events_of(state)]
+    rows = [(x.look, x.date, x.event, _detail(x)) for x in state.events]
     table = pd.DataFrame(rows, columns=["look", "date", "event", "detail"])
     return table.astype({"look": int})
 
-# %% ../../nbs/reporting/03_story.ipynb #c76774c3
-def looks_table(snapshot: Snapshot) -> pd.DataFrame:
+# %% ../../nbs/reporting/03_story.ipynb #c9655102
+def looks_table(state: State) -> pd.DataFrame:
     """A row a look, from 1: what it found, the samples in all that it expected, and its events."""
-    state = with_forecast(snapshot)
     table = pd.DataFrame(state.history)[["n", "stopped", "discoveries", "power"]]
     table.index = pd.RangeIndex(1, len(table) + 1, name="look")
     table["verdict"] = list(map(action_of, state.history))
@@ -46,7 +41,7 @@ def looks_table(snapshot: Snapshot) -> pd.DataFrame:
         for title, more in asdict(forecast).items():
             table.loc[look, title] = table.loc[look, "n"] + more
 
-    events = events_of(state)
+    events = state.events
     table["date"] = [event.date or "" for event in events if event.event == "look"]
     table["corrected"] = table.index.isin([x.look for x in events if x.event in CORRECTIONS])
     table["amended"] = table.index.isin([x.look for x in events if x.event == "amended"])
@@ -72,9 +67,8 @@ def amendments(state: State) -> str:
     told = [_about_amendment(event, state) for event in state.record if event.event == "amended"]
     return sentences(*told)
 
-# %% ../../nbs/reporting/03_story.ipynb #84047ad8
-def _about_looks(snapshot: Snapshot) -> str:
-    state = snapshot.state
+# %% ../../nbs/reporting/03_story.ipynb #f0027372
+def _about_looks(state: State) -> str:
     history = state.history
     if len(history) == 1:
         return ""
@@ -82,9 +76,9 @@ def _about_looks(snapshot: Snapshot) -> str:
     text = f"The looks were at {listed(sizes)} samples"
     if len(sizes) > 8:
         text = f"The looks ran from {sizes[0]} to {sizes[-1]} samples"
-    if snapshot.other_groups:
+    if state.other_groups:
         text += ", counting the groups that are not compared"
-    dates = [event.date for event in events_of(state) if event.event == "look"]
+    dates = [event.date for event in state.events if event.event == "look"]
     if all(dates):
         span = f"from {dates[0]} to {dates[-1]}"
         text += f", on {dates[0]}" if dates[0] == dates[-1] else f", {span}"
@@ -95,13 +89,12 @@ def _about_looks(snapshot: Snapshot) -> str:
     return f"{text}."
 
 
-def story(snapshot: Snapshot) -> str:
+def story(state: State) -> str:
     """How the study came to its last look."""
-    state = snapshot.state
     told = list(CORRECTIONS)
     if state.spec.feed == "update":
         told += ["features gained", "features lost"]
-    parts = [_about_looks(snapshot)]
+    parts = [_about_looks(state)]
     for event in state.record:
         if event.event == "amended":
             parts.append(_about_amendment(event, state))

@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['summary_table', 'summary_for_reading', 'strata_headline', 'is_remarked_on', 'strata_remarks', 'strata_as_text',
-           'strata_table']
+           'stacked', 'strata_table']
 
-# %% ../../nbs/reporting/12_strata.ipynb #67c4aa43
+# %% ../../nbs/reporting/12_strata.ipynb #55e702cc
 from collections import defaultdict
 from textwrap import fill
 from typing import Any
@@ -21,38 +21,38 @@ from seqlfdr._base.findings import (
 from .tables import results_table
 from .verdict import labelled_lines, remedies_for, verdict_of, way_past
 from .words import counted, percent, share
-from .._study.snapshot import Snapshot
-from .._study.strata_looks import Stratified, Stratum
+from .._study.state import State
+from .._study.strata import Stratified, Stratum
 
-# %% ../../nbs/reporting/12_strata.ipynb #a82b9cb1
+# %% ../../nbs/reporting/12_strata.ipynb #07b26cc9
 _MORE = ["more_donors", "more_donors_low", "more_donors_high"]
 _COLUMNS = ["verdict", "donors", "samples", "cells_per_donor", "discoveries", "power", *_MORE]
 
 
-def _donors(stratum: Stratum, snapshot: Snapshot) -> int:
+def _donors(stratum: Stratum, state: State) -> int:
     if stratum.donors:
         return stratum.donors
-    if snapshot.future.subject:
-        return len(set().union(*snapshot.future.recruiting.subjects.values()))
-    return snapshot.look.n
+    if state.future.subject:
+        return len(set().union(*state.future.recruiting.subjects.values()))
+    return state.look.n
 
 
 def _row(stratum: Stratum) -> dict[str, Any]:
-    snapshot = stratum.snapshot
+    state = stratum.state
     row = {"donors": stratum.donors, "cells_per_donor": stratum.cells_per_donor}
-    if snapshot is None or stratum.problem:
+    if state is None or stratum.problem:
         return row | {"verdict": "not tested"}
-    donors = _donors(stratum, snapshot)
-    row |= {"donors": donors, "samples": snapshot.look.n}
-    if snapshot.look.is_withheld:
+    donors = _donors(stratum, state)
+    row |= {"donors": donors, "samples": state.look.n}
+    if state.look.is_withheld:
         return row | {"verdict": "CHECK"}
-    row |= {"discoveries": snapshot.look.discoveries, "power": snapshot.row["power"]}
-    if snapshot.look.stopped:
+    row |= {"discoveries": state.look.discoveries, "power": state.row["power"]}
+    if state.look.stopped:
         return row | {"verdict": "STOP"} | dict.fromkeys(_MORE, 0)
-    forecast = snapshot.future.forecast
+    forecast = state.future.forecast
     if forecast:
         samples = np.array([forecast.median, forecast.low, forecast.high])
-        more = np.maximum(np.ceil(samples * donors / snapshot.look.n - 1e-9), 1)
+        more = np.maximum(np.ceil(samples * donors / state.look.n - 1e-9), 1)
         row |= dict(zip(_MORE, more, strict=True))
     return row | {"verdict": "CONTINUE"}
 
@@ -64,7 +64,7 @@ def summary_table(study: Stratified) -> pd.DataFrame:
     counts = dict.fromkeys(["donors", "samples", "discoveries"], "Int64")
     return table.astype(dict.fromkeys(_COLUMNS[1:], float) | counts)
 
-# %% ../../nbs/reporting/12_strata.ipynb #9c850c8c
+# %% ../../nbs/reporting/12_strata.ipynb #d08bf84d
 def _more(row: Any) -> str:
     if row.verdict != "CONTINUE" or np.isnan(row.more_donors):
         return ""
@@ -88,7 +88,7 @@ def summary_for_reading(study: Stratified) -> pd.DataFrame:
     else:
         who = "samples"
     columns = {
-        study.by: table.index,
+        str(study.by): table.index,
         "verdict": table["verdict"].to_list(),
         who: written("donors"),
         f"more {who}": [_more(row) for row in table.itertuples()],
@@ -98,10 +98,10 @@ def summary_for_reading(study: Stratified) -> pd.DataFrame:
     }
     return pd.DataFrame({title: x for title, x in columns.items() if any(x)})
 
-# %% ../../nbs/reporting/12_strata.ipynb #5a270c06
+# %% ../../nbs/reporting/12_strata.ipynb #def4d4a8
 def strata_headline(study: Stratified) -> str:
     tested = study.tested
-    done = sum(snapshot.look.stopped for snapshot in tested.values())
+    done = sum(state.look.stopped for state in tested.values())
     strata = f"{counted(len(tested), 'stratum', 'strata')} of {study.by!r}"
     untested = len(study.strata) - len(tested)
     others = f" {untested} more could not be tested." if untested else ""
@@ -112,7 +112,7 @@ def strata_headline(study: Stratified) -> str:
     withheld = {name: x for name, x in tested.items() if x.look.is_withheld}
     if withheld:
         name, first = next(iter(withheld.items()))
-        return f"CHECK {len(withheld)} of {strata}. In {name}: {first.state.checks[0].seen}{others}"
+        return f"CHECK {len(withheld)} of {strata}. In {name}: {first.checks[0].seen}{others}"
     if not study.stopped:
         return f"CONTINUE: {done} of {strata} can stop so far.{others}"
     return f"STOP: {'all ' if len(tested) > 1 else ''}{strata} can stop.{others}"
@@ -123,12 +123,12 @@ def is_remarked_on(note: str) -> bool:
     return note.startswith(("Left out, ", "Left out rows with"))
 
 
-def _own_remarks(snapshot: Snapshot) -> list[tuple[str, str]]:
-    verdict = verdict_of(snapshot, look_ahead=False)
+def _own_remarks(state: State) -> list[tuple[str, str]]:
+    verdict = verdict_of(state, look_ahead=False)
     remarks = []
-    if verdict.action == "CONTINUE" and not snapshot.future.forecast:  # so its row says nothing
+    if verdict.action == "CONTINUE" and not state.future.forecast:  # so its row says nothing
         remarks.append(("Next", verdict.next_step))
-    for note in snapshot.state.origin.notes:
+    for note in state.evidence.origin.notes:
         if is_remarked_on(note):
             remarks.append(("Samples", note))
     remarks += [("Warning", text) for text in verdict.warnings]
@@ -140,8 +140,8 @@ def _about_checks(study: Stratified) -> list[tuple[str, str]]:
     """Each check with the strata that it holds up, and then the way past them all."""
     sharing = defaultdict(list)
     kinds = []
-    for name, snapshot in study.tested.items():
-        for found in snapshot.state.checks:
+    for name, state in study.tested.items():
+        for found in state.checks:
             sharing[f"{found.seen}\n{remedies_for(found)}".strip()].append(name)
             kinds.append(found.kind)
     lines = [("Check", f"{listed(names)}: {text}") for text, names in sharing.items()]
@@ -155,7 +155,7 @@ def _about_checks(study: Stratified) -> list[tuple[str, str]]:
 
 def _about_levels(study: Stratified) -> str:
     levels = study.any_state.spec.rule.levels
-    looks = [snapshot.look for snapshot in study.tested.values()]
+    looks = [state.look for state in study.tested.values()]
     if all(look.is_withheld for look in looks):
         return ""
     fnr = f"The FNR of {percent(levels.beta)} holds only in those that can stop."
@@ -178,8 +178,8 @@ def strata_remarks(study: Stratified) -> list[tuple[str, str]]:
         if x.problem
     ]
     sharing = defaultdict(list)
-    for name, snapshot in study.tested.items():
-        for remark in _own_remarks(snapshot):
+    for name, state in study.tested.items():
+        for remark in _own_remarks(state):
             sharing[remark].append(name)
     for (label, text), names in sorted(sharing.items(), key=lambda item: item[0][0]):
         lines.append(
@@ -193,7 +193,11 @@ def strata_as_text(study: Stratified) -> str:
     remarks = labelled_lines(strata_remarks(study))
     return "\n".join([fill(strata_headline(study), 88), "", table, "", *remarks])
 
-# %% ../../nbs/reporting/12_strata.ipynb #766e62f6
+# %% ../../nbs/reporting/12_strata.ipynb #d5fdcadc
+def stacked(by: str | None, tables: dict[str, Any]) -> pd.DataFrame:
+    """Each stratum's table under its name, or a plain study's as it is."""
+    return pd.concat(tables, names=[by]) if by else tables[""]
+
+
 def strata_table(study: Stratified) -> pd.DataFrame:
-    tables = {name: results_table(snapshot) for name, snapshot in study.tested.items()}
-    return pd.concat(tables, names=[study.by])
+    return stacked(study.by, {name: results_table(state) for name, state in study.tested.items()})

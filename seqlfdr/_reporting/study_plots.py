@@ -6,7 +6,7 @@
 __all__ = ['draw_cutoffs', 'draw_counts', 'draw_z_histogram', 'draw_sorted_lfdr', 'draw_outlook', 'draw_samples', 'overview',
            'draw_volcano', 'draw_mean_difference']
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #813b663b
+# %% ../../nbs/reporting/08_study_plots.ipynb #501cc25d
 from collections.abc import Callable
 from itertools import cycle
 from textwrap import fill
@@ -35,23 +35,23 @@ from seqlfdr._reporting.canvas import (
 from .tables import naming_column
 from .words import headline
 from .._statistics.statistic import Comparison
-from .._study.snapshot import Snapshot
+from .._study.state import State
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #c1268147
-def _over_n(ax: Axes, snapshot: Snapshot, legend: str, **settings: Any) -> Axes:
-    stop = snapshot.first_stop
+# %% ../../nbs/reporting/08_study_plots.ipynb #469c0f70
+def _over_n(ax: Axes, state: State, legend: str, **settings: Any) -> Axes:
+    stop = state.first_stop
     if stop is not None:
         ax.axvline(stop, color="black", linestyle=":", label=f"stop at {stop}")
-    if len(snapshot.state.history) == 1:
-        ax.set(xticks=[snapshot.look.n], xlim=(snapshot.look.n - 1, snapshot.look.n + 3))
+    if len(state.history) == 1:
+        ax.set(xticks=[state.look.n], xlim=(state.look.n - 1, state.look.n + 3))
     else:
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return finish(ax, legend, xlabel="samples, n", **settings)
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #e99265db
-def draw_cutoffs(snapshot: Snapshot, ax: Axes) -> Axes:
+# %% ../../nbs/reporting/08_study_plots.ipynb #67bac00c
+def draw_cutoffs(state: State, ax: Axes) -> Axes:
     """The two adaptive cutoffs closing over n."""
-    history = pd.DataFrame(snapshot.state.history)
+    history = pd.DataFrame(state.history)
     n = history["n"]
     lower, upper = history["lower"], history["upper"]
     marker = "o" if len(history) < 25 else ""
@@ -64,12 +64,12 @@ def draw_cutoffs(snapshot: Snapshot, ax: Axes) -> Axes:
     if held.any():
         reasons = " or ".join(history["reason"][held].unique())
         ax.plot(n[held], np.full(held.sum(), -0.04), "|", color="black", label=f"held by {reasons}")
-    return _over_n(ax, snapshot, "best", ylabel="lfdr cutoff", ylim=(-0.08, 1.04))
+    return _over_n(ax, state, "best", ylabel="lfdr cutoff", ylim=(-0.08, 1.04))
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #ef43dbf7
-def draw_counts(snapshot: Snapshot, ax: Axes) -> Axes:
+# %% ../../nbs/reporting/08_study_plots.ipynb #37588768
+def draw_counts(state: State, ax: Axes) -> Axes:
     """The numbers rejected, undecided and accepted over n."""
-    history = pd.DataFrame(snapshot.state.history)
+    history = pd.DataFrame(state.history)
     layers = history[["discoveries", "undecided", "accepted"]].to_numpy().T
     n = history["n"].to_numpy()
     if len(n) == 1:  # one look is drawn as a bar
@@ -79,27 +79,27 @@ def draw_counts(snapshot: Snapshot, ax: Axes) -> Axes:
     colours = [REJECT, NEUTRAL, "#56B4E9"]
     ax.stackplot(n, layers, labels=names, colors=colours, linewidth=0)
     legend = "center right" if len(history) == 1 else "center left"
-    return _over_n(ax, snapshot, legend, ylabel="hypotheses")
+    return _over_n(ax, state, legend, ylabel="hypotheses")
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #311a5593
-def _null_density(snapshot: Snapshot, z: Floats) -> Floats:
-    if snapshot.look.two_fits:
-        return snapshot.look.two_fits.nulls.density(z, nulls_only=True)
-    return snapshot.look.pi0 * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+# %% ../../nbs/reporting/08_study_plots.ipynb #7ca5ae67
+def _null_density(state: State, z: Floats) -> Floats:
+    if state.look.two_fits:
+        return state.look.two_fits.nulls.density(z, nulls_only=True)
+    return state.look.pi0 * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #f11db885
-def _why_empty(snapshot: Snapshot, otherwise: str) -> str:
-    return "withheld, with the verdict" if snapshot.look.is_withheld else otherwise
+# %% ../../nbs/reporting/08_study_plots.ipynb #6cbf0484
+def _why_empty(state: State, otherwise: str) -> str:
+    return "withheld, with the verdict" if state.look.is_withheld else otherwise
 
 
-def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
+def draw_z_histogram(state: State, ax: Axes) -> Axes:
     """The z-scores, with the fitted null and the fitted density of all."""
-    fit = snapshot.look.fit
-    z = snapshot.look.z
+    fit = state.look.fit
+    z = state.look.z
     if fit is None:
         return nothing_to_show(
             ax,
-            _why_empty(snapshot, "no z-scores at this look"),
+            _why_empty(state, "no z-scores at this look"),
             xlabel="z-score",
             ylabel="hypotheses",
         )
@@ -108,7 +108,7 @@ def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
     bins = int(np.clip(np.sqrt(known.size) * 1.5, 20, 90))
     for values, colour, label in (
         (known, NEUTRAL, "all"),
-        (z[snapshot.look.rejected], REJECT, "discoveries"),
+        (z[state.look.rejected], REJECT, "discoveries"),
     ):
         heights, edges = np.histogram(values.clip(*span), bins, span)
         ax.stairs(heights, edges, fill=True, color=colour, label=label)
@@ -116,19 +116,19 @@ def draw_z_histogram(snapshot: Snapshot, ax: Axes) -> Axes:
     area = known.size * (span[1] - span[0]) / bins
     fitted = area * fit.density(grid)
     ax.plot(grid, fitted, color="black", linewidth=1.2, label="fitted mixture")
-    ax.plot(grid, area * _null_density(snapshot, grid), "--", color=ACCEPT, label="fitted null")
+    ax.plot(grid, area * _null_density(state, grid), "--", color=ACCEPT, label="fitted null")
     clipped = " (ends hold all beyond)" if np.abs(known).max() > 12 else ""
     return finish(ax, "best", xlabel=f"z-score{clipped}", ylabel="hypotheses")
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #65207e15
-def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
+# %% ../../nbs/reporting/08_study_plots.ipynb #7bf734e5
+def draw_sorted_lfdr(state: State, ax: Axes) -> Axes:
     """The sorted lfdr values, with the running means that are held to alpha and beta."""
-    levels = snapshot.spec.rule.levels
-    ranking = snapshot.look.ranking
+    levels = state.spec.rule.levels
+    ranking = state.look.ranking
     labels = {"xlabel": "hypotheses rejected", "ylabel": "lfdr, or error rate"}
-    lfdr = snapshot.look.lfdr[~np.isnan(snapshot.look.lfdr)]
+    lfdr = state.look.lfdr[~np.isnan(state.look.lfdr)]
     if ranking is None:
-        return nothing_to_show(ax, _why_empty(snapshot, "nothing can be tested yet"), **labels)
+        return nothing_to_show(ax, _why_empty(state, "nothing can be tested yet"), **labels)
     m = lfdr.size
     spots = np.concatenate([np.linspace(1, m, 300), np.geomspace(1, m, 100)])
     shown = np.unique(spots.round().astype(int))
@@ -142,9 +142,9 @@ def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     for name, level, colour in (("α", levels.alpha, REJECT), ("β", levels.beta, ACCEPT)):
         ax.axhline(level, color=colour, linewidth=0.8, linestyle=":")
         ax.text(1.01, level, name, color=colour, va="center", transform=ax.get_yaxis_transform())
-    found = snapshot.row["discoveries"]
+    found = state.row["discoveries"]
     ax.axvline(found, ymax=0.78, color="black", linestyle=":", label=f"{found:,} rejected")
-    undecided = snapshot.row["undecided"]
+    undecided = state.row["undecided"]
     if undecided:
         band: dict[str, Any] = {"ymax": 0.78, "color": "0.92", "zorder": 0}
         ax.axvspan(found, found + undecided, label=f"{undecided:,} undecided", **band)
@@ -152,17 +152,17 @@ def draw_sorted_lfdr(snapshot: Snapshot, ax: Axes) -> Axes:
     ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none", columnspacing=0.8)
     return finish(ax, None, ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), **labels)
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #7bedb37f
-def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
+# %% ../../nbs/reporting/08_study_plots.ipynb #51915652
+def draw_outlook(state: State, ax: Axes) -> Axes:
     """The share of large effects found against samples, a curve a threshold."""
     labels = {"xlabel": "samples in all", "ylabel": "share of large changes found"}
-    outlook = snapshot.future.outlook
+    outlook = state.future.outlook
     if outlook is None:
         return nothing_to_show(
-            ax, _why_empty(snapshot, "needs counts, min_fold_change or min_difference"), **labels
+            ax, _why_empty(state, "needs counts, min_fold_change or min_difference"), **labels
         )
     n = outlook.n
-    target = snapshot.spec.rule.target_power
+    target = state.spec.rule.target_power
     needs = [x.needed for x in outlook.prospects.values() if x.needed < np.inf]
     end = max(2 * n, 1.5 * max(needs, default=50 * n))
     for threshold, (colour, marker) in zip(outlook.prospects, STYLES, strict=False):
@@ -176,10 +176,10 @@ def draw_outlook(snapshot: Snapshot, ax: Axes) -> Axes:
     ax.yaxis.set_major_formatter("{x:.0%}")
     return finish(ax, "lower right", xlim=(0, end), ylim=(0, 1.03), **labels)
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #528597ac
-def draw_samples(snapshot: Snapshot, ax: Axes) -> Axes:
+# %% ../../nbs/reporting/08_study_plots.ipynb #559abe90
+def draw_samples(state: State, ax: Axes) -> Axes:
     """The samples on their leading components, by group."""
-    samples = snapshot.samples
+    samples = state.evidence.samples
     if samples is None or not samples.enough:
         return nothing_to_show(ax, "too few samples or features are kept", xlabel="component 1")
     centred = np.nan_to_num(samples.profiles - np.nanmean(samples.profiles, axis=0))
@@ -202,18 +202,18 @@ def draw_samples(snapshot: Snapshot, ax: Axes) -> Axes:
     named = [i for i in np.argsort(~flagged, kind="stable") if flagged[i] or flagged.size <= 24]
     return name_points(ax, places[named], [samples.names[i] for i in named])
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #0a3e041b
-def overview(snapshot: Snapshot) -> Figure:
+# %% ../../nbs/reporting/08_study_plots.ipynb #603279d4
+def overview(state: State) -> Figure:
     """The figure of `Result.plot`."""
-    parts = [draw_cutoffs, draw_counts] if len(snapshot.state.history) > 1 else []
+    parts = [draw_cutoffs, draw_counts] if len(state.history) > 1 else []
     parts += [
         draw_z_histogram,
-        draw_outlook if snapshot.spec.rule.threshold.in_units else draw_sorted_lfdr,
+        draw_outlook if state.spec.rule.threshold.in_units else draw_sorted_lfdr,
     ]
     figure, axes = panels(len(parts) // 2, 2, (10, 0.4 + 1.55 * len(parts)))
     for draw, ax in zip(parts, axes, strict=True):
-        draw(snapshot, ax)
-    figure.suptitle(fill(headline(snapshot), 100))
+        draw(state, ax)
+    figure.suptitle(fill(headline(state), 100))
     return figure
 
 # %% ../../nbs/reporting/08_study_plots.ipynb #0b8fb1fe
@@ -269,24 +269,24 @@ def _legend_above(ax: Axes, **labels: str) -> Axes:
     )
     return finish(ax, None, **labels)
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #2ea6422e
+# %% ../../nbs/reporting/08_study_plots.ipynb #19c7a87a
 def _mark_threshold(
-    snapshot: Snapshot, comparison: Comparison | None, table: pd.DataFrame, line: Callable[..., Any]
+    state: State, comparison: Comparison | None, table: pd.DataFrame, line: Callable[..., Any]
 ) -> None:
-    threshold = snapshot.spec.reported
-    scores = (comparison or snapshot.whole).look.scores
+    threshold = state.spec.reported
+    scores = (comparison or state.whole).look.scores
     if threshold is None or scores is None:
         return
     size, name = threshold.as_line(typical_sd=table["se"].median() * np.sqrt(scores.typical_size))
-    for number, sign in enumerate(SIGNS[snapshot.spec.rule.alternative]):
+    for number, sign in enumerate(SIGNS[state.spec.rule.alternative]):
         line(sign * size, color="black", linestyle=":", linewidth=1, label=None if number else name)
 
 
-def _change_label(snapshot: Snapshot, comparison: Comparison | None) -> str:
-    change = "log2 fold change" if snapshot.spec.in_log2 else "estimate"
-    if snapshot.exposure:
+def _change_label(state: State, comparison: Comparison | None) -> str:
+    change = "log2 fold change" if state.spec.in_log2 else "estimate"
+    if state.evidence.exposure:
         return f"{change} for each unit of exposure"
-    shown = [comparison] if comparison else snapshot.comparisons
+    shown = [comparison] if comparison else state.comparisons
     if len(shown) > 1 or len(shown[0].labels) != 2:
         return change
     first, second = (literal(label, 16) for label in shown[0].labels)
@@ -294,20 +294,20 @@ def _change_label(snapshot: Snapshot, comparison: Comparison | None) -> str:
 
 
 def draw_volcano(
-    snapshot: Snapshot, table: pd.DataFrame, ax: Axes, comparison: Comparison | None = None
+    state: State, table: pd.DataFrame, ax: Axes, comparison: Comparison | None = None
 ) -> Axes:
     """Each feature's evidence against its change."""
     if "estimate" not in table or table["z"].isna().all():
         return nothing_to_show(ax, "there are no estimates", xlabel="estimate", ylabel="−log10 p")
-    alternative = snapshot.spec.rule.alternative
+    alternative = state.spec.rule.alternative
     log_p = np.log(len(SIGNS[alternative])) + log_ndtr(-extremity(table["z"], alternative))
-    _mark_threshold(snapshot, comparison, table, ax.axvline)
+    _mark_threshold(state, comparison, table, ax.axvline)
     _draw_features(ax, table, table["estimate"], -log_p / np.log(10))
-    return _legend_above(ax, xlabel=_change_label(snapshot, comparison), ylabel="−log10 p")
+    return _legend_above(ax, xlabel=_change_label(state, comparison), ylabel="−log10 p")
 
 
 def draw_mean_difference(
-    snapshot: Snapshot, table: pd.DataFrame, ax: Axes, comparison: Comparison | None = None
+    state: State, table: pd.DataFrame, ax: Axes, comparison: Comparison | None = None
 ) -> Axes:
     """Each feature's change against its mean level."""
     if not {"estimate", "mean"} <= set(table) or table["z"].isna().all():
@@ -315,7 +315,7 @@ def draw_mean_difference(
     means = table["mean"].where(table["z"].notna())
     if means.min() > 0 and means.max() > 100 * means.min():
         ax.set_xscale("log")
-    _mark_threshold(snapshot, comparison, table, ax.axhline)
+    _mark_threshold(state, comparison, table, ax.axhline)
     _draw_features(ax, table, means, table["estimate"])
-    change = _change_label(snapshot, comparison).replace(", ", ",\n", 1)
-    return _legend_above(ax, xlabel=snapshot.spec.statistic.level_name, ylabel=change)
+    change = _change_label(state, comparison).replace(", ", ",\n", 1)
+    return _legend_above(ax, xlabel=state.spec.statistic.level_name, ylabel=change)

@@ -6,7 +6,7 @@
 __all__ = ['STATUSES', 'q_values', 'aligned_annotations', 'looks_changed', 'results_table', 'discoveries_table', 'naming_column',
            'strongest', 'contrasts_table', 'forecast_table', 'effects_table']
 
-# %% ../../nbs/reporting/01_tables.ipynb #e98a83ba
+# %% ../../nbs/reporting/01_tables.ipynb #a22fa0ec
 from collections.abc import Sequence
 from dataclasses import asdict
 from numbers import Real
@@ -21,7 +21,7 @@ from .._data_driven_rule import Look
 from .._rule.effect_sizes import shrunken
 from .._statistics.scores import p_values
 from .._statistics.statistic import Comparison, Statistic, in_one_group
-from .._study.snapshot import Snapshot
+from .._study.state import State
 
 # %% ../../nbs/reporting/01_tables.ipynb #98008390
 def q_values(look: Look, alpha: float) -> Floats:
@@ -73,7 +73,7 @@ def aligned_annotations(
     table[odd] = table[odd].astype(object).map(_writable, na_action="ignore")
     return table
 
-# %% ../../nbs/reporting/01_tables.ipynb #01b5ce7e
+# %% ../../nbs/reporting/01_tables.ipynb #15222ef8
 STATUSES = ["discovery", "undecided", "accepted", "untestable"]
 _OPTIONAL_COLUMNS = ("estimate", "n", "active", "only_in")
 
@@ -104,22 +104,21 @@ def _shrunken_estimates(look: Look) -> Floats:
     return scatter_back(shrunken(scores), look.z, np.nan)
 
 
-def looks_changed(snapshot: Snapshot) -> list[Bools] | None:
+def looks_changed(state: State) -> list[Bools] | None:
     """For each comparison, the untestable features that seem to pass the threshold, if known."""
-    threshold = snapshot.spec.outlook_at
+    threshold = state.spec.outlook_at
     if threshold is None:
         return None
-    marks = [snapshot.spec.statistic.looks_changed(x, threshold) for x in snapshot.comparisons]
+    marks = [state.spec.statistic.looks_changed(x, threshold) for x in state.comparisons]
     known = [x for x in marks if x is not None]
     return known if len(known) == len(marks) else None
 
 
 def _comparison_table(
-    snapshot: Snapshot, comparison: Comparison, q: Floats, seeming: Bools | None
+    state: State, comparison: Comparison, q: Floats, seeming: Bools | None
 ) -> pd.DataFrame:
     look = comparison.look
-    state = snapshot.state
-    from_data = _columns_from_data(comparison, snapshot.spec.statistic)
+    from_data = _columns_from_data(comparison, state.spec.statistic)
     candidates = {
         "z": look.z,
         "lfdr": look.lfdr,
@@ -129,7 +128,7 @@ def _comparison_table(
         "n": from_data.get("n"),
         "active": state.active,
         "se": _standard_errors(look),
-        "p": p_values(look.z, snapshot.spec.rule.alternative),
+        "p": p_values(look.z, state.spec.rule.alternative),
         "q": q,
         "shrunken": _shrunken_estimates(look),
         "mean": from_data.get("mean"),
@@ -137,35 +136,37 @@ def _comparison_table(
         "looks_changed": seeming,
     }
     columns = {title: cells for title, cells in candidates.items() if cells is not None}
-    columns |= snapshot.spec.statistic.columns(comparison)
-    for title, cells in aligned_annotations(state.annotations, state.features).items():
+    columns |= state.spec.statistic.columns(comparison)
+    for title, cells in aligned_annotations(
+        state.evidence.annotations, state.evidence.features
+    ).items():
         is_taken = title in columns or title in _OPTIONAL_COLUMNS
         columns[f"input_{title}" if is_taken else str(title)] = cells.to_numpy()
 
-    table = pd.DataFrame(columns, state.features)
+    table = pd.DataFrame(columns, state.evidence.features)
     return table.rename_axis("feature") if table.index.names == [None] else table
 
 
-def results_table(snapshot: Snapshot) -> pd.DataFrame:
+def results_table(state: State) -> pd.DataFrame:
     """A row a hypothesis, in input order; in a family, contrast by contrast."""
-    comparisons = snapshot.comparisons
-    q = q_values(snapshot.look, snapshot.spec.rule.levels.alpha)
-    seeming: Sequence[Bools | None] = looks_changed(snapshot) or [None] * len(comparisons)
+    comparisons = state.comparisons
+    q = q_values(state.look, state.spec.rule.levels.alpha)
+    seeming: Sequence[Bools | None] = looks_changed(state) or [None] * len(comparisons)
     tables = [
-        _comparison_table(snapshot, *own)
+        _comparison_table(state, *own)
         for own in zip(comparisons, np.split(q, len(comparisons)), seeming, strict=True)
     ]
-    if not snapshot.spec.is_family:
+    if not state.spec.is_family:
         return tables[0]
     return pd.concat(tables, keys=[x.name for x in comparisons], names=["contrast"])
 
-# %% ../../nbs/reporting/01_tables.ipynb #79473bc9
-def discoveries_table(snapshot: Snapshot) -> pd.DataFrame:
+# %% ../../nbs/reporting/01_tables.ipynb #9ba686b1
+def discoveries_table(state: State) -> pd.DataFrame:
     """The rejected rows of `results_table`."""
-    look = snapshot.look
+    look = state.look
     rows = np.flatnonzero(look.rejected)
     order = np.lexsort((-np.abs(look.z[rows]), look.lfdr[rows]))
-    table = results_table(snapshot).iloc[rows[order]]
+    table = results_table(state).iloc[rows[order]]
     unneeded = ["rejected", "status", "only_in", "active", "looks_changed"]
     return table.drop(columns=unneeded, errors="ignore")
 
@@ -179,39 +180,39 @@ def _cut_short(label: Any) -> Any:
     return f"{label[:21]}..." if isinstance(label, str) and len(label) > 24 else label
 
 
-def strongest(snapshot: Snapshot, count: int = 5) -> pd.DataFrame:
+def strongest(state: State, count: int = 5) -> pd.DataFrame:
     """The top of `discoveries_table`, in the few columns that fit a screen."""
-    table = discoveries_table(snapshot).head(count)
+    table = discoveries_table(state).head(count)
     sizes = ["estimate", "shrunken"] if "estimate" in table else ["z"]
     columns = [title for title in (naming_column(table), *sizes, "p", "q") if title]
     if naming_column(table):  # then a long id, such as a protein group's, only takes up room
         table = table.rename(index=_cut_short, level=table.index.nlevels - 1)
     return table[columns].dropna(axis=1, how="all").rename_axis([None] * table.index.nlevels)
 
-# %% ../../nbs/reporting/01_tables.ipynb #b94aa8cc
-def contrasts_table(snapshot: Snapshot) -> pd.DataFrame | None:
+# %% ../../nbs/reporting/01_tables.ipynb #c7e15498
+def contrasts_table(state: State) -> pd.DataFrame | None:
     """A row for each contrast that was asked for."""
-    if not snapshot.spec.contrast:
+    if not state.spec.contrast:
         return None
-    comparisons = snapshot.comparisons
-    probabilities = np.split(np.nan_to_num(snapshot.look.signal_probability), len(comparisons))
+    comparisons = state.comparisons
+    probabilities = np.split(np.nan_to_num(state.look.signal_probability), len(comparisons))
     rows = []
     for comparison, signals in zip(comparisons, probabilities, strict=True):
         samples = sum(int(group.n.max()) for group in comparison.groups)
         power = np.nan
-        if signals.any() and not snapshot.look.is_withheld:
+        if signals.any() and not state.look.is_withheld:
             power = signals[comparison.look.rejected].sum() / signals.sum()
         rows.append((samples, comparison.look.discoveries, power))
     index = pd.Index([comparison.name for comparison in comparisons], name="contrast")
     return pd.DataFrame(rows, index, ["samples", "discoveries", "power"])
 
-# %% ../../nbs/reporting/01_tables.ipynb #8f4d5806
-def forecast_table(snapshot: Snapshot) -> pd.DataFrame | None:
+# %% ../../nbs/reporting/01_tables.ipynb #f5a48c54
+def forecast_table(state: State) -> pd.DataFrame | None:
     """A row for each group that is compared, with the further samples that it is likely to need."""
-    forecast = snapshot.future.forecast
+    forecast = state.future.forecast
     if forecast is None:
         return None
-    recruiting = snapshot.future.recruiting
+    recruiting = state.future.recruiting
     shares = {}
     for title, extra in asdict(forecast).items():
         if extra < np.inf:

@@ -6,7 +6,7 @@
 __all__ = ['remedies_for', 'reported_outlook', 'next_step', 'found', 'by_threshold', 'by_contrast', 'Verdict', 'way_past',
            'checks_in_words', 'verdict_of', 'labelled_lines', 'as_text', 'table_html', 'framed', 'as_html', 'html_of']
 
-# %% ../../nbs/reporting/05_verdict.ipynb #a607e362
+# %% ../../nbs/reporting/05_verdict.ipynb #744d5ebe
 import re
 from dataclasses import dataclass
 from html import escape
@@ -39,9 +39,8 @@ from seqlfdr._reporting.words import (
     sentences,
     share,
 )
-from .._study.snapshot import Snapshot
 from .._study.spec import Spec
-from .._study.state import action_of
+from .._study.state import State, action_of
 
 # %% ../../nbs/reporting/05_verdict.ipynb #7ce1c29a
 def _more_samples(future: Future, forecast: Forecast) -> str:
@@ -76,9 +75,9 @@ def _more_samples(future: Future, forecast: Forecast) -> str:
         subjects += f" or levels of {future.subject!r}"
     return f"about {subjects}{span}, which is {samples}"
 
-# %% ../../nbs/reporting/05_verdict.ipynb #3f6d7788
-def _what_is_lacking(snapshot: Snapshot) -> str:
-    evidence = snapshot.evidence
+# %% ../../nbs/reporting/05_verdict.ipynb #082a72f7
+def _what_is_lacking(state: State) -> str:
+    evidence = state.evidence
     seen = [label for label in evidence.summaries if label is not None]
     named = dict.fromkeys(label for contrast in evidence.contrasts for label in contrast.weights)
     absent = [label for label in named if label not in evidence.summaries]
@@ -87,16 +86,16 @@ def _what_is_lacking(snapshot: Snapshot) -> str:
             f"Collect samples of {name_some(absent)}, of which there are none yet. If that is a "
             f"slip in the contrast, the groups so far are {name_some(seen, 12)}."
         )
-    if len(set(snapshot.exposure or ())) == 1:
+    if len(set(state.evidence.exposure or ())) == 1:
         return "Collect samples at another exposure: so far they all have the same."
     if len(seen) == 1:
         return f"Collect another group: every sample so far is in {seen[0]!r}."
     needs = "Collect more samples: a test needs values that vary within a group"
-    if evidence.units and evidence.units.terms:
+    if evidence.kept and evidence.kept.terms:
         return f"{needs}, and more samples than the model uses up."
     return f"{needs}."
 
-# %% ../../nbs/reporting/05_verdict.ipynb #90258a7a
+# %% ../../nbs/reporting/05_verdict.ipynb #d4e5eec8
 _STOPS = {
     "levels met": "You can stop collecting: the error rates that you chose are met.",
     "few signals": "You can stop, but changes are so rare that most may still be unfound. To go on "
@@ -104,23 +103,28 @@ _STOPS = {
 }
 
 
-def _in_data_units(snapshot: Snapshot) -> str:
+def _in_data_units(state: State) -> str:
     """What a threshold in standard deviations comes to, for a typical feature."""
-    spec = snapshot.spec
-    scores = snapshot.look.scores_in_units
-    if spec.rule.threshold.in_units or scores is None or scores.error is None or snapshot.exposure:
+    spec = state.spec
+    scores = state.look.scores_in_units
+    if (
+        spec.rule.threshold.in_units
+        or scores is None
+        or scores.error is None
+        or state.evidence.exposure
+    ):
         return ""
     size = spec.rule.threshold.size * np.nanmedian(scores.error * np.sqrt(scores.n_effective))
     change = f"{2**size:.2f}-fold" if spec.in_log2 else f"{size:.2g} in the data's units"
     return f"For a typical feature that size is {change}."
 
 
-def _nothing_found(snapshot: Snapshot) -> str:
-    size = snapshot.spec.rule.threshold.describe(of_exposure=bool(snapshot.exposure))
+def _nothing_found(state: State) -> str:
+    size = state.spec.rule.threshold.describe(of_exposure=bool(state.evidence.exposure))
     return sentences(
         f"You can stop: nothing was found that changed {size}, and such a change would probably "
         "have shown by now.",
-        _in_data_units(snapshot),
+        _in_data_units(state),
         "Smaller changes are not ruled out.",
     )
 
@@ -143,29 +147,29 @@ def remedies_for(found: Finding) -> str:
     return "\n".join(x.worded(whole=True) for x in found.remedies)
 
 
-def reported_outlook(snapshot: Snapshot, future: Future | None) -> Outlook | None:
+def reported_outlook(state: State, future: Future | None) -> Outlook | None:
     """The outlook, if it is about the changes that the verdict speaks of."""
-    spec = snapshot.spec
+    spec = state.spec
     if future is None or spec.reported != spec.outlook_at:
         return None
     return future.outlook
 
 
-def next_step(snapshot: Snapshot, future: Future | None) -> str:
-    reason = snapshot.look.reason
-    rule = snapshot.spec.rule
+def next_step(state: State, future: Future | None) -> str:
+    reason = state.look.reason
+    rule = state.spec.rule
     if reason == "check":
-        return remedies_for(snapshot.state.checks[0])
-    if reason == "levels met" and rule.power_is_default and snapshot.look.decision.power < 0.8:
+        return remedies_for(state.checks[0])
+    if reason == "levels met" and rule.power_is_default and state.look.decision.power < 0.8:
         return f"{_STOPS[reason]} To go on until more is found, set power (for example 0.8)."
     if reason in _STOPS:
         return _STOPS[reason]
     if reason == "nothing to find":
-        return _nothing_found(snapshot)
+        return _nothing_found(state)
     if reason == "no test":
-        return _what_is_lacking(snapshot)
-    outlook = reported_outlook(snapshot, future)
-    if future and outlook and snapshot.spec.awaits_threshold:
+        return _what_is_lacking(state)
+    outlook = reported_outlook(state, future)
+    if future and outlook and state.spec.awaits_threshold:
         return _ask_for_threshold(future, outlook)
 
     pilot = f"The pilot of {rule.pilot} samples is not over." if reason == "pilot" else ""
@@ -182,7 +186,7 @@ def next_step(snapshot: Snapshot, future: Future | None) -> str:
         goal = f", to find {percent(rule.levels.power)} of the changes that count"
     return sentences(f"Collect {_more_samples(future, future.forecast)}{goal}.", pilot)
 
-# %% ../../nbs/reporting/05_verdict.ipynb #2a3bc063
+# %% ../../nbs/reporting/05_verdict.ipynb #c7a9eba6
 def _about_the_base(spec: Spec) -> str:
     """Logs in a larger base hide every change, and nothing in them shows that."""
     if spec.feed != "update" or spec.statistic.gives_log2 or not spec.rule.threshold.needs_logs:
@@ -192,36 +196,36 @@ def _about_the_base(spec: Spec) -> str:
     )
 
 
-def _found_by_outlook(snapshot: Snapshot, outlook: Outlook) -> str:
-    large = large_changes(snapshot)
+def _found_by_outlook(state: State, outlook: Outlook) -> str:
+    large = large_changes(state)
     if outlook.own.none_in_sight:
-        return sentences(f"There seem to be no {large}.", _about_the_base(snapshot.spec))
-    if not snapshot.look.discoveries:
+        return sentences(f"There seem to be no {large}.", _about_the_base(state.spec))
+    if not state.look.discoveries:
         return f"None of the {large}."
     text = f"About {share(outlook.own.power)} of the {large}, at a cautious estimate."
-    if snapshot.look.stopped and outlook.own.power < snapshot.spec.rule.target_power:
+    if state.look.stopped and outlook.own.power < state.spec.rule.target_power:
         return f"{text} At most one is likely to be missed."
     return text
 
 
-def found(snapshot: Snapshot, outlook: Outlook | None) -> str:
-    look = snapshot.look
+def found(state: State, outlook: Outlook | None) -> str:
+    look = state.look
     if look.reason in ("no test", "check"):
         return ""
     if outlook:
-        return _found_by_outlook(snapshot, outlook)
+        return _found_by_outlook(state, outlook)
 
-    if not look.discoveries or np.isnan(look.decision.power) or snapshot.spec.awaits_threshold:
+    if not look.discoveries or np.isnan(look.decision.power) or state.spec.awaits_threshold:
         so_far = ""
     elif look.two_fits and look.two_fits.signals < 1:
-        so_far = f"There seem to be no {large_changes(snapshot)}."
+        so_far = f"There seem to be no {large_changes(state)}."
     else:
-        so_far = f"About {share(look.decision.power)} of the {large_changes(snapshot)}."
-    undecided = snapshot.row["undecided"]
+        so_far = f"About {share(look.decision.power)} of the {large_changes(state)}."
+    undecided = state.row["undecided"]
     return sentences(so_far, f"Still undecided: {undecided:,}." if undecided else "")
 
-# %% ../../nbs/reporting/05_verdict.ipynb #d884ca22
-def by_threshold(snapshot: Snapshot, outlook: Outlook) -> dict[str, str]:
+# %% ../../nbs/reporting/05_verdict.ipynb #ab04a78c
+def by_threshold(state: State, outlook: Outlook) -> dict[str, str]:
     """What has been found at each threshold, and what would find enough."""
     lines = {}
     for threshold, prospect in outlook.prospects.items():
@@ -230,27 +234,27 @@ def by_threshold(snapshot: Snapshot, outlook: Outlook) -> dict[str, str]:
             goal = "making sure"
         else:
             line = f"{share(prospect.power)} of {how_many(prospect.expected, prospect.power)}"
-            goal = percent(snapshot.spec.rule.target_power)
+            goal = percent(state.spec.rule.target_power)
         needed, _, _ = outlook.sizes(prospect)
         if outlook.n < needed < np.inf:
             line += f"; {goal} takes about {needed:,.0f} samples in all"
         lines[threshold.label] = line
     return lines
 
-# %% ../../nbs/reporting/05_verdict.ipynb #e5d6b97e
-def by_contrast(snapshot: Snapshot) -> tuple[str, ...]:
-    table = contrasts_table(snapshot)
-    if table is None or not snapshot.spec.is_family or snapshot.look.ranking is None:
+# %% ../../nbs/reporting/05_verdict.ipynb #d6457da8
+def by_contrast(state: State) -> tuple[str, ...]:
+    table = contrasts_table(state)
+    if table is None or not state.spec.is_family or state.look.ranking is None:
         return ()
     lines = []
     for name, row in table.iterrows():
         line = f"{name}: {discoveries(row['discoveries'])}"
-        if not (snapshot.spec.awaits_threshold or np.isnan(row["power"])):
+        if not (state.spec.awaits_threshold or np.isnan(row["power"])):
             line += f", about {share(row['power'])} of the changes that count"
         lines.append(line)
     return *lines, "The error rates hold for all of these together, not for each."
 
-# %% ../../nbs/reporting/05_verdict.ipynb #aed736a5
+# %% ../../nbs/reporting/05_verdict.ipynb #0c2741ba
 @dataclass(frozen=True)
 class Verdict:
     """What to do and what was found, in words. A field that does not apply is empty."""
@@ -286,31 +290,31 @@ def way_past(kinds: list[str]) -> Remedy:
     return remedy("To go on regardless, with that on the record", accept=kinds)
 
 
-def checks_in_words(snapshot: Snapshot) -> dict[str, str]:
+def checks_in_words(state: State) -> dict[str, str]:
     """For each kind that withholds the verdict, what is wrong and what to do."""
-    checks = snapshot.state.checks
+    checks = state.checks
     return {
         kind: sentences(*(str(x) for x in checks if x.kind == kind), way_past([kind]).worded())
         for kind in dict.fromkeys(x.kind for x in checks)
     }
 
 
-def verdict_of(snapshot: Snapshot, look_ahead: bool = True) -> Verdict:
-    """A snapshot in words. Unless it may `look_ahead`, nothing slow is worked out."""
-    future = snapshot.future if look_ahead else None
-    outlook = reported_outlook(snapshot, future)
-    checks = snapshot.state.checks
+def verdict_of(state: State, look_ahead: bool = True) -> Verdict:
+    """A state in words. Unless it may `look_ahead`, nothing slow is worked out."""
+    future = state.future if look_ahead else None
+    outlook = reported_outlook(state, future)
+    checks = state.checks
     kinds = list(dict.fromkeys(x.kind for x in checks))
     return Verdict(
-        stopped=snapshot.look.stopped,
-        headline=headline(snapshot),
-        next_step=next_step(snapshot, future),
-        found=found(snapshot, outlook),
-        by_threshold=by_threshold(snapshot, outlook) if outlook else {},
-        by_contrast=by_contrast(snapshot),
-        warnings=tuple(map(str, weighing("warning", snapshot.findings.values()))),
-        remarks=remarks(snapshot),
-        action=action_of(snapshot.row),
+        stopped=state.look.stopped,
+        headline=headline(state),
+        next_step=next_step(state, future),
+        found=found(state, outlook),
+        by_threshold=by_threshold(state, outlook) if outlook else {},
+        by_contrast=by_contrast(state),
+        warnings=tuple(map(str, weighing("warning", state.all_findings.values()))),
+        remarks=remarks(state),
+        action=action_of(state.row),
         other_checks=tuple(f"{x.seen}\n{remedies_for(x)}".strip() for x in checks[1:]),
         way_past=way_past(kinds).worded(whole=True) if checks else "",
     )
@@ -343,7 +347,7 @@ def as_text(verdict: Verdict) -> str:
     headline = fill(verdict.headline, _WIDTH, break_on_hyphens=False)
     return "\n".join([headline, *labelled_lines(verdict.lines())])
 
-# %% ../../nbs/reporting/05_verdict.ipynb #ff932abf
+# %% ../../nbs/reporting/05_verdict.ipynb #c04e63a9
 def table_html(table: pd.DataFrame, index: bool = True) -> str:
     html = table.to_html(float_format="{:.3g}".format, border=0, index=index)
     return re.sub("<(t[dh])>", r'<\1 style="padding:.1em .7em;text-align:right">', html)
@@ -379,7 +383,7 @@ def as_html(verdict: Verdict, table: pd.DataFrame | None = None) -> str:
     return framed(verdict.headline, verdict.action, verdict.lines(), below=below)
 
 
-def html_of(snapshot: Snapshot, look_ahead: bool = True) -> str:
-    """A snapshot's verdict and strongest discoveries."""
-    table = strongest(snapshot) if snapshot.look.discoveries else None
-    return as_html(verdict_of(snapshot, look_ahead), table)
+def html_of(state: State, look_ahead: bool = True) -> str:
+    """A state's verdict and strongest discoveries."""
+    table = strongest(state) if state.look.discoveries else None
+    return as_html(verdict_of(state, look_ahead), table)

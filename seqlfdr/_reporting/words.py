@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['percent', 'share', 'counted', 'discoveries', 'how_many', 'sentences', 'headline', 'large_changes', 'adjustments']
 
-# %% ../../nbs/reporting/02_words.ipynb #0203984c
+# %% ../../nbs/reporting/02_words.ipynb #9a98446e
 import numpy as np
 
 from .._base.checks import listed
 from .._base.metadata import EXPOSURE
-from .._study.snapshot import Snapshot
+from .._study.state import State
 
 # %% ../../nbs/reporting/02_words.ipynb #0f26b8af
 def percent(level: float) -> str:
@@ -45,35 +45,35 @@ def sentences(*parts: str) -> str:
     """Those that are not empty, as one text."""
     return " ".join(part for part in parts if part)
 
-# %% ../../nbs/reporting/02_words.ipynb #42a20045
+# %% ../../nbs/reporting/02_words.ipynb #c3b9cee2
 _VERBS = {"two-sided": "changed", "greater": "rose", "less": "fell"}
 
 
-def headline(snapshot: Snapshot) -> str:
-    found = discoveries(snapshot.look.discoveries)
-    samples = counted(snapshot.n_compared, "sample")
-    if snapshot.look.is_withheld:
-        return f"CHECK after {samples}. {snapshot.state.checks[0].seen}"
-    kinds = dict.fromkeys(repr(x.kind) for x in snapshot.state.accepted)
+def headline(state: State) -> str:
+    found = discoveries(state.look.discoveries)
+    samples = counted(state.n_compared, "sample")
+    if state.look.is_withheld:
+        return f"CHECK after {samples}. {state.checks[0].seen}"
+    kinds = dict.fromkeys(repr(x.kind) for x in state.accepted)
     despite = f", with the check {listed(kinds)} accepted" if kinds else ""
-    if snapshot.look.stopped:
+    if state.look.stopped:
         return f"STOP after {samples}: {found}{despite}."
     return f"CONTINUE sampling after {samples}: {found} so far{despite}."
 
 
-def large_changes(snapshot: Snapshot) -> str:
+def large_changes(state: State) -> str:
     """The features that FNR and power count."""
-    spec = snapshot.spec
+    spec = state.spec
     counted_ones = "pairs of feature and contrast" if spec.is_family else "features"
     features = f"{counted_ones} that {_VERBS[spec.rule.alternative]}"
     if spec.reported is None:
         return features
-    return f"{features} {spec.reported.describe(of_exposure=bool(snapshot.exposure))}"
+    return f"{features} {spec.reported.describe(of_exposure=bool(state.evidence.exposure))}"
 
 
-def adjustments(snapshot: Snapshot) -> list[str]:
+def adjustments(state: State) -> list[str]:
     """The covariates that the estimates are free of, and how each was taken."""
-    units = snapshot.evidence.units
+    units = state.evidence.kept
     terms = units.terms if units else {}
     phrases = []
     for name, values in terms.items():

@@ -84,7 +84,7 @@ def fixed_sample_test(
         rejected = scatter_back(decide(lfdr, alpha=alpha, split="most").rejected, values, False)
     return labelled_like(z, rejected, "rejected")
 
-# %% ../../nbs/simulation/05_fixed_sample.ipynb #6578a0f6
+# %% ../../nbs/simulation/05_fixed_sample.ipynb #8e3f7d33
 class FixedWatcher(EvidenceWatcher):
     def __init__(self, rule: "FixedSampleRule", model: TwoGroupModel, m: int) -> None:
         super().__init__(Options(statistic=model.statistic, factors=0), model, m)
@@ -95,7 +95,7 @@ class FixedWatcher(EvidenceWatcher):
         return self.so_far() if self.evidence.n >= self.rule.n else None
 
     def so_far(self) -> Bools:
-        scores = self.evidence.measure()
+        scores = self.evidence.measured
         assert isinstance(scores, Scores)
         return fixed_sample_test(
             scores.z, method=self.rule.method, alpha=self.rule.alpha, alternative=self.alternative

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Record', 'PARTS', 'Task', 'pilot_for', 'Cell', 'quantile_normalise', 'application', 'histograms', 'reproduce']
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #735ddfbc
+# %% ../../nbs/simulation/07_reproduce.ipynb #d0d76f14
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -17,9 +17,10 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Floats, Ints, check_choice, check_count
+from .._base.inputs import as_study
 from .._base.output import FilePath, replacing
-from .._base.study import Study, as_units
-from .._data_driven_rule import stopping_look, take_look
+from .._base.study import Study
+from .._data_driven_rule import stopping_look, take_look, values_of
 from .._gap_rule import limiting_sample_size
 from seqlfdr._simulation.fixed_sample import (
     FixedSampleRule,
@@ -31,11 +32,10 @@ from .models import TwoGroupModel, example
 from .sequential_rules import DataDrivenRule, GapRule, OracleRule
 from .simulate import Rule, repeat, simulate
 from .._statistics.scores import p_values
-from .._study.evidence import start_evidence
+from .._study.adding import with_batch
+from .._study.evidence import Evidence, running_evidence, with_rows
 from .._study.options import Options
 from .._study.spec import resolve
-from .._study.state import State
-from .._study.updates import after_units
 from ..datasets import golub, prostate
 
 # %% ../../nbs/simulation/07_reproduce.ipynb #6bd05de7
@@ -116,23 +116,22 @@ def _arrival_order(second: Ints, each: int, rng: np.random.Generator) -> list[in
         order.append(chosen.pop())
     return order
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #943c1d6a
+# %% ../../nbs/simulation/07_reproduce.ipynb #00db0021
 def _one_order(values: Floats, second: Ints, options: Options, rng: np.random.Generator) -> Record:
     spec = resolve(options)
     pilot = spec.rule.pilot
-    evidence = start_evidence(spec, values.shape[1])
+    evidence = running_evidence(spec, values.shape[1])
     for unit in _arrival_order(second, pilot // 2, rng):
-        evidence = evidence.add(as_units(values[unit], int(second[unit])))
-        if evidence.n >= pilot and stopping_look(evidence.n, evidence.measure(), spec.rule):
+        evidence = with_rows(evidence, values[[unit]], [int(second[unit])])
+        if evidence.n >= pilot and stopping_look(evidence.n, evidence.measured, spec.rule):
             break
-    look = take_look(evidence.n, evidence.measure(), spec.rule)
+    look = take_look(evidence.n, evidence.measured, spec.rule)
     return {"n": look.n, "stopped": look.stopped, "discoveries": int(look.rejected.sum())}
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #4a9d5ffb
+# %% ../../nbs/simulation/07_reproduce.ipynb #7badc4ac
 def _all_z(study: Study, data: pd.DataFrame) -> Floats:
-    return after_units(
-        State(resolve(Options(statistic="t", factors=0))), as_units(data, study.groups)
-    ).look.z
+    start = Evidence(resolve(Options(statistic="t", factors=0)))
+    return values_of(with_batch(start, as_study(data, study.groups)).measured)
 
 
 def application(study: Study, orders: int, seed: int, n_jobs: int) -> Iterator[Record]:

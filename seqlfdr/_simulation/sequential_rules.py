@@ -129,7 +129,7 @@ class GapRule(Rule):
         theoretical = gap_cutoff(signal.size, signals, self.alpha, self.beta)
         return _GapWatcher(model, signals, self.cutoff or theoretical)
 
-# %% ../../nbs/simulation/04_sequential_rules.ipynb #d2e7291e
+# %% ../../nbs/simulation/04_sequential_rules.ipynb #397b6d7f
 class _DataDrivenWatcher(EvidenceWatcher):
     def __init__(self, options: Options, model: TwoGroupModel, m: int, batch_size: int) -> None:
         super().__init__(options, model, m)
@@ -147,14 +147,14 @@ class _DataDrivenWatcher(EvidenceWatcher):
 
         look: Look | None
         if self.spec.retire:
-            look = take_look(evidence.n, evidence.measure(), rule)
+            look = take_look(evidence.n, evidence.measured, rule)
             self.active = active_streams(look, rule.levels)
         else:
-            look = stopping_look(evidence.n, evidence.measure(), rule)
+            look = stopping_look(evidence.n, evidence.measured, rule)
         return look.rejected if look and look.stopped else None
 
     def so_far(self) -> Bools:
-        return take_look(self.evidence.n, self.evidence.measure(), self.spec.rule).rejected
+        return take_look(self.evidence.n, self.evidence.measured, self.spec.rule).rejected
 
 # %% ../../nbs/simulation/04_sequential_rules.ipynb #8363f975
 class DataDrivenRule(Rule):

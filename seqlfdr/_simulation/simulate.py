@@ -6,7 +6,7 @@
 __all__ = ['Outcome', 'Watcher', 'Rule', 'start_watcher', 'RunningSums', 'EvidenceWatcher', 'SpreadModel', 'draw_study',
            'score_run', 'repeat', 'Simulation', 'summarise', 'check_study', 'simulate']
 
-# %% ../../nbs/simulation/03_simulate.ipynb #7081ad85
+# %% ../../nbs/simulation/03_simulate.ipynb #e007b868
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -20,9 +20,10 @@ import pandas as pd
 import scipy
 
 from .._base.checks import Bools, Floats, Seed, check_count, check_size, fixed_seed, warn
-from .._base.study import Units
+from .._base.inputs import as_study
 from .models import TwoGroupModel, draw_kinds, laws_of, stage_drawer
-from .._study.evidence import start_evidence
+from .._study.adding import needs_samples, with_batch
+from .._study.evidence import Evidence, running_evidence, with_rows
 from .._study.options import Options
 from .._study.spec import resolve
 
@@ -82,23 +83,33 @@ class RunningSums:
         self.last = [running[:, -1] for running in sums]
         return sums, counts
 
-# %% ../../nbs/simulation/03_simulate.ipynb #28d98b53
+# %% ../../nbs/simulation/03_simulate.ipynb #1acac47b
 class EvidenceWatcher(Watcher):
     """Feeds each stage to a study's evidence, and lets a subclass say whether to stop."""
 
     def __init__(self, options: Options, model: TwoGroupModel, m: int) -> None:
         self.spec = resolve(options)
-        self.evidence = start_evidence(self.spec, m)
+        self.evidence = (
+            Evidence(self.spec) if needs_samples(self.spec) else running_evidence(self.spec, m)
+        )
         self.active: Bools | None = None
         # A t or z test is of a mean of 0, so the null's own mean is taken off first.
         centre = laws_of(model).null.mean
         self.centre = centre if self.spec.statistic.compares_means and np.isfinite(centre) else 0.0
         self.groups = laws_of(model).stage.tolist() if model.allocation else None
+        self.spec.check_design(
+            has_groups=bool(self.groups), has_covariates=False, has_exposure=False
+        )
+
+    def _with_stage(self, units: Floats) -> Evidence:
+        if self.evidence.residuals is None:
+            return with_batch(self.evidence, as_study(units, self.groups))
+        return with_rows(self.evidence, units, self.groups or [None] * len(units))
 
     def watch(self, block: Floats) -> tuple[int, Bools] | None:
         for stage, units in enumerate(block - self.centre if self.centre else block):
             measured = units if self.active is None else np.where(self.active, units, np.nan)
-            self.evidence = self.evidence.add(Units(measured, None, None, self.groups))
+            self.evidence = self._with_stage(measured)
             rejected = self.stop()
             if rejected is not None:
                 return stage, rejected

@@ -5,14 +5,15 @@
 # %% auto #0
 __all__ = ['CountTest']
 
-# %% ../../nbs/statistics/13_counts.ipynb #816db2aa
+# %% ../../nbs/statistics/13_counts.ipynb #81716d78
 import numpy as np
 
 from .._base.checks import Bools, ChoiceNeeded, Floats, Ints, name_some
 from seqlfdr._base.findings import (
     Findings,
 )
-from .._base.study import Units, refuse_tiny
+from .._base.inputs import refuse_tiny
+from .._base.study import Study
 from .._rule.thresholds import Threshold
 from seqlfdr._statistics.linear_model import (
     Design,
@@ -37,9 +38,9 @@ from .scores import Moments, Scores
 from .statistic import Comparison, Statistic
 from .value_checks import centre_findings, zero_findings
 
-# %% ../../nbs/statistics/13_counts.ipynb #819ed142
-def _refuse_all_but_counts(units: Units) -> None:
-    samples = units.ids or range(len(units.values))
+# %% ../../nbs/statistics/13_counts.ipynb #4d68f084
+def _refuse_all_but_counts(units: Study) -> None:
+    samples = units.data.index
     negative = np.argwhere(units.values < 0)
     if negative.size:
         row, column = negative[0]
@@ -84,7 +85,7 @@ def _looks_changed(comparison: Comparison, fold: float) -> Bools:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return untested & (high >= fold * low) & (high - low > 3 * error)
 
-# %% ../../nbs/statistics/13_counts.ipynb #2c6e73bc
+# %% ../../nbs/statistics/13_counts.ipynb #78015f66
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -105,7 +106,7 @@ class CountTest(Statistic):
     level_name = "mean reads"
     why_untestable = "had too few reads"
 
-    def prepare(self, units: Units) -> Units:
+    def prepare(self, units: Study) -> Study:
         refuse_tiny(units)
         _refuse_all_but_counts(units)
         return units
@@ -141,13 +142,13 @@ class CountTest(Statistic):
             variance = allowing_for_skew(fit, variance, df, factors, design)
         return fit, model_scores(fit, variance, df)
 
-    def batch_findings(self, units: Units) -> Findings:
+    def batch_findings(self, units: Study) -> Findings:
         return zero_findings(units, "counts")
 
     def look_findings(self, comparison: Comparison, has_controls: bool) -> Findings:
         return {} if has_controls else centre_findings(comparison)
 
-    def depths(self, rows: tuple[Floats, ...]) -> Floats:
+    def depths(self, rows: Floats) -> Floats:
         return np.array([np.nansum(row) for row in rows])
 
     def only_in(self, first: Moments, second: Moments) -> Bools:

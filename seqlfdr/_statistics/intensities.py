@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['IntensityTest']
 
-# %% ../../nbs/statistics/14_intensities.ipynb #3b840a1f
-from dataclasses import replace
+# %% ../../nbs/statistics/14_intensities.ipynb #dd471f79
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from seqlfdr._base.findings import (
     Findings,
     note,
 )
-from .._base.study import Units
+from .._base.study import Study, with_values
 from seqlfdr._statistics.detection import (
     DetectionCurve,
     detection_curve,
@@ -38,9 +37,9 @@ from .scores import Scores
 from .statistic import Comparison, Statistic
 from .value_checks import centre_findings, floor_findings, zero_findings
 
-# %% ../../nbs/statistics/14_intensities.ipynb #12353034
-def _logs_of(units: Units) -> Floats:
-    samples = units.ids or range(len(units.values))
+# %% ../../nbs/statistics/14_intensities.ipynb #4c0e1988
+def _logs_of(units: Study) -> Floats:
+    samples = units.data.index
     negative = np.argwhere(units.values < 0)
     if negative.size:
         row, column = negative[0]
@@ -83,7 +82,7 @@ def _allowing_for_gaps(moderated: Moderated, logs: Floats, design: Design) -> tu
     df[rows] /= np.maximum(from_values**2, 0.01)
     return fit._replace(estimate=estimate, n_effective=n_effective), df
 
-# %% ../../nbs/statistics/14_intensities.ipynb #488d9463
+# %% ../../nbs/statistics/14_intensities.ipynb #3f687412
 class IntensityTest(Statistic):
     """A likelihood ratio test on normalised log2 intensities and their gaps."""
 
@@ -107,8 +106,8 @@ class IntensityTest(Statistic):
     level_name = "mean log2 intensity"
     why_untestable = "were detected in fewer than two samples"
 
-    def prepare(self, units: Units) -> Units:
-        return replace(units, values=_logs_of(units))
+    def prepare(self, units: Study) -> Study:
+        return with_values(units, _logs_of(units))
 
     def testable(self, values: Floats, smallest_group: float) -> Bools:
         return np.count_nonzero(~np.isnan(values), axis=0) >= 2
@@ -125,7 +124,7 @@ class IntensityTest(Statistic):
         fit, df = _allowing_for_gaps(Moderated(fit, variance, df, factors), logs, design)
         return fit, model_scores(fit, variance, df)
 
-    def batch_findings(self, units: Units) -> Findings:
+    def batch_findings(self, units: Study) -> Findings:
         findings = zero_findings(units, "intensities")
         if any(floors_in(row).sum() > 1 for row in units.values):
             seen = (
@@ -137,7 +136,7 @@ class IntensityTest(Statistic):
     def look_findings(self, comparison: Comparison, has_controls: bool) -> Findings:
         return floor_findings(comparison) | ({} if has_controls else centre_findings(comparison))
 
-    def detection(self, rows: tuple[Floats, ...]) -> tuple[Floats, DetectionCurve] | None:
+    def detection(self, rows: Floats) -> tuple[Floats, DetectionCurve] | None:
         values = np.array(rows)
         values = values[:, self.testable(values, 0)]
         if not np.isnan(values).any():

@@ -5,18 +5,19 @@
 # %% auto #0
 __all__ = ['MeanTest', 'WelchTest', 'ZTest', 'TTest', 'ModeratedTest', 'NormalisedTest']
 
-# %% ../../nbs/statistics/12_means.ipynb #a9f4f925
+# %% ../../nbs/statistics/12_means.ipynb #c88b0c02
 from dataclasses import replace
 
 import numpy as np
 
-from .._base.checks import Bools, Floats, Ints
+from .._base.checks import SMALLEST, Bools, Floats, Ints
 from seqlfdr._base.findings import (
     Findings,
     check,
     remedy,
 )
-from .._base.study import Units, refuse_tiny
+from .._base.inputs import refuse_tiny
+from .._base.study import Study
 from .dependence import Residuals, measure_dependence
 from .detection import normalised
 from seqlfdr._statistics.linear_model import (
@@ -41,7 +42,7 @@ from seqlfdr._statistics.value_checks import (
     shift_findings,
 )
 
-# %% ../../nbs/statistics/12_means.ipynb #0aec824f
+# %% ../../nbs/statistics/12_means.ipynb #28ce9553
 class MeanTest(Statistic):
     """A test of one mean, or of a difference between means."""
 
@@ -49,7 +50,7 @@ class MeanTest(Statistic):
     has_residuals = True
     formula: str  # its name in `moment_scores`
 
-    def prepare(self, units: Units) -> Units:
+    def prepare(self, units: Study) -> Study:
         refuse_tiny(units)
         return units
 
@@ -57,7 +58,7 @@ class MeanTest(Statistic):
         scores = moment_scores(groups, self.formula)
         return replace(scores, dependence=measure_dependence(residuals, scores.z))
 
-    def batch_findings(self, units: Units) -> Findings:
+    def batch_findings(self, units: Study) -> Findings:
         return scale_findings(units)
 
     def look_findings(self, comparison: Comparison, has_controls: bool) -> Findings:
@@ -93,7 +94,7 @@ class ZTest(MeanTest):
             )
         return findings
 
-# %% ../../nbs/statistics/12_means.ipynb #b582cd07
+# %% ../../nbs/statistics/12_means.ipynb #dd758797
 def _from_controls(values: Floats, controls: Ints | None) -> Floats:
     if controls is None:
         return values
@@ -105,6 +106,10 @@ class TTest(MeanTest):
     summary = "Values as they stand, by a plain t test"
     test_name = "a t test"
     fits_models = True
+
+    def testable(self, values: Floats, smallest_group: float) -> Bools:
+        size = np.fmax(np.fmax.reduce(values), -np.fmin.reduce(values))
+        return ~((size > 0) & (size < SMALLEST))  # whose squares would be lost
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
         fit = fit_model(_from_controls(values, controls), design)

@@ -24,9 +24,9 @@ from seqlfdr._base.findings import (
     check,
     warning,
 )
+from .._base.inputs import series_labels
 from .._base.metadata import is_default, made_unique
-from .._base.origin import Origin
-from .._base.study import series_labels
+from .._base.study import Origin
 from .scores import Scores, exact_t_to_z
 from seqlfdr._statistics.table_rows import (
     BASES,

@@ -6,7 +6,7 @@
 __all__ = ['floors_in', 'why_not_logs', 'why_logs_already', 'log2_intensities', 'log_cpm', 'why_not_counts', 'kind_of_values',
            'kind_of_batch']
 
-# %% ../../nbs/statistics/08_scales.ipynb #9d87f9ea
+# %% ../../nbs/statistics/08_scales.ipynb #a0415465
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +16,7 @@ import pandas as pd
 from .._base.checks import Bools, Floats, Ints, as_floats, plain, refuse_cells
 from .._base.findings import worded
 from .._base.metadata import anndata_parts, as_pandas, is_anndata
-from .._base.study import Study, Units
+from .._base.study import Study
 
 # %% ../../nbs/statistics/08_scales.ipynb #447e4f91
 def floors_in(row: Floats) -> Bools:
@@ -225,7 +225,7 @@ def why_not_counts(units: Floats) -> str:
         return "intensities, or abundances such as FPKM"
     return ""
 
-# %% ../../nbs/statistics/08_scales.ipynb #7f03464a
+# %% ../../nbs/statistics/08_scales.ipynb #8c0ce0c5
 def kind_of_values(units: Floats, are_cells: bool = False) -> str:
     """Whether the first few units hold "counts", "intensities" or "other" values."""
     if are_cells:
@@ -237,6 +237,6 @@ def kind_of_values(units: Floats, are_cells: bool = False) -> str:
     return "other" if kind == "intensities" and why_logs_already(units) else kind
 
 
-def kind_of_batch(batch: Units) -> str:
+def kind_of_batch(batch: Study) -> str:
     """The same for a batch, whose replicates may have been combined."""
     return batch.kind or kind_of_values(batch.values)

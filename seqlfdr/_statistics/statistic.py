@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Summary', 'Comparison', 'Statistic', 'in_one_group']
 
-# %% ../../nbs/statistics/10_statistic.ipynb #d9af4ea5
+# %% ../../nbs/statistics/10_statistic.ipynb #764b2fd0
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -16,7 +16,7 @@ from .._base.checks import Bools, Floats, Ints, name_some
 from seqlfdr._base.findings import (
     Findings,
 )
-from .._base.study import Units
+from .._base.study import Study
 from .._data_driven_rule import Look, Measured
 from .._rule.thresholds import Threshold
 from .dependence import Residuals
@@ -43,7 +43,7 @@ class Comparison:
         names = np.flatnonzero(marks) if self.features is None else self.features[marks]
         return name_some(names, most)
 
-# %% ../../nbs/statistics/10_statistic.ipynb #d9b9a478
+# %% ../../nbs/statistics/10_statistic.ipynb #2929158c
 class Statistic:
     """A way from raw values to scores."""
 
@@ -71,7 +71,7 @@ class Statistic:
 
     # From units to scores
 
-    def prepare(self, units: Units) -> Units:
+    def prepare(self, units: Study) -> Study:
         """A batch as the study is to keep it. Raises if its values cannot be used."""
         return units
 
@@ -110,7 +110,7 @@ class Statistic:
 
     # Checks
 
-    def batch_findings(self, units: Units) -> Findings:
+    def batch_findings(self, units: Study) -> Findings:
         """What is wrong with a batch, before `prepare`. It stays with the study."""
         return {}
 
@@ -118,7 +118,7 @@ class Statistic:
         """What is wrong at this look."""
         return {}
 
-    def depths(self, rows: tuple[Floats, ...]) -> Floats | None:
+    def depths(self, rows: Floats) -> Floats | None:
         """Each sample's depth, if its values are reads. Samples are then compared as log rates."""
         return None
 
@@ -136,7 +136,7 @@ class Statistic:
         """Further columns of the table, by title."""
         return {}
 
-    def detection(self, rows: tuple[Floats, ...]) -> tuple[Floats, DetectionCurve] | None:
+    def detection(self, rows: Floats) -> tuple[Floats, DetectionCurve] | None:
         """The normalised logs and their detection curve, if the test models one."""
         return None
 

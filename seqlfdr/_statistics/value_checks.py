@@ -6,7 +6,7 @@
 __all__ = ['difference_in_place', 'refuse_unlogged', 'unsuited', 'scale_findings', 'zero_findings', 'faint_findings',
            'floor_findings', 'filter_findings', 'shift_findings', 'centre_findings']
 
-# %% ../../nbs/statistics/11_value_checks.ipynb #e995e353
+# %% ../../nbs/statistics/11_value_checks.ipynb #ac10a42d
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,19 +21,19 @@ from seqlfdr._base.findings import (
     remedy,
     warning,
 )
-from .._base.study import Units
+from .._base.study import Study
 from .._rule.diagnostics import is_cut_off
 from .normalising import main_mode, mode_height, rival_mode
 from .scales import kind_of_batch, why_not_logs
 from .scores import Scores, moment_scores, too_faint
 from .statistic import Comparison
 
-# %% ../../nbs/statistics/11_value_checks.ipynb #655b7c6d
+# %% ../../nbs/statistics/11_value_checks.ipynb #6cc1c00b
 def difference_in_place(size: float) -> Way:
     return {"min_difference": size, "min_fold_change": None}
 
 
-def refuse_unlogged(units: Units) -> None:
+def refuse_unlogged(units: Study) -> None:
     """Refuse values that cannot be log2."""
     kind = kind_of_batch(units)
     why = why_not_logs(units.values)
@@ -41,7 +41,7 @@ def refuse_unlogged(units: Units) -> None:
         return
     spread = np.nanstd(units.values) or 1
     ways = [difference_in_place(float(f"{spread / 4:.1g}"))]
-    if kind != "other" and (units.groups or units.covariates):
+    if kind != "other" and units.has_design:
         ways = [{"statistic": kind}]
     raise ChoiceNeeded(
         "a fold change needs counts, intensities or log2 values, and this test was given values "
@@ -49,7 +49,7 @@ def refuse_unlogged(units: Units) -> None:
         ways,
     )
 
-# %% ../../nbs/statistics/11_value_checks.ipynb #e1ce9f0d
+# %% ../../nbs/statistics/11_value_checks.ipynb #e0e4e726
 def unsuited(kind: str) -> Findings:
     """The check on a statistic that was given raw values of another `kind` than its own."""
     return check(
@@ -59,9 +59,9 @@ def unsuited(kind: str) -> Findings:
     )
 
 
-def scale_findings(units: Units) -> Findings:
+def scale_findings(units: Study) -> Findings:
     """Whether the values are of a kind that a plain test does not suit."""
-    against_zero = not (units.groups or units.covariates)
+    against_zero = not units.has_design
     sample = units.values[:20, :1000]
     if against_zero and sample.size > 200 and not (sample < 0).any():
         return check(
@@ -73,7 +73,7 @@ def scale_findings(units: Units) -> Findings:
     return _gap_findings(units.values) if kind == "other" else unsuited(kind)
 
 
-def zero_findings(units: Units, own_kind: str) -> Findings:
+def zero_findings(units: Study, own_kind: str) -> Findings:
     """Counts and intensities differ most in what a zero means, so with zeros they must suit."""
     if len(units.values) < 3 or not (units.values == 0).any():
         return {}

@@ -5,15 +5,13 @@
 # %% auto #0
 __all__ = ['expected_gain', 'active_streams', 'with_retired', 'looks_retired']
 
-# %% ../../nbs/study/07_retiring.ipynb #932b773a
-from dataclasses import replace
-
+# %% ../../nbs/study/07_retiring.ipynb #9a9b9e84
 import numpy as np
 import pandas as pd
 from scipy.special import logit, ndtr
 
 from .._base.checks import Bools, Floats, name_some
-from .._base.study import Units
+from .._base.study import Study, with_values
 from .._data_driven_rule import Look
 from .._oracle_rule import Levels
 from .._rule.constants import FEWEST_ACTIVE, FIRST_DF, RETIRE_MARGIN
@@ -53,8 +51,8 @@ def active_streams(
     active[known] = worth >= np.quantile(worth, 1 - fewest, method="lower")
     return active
 
-# %% ../../nbs/study/07_retiring.ipynb #0d2e84b2
-def with_retired(batch: Units, active: Bools, features: pd.Index | None) -> Units:
+# %% ../../nbs/study/07_retiring.ipynb #88762ebf
+def with_retired(batch: Study, active: Bools, features: pd.Index | None) -> Study:
     """The batch with a column of NaN for each retired stream that it lacks."""
     size = batch.values.shape[1]
     if size >= active.size:
@@ -76,10 +74,10 @@ def with_retired(batch: Units, active: Bools, features: pd.Index | None) -> Unit
         )
     values = np.full((len(batch.values), active.size), np.nan)
     values[:, places] = batch.values
-    return replace(batch, values=values, features=features)
+    return with_values(batch, values, features)
 
-# %% ../../nbs/study/07_retiring.ipynb #0e02aeeb
-def looks_retired(evidence: Evidence, batch: Units) -> bool:
+# %% ../../nbs/study/07_retiring.ipynb #b4cf3ce1
+def looks_retired(evidence: Evidence, batch: Study) -> bool:
     """Whether streams seem to have been dropped. `evidence` includes the batch."""
     missing = np.isnan(batch.values[:, :100_000]).mean(axis=1)
     if evidence.n < 8 or missing[-2:].min() < 0.3:

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['Facts', 'Spec', 'resolve', 'settled', 'without_idle_options']
 
-# %% ../../nbs/study/02_spec.ipynb #aebee09a
+# %% ../../nbs/study/02_spec.ipynb #486a55a8
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from .._base.checks import listed
-from .._base.study import Units
+from .._base.study import Study
 from seqlfdr._data_driven_rule import (
     LEAST_POWER,
     GivenLfdr,
@@ -281,13 +281,12 @@ def resolve(options: Options, feed: str = "update") -> Spec:
         awaits_threshold=awaits_threshold,
     )
 
-# %% ../../nbs/study/02_spec.ipynb #3ceff4fd
-def settled(spec: Spec, batch: Units) -> Spec:
+# %% ../../nbs/study/02_spec.ipynb #c65e4526
+def settled(spec: Spec, batch: Study) -> Spec:
     """The spec, with the statistic that suits this batch in place of "auto"."""
     if spec.options.statistic != "auto":
         return spec
-    has_groups = bool(batch.groups or batch.covariates)
-    statistic = statistic_for(spec.options, kind_of_batch(batch), has_groups)
+    statistic = statistic_for(spec.options, kind_of_batch(batch), batch.has_design)
     return resolve(replace(spec.options, statistic=statistic), spec.feed)
 
 # %% ../../nbs/study/02_spec.ipynb #9de32be3
