@@ -63,7 +63,7 @@ website:
           - rule/05_diagnostics.ipynb
           - rule/07_constants.ipynb
           - statistics/05_dependence.ipynb
-          - study/07_retiring.ipynb
+          - study/06_retiring.ipynb
       - section: Designs and counts
         contents:
           - statistics/02_linear_model.ipynb
@@ -115,36 +115,31 @@ website:
       - section: Forecasts
         contents:
           - planning/01_forecast.ipynb
-          - planning/03_what_if.ipynb
-          - planning/04_best_designs.ipynb
-          - planning/05_words.ipynb
+          - planning/02_what_if.ipynb
+          - planning/03_best_designs.ipynb
+          - planning/04_words.ipynb
       - section: A study
         contents:
           - study/01_options.ipynb
-          - study/02_spec.ipynb
-          - study/03_models.ipynb
-          - study/04_design_checks.ipynb
-          - study/05_evidence.ipynb
-          - study/06_adding.ipynb
-          - study/08_samples.ipynb
-          - study/10_state.ipynb
-          - planning/02_future.ipynb
-          - study/15_look.ipynb
-          - study/09_sheet_checks.ipynb
-          - study/11_threshold_checks.ipynb
-          - study/12_checks.ipynb
+          - study/02_models.ipynb
+          - study/03_design_checks.ipynb
+          - study/04_evidence.ipynb
+          - study/05_adding.ipynb
+          - study/07_samples.ipynb
+          - study/09_state.ipynb
+          - study/12_look.ipynb
+          - study/08_sheet_checks.ipynb
+          - study/10_checks.ipynb
       - section: The record
         contents:
-          - study/13_changes.ipynb
-          - study/14_target.ipynb
+          - study/11_changes.ipynb
       - section: The verdict
         contents:
           - reporting/01_tables.ipynb
           - reporting/02_words.ipynb
-          - reporting/05_verdict.ipynb
-          - reporting/04_remarks.ipynb
+          - reporting/04_verdict.ipynb
+          - reporting/03_remarks.ipynb
           - reporting/06_methods.ipynb
-          - reporting/03_story.ipynb
       - section: Simulation
         contents:
           - simulation/03_simulate.ipynb
@@ -160,8 +155,8 @@ website:
           - reading/23_tables.ipynb
           - reading/24_cells.ipynb
           - reading/25_pseudobulk.ipynb
-          - study/17_storage.ipynb
-          - study/18_old_files.ipynb
+          - study/14_storage.ipynb
+          - study/15_old_files.ipynb
           - reading/26_datasets.ipynb
       - section: Reading
         contents:
@@ -180,8 +175,8 @@ website:
       - section: Strata
         contents:
           - study/25_strata_reading.ipynb
-          - study/16_strata.ipynb
-          - reporting/12_strata.ipynb
+          - study/13_strata.ipynb
+          - reporting/05_strata.ipynb
       - section: Drawing
         contents:
           - reporting/07_canvas.ipynb
@@ -192,25 +187,22 @@ website:
       - section: The interface
         contents:
           - interface/01_result.ipynb
-          - interface/02_sequential_test.ipynb
-          - interface/03_replay.ipynb
-          - interface/05_given_tables.ipynb
-          - interface/10_writing.ipynb
-          - interface/11_command_terms.ipynb
-          - interface/18_plots.ipynb
-          - interface/06_settings.ipynb
-          - interface/07_looking.ipynb
-          - interface/04_look_by.ipynb
+          - interface/03_sequential_test.ipynb
+          - interface/04_replay.ipynb
+          - interface/02_given_tables.ipynb
+          - interface/05_writing.ipynb
           - interface/08_commands.ipynb
+          - interface/10_plots.ipynb
+          - interface/06_settings.ipynb
+          - interface/07_look_by.ipynb
           - interface/09_command_line.ipynb
       - section: Widgets
         contents:
-          - interface/12_explorer.ipynb
-          - interface/13_file_slots.ipynb
-          - interface/14_study_form.ipynb
-          - interface/15_study_widget.ipynb
-          - interface/16_planning_widget.ipynb
-          - interface/17_widgets.ipynb
+          - interface/11_explorer.ipynb
+          - interface/12_study_form.ipynb
+          - interface/14_study_widget.ipynb
+          - interface/13_planning_widget.ipynb
+          - interface/15_widgets.ipynb
       - section: The base
         contents:
           - base/01_checks.ipynb

@@ -16,8 +16,7 @@ from seqlfdr._base.inputs import as_study
 from seqlfdr._data_driven_rule import stopping_look, take_look
 from seqlfdr._statistics.scores import Scores
 from seqlfdr._study.evidence import running_evidence, with_rows
-from seqlfdr._study.options import Options
-from seqlfdr._study.spec import resolve
+from seqlfdr._study.options import Options, resolve
 
 Row = dict[str, Any]
 Looks = Iterator[tuple[int, Callable[[], Scores]]]

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import seqlfdr as sq
-from seqlfdr._interface import looking, writing
+from seqlfdr._interface import settings, writing
 from seqlfdr._interface.command_line import main
 
 pytestmark = [
@@ -83,7 +83,7 @@ def test_a_folder_that_cannot_be_written_is_named_as_the_user_named_it(monkeypat
 
 def test_a_workbook_with_too_many_rows_is_refused_before_the_test(look, monkeypatch):
     monkeypatch.setattr(writing, "_XLSX_ROWS", 2000)
-    monkeypatch.setattr(looking, "look_at_strata", lambda *_: pytest.fail("it was tested"))
+    monkeypatch.setattr(settings, "look_at_strata", lambda *_: pytest.fail("it was tested"))
     family = f"ok_counts.csv --samples genotypes_sheet.csv {COUNTS} --contrast all-pairs"
     assert "not 3,000; write .csv" in look(f"{family} --out genes.xlsx", status=1)
 

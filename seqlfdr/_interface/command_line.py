@@ -19,8 +19,8 @@ from typing import Any, NoReturn
 
 from .._base.checks import ALTERNATIVES, ChoiceNeeded
 from .._base.findings import in_terms
-from .command_terms import CommandTerms
 from seqlfdr._interface.commands import (
+    CommandTerms,
     run_demo,
     run_look,
     run_plan,

@@ -20,7 +20,6 @@ from .._planning.best_designs import Costs, applicable, best_designs, costs_from
 from .._planning.forecast import Forecast
 from .._planning.what_if import Planner, what_if
 from .._planning.words import noted, notes_on
-from .._reporting.story import record_table
 from seqlfdr._reporting.tables import (
     contrasts_table,
     discoveries_table,
@@ -29,6 +28,7 @@ from seqlfdr._reporting.tables import (
     results_table,
 )
 from .._reporting.verdict import as_text, checks_in_words, html_of, verdict_of
+from .._reporting.words import record_table
 from .._study.state import State
 from .._study.strata import alone
 

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['steadied', 'Projection', 'first_true', 'units_needed', 'likely_range', 'Forecast', 'forecast_of', 'Prospect',
-           'Outlook']
+           'Outlook', 'Recruiting', 'Future']
 
 # %% ../../nbs/planning/01_forecast.ipynb #047532cb
 from bisect import bisect_left
@@ -12,6 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,7 @@ from .._rule.thresholds import Difference, Threshold
 from .._rule.two_fits import variance_error
 from .._statistics.moderation import variance_prior
 from .._statistics.scores import Scores, t_to_z
+from .._study.options import Spec
 
 # %% ../../nbs/planning/01_forecast.ipynb #b77a9b71
 def steadied(scores: Scores, n: int) -> Scores:
@@ -272,3 +274,87 @@ class Outlook:
         ]
         index = pd.Index([float(x.value) for x in self.prospects], name="threshold")
         return pd.DataFrame(rows, index, ["expected", "power", "units", "low", "high"])
+
+# %% ../../nbs/planning/01_forecast.ipynb #05f28309
+@dataclass(frozen=True)
+class Recruiting:
+    """The subject of each sample, by group. Without subjects, each sample is its own."""
+
+    subjects: dict[Any, list[Any]]
+
+    def _cohort(self, label: Any) -> frozenset[Any]:
+        """The subjects of this group, and of every group that shares one with it."""
+        own = frozenset(self.subjects[label])
+        sharing = [others for others in self.subjects.values() if own.intersection(others)]
+        return own.union(*sharing)
+
+    def _new_subjects(self, cohort: frozenset[Any], extra: float) -> int:
+        samples = sum(map(len, self.subjects.values()))
+        return ceil(extra * len(cohort) / samples - 1e-9)
+
+    def more_subjects(self, extra: float) -> int:
+        """The subjects who bring at least `extra` samples."""
+        cohorts = {self._cohort(label) for label in self.subjects}
+        return sum(self._new_subjects(cohort, extra) for cohort in cohorts)
+
+    def more_samples(self, extra: float) -> dict[Any, int]:
+        """How at least `extra` samples are shared between the groups."""
+        shares = {}
+        for label, subjects in self.subjects.items():
+            samples_each = round(len(subjects) / len(set(subjects)))
+            shares[label] = samples_each * self._new_subjects(self._cohort(label), extra)
+        return shares
+
+# %% ../../nbs/planning/01_forecast.ipynb #5103df86
+class Future:
+    """What a study is likely to need, after a look that compares `n` samples."""
+
+    def __init__(
+        self, spec: Spec, look: Look, n: int, recruiting: Recruiting, subject: str | None
+    ) -> None:
+        self._spec = spec
+        self._idle = look.n - n
+        self._look = replace(look, n=n)
+        self.recruiting = recruiting
+        self.subject = subject  # the covariate that names the subjects
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        threshold = self._spec.outlook_at
+        scores = self._look.scores_in_units
+        if threshold is None or scores is None or self._look.reason in ("no test", "check"):
+            return None
+        return Outlook(self._look, scores, self._spec.rule, threshold, self._idle)
+
+    def to_reach_power(self, outlook: Outlook) -> Forecast:
+        """The further samples that the outlook's own threshold needs."""
+        return forecast_of(self._look.n, outlook.own.needed)
+
+    @cached_property
+    def forecast(self) -> Forecast | None:
+        look = self._look
+        rule = self._spec.rule
+        if look.stopped or look.reason == "no test" or look.two_fits is None or self._spec.retire:
+            return None
+        if rule.threshold == self._spec.outlook_at and self.outlook:
+            forecast = self.to_reach_power(self.outlook)
+        else:
+            projection = Projection(look.n, look.two_fits.nulls.binned.scores, rule.threshold)
+            forecast = forecast_of(look.n, units_needed(projection, rule))
+        return Forecast(
+            low=self._feasible(forecast.low),
+            median=self._feasible(forecast.median),
+            high=self._feasible(forecast.high),
+        )
+
+    @property
+    def has_forecast_ready(self) -> bool:
+        return "forecast" in vars(self)
+
+    def _feasible(self, extra: float) -> float:
+        """At least `extra` samples: enough to end any pilot, and in whole subjects."""
+        rest_of_pilot = self._spec.rule.pilot - (self._look.n + self._idle)
+        extra = max(extra, rest_of_pilot, 1)
+        if self.subject and np.isfinite(extra):
+            extra = sum(self.recruiting.more_samples(extra).values())
+        return float(extra)

@@ -19,7 +19,7 @@ from .._base.column_kinds import about_cells, donor_column
 from .._base.findings import worded
 from .vocabulary import GROUP_TITLES, tidy
 from .._statistics.table_rows import check_base
-from .._study.spec import Spec
+from .._study.options import Spec
 
 # %% ../../nbs/reading/02_choices.ipynb #c59e9797
 Notes: TypeAlias = list[str]

@@ -83,8 +83,7 @@ from .workbooks import Worksheet, read_worksheet
 from .._statistics.results_tables import is_results, result_columns, titles_by_role
 from .._statistics.scales import kind_of_values, log2_intensities, log_cpm
 from .._statistics.table_rows import refuse_stack
-from .._study.options import STATISTICS, statistic_for
-from .._study.spec import Spec
+from .._study.options import STATISTICS, Spec, statistic_for
 
 # %% ../../nbs/reading/12_read_study.ipynb #c825d769
 _ZIP = b"PK\x03\x04"

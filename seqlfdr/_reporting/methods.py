@@ -12,7 +12,6 @@ import numpy as np
 
 from .._base.checks import listed
 from .remarks import found_by_bh
-from .story import story
 from seqlfdr._reporting.words import (
     adjustments,
     counted,
@@ -20,6 +19,7 @@ from seqlfdr._reporting.words import (
     large_changes,
     percent,
     sentences,
+    story,
 )
 from .._study.state import State
 

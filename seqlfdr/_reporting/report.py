@@ -33,7 +33,6 @@ from seqlfdr._reporting.report_plots import (
     draw_power_map,
     draw_story,
 )
-from .story import looks_table, record_table
 from seqlfdr._reporting.strata import (
     strata_headline,
     strata_remarks,
@@ -48,7 +47,7 @@ from seqlfdr._reporting.study_plots import (
 )
 from .tables import STATUSES, naming_column, results_table, strongest
 from .verdict import verdict_of
-from .words import how_many, percent, share
+from .words import how_many, looks_table, percent, record_table, share
 from .._study.state import State
 from .._study.strata import Stratified
 

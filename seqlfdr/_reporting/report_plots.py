@@ -25,7 +25,7 @@ from seqlfdr._planning.best_designs import (
 )
 from .._planning.what_if import Planner, designs_table
 from .canvas import ACCEPT, REJECT, STYLES, finish, literal, nothing_to_show
-from .story import looks_table
+from .words import looks_table
 from .._statistics.detection import DetectionCurve
 from .._study.state import State
 

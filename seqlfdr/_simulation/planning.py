@@ -26,8 +26,7 @@ from .fixed_sample import fixed_sample_size
 from .models import laws_of
 from .sequential_rules import DataDrivenRule
 from .simulate import Simulation, SpreadModel, simulate
-from .._study.options import Options
-from .._study.spec import resolve
+from .._study.options import Options, resolve
 
 # %% ../../nbs/simulation/06_planning.ipynb #95a80256
 def _effect_sizes(size: float, spread: float) -> Floats:

@@ -34,8 +34,7 @@ from .simulate import Rule, repeat, simulate
 from .._statistics.scores import p_values
 from .._study.adding import with_batch
 from .._study.evidence import Evidence, running_evidence, with_rows
-from .._study.options import Options
-from .._study.spec import resolve
+from .._study.options import Options, resolve
 from ..datasets import golub, prostate
 
 # %% ../../nbs/simulation/07_reproduce.ipynb #6bd05de7

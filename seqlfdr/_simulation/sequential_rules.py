@@ -25,9 +25,8 @@ from seqlfdr._oracle_rule import (
 from .models import TwoGroupModel, laws_of, log_likelihood_ratio
 from .simulate import EvidenceWatcher, Rule, RunningSums, Watcher
 from .sources import DiscreteLfdr
-from .._study.options import Options, options_from
+from .._study.options import Options, options_from, resolve
 from .._study.retiring import active_streams
-from .._study.spec import resolve
 
 # %% ../../nbs/simulation/04_sequential_rules.ipynb #60bff2a9
 class _OracleWatcher(Watcher):

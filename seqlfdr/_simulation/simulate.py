@@ -24,8 +24,7 @@ from .._base.inputs import as_study
 from .models import TwoGroupModel, draw_kinds, laws_of, stage_drawer
 from .._study.adding import needs_samples, with_batch
 from .._study.evidence import Evidence, running_evidence, with_rows
-from .._study.options import Options
-from .._study.spec import resolve
+from .._study.options import Options, resolve
 
 # %% ../../nbs/simulation/03_simulate.ipynb #5301b48d
 class Watcher(ABC):
