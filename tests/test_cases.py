@@ -50,7 +50,6 @@ CASES = {
     "workbook_targets.xlsx --samples workbook_targets.xlsx --worksheet data": [TWELVE],
     f"absent_in_one_group.csv {SHEET}": ["one group only: 'g101', 'g102'", "'g105' in treated"],
     f"why_contradicts.csv {SHEET}": ["CONTINUE", "Still undecided"],
-    "results_lrt.csv --sizes 6 6": [": 0 discoveries", "do not test its fold change"],
     "results_no_names.csv --sizes 6 6": ["600 features"],
     "results_msstats.csv --sizes 6 6": ["se from 'SE'", " g0"],
     "results_log2fc.csv --sizes 12": ["taken as 12 pairs"],
@@ -134,7 +133,7 @@ def test_tallies_stay_out_of_the_library_sizes(look):
     assert table.partition("CONTINUE")[2] == folder.partition("CONTINUE")[2] != ""
 
 
-@pytest.mark.parametrize("kind", ["less_abs", "threshold", "no_names", "own_model"])
+@pytest.mark.parametrize("kind", ["no_names", "own_model"])
 def test_other_tables_of_one_study_give_its_discoveries(look, kind):
     printed = look(f"results_{kind}.csv --sizes 6 6")
     plain = discoveries(look("results_log2fc.csv --sizes 6 6"))

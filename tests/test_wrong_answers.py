@@ -68,20 +68,14 @@ def look_at(table, **named):
     return sq.SequentialTest(min_fold_change=2).update_results(table, sizes=(6, 6), **named)
 
 
-def test_shrunken_estimates_and_missing_adjusted_p_values_keep_working(deseq2):
-    plain, z = look_at(deseq2), deseq2["stat"]
-    weight = z**2 / (2 + z**2)
-    shrunken = deseq2.drop(columns="stat").assign(
-        log2FoldChange=deseq2["log2FoldChange"] * weight, lfcSE=deseq2["lfcSE"] * weight**0.5
-    )
+def test_missing_adjusted_p_values_are_no_sign_of_a_cut(deseq2):
     kept = deseq2["baseMean"] > deseq2["baseMean"].quantile(0.3)
     filtered = deseq2.assign(
         padj=pd.Series(stats.false_discovery_control(deseq2["pvalue"][kept]), kept[kept].index)
     )
-    for result in map(look_at, (shrunken, filtered)):
-        assert (result.rejected == plain.rejected).all()
-        assert result.power == pytest.approx(plain.power, abs=0.02)
-        assert result.warnings == ()
+    result = look_at(filtered)
+    assert (result.rejected == look_at(deseq2).rejected).all()
+    assert result.warnings == ()
 
 
 def test_columns_can_be_named(deseq2):
@@ -92,16 +86,9 @@ def test_columns_can_be_named(deseq2):
     np.testing.assert_allclose(stats.norm.sf(result.z), stats.t.sf(deseq2["stat"], 10), atol=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("kind", "named"),
-    [
-        ("threshold", "threshold test"),
-        ("less_abs", "no change|threshold"),
-        ("lrt", "several groups"),
-    ],
-)
-def test_other_tests_are_refused_without_standard_errors(kind, named):
-    with pytest.raises(ValueError, match=named):
+@pytest.mark.parametrize("kind", ["threshold", "less_abs", "lrt"])
+def test_other_tests_are_refused_without_standard_errors(kind):
+    with pytest.raises(ValueError, match="Export plain"):
         look_at(pd.read_csv(CASES / f"results_{kind}.csv").drop(columns="lfcSE"))
 
 

@@ -6,7 +6,7 @@
 __all__ = ['ROLES', 'Columns', 'titles_by_role', 'is_results', 'result_columns', 'check_sizes', 'implied_df', 'table_scores',
            'TableOfTests', 'table_of_tests', 'on_scale']
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #d37aa7fd
+# %% ../../nbs/statistics/16_results_tables.ipynb #fdcc9e16
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -19,31 +19,25 @@ from scipy.special import ndtr, ndtri, stdtrit
 
 from .._base.checks import Floats, as_floats, check_count, name_some, refuse_cells
 from .._base.column_kinds import identifies
-from seqlfdr._base.findings import (
-    Findings,
-    check,
-    warning,
-)
+from .._base.findings import Findings, check
 from .._base.metadata import is_default, made_unique
 from .._base.origin import Origin
 from .._base.study import series_labels
 from .scores import Scores, exact_t_to_z
 from seqlfdr._statistics.table_rows import (
     BASES,
-    are_ratios,
     bare,
     base_in_title,
-    beats_counting_noise,
     has_few_reads,
-    reads_from_logs,
-    reads_from_noise,
+    mean_reads,
+    refuse_cut,
+    refuse_ratios,
     refuse_stack,
     refuse_titled_stack,
     untestable_findings,
-    weak_to_strong,
 )
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #b80a7585
+# %% ../../nbs/statistics/16_results_tables.ipynb #07118b05
 ROLES = {
     "estimate": r"(avg)?log2?(fc|foldchanges?|ratio).*|lfc|estimate|coef(ficient)?|beta"
     r"|effect(size)?|slope|(mean)?diff(erence)?",
@@ -55,9 +49,10 @@ ROLES = {
     "df": r"df",
     "contrast": r"term|contrast|comparison",
     "cells": r"pct1|pctnzgroup|scores",  # Seurat's and Scanpy's
-    "shrunken": r"svalue",
+    "shrunken": r"svalue",  # lfcShrink's
+    "threshold": r"unshrunklogfc",  # glmTreat's
     "level": r"basemean|aveexpr|logcpm",
-    "other": r"b|ci[lr]|conf(low|high)|pct2|unshrunklogfc",
+    "other": r"b|ci[lr]|conf(low|high)|pct2",
 }
 Columns: TypeAlias = dict[str, Any]  # by role, the title as the table spells it
 
@@ -84,7 +79,16 @@ def is_results(titles: Iterable[Any]) -> bool:
     roles = titles_by_role(titles).keys() & {"estimate", "se", "p", "adjusted", "statistic"}
     return len(roles) > 1 and bool(roles & {"se", "p", "adjusted"})
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #4e9252b4
+# %% ../../nbs/statistics/16_results_tables.ipynb #07194b3d
+def _not_plain(why: str) -> ValueError:
+    return ValueError(
+        f"this results table cannot be used: {why}. Export plain two-sided tests against zero, "
+        "with unshrunken estimates. In DESeq2 that is results(dds) after the Wald test, with no "
+        "lfcShrink or lfcThreshold; in edgeR, topTags(glmQLFTest(fit, coef=2), n=Inf); in limma, "
+        "topTable(eBayes(fit), coef=2, n=Inf)"
+    )
+
+
 def result_columns(titles: Iterable[Any], named: Mapping[str, Any]) -> Columns:
     """The columns to use. `named` has those that the user chose, by role."""
     titles = list(titles)
@@ -99,6 +103,10 @@ def result_columns(titles: Iterable[Any], named: Mapping[str, Any]) -> Columns:
             "this results table compares single cells, but cells are not units: those of one "
             "sample are alike. Sum the counts by sample, and test the sums with statistic='counts'"
         )
+    if "shrunken" in found and "p" not in found:
+        raise _not_plain("it has s-values, which come with shrunken estimates")
+    if "threshold" in found:
+        raise _not_plain(f"its column {found['threshold'][0]!r} shows a test against a threshold")
     if "estimate" not in found and {"p", "statistic"} <= found.keys():
         raise ValueError(
             "this results table has no single signed effect, as an F test of several groups has "
@@ -116,7 +124,7 @@ def result_columns(titles: Iterable[Any], named: Mapping[str, Any]) -> Columns:
             raise ValueError(
                 f"{name_some(candidates)} could each be meant; choose with {role}_column"
             )
-    unused = ("other base", "contrast", "cells", "other")
+    unused = ("other base", "contrast", "cells", "shrunken", "other")
     return {role: found[role][0] for role in found if role not in unused}
 
 # %% ../../nbs/statistics/16_results_tables.ipynb #1bc0fad4
@@ -129,7 +137,7 @@ def check_sizes(sizes: Any) -> list[int]:
         )
     return [check_count("sizes", size) for size in listed]
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #c91211c1
+# %% ../../nbs/statistics/16_results_tables.ipynb #916b754d
 class _Numbers(NamedTuple):
     """A table's columns by role, with NaN for any that it lacks."""
 
@@ -157,9 +165,6 @@ class _Numbers(NamedTuple):
 
 
 def _read_numbers(table: pd.DataFrame, columns: Columns) -> _Numbers:
-    if "shrunken" in columns and "p" not in columns:
-        raise ValueError("s-values are no tests against zero; give the table from before lfcShrink")
-
     def column(role: str) -> Floats:
         if role not in columns:
             return np.full(len(table), np.nan)
@@ -173,26 +178,6 @@ def _read_numbers(table: pd.DataFrame, columns: Columns) -> _Numbers:
         refuse_cells(columns["se"], table[columns["se"]], numbers.se < 0, "it must be at least 0")
     numbers.estimate[np.isinf(numbers.estimate)] = np.nan  # absent from one group
     return numbers
-
-# %% ../../nbs/statistics/16_results_tables.ipynb #e141574a
-def _refuse_cut(p: Floats, adjusted: Floats) -> None:
-    known = p[~np.isnan(p)]
-    if known.size < 20 or np.mean(known > 0.8) > 0.02:
-        return
-    usable = (p > 1e-100) & (adjusted < 1)
-    if usable.any():
-        ranks = np.sort(known).searchsorted(p[usable], "right")
-        rows = np.quantile(adjusted[usable] / p[usable] * ranks, 0.9)
-        was_cut = rows > 1.1 * known.size
-        clue = f", and its adjusted p-values point to about {rows:,.0f}"
-    else:
-        was_cut = known.max() < 0.5
-        clue = ""
-    if was_cut:
-        raise ValueError(
-            f"this results table was cut to its top rows: it has {known.size:,}, with hardly a "
-            f"large p-value{clue}. Give the whole table, with every feature that was tested"
-        )
 
 # %% ../../nbs/statistics/16_results_tables.ipynb #363934b7
 _NORMAL_DF = 1e6  # stands for a normal statistic
@@ -210,35 +195,48 @@ def implied_df(t: Floats, z: Floats) -> float | None:
     best = misfits.sum(axis=1).argmin()
     return float(candidates[best]) if np.quantile(misfits[best], 0.8) < 0.1 else None
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #6c9c0bf5
-def _rank_correlation(first: Floats, second: Floats) -> float:
-    """The rank correlation, or 1 if there are too few values to tell."""
-    ranks = pd.DataFrame({"first": first, "second": second}).dropna().rank()
-    return float(ranks.corr().iloc[0, 1]) if len(ranks) >= 30 else 1.0
+# %% ../../nbs/statistics/16_results_tables.ipynb #5d8aba4c
+def _lower_to_upper_quartile(values: Floats) -> float:
+    lower, upper = np.nanquantile(values, [0.25, 0.75])
+    return float(lower / upper) if upper > 0 else 0.0
 
 
-def _is_shrunken(t: Floats, z: Floats) -> bool:
-    known = np.isfinite(t + z)
-    smaller = t[known] < 1.1 * z[known] + 0.05
-    return bool(smaller.mean() > 0.8 and _rank_correlation(t, z) > 0.6)
-
-# %% ../../nbs/statistics/16_results_tables.ipynb #89d5c54e
-def _pile_up_near_one(p: Floats, size: Floats) -> bool:
-    below = p[p < 1]
-    if below.size > 100 and np.mean(below > 0.75) > 0.42:
-        return True
+def _pile_up_near_one(numbers: _Numbers) -> bool:
+    p, size = numbers.p, numbers.size
+    below = p < 1
+    count = np.count_nonzero(below)
+    if count > 100 and np.mean(p[below] > 0.75) > 0.42:
+        _, repeats = np.unique(p[below], return_counts=True)
+        are_adjusted = repeats.max() > max(count / 100, 5)
+        of_scores = _lower_to_upper_quartile(numbers.z[below])
+        if are_adjusted or of_scores < 0.9 * _lower_to_upper_quartile(size[below]):
+            return True
     # A threshold test may give exactly 1 to all the smallest estimates.
     at_one = size[p == 1]
-    if at_one.size > 30 and 0 < below.size < 4 * at_one.size:
-        return bool(np.nanmax(at_one) <= np.nanquantile(size[p < 1], 0.05))
+    if at_one.size > 30 and 0 < count < 4 * at_one.size:
+        return bool(np.nanmax(at_one) <= np.nanquantile(size[below], 0.05))
     return False
+
+# %% ../../nbs/statistics/16_results_tables.ipynb #143277c0
+def _are_one_sided(numbers: _Numbers) -> bool:
+    tested = ~np.isnan(numbers.p)
+    up, down = (
+        numbers.p[tested & (numbers.estimate > 0)],
+        numbers.p[tested & (numbers.estimate < 0)],
+    )
+    if min(up.size, down.size) < 10:
+        return False
+    return bool(up.max() <= 0.5 <= down.min() or down.max() <= 0.5 <= up.min())
 
 
 def _other_test(numbers: _Numbers) -> str:
     """What the p-values do that tests of the estimates would not, if anything."""
-    if _pile_up_near_one(numbers.p, numbers.size):
+    if _are_one_sided(numbers):
+        return "are one-sided"
+    if _pile_up_near_one(numbers):
         return "pile up near 1, as those of a threshold test do, or adjusted ones"
-    if _rank_correlation(numbers.size, numbers.z) < 0.25:
+    pairs = pd.DataFrame({"size": numbers.size, "z": numbers.z}).dropna()
+    if len(pairs) >= 30 and pairs.rank().corr().loc["size", "z"] < 0.25:
         return "do not fall as the estimates grow, as in a test for no change or of several groups"
     statistic = np.abs(numbers.statistic)
     if (numbers.statistic < 0).any() and np.mean(statistic == 0) < 0.1:
@@ -248,14 +246,22 @@ def _other_test(numbers: _Numbers) -> str:
         return ""
     return "do not follow from its statistic, as in a threshold test or one of several groups"
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #28cbfd12
+# %% ../../nbs/statistics/16_results_tables.ipynb #f2820925
+def _beats_counting_noise(error: Floats, reads: Floats, n_effective: float) -> bool:
+    """Whether the errors of rare genes' natural logs are smaller than is possible."""
+    is_rare = (reads > 0) & (reads < 5) & (error > 0)
+    if is_rare.sum() < max(30, 0.05 * error.size):
+        return False
+    least = 1 / np.sqrt(reads[is_rare] * n_effective)
+    return bool(np.median(error[is_rare] / least) < 0.9)
+
+# %% ../../nbs/statistics/16_results_tables.ipynb #1cfa477d
 class _Tests(NamedTuple):
     """The fields of `Scores` that depend on how the table is read."""
 
     z: Floats
-    error: Floats | None
+    error: Floats
     error_df: float
-    unshrunken: Floats | None = None
 
 
 def _t_behind_p_values(numbers: _Numbers) -> tuple[Floats, float]:
@@ -282,99 +288,74 @@ def _from_p_values(numbers: _Numbers) -> _Tests:
     z = np.where(numbers.p == 0, z + beyond, z)
     return _Tests(np.sign(numbers.estimate) * z, error, df)
 
-
-def _without_errors(numbers: _Numbers) -> _Tests:
-    return _Tests(_from_p_values(numbers).z, None, _NORMAL_DF)
-
-
-def _from_shrunken(numbers: _Numbers) -> _Tests:
-    error = numbers.se * np.clip(numbers.z / np.maximum(numbers.t, 1e-9), 1, 10)
-    if not 1 / 1.1 < weak_to_strong(error, numbers.z, numbers.level) < 1.1:
-        return _without_errors(numbers)
-    z = _from_p_values(numbers).z
-    return _Tests(z, error, _NORMAL_DF, unshrunken=z * error)
-
-
+# %% ../../nbs/statistics/16_results_tables.ipynb #e1fdfaf5
 def _from_errors(numbers: _Numbers, usual_df: float) -> _Tests:
     t = np.copysign(numbers.t, numbers.estimate)
     dfs = np.where(numbers.df > 0, np.minimum(numbers.df, _NORMAL_DF), usual_df)
     return _Tests(exact_t_to_z(t, dfs), numbers.se, float(np.median(dfs)))
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #6d2b9f2c
-def _tests_of(numbers: _Numbers, columns: Columns, df: int) -> tuple[_Tests, Findings]:
-    """The tests, and any warnings by kind."""
-    t, z = numbers.t, numbers.z
-    has_errors = not np.isnan(t).all()
-    p_fault = _other_test(numbers) if "p" in columns else "are missing"
-    if p_fault and not has_errors:
-        raise ValueError(
-            f"the p-values of this results table do not test its estimates against zero: they "
-            f"{p_fault}. Give a table of plain tests, or one with standard errors"
-        )
 
-    if not has_errors or ("p" in columns and implied_df(t, z)):
-        return _from_p_values(numbers), {}
-    if not p_fault and _is_shrunken(t, z):
-        return _from_shrunken(numbers), {}
+def _plain_tests(numbers: _Numbers, columns: Columns, df: int) -> _Tests:
+    """Raises if the p-values are not those of the estimates."""
+    if np.isnan(numbers.t).all():
+        fault = _other_test(numbers) if "p" in columns else "are missing, and so are its errors"
+        if fault:
+            raise _not_plain(f"its p-values {fault}")
+        return _from_p_values(numbers)
+
+    if "p" in columns and implied_df(numbers.t, numbers.z):
+        return _from_p_values(numbers)
     from_deseq2 = bare(columns["se"]) == "lfcse"  # it takes its ratios to be normal
     tests = _from_errors(numbers, _NORMAL_DF if from_deseq2 else df)
-    if "p" not in columns:
-        return tests, {}
-    return tests, warning(
-        "other test",
-        "The table's p-values do not test its fold change against zero. They may be from a "
-        "likelihood ratio test, a threshold test or a test for no change. They were set aside, "
-        "and each estimate was tested by its standard error.",
+    if "p" not in columns or ("df" in columns and implied_df(np.abs(tests.z), numbers.z)):
+        return tests
+    refuse_ratios(columns["estimate"], numbers.estimate)
+    raise _not_plain(
+        "its p-values do not follow from its estimates and their errors, as after shrinkage, or in "
+        "a test against a threshold, of one side or of several groups"
     )
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #00684d1d
-def _mean_reads(numbers: _Numbers, columns: Columns, samples: int, n_effective: float) -> Floats:
-    """NaN where the table does not show them."""
-    kind = bare(columns.get("level"))
-    if kind == "basemean":
-        return numbers.level
-    reads = reads_from_logs(numbers.level, numbers.estimate, samples)
-    if reads is None and kind == "logcpm":
-        errors = numbers.size / np.where(numbers.z > 0.05, numbers.z, np.nan)
-        reads = reads_from_noise(numbers.level, errors, n_effective)
-    return np.full(numbers.level.size, np.nan) if reads is None else reads
-
-
+# %% ../../nbs/statistics/16_results_tables.ipynb #f3338f10
 def table_scores(
     table: pd.DataFrame, sizes: list[int], named: Mapping[str, Any]
 ) -> tuple[Scores, Findings, list[str]]:
-    """The scores of a results table, whose rows are features; any warnings by kind; and notes."""
+    """The scores of a results table, whose rows are features; its findings; and notes."""
     columns = result_columns(table.columns, named)
     numbers = _read_numbers(table, columns)
     p = numbers.p
     if np.isnan(p).all() and not np.isnan(numbers.t).all():
         columns.pop("p", None)  # an empty column is as good as none
         p = 2 * ndtr(-numbers.t)
-    _refuse_cut(p, numbers.adjusted)
+    refuse_cut(p, numbers.adjusted)
+    strength = np.fmax(numbers.z, numbers.t)
     for title in titles_by_role(table.columns).get("contrast", []):
-        refuse_titled_stack(title, list(map(str, table[title])), np.fmax(numbers.z, numbers.t))
+        refuse_titled_stack(title, list(map(str, table[title])), strength)
 
     group_sizes = 2 * sizes if len(sizes) == 1 else sizes  # a pair has a sample in each group
     size_of_groups = 1 / sum(1 / size for size in group_sizes)
-    reads = _mean_reads(numbers, columns, sum(group_sizes), size_of_groups)
+    reads = mean_reads(
+        columns.get("level"), numbers.level, numbers.estimate, numbers.z, group_sizes
+    )
+    base = base_in_title(columns["estimate"]) or 2
+    if _beats_counting_noise(np.log(base) * numbers.se, reads, size_of_groups):
+        raise _not_plain(
+            f"its rare genes have smaller errors than {sum(group_sizes)} samples allow, as after "
+            "shrinkage"
+        )
     is_rare = has_few_reads(reads, group_sizes)
     kept = _Numbers(*(np.where(is_rare, np.nan, column) for column in numbers))
     notes = []
     if is_rare.any():
         notes.append(f"Genes with too few reads to test were set aside ({is_rare.sum():,}).")
-
-    df = max(sum(sizes) - len(sizes), 1)
-    tests, findings = _tests_of(kept, columns, df)
-    looks_changed = (np.fmax(numbers.z, numbers.t) > 3) & (numbers.size >= 1)
-    findings |= untestable_findings(
+    looks_changed = (strength > 3) & (numbers.size >= 1)
+    findings = untestable_findings(
         left_out=looks_changed[is_rare].sum(),
         tested=looks_changed[~is_rare].sum(),
         most_are_untestable=is_rare[reads > 0].sum() > (~is_rare).sum(),
     )
-    if beats_counting_noise(numbers.se, reads, size_of_groups):
-        tests = tests._replace(error=None, unshrunken=None)
-    if tests.error is None:
-        notes.append("Its estimates are shrunken, so the sizes of the changes cannot be told.")
+
+    df = max(sum(sizes) - len(sizes), 1)
+    tests = _plain_tests(kept, columns, df)
     n_effective = 1 / np.sum(1 / np.array(sizes), keepdims=True)
     scores = Scores(n_effective=n_effective, df=df, estimate=kept.estimate, **tests._asdict())
     return scores, findings, notes
@@ -440,12 +421,12 @@ def table_of_tests(table: pd.DataFrame, sizes: list[int], named: Mapping[str, An
         origin=replace(origin, estimates=columns["estimate"]),
     )
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #87f8ef19
+# %% ../../nbs/statistics/16_results_tables.ipynb #db141317
 def _in_log2(tests: TableOfTests, base: float) -> TableOfTests:
     origin = replace(tests.origin, estimates="log2FC")
     if base == 2:
         return tests._replace(origin=origin)
-    sizes = {name: getattr(tests.scores, name) for name in ("estimate", "error", "unshrunken")}
+    sizes = {name: getattr(tests.scores, name) for name in ("estimate", "error")}
     converted = {name: np.log2(base) * x for name, x in sizes.items() if x is not None}
     name = "e" if base == np.e else f"{base:g}"
     note = f"Its estimates are logs in base {name}, and were turned into log2."
@@ -457,16 +438,10 @@ def on_scale(
 ) -> TableOfTests:
     """The tests for a threshold that is `in_units` of the data or not. `base` is the user's."""
     title = tests.origin.estimates
-    if in_units and tests.scores.error is None:
-        raise ValueError(
-            "the estimates of this results table are shrunken, so the sizes of its changes cannot "
-            "be told. Give the unshrunken table, from before lfcShrink, or use min_effect"
-        )
-    if needs_logs and are_ratios(tests.scores.estimate):
-        raise ValueError(
-            f"no estimate in {title!r} is below 0, so they look like ratios, and a fold "
-            "change needs their logs. Name those with estimate_column"
-        )
+    if in_units and tests.scores.error is None:  # an earlier release saved such a study
+        raise _not_plain("its estimates are shrunken, so the sizes of its changes cannot be told")
+    if needs_logs:
+        refuse_ratios(title, tests.scores.estimate)
     if base is None and (needs_logs or not in_units):
         base = base_in_title(title)
     if base is not None:

@@ -229,8 +229,8 @@ def typical_df(dfs: Floats) -> float:
     """The lower quartile of some streams' degrees of freedom, or 1 if there are none."""
     return float(np.quantile(dfs, 0.25)) if dfs.size else 1.0
 
-# %% ../../nbs/statistics/01_scores.ipynb #04f73369
-_ARRAYS = ("z", "n_effective", "estimate", "error", "unshrunken", "error_left")
+# %% ../../nbs/statistics/01_scores.ipynb #03ccb5af
+_ARRAYS = ("z", "n_effective", "estimate", "error", "error_left")
 
 
 @dataclass(frozen=True, eq=False)
@@ -248,7 +248,6 @@ class Scores:
     estimate: Floats | None = None  # each effect in the data's units, if it has any
     error: Floats | None = None  # and its standard error
     error_df: float | None = None  # the error's degrees of freedom, if they are not df
-    unshrunken: Floats | None = None  # what the error belongs to, if the estimate was shrunk
     error_left: Floats | None = None  # the share of the error that removing factors left
 
     @classmethod
@@ -289,8 +288,7 @@ class Scores:
         usable = self.error[self.error > 0]
         floor = 1e-3 * np.quantile(usable, 0.02) if usable.size else SMALLEST
         error = np.fmax(self.error, floor)
-        estimate = self.estimate if self.unshrunken is None else self.unshrunken
-        return estimate, np.maximum(error, 1e-4 * np.abs(estimate))
+        return self.estimate, np.maximum(error, 1e-4 * np.abs(self.estimate))
 
     def score_errors(self) -> Floats:
         """The standard errors behind testable scores, after any factors are removed."""

@@ -298,7 +298,7 @@ def _read(path: Path | IO[bytes]) -> tuple[dict[str, Any], dict[str, Floats]]:
             raise ValueError(f"{name} has the wrong shape")
     return header, arrays
 
-# %% ../../nbs/study/28_storage.ipynb #a159e3f6
+# %% ../../nbs/study/28_storage.ipynb #4fe0f9ed
 def _kept_units(described: Header, rows: Floats) -> KeptUnits:
     return KeptUnits(
         rows=tuple(rows),
@@ -329,6 +329,8 @@ def _from_units(
 
 
 def _supplied(header: Header, arrays: dict[str, Any], spec: Spec) -> Evidence:
+    if "unshrunken" in arrays:  # the errors of a shrunken table belong to these estimates
+        arrays["estimate"] = arrays.pop("unshrunken")
     if "lfdr" in arrays:
         measured = arrays["lfdr"]
     else:
