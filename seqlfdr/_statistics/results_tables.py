@@ -288,7 +288,7 @@ def _from_p_values(numbers: _Numbers) -> _Tests:
     z = np.where(numbers.p == 0, z + beyond, z)
     return _Tests(np.sign(numbers.estimate) * z, error, df)
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #e1fdfaf5
+# %% ../../nbs/statistics/16_results_tables.ipynb #8ec33bfc
 def _from_errors(numbers: _Numbers, usual_df: float) -> _Tests:
     t = np.copysign(numbers.t, numbers.estimate)
     dfs = np.where(numbers.df > 0, np.minimum(numbers.df, _NORMAL_DF), usual_df)
@@ -299,21 +299,21 @@ def _plain_tests(numbers: _Numbers, columns: Columns, df: int) -> _Tests:
     """Raises if the p-values are not those of the estimates."""
     if np.isnan(numbers.t).all():
         fault = _other_test(numbers) if "p" in columns else "are missing, and so are its errors"
-        if fault:
-            raise _not_plain(f"its p-values {fault}")
+        if not fault:
+            return _from_p_values(numbers)
+    elif "p" in columns and implied_df(numbers.t, numbers.z):
         return _from_p_values(numbers)
-
-    if "p" in columns and implied_df(numbers.t, numbers.z):
-        return _from_p_values(numbers)
-    from_deseq2 = bare(columns["se"]) == "lfcse"  # it takes its ratios to be normal
-    tests = _from_errors(numbers, _NORMAL_DF if from_deseq2 else df)
-    if "p" not in columns or ("df" in columns and implied_df(np.abs(tests.z), numbers.z)):
-        return tests
-    refuse_ratios(columns["estimate"], numbers.estimate)
-    raise _not_plain(
-        "its p-values do not follow from its estimates and their errors, as after shrinkage, or in "
-        "a test against a threshold, of one side or of several groups"
-    )
+    else:
+        from_deseq2 = bare(columns["se"]) == "lfcse"  # it takes its ratios to be normal
+        tests = _from_errors(numbers, _NORMAL_DF if from_deseq2 else df)
+        if "p" not in columns or ("df" in columns and implied_df(np.abs(tests.z), numbers.z)):
+            return tests
+        fault = (
+            "do not follow from its estimates and their errors, as after shrinkage, or in a test "
+            "against a threshold, of one side or of several groups"
+        )
+    refuse_ratios(columns["estimate"], numbers.estimate)  # the likelier cause, if they are
+    raise _not_plain(f"its p-values {fault}")
 
 # %% ../../nbs/statistics/16_results_tables.ipynb #f3338f10
 def table_scores(
