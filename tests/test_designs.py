@@ -54,7 +54,7 @@ def test_counts_equal_edger_and_limma_before_centring(shared, monkeypatch):
     names = [f"{strain}_rep0{i}" for strain in ("WT", "Snf2") for i in range(1, 5)]
     study = read_shared(shared, "yeast_snf2")
     limma = pd.read_csv(shared / "reference/limma_yeast.csv.gz", index_col=0)
-    monkeypatch.setattr(count_test, "main_mode", lambda *_: 0)
+    monkeypatch.setattr("seqlfdr._statistics.normalising.main_mode", lambda *_: 0)
     look = partial(sq.sequential_test, batch_size=8, statistic="counts", reference="WT")
     whole = look(study.data.loc[names], study.groups).table.loc[limma.index]
     assert (whole["z"] - limma["z"]).std() < 0.1  # our filter keeps more, which moves TMM a little

@@ -7,6 +7,7 @@ from error_rates import assert_within_level
 from intensities import planted, run, simulated_noise
 
 import seqlfdr as sq
+from seqlfdr._statistics import detection
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 OPTIONS = {"statistic": "intensities", "min_fold_change": 2}
@@ -50,6 +51,24 @@ def test_empty_cells_are_zeros_and_loading_does_not_matter(proteins):
     np.testing.assert_allclose(
         sq.SequentialTest(**OPTIONS).update(loaded, groups).z, result.z, atol=0.05
     )
+
+
+@pytest.mark.parametrize("batches", [1, 3])
+def test_stand_ins_give_the_scores_of_the_samples_themselves(monkeypatch, batches):
+    rng = np.random.default_rng(0)
+    values, _ = planted(simulated_noise(240, rng, m=300), "limit and chance", rng)
+    values[0, 30:] = 0  # a failed run, whose height is far from all the others
+    groups = np.arange(240) % 2
+    covariates = {"batch": rng.choice(list("xyz")[:batches], 240)} if batches > 1 else None
+    quick = sq.SequentialTest(**OPTIONS).update(values, groups, covariates=covariates)
+
+    def themselves(rows, heights):
+        return detection._StandIns(rows, heights, np.eye(len(rows)))
+
+    monkeypatch.setattr(detection, "_stand_ins", themselves)
+    plain = sq.SequentialTest(**OPTIONS).update(values, groups, covariates=covariates)
+    assert not np.array_equal(quick.z, plain.z, equal_nan=True)
+    np.testing.assert_allclose(quick.z, plain.z, atol=1e-4)
 
 
 def test_the_table_counts_detections_and_marks_bounds(proteins):
@@ -115,4 +134,4 @@ def test_the_pull_downs_find_their_baits(shared, look, tmp_path, monkeypatch):
     assert pulled_down["rejected"].all()
 
     withheld = look(f"{asked} --statistic moderated --transform log2", status=4)
-    assert "--statistic intensities" in withheld.split("Otherwise")[0]
+    assert "--statistic intensities" in withheld

@@ -5,13 +5,11 @@
 # %% auto #0
 __all__ = ['CountTest']
 
-# %% ../../nbs/statistics/13_counts.ipynb #816db2aa
+# %% ../../nbs/statistics/13_counts.ipynb #0e85dc15
 import numpy as np
 
 from .._base.checks import Bools, ChoiceNeeded, Floats, Ints, name_some
-from seqlfdr._base.findings import (
-    Findings,
-)
+from .._base.findings import Findings
 from .._base.study import Units, refuse_tiny
 from .._rule.thresholds import Threshold
 from seqlfdr._statistics.linear_model import (
@@ -20,14 +18,13 @@ from seqlfdr._statistics.linear_model import (
     fit_model,
     made_robust,
     model_scores,
-    standard_errors,
 )
 from .moderation import allowing_for_skew, group_parts, moderated_by_group
 from seqlfdr._statistics.normalising import (
+    centred,
     expressed,
     extra_variance,
     library_sizes,
-    main_mode,
     normalised_logs,
     thinning_shares,
     usable_controls,
@@ -84,7 +81,7 @@ def _looks_changed(comparison: Comparison, fold: float) -> Bools:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return untested & (high >= fold * low) & (high - low > 3 * error)
 
-# %% ../../nbs/statistics/13_counts.ipynb #2c6e73bc
+# %% ../../nbs/statistics/13_counts.ipynb #9aa60333
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -133,10 +130,7 @@ class CountTest(Statistic):
         if shares.min() < 1:
             variance = variance + extra_variance(values, shares, design.columns[:, -1] ** 2)
         fit, variance = made_robust(fit, variance, design)
-
-        if controls is None:
-            centre = main_mode(fit.estimate, standard_errors(fit, variance))
-            fit = fit._replace(estimate=fit.estimate - centre)
+        fit, _ = centred(fit, variance, controls)
         if parts is not None:
             variance = allowing_for_skew(fit, variance, df, factors, design)
         return fit, model_scores(fit, variance, df)

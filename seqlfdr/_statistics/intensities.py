@@ -5,22 +5,20 @@
 # %% auto #0
 __all__ = ['IntensityTest']
 
-# %% ../../nbs/statistics/14_intensities.ipynb #3b840a1f
+# %% ../../nbs/statistics/14_intensities.ipynb #ccde679e
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._base.checks import Bools, Floats, Ints, name_some
-from seqlfdr._base.findings import (
-    Findings,
-    note,
-)
+from .._base.findings import Findings, note
 from .._base.study import Units
 from seqlfdr._statistics.detection import (
     DetectionCurve,
     detection_curve,
     fit_with_gaps,
+    mean_levels,
     normalised,
 )
 from seqlfdr._statistics.linear_model import (
@@ -29,16 +27,15 @@ from seqlfdr._statistics.linear_model import (
     fit_model,
     made_robust,
     model_scores,
-    standard_errors,
 )
 from .moderation import Moderated, group_parts, moderated_by_group
-from .normalising import main_mode
+from .normalising import centred
 from .scales import floors_in, why_logs_already
 from .scores import Scores
 from .statistic import Comparison, Statistic
 from .value_checks import centre_findings, floor_findings, zero_findings
 
-# %% ../../nbs/statistics/14_intensities.ipynb #12353034
+# %% ../../nbs/statistics/14_intensities.ipynb #4faf34a2
 def _logs_of(units: Units) -> Floats:
     samples = units.ids or range(len(units.values))
     negative = np.argwhere(units.values < 0)
@@ -49,21 +46,23 @@ def _logs_of(units: Units) -> Floats:
             f"data has {units.values[row, column]:g} at row {samples[row]!r}, column "
             f"{name_some([feature])}; a test of intensities needs raw intensities, not logs"
         )
-    is_detected = (units.values > 0) & ~np.array([floors_in(row) for row in units.values])
-    empty = np.flatnonzero(~is_detected.any(axis=1))
-    if empty.size:
-        raise ValueError(f"nothing was detected in sample {samples[empty[0]]!r}; leave it out")
+    logs = np.empty(units.values.shape)
+    for sample, row, out in zip(samples, units.values, logs, strict=True):
+        is_detected = (row > 0) & ~floors_in(row)
+        if not is_detected.any():
+            raise ValueError(f"nothing was detected in sample {sample!r}; leave it out")
+        out[:] = np.log2(np.where(is_detected, row, np.nan))
     why = why_logs_already(units.values)
     if why:
         raise ValueError(f"{why}. A test of intensities needs them raw")
-    return np.log2(np.where(is_detected, units.values, np.nan))
+    return logs
 
-# %% ../../nbs/statistics/14_intensities.ipynb #8412609c
+# %% ../../nbs/statistics/14_intensities.ipynb #b5ae6a51
 def _moderated(logs: Floats, design: Design) -> Moderated:
     fit = fit_model(logs, design)
     # A protein that one group lacks has no estimate, but it has residuals.
     every = fit._replace(estimate=np.zeros(fit.df.size), df=np.maximum(fit.df, 0))
-    moderated = moderated_by_group(every, group_parts(logs, design), np.nanmean(logs, axis=0))
+    moderated = moderated_by_group(every, group_parts(logs, design), mean_levels(logs))
     return moderated._replace(fit=moderated.fit._replace(estimate=fit.estimate))
 
 # %% ../../nbs/statistics/14_intensities.ipynb #e521612d
@@ -83,7 +82,7 @@ def _allowing_for_gaps(moderated: Moderated, logs: Floats, design: Design) -> tu
     df[rows] /= np.maximum(from_values**2, 0.01)
     return fit._replace(estimate=estimate, n_effective=n_effective), df
 
-# %% ../../nbs/statistics/14_intensities.ipynb #488d9463
+# %% ../../nbs/statistics/14_intensities.ipynb #69525f6e
 class IntensityTest(Statistic):
     """A likelihood ratio test on normalised log2 intensities and their gaps."""
 
@@ -117,10 +116,8 @@ class IntensityTest(Statistic):
         logs = normalised(values, controls)
         fit, variance, df, factors = _moderated(logs, design)
         fit, variance = made_robust(fit, variance, design)
-        if controls is None:
-            centre = main_mode(fit.estimate, standard_errors(fit, variance))
-            logs -= centre * np.sqrt(design.n_effective) * design.columns[:, -1:]
-            fit = fit._replace(estimate=fit.estimate - centre)
+        fit, centre = centred(fit, variance, controls)
+        logs -= centre * np.sqrt(design.n_effective) * design.columns[:, -1:]
 
         fit, df = _allowing_for_gaps(Moderated(fit, variance, df, factors), logs, design)
         return fit, model_scores(fit, variance, df)

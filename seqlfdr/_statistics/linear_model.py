@@ -6,7 +6,7 @@
 __all__ = ['indicators', 'Design', 'Fit', 'fit_model', 'residual_variance', 'standard_errors', 'model_scores',
            'has_high_leverage', 'made_robust']
 
-# %% ../../nbs/statistics/02_linear_model.ipynb #248077f7
+# %% ../../nbs/statistics/02_linear_model.ipynb #22965bb4
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from scipy import sparse
 from scipy.linalg import null_space
 from scipy.special import ndtri_exp
 
-from .._base.checks import Floats, Ints
+from .._base.checks import Bools, Floats, Ints
 from .._base.long_arrays import chunks
 from .._base.metadata import Covariates
 from .scores import Scores, t_to_z, typical_df
@@ -160,29 +160,35 @@ def _fit_with_missing(values: Floats, design: Design) -> Fit:
         residuals=centred - _centred(columns @ coefficients, blocks, seen),
     )
 
-# %% ../../nbs/statistics/02_linear_model.ipynb #23c429eb
-def fit_model(values: Floats, design: Design) -> Fit:
-    """Fit a design that can tell the groups apart to each column of `values`."""
-    fit = _fit_complete(values, design)
-
-    incomplete = np.flatnonzero(np.isnan(values).any(axis=0))
+# %% ../../nbs/statistics/02_linear_model.ipynb #0a57d26d
+def _fit_in_parts(values: Floats, design: Design, has_gaps: Bools) -> Fit:
     n, p = design.columns.shape
     cells_per_stream = p * (p + design.blocks.shape[0]) + n
-    for part in chunks(incomplete.size, max(1_000_000 // cells_per_stream, 1)):
-        streams = incomplete[part]
-        refit = _fit_with_missing(values[:, streams], design)
-        fit.estimate[streams] = refit.estimate
-        fit.n_effective[streams] = refit.n_effective
-        fit.df[streams] = refit.df
-        fit.residuals[:, streams] = refit.residuals
+    m = has_gaps.size
+    fit = Fit(np.empty(m), np.empty(m), np.empty(m), np.empty_like(values))
+    for route, suited in [(_fit_complete, ~has_gaps), (_fit_with_missing, has_gaps)]:
+        positions = np.flatnonzero(suited)
+        for part in chunks(positions.size, max(250_000 // cells_per_stream, 1)):
+            streams = positions[part]
+            for whole, fitted in zip(fit, route(values[:, streams], design), strict=True):
+                whole[..., streams] = fitted
+    return fit
 
-    rounding = 1e-14 * np.fmax.reduce(np.abs(values))
-    left_by_ridge = 1e-9 * np.abs(np.nan_to_num(fit.estimate[incomplete]))
-    rounding[incomplete] += left_by_ridge
-    flat = np.abs(fit.residuals).max(axis=0) <= rounding
+
+def fit_model(values: Floats, design: Design) -> Fit:
+    """Fit a design that can tell the groups apart to each column of `values`."""
+    has_gaps = np.asarray(np.isnan(values).any(axis=0))
+    fit = (
+        _fit_in_parts(values, design, has_gaps) if has_gaps.any() else _fit_complete(values, design)
+    )
+
+    lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
+    rounding = 1e-14 * np.fmax(-lowest, highest)
+    left_by_ridge = 1e-9 * np.abs(np.nan_to_num(fit.estimate[has_gaps]))
+    rounding[has_gaps] += left_by_ridge
+    flat = np.maximum(-fit.residuals.min(axis=0), fit.residuals.max(axis=0)) <= rounding
     fit.residuals[:, flat] = 0
-    constant = np.fmax.reduce(values) == np.fmin.reduce(values)
-    no_effect = constant | (np.abs(fit.estimate) <= rounding)
+    no_effect = (lowest == highest) | (np.abs(fit.estimate) <= rounding)
     fit.estimate[flat & no_effect] = np.nan
     return fit
 

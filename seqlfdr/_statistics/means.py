@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MeanTest', 'WelchTest', 'ZTest', 'TTest', 'ModeratedTest', 'NormalisedTest']
 
-# %% ../../nbs/statistics/12_means.ipynb #e8edb8d6
+# %% ../../nbs/statistics/12_means.ipynb #f8d760ac
 from dataclasses import replace
 
 import numpy as np
@@ -27,10 +27,9 @@ from seqlfdr._statistics.linear_model import (
     made_robust,
     model_scores,
     residual_variance,
-    standard_errors,
 )
 from .moderation import GroupParts, group_parts, moderated_by_group
-from .normalising import main_mode
+from .normalising import centred
 from .scores import Moments, Scores, contrast, moment_scores
 from .statistic import Comparison, Statistic
 from seqlfdr._statistics.value_checks import (
@@ -149,7 +148,7 @@ class ModeratedTest(TTest):
         scores = model_scores(fit, variance, total_df)
         return replace(scores, dependence=measure_dependence(residuals, scores.z))
 
-# %% ../../nbs/statistics/12_means.ipynb #15be47c1
+# %% ../../nbs/statistics/12_means.ipynb #8562f3d3
 class NormalisedTest(ModeratedTest):
     summary = "Logs, normalised, by a moderated t test"
     always_refits = True
@@ -165,9 +164,7 @@ class NormalisedTest(ModeratedTest):
             fit_model(logs, design), group_parts(logs, design)
         )
         fit, variance = made_robust(fit, variance, design)
-        if controls is None:
-            centre = main_mode(fit.estimate, standard_errors(fit, variance))
-            fit = fit._replace(estimate=fit.estimate - centre)
+        fit, _ = centred(fit, variance, controls)
         return fit, model_scores(fit, variance, df)
 
     def preparation(self, has_controls: bool) -> str:

@@ -4,14 +4,15 @@
 
 # %% auto #0
 __all__ = ['enough_reads', 'usual_reads', 'expressed', 'tmm_factors', 'usable_controls', 'library_sizes', 'thinning_shares',
-           'normalised_logs', 'extra_variance', 'mode_height', 'main_mode', 'rival_mode']
+           'normalised_logs', 'extra_variance', 'mode_height', 'main_mode', 'centred', 'rival_mode']
 
-# %% ../../nbs/statistics/07_normalising.ipynb #b6fe4f0a
+# %% ../../nbs/statistics/07_normalising.ipynb #534d500d
 from functools import partial
 
 import numpy as np
 
 from .._base.checks import Bools, Floats, Ints
+from .linear_model import Fit, standard_errors
 
 # %% ../../nbs/statistics/07_normalising.ipynb #f3764a5e
 def enough_reads(reads: Floats, smaller_group: Floats | float) -> Bools:
@@ -157,6 +158,14 @@ def main_mode(estimates: Floats, errors: Floats) -> float:
         if abs(step) < tolerance:
             break
     return float(centre)
+
+# %% ../../nbs/statistics/07_normalising.ipynb #22e42ad0
+def centred(fit: Fit, variance: Floats, controls: Ints | None) -> tuple[Fit, float]:
+    """The fit with the main mode of its estimates at 0, and where that mode was."""
+    if controls is not None:
+        return fit, 0.0
+    centre = main_mode(fit.estimate, standard_errors(fit, variance))
+    return fit._replace(estimate=fit.estimate - centre), centre
 
 # %% ../../nbs/statistics/07_normalising.ipynb #eee89c02
 def rival_mode(estimates: Floats, errors: Floats, needed: float | None = None) -> float:
