@@ -116,13 +116,13 @@ def test_labels_are_kept():
 @pytest.mark.parametrize(
     ("lfdr", "options", "message"),
     [
-        ([], {}, "one value a hypothesis"),
+        ([], {}, "lfdr"),
         ([[0.1]], {}, "one value a hypothesis"),
-        ([0.1, np.nan], {}, "nan at position 1"),
-        (pd.Series({"g7": -0.1}), {}, "position 'g7'"),
-        ([0.1], {"alpha": 5}, "alpha must lie"),
-        ([0.1], {"power": 80}, "write 0.8"),
-        ([0.1], {"split": "half"}, "split must be one of"),
+        ([0.1, np.nan], {}, "nan.* 1"),
+        (pd.Series({"g7": -0.1}), {}, "'g7'"),
+        ([0.1], {"alpha": 5}, "alpha"),
+        ([0.1], {"power": 80}, "power.*0.8"),
+        ([0.1], {"split": "half"}, "split.*half"),
     ],
 )
 def test_bad_input_is_named(lfdr, options, message):

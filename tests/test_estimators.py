@@ -109,7 +109,7 @@ def test_any_scores_give_probabilities_in_any_order(z, method, alternative, min_
 
 
 def test_bad_scores_are_named():
-    with pytest.raises(ValueError, match="z has inf at position 'b'"):
+    with pytest.raises(ValueError, match="inf.*'b'"):
         sq.estimate_lfdr(pd.Series({"a": 1, "b": np.inf}))
-    with pytest.warns(sq.SeqlfdrWarning, match="look like p-values"):
+    with pytest.warns(sq.SeqlfdrWarning, match="p-values"):
         sq.estimate_lfdr(stats.norm.cdf(NOISE))

@@ -8,7 +8,6 @@ from scipy import stats
 
 import seqlfdr as sq
 from seqlfdr._simulation.reproduce import Cell
-from seqlfdr._simulation.simulate import start_watcher
 
 
 def runs(seed=3, **options):
@@ -52,7 +51,7 @@ def test_the_oracle_is_one_rule_in_simulation_and_on_data(number):
     model = sq.example(number, pi1=0.8)
     study, width = model.sample(m=60, n=900, seed=number), 2 if model.allocation else 1
     result = sq.sequential_test(study.data, study.groups, method=model, batch_size=width)
-    watcher = start_watcher(sq.OracleRule(), model, study.signal)
+    watcher = sq.OracleRule()._start(model, study.signal)
     stage, rejected = watcher.watch(study.data.reshape(-1, width, 60))
     assert (stage + 1) * width == result.n
     assert np.array_equal(rejected, result.rejected)

@@ -203,7 +203,7 @@ class Sample:
     groups: Ints | None
     signal: Bools
 
-# %% ../../nbs/simulation/01_models.ipynb #fb7cc2fe
+# %% ../../nbs/simulation/01_models.ipynb #b399896e
 class TwoGroupModel:
     """Independent streams, each null or signal.
 
@@ -262,7 +262,7 @@ class TwoGroupModel:
         """
         rng = make_generator(seed)
         check_size("the sample", check_count("n", n), check_count("m", m))
-        kinds = self._draw_kinds(m, rng)
+        kinds = draw_kinds(self, m, rng)
         stages = self._laws.stages_for(n)
         draw = stage_drawer(self._laws, kinds, rng)
         data = draw(stages).reshape(-1, m)[:n]
@@ -280,12 +280,7 @@ class TwoGroupModel:
     def _draw_signals(self, m: int, rng: np.random.Generator) -> Bools:
         return rng.random(m) < self.pi1
 
-    def _draw_kinds(self, m: int, rng: np.random.Generator) -> Ints:
-        signals = self._draw_signals(m, rng)
-        members = np.cumsum(self._laws.weights)[:-1].searchsorted(rng.random(m))
-        return np.where(signals, 1 + members, 0)
-
-# %% ../../nbs/simulation/01_models.ipynb #4e0e7c9c
+# %% ../../nbs/simulation/01_models.ipynb #b01b0672
 def laws_of(model: TwoGroupModel) -> Laws:
     """What a model says about a single stream."""
     return model._laws
@@ -293,7 +288,9 @@ def laws_of(model: TwoGroupModel) -> Laws:
 
 def draw_kinds(model: TwoGroupModel, m: int, rng: np.random.Generator) -> Ints:
     """Which law each of `m` streams follows; 0 is the null."""
-    return model._draw_kinds(m, rng)
+    signals = model._draw_signals(m, rng)
+    members = np.cumsum(model._laws.weights)[:-1].searchsorted(rng.random(m))
+    return np.where(signals, 1 + members, 0)
 
 # %% ../../nbs/simulation/01_models.ipynb #c982c212
 def _cauchy_log_ratio(x: Floats) -> Floats:

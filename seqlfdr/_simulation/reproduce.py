@@ -219,7 +219,7 @@ def _applications(
         outcomes = pd.read_csv(folder / "applications.csv")
         save_picture(study_figure(bins, outcomes, name), folder / f"{name}.png")
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #803dbcbe
+# %% ../../nbs/simulation/07_reproduce.ipynb #f54164ae
 def reproduce(
     out: FilePath,
     parts: Sequence[str],
@@ -239,9 +239,9 @@ def reproduce(
     runs = 10 if quick else 200
     orders = 3 if quick else 30
     check_count("seed", seed, minimum=0)
-    folder.mkdir(parents=True, exist_ok=True)
     for part in parts:
         check_choice("parts", part, PARTS)
+    folder.mkdir(parents=True, exist_ok=True)
 
     for part in parts:
         if part == "applications":

@@ -72,7 +72,7 @@ def _with_plain_names(text: str, known: Sequence[str], hyphens: bool) -> tuple[s
     pattern = rf"`(?P<quoted>[^`]+)`|{_WEIGHT}|(?P<label>{_label_pattern(known, hyphens)})"
     return re.sub(pattern, plain_name, text, flags=re.IGNORECASE), names
 
-# %% ../../nbs/statistics/03_contrasts.ipynb #3e40617e
+# %% ../../nbs/statistics/03_contrasts.ipynb #e4be9a7c
 def _evaluate(node: ast.expr) -> float | dict[str, float]:
     """The value of part of a formula: a number, or a weight for each plain name."""
     match node:
@@ -111,13 +111,11 @@ def _apply(left: Any, operator: ast.operator, right: Any) -> float | dict[str, f
 def _reading(text: str, known: Sequence[str], hyphens: bool) -> dict[str, float]:
     """The weights by label, without any of 0. There are none if the text is no sum of groups."""
     formula, names = _with_plain_names(text, known, hyphens)
-    formula = " ".join(formula.replace("``", "").split())
-    while re.search(r"\( *\)", formula):  # empty brackets, like empty backticks, mean nothing
-        formula = re.sub(r"\( *\)", " ", formula)
+    formula = " ".join(formula.split())
     if re.search(r"[-+*/] *[-+*/]", formula):  # more likely a slip, or a label such as "-Dox"
         return {}
     try:
-        by_name = _evaluate(ast.parse(formula.strip(), mode="eval").body)
+        by_name = _evaluate(ast.parse(formula, mode="eval").body)
         if not isinstance(by_name, dict):
             return {}
         weights = {label: float(by_name[name]) for label, name in names.items()}

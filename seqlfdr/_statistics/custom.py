@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['Combine', 'Totals', 'CustomStatistic', 'add_unit', 'first_term_residual', 'custom_scores']
 
-# %% ../../nbs/statistics/15_custom.ipynb #972dfb6f
+# %% ../../nbs/statistics/15_custom.ipynb #dcfe5740
 from collections.abc import Callable
 from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
 
 from .._base.checks import Bools, Floats, Seed, check_count, check_frozen, fixed_seed
-from .scores import Scores, null_to_z, quantile_table, table_to_z
+from .scores import Scores
 
 # %% ../../nbs/statistics/15_custom.ipynb #e03d87ff
 class Totals(NamedTuple):
@@ -69,7 +70,46 @@ def _combined(combine: Combine | None, sums: Floats, n: int) -> Floats:
         raise ValueError(f"combine must give one value a stream, not shape {values.shape}")
     return values.ravel()
 
-# %% ../../nbs/statistics/15_custom.ipynb #303175f5
+# %% ../../nbs/statistics/15_custom.ipynb #1dd6ff9d
+_LAST_Z = 38.5
+
+
+def _null_to_z(values: Floats, null: Any) -> Floats:
+    """z-scores under a frozen SciPy distribution."""
+    with np.errstate(divide="ignore"):
+        below, above = null.cdf(values), null.sf(values)
+    if hasattr(null, "pmf"):
+        half = null.pmf(values) / 2
+        below, above = below - half, above + half
+    z = np.where(below < above, ndtri(below), -ndtri(above))
+    far = np.isinf(z)
+    if far.any():
+        distance = np.abs(values[far] - null.median())
+        z[far] = np.sign(z[far]) * (_LAST_Z + np.log1p(distance))
+    return z
+
+# %% ../../nbs/statistics/15_custom.ipynb #21108bed
+def _quantile_table(sample: Floats) -> tuple[Floats, Floats]:
+    """Increasing values of a simulated statistic, and the z-score of each."""
+    ordered = np.sort(sample)
+    edge = -ndtri(10 / sample.size)
+    ranks = ndtr(np.linspace(-edge, edge, 201)) * sample.size
+    values = np.unique(ordered[ranks.astype(int)])
+    mid_ranks = (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")) / 2
+    return values, ndtri(mid_ranks / sample.size)
+
+# %% ../../nbs/statistics/15_custom.ipynb #020e7d6e
+def _table_to_z(values: Floats, table: tuple[Floats, Floats]) -> Floats:
+    """z-scores from a `_quantile_table`."""
+    knots, scores = table
+    z = np.interp(values, knots, scores)
+    lower_span = abs(knots[0] - np.interp(scores[0] + 1, scores, knots)) or 1.0
+    upper_span = abs(knots[-1] - np.interp(scores[-1] - 1, scores, knots)) or 1.0
+    z -= np.maximum(knots[0] - values, 0) / lower_span
+    z += np.maximum(values - knots[-1], 0) / upper_span
+    return z
+
+# %% ../../nbs/statistics/15_custom.ipynb #522d2b6a
 # For an n at which the statistic is not yet defined, such as a variance from one value.
 _NO_TABLE = (np.zeros(1), np.full(1, np.nan))
 
@@ -95,7 +135,7 @@ class _SimulatedNull:
                 unit = np.asarray(self.observations.rvs(size=self.draws, random_state=rng), float)
                 totals = totals.add(unit, terms)
                 sample = _combined(combine, totals.sums, len(tables) + 1)
-                table = quantile_table(sample) if np.isfinite(sample).all() else _NO_TABLE
+                table = _quantile_table(sample) if np.isfinite(sample).all() else _NO_TABLE
                 tables = [*tables, table]
                 self.progress = totals, tables
             return tables[n - 1]
@@ -150,12 +190,12 @@ class CustomStatistic:
         self._null = null
         self._simulated = _SimulatedNull(simulate_from, check_count("draws", draws, 1000), seed)
 
-# %% ../../nbs/statistics/15_custom.ipynb #7dfc3090
+# %% ../../nbs/statistics/15_custom.ipynb #f81f5e9d
 def add_unit(statistic: CustomStatistic, totals: Totals, unit: Floats) -> Totals:
     """The statistic's sums after one more unit."""
     return totals.add(unit, statistic._terms)
 
-# %% ../../nbs/statistics/15_custom.ipynb #ba627a62
+
 def first_term_residual(statistic: CustomStatistic, totals: Totals, unit: Floats) -> Floats:
     """A unit's recursive residual in the first term, or 0 where it is missing."""
     term = Totals.empty(unit.size).add(unit, statistic._terms).sums[0]
@@ -163,15 +203,15 @@ def first_term_residual(statistic: CustomStatistic, totals: Totals, unit: Floats
     residual = (term - mean) * np.sqrt(totals.n / (totals.n + 1))
     return np.where(np.isnan(unit) | ~np.isfinite(residual), 0.0, residual)
 
-
+# %% ../../nbs/statistics/15_custom.ipynb #38f6fefc
 def _z_after(statistic: CustomStatistic, sums: Floats, n: int) -> Floats:
     values = np.clip(_combined(statistic._combine, sums, n), -1e150, 1e150)
     if statistic._null is None:
         table = statistic._simulated.table(statistic._terms, statistic._combine, n)
-        return table_to_z(values, table)
+        return _table_to_z(values, table)
     null = statistic._null(n)
     check_frozen(f"null({n})", null, "sf")
-    return null_to_z(values, null)
+    return _null_to_z(values, null)
 
 # %% ../../nbs/statistics/15_custom.ipynb #e5df3099
 def custom_scores(statistic: CustomStatistic, totals: Totals) -> Scores:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['mean_levels', 'loading_offsets', 'normalised', 'DetectionCurve', 'detection_curve', 'fit_with_gaps']
 
-# %% ../../nbs/statistics/09_detection.ipynb #5512dca5
+# %% ../../nbs/statistics/09_detection.ipynb #92d5e0ce
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from scipy.special import expit
 
 from .._base.checks import Bools, Floats, Ints
 from .._base.long_arrays import chunks
-from .linear_model import Design
+from .linear_model import Design, cross_products
 
 # %% ../../nbs/statistics/09_detection.ipynb #c33b7b35
 def mean_levels(logs: Floats) -> Floats:
@@ -149,7 +149,7 @@ def _stand_ins(rows: Floats, heights: Floats) -> _StandIns:
         shares.append(among_all)
     return _StandIns(rows[like], np.concatenate(new_heights), np.vstack(shares))
 
-# %% ../../nbs/statistics/09_detection.ipynb #f43b1d5d
+# %% ../../nbs/statistics/09_detection.ipynb #adf7b6e3
 _EFFECT_SD = 4.0  # in log2
 _OWN_LIMIT_SD = 1.5  # in log odds
 _STEEPER = np.sqrt(1 + 0.346 * _OWN_LIMIT_SD**2)
@@ -178,13 +178,6 @@ class _Proteins(NamedTuple):
         return self.slope_at_zero - np.einsum("ijk,ik->ij", self.curvature, parameters)
 
 
-def _cross_products(weights: Floats, columns: Floats) -> Floats:
-    """X'WX, for each row of `weights`."""
-    n, size = columns.shape
-    by_row = (columns[:, :, None] * columns[:, None, :]).reshape(n, -1)
-    return (weights @ by_row).reshape(-1, size, size)
-
-
 class _Model(NamedTuple):
     """Each parameter's effect on each stand-in's log odds."""
 
@@ -205,7 +198,7 @@ class _Model(NamedTuple):
         pulls = proteins.seen * by_value + proteins.gaps * by_gap
         information = -(proteins.seen + proteins.gaps) * by_value * by_gap
         gradient = proteins.slope_at(parameters) + pulls @ self.on_odds
-        return gradient, proteins.curvature + _cross_products(information, self.on_odds)
+        return gradient, proteins.curvature + cross_products(information, self.on_odds)
 
 
 def _climb(model: _Model, proteins: _Proteins, start: Floats, steps: int = 50) -> Floats:
@@ -230,7 +223,7 @@ def _climb(model: _Model, proteins: _Proteins, start: Floats, steps: int = 50) -
         moving, proteins, height = moving[goes_on], proteins.take(goes_on), reached[goes_on]
     return best
 
-# %% ../../nbs/statistics/09_detection.ipynb #5cb82144
+# %% ../../nbs/statistics/09_detection.ipynb #e60e3096
 def _terms(design: Design) -> Floats:
     """Each parameter's effect on the levels. The protein's own limit, which has none, is first."""
     n = len(design.columns)
@@ -291,7 +284,7 @@ def fit_with_gaps(
         seen = is_seen @ stand_ins.shares.T
         proteins = _Proteins(
             slope_at_zero=(precision * np.where(is_seen, values - means, 0)) @ terms,
-            curvature=_cross_products(precision, terms) + prior,
+            curvature=cross_products(precision, terms) + prior,
             seen=seen,
             gaps=stand_ins.shares.sum(axis=1) - seen,
             log_odds=stand_ins.heights + _STEEPER * curve.slope * (means - curve.centre),

@@ -6,7 +6,7 @@
 __all__ = ['ROLES', 'Columns', 'titles_by_role', 'is_results', 'result_columns', 'check_sizes', 'implied_df', 'table_scores',
            'TableOfTests', 'table_of_tests', 'on_scale']
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #fdcc9e16
+# %% ../../nbs/statistics/16_results_tables.ipynb #db689be2
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -23,6 +23,7 @@ from .._base.findings import Findings, check
 from .._base.metadata import is_default, made_unique
 from .._base.origin import Origin
 from .._base.study import series_labels
+from .._rule.mixtures import NORMAL_DF
 from .scores import Scores, exact_t_to_z
 from seqlfdr._statistics.table_rows import (
     BASES,
@@ -179,17 +180,14 @@ def _read_numbers(table: pd.DataFrame, columns: Columns) -> _Numbers:
     numbers.estimate[np.isinf(numbers.estimate)] = np.nan  # absent from one group
     return numbers
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #363934b7
-_NORMAL_DF = 1e6  # stands for a normal statistic
-
-
+# %% ../../nbs/statistics/16_results_tables.ipynb #a132f59b
 def implied_df(t: Floats, z: Floats) -> float | None:
     """The degrees of freedom at which the sizes `t` give the sizes `z`, or None if none do."""
     usable = np.flatnonzero((z < 8) & np.isfinite(t))
     if not usable.size:
-        return _NORMAL_DF
+        return NORMAL_DF
     rows = usable[np.argsort(z[usable])][:: max(usable.size // 300, 1)]
-    candidates = np.append(np.geomspace(1, 1000, 60), _NORMAL_DF)
+    candidates = np.append(np.geomspace(1, 1000, 60), NORMAL_DF)
     implied_t = -stdtrit(candidates[:, None], ndtr(-z[rows]))
     misfits = np.abs(implied_t - t[rows]) / (1 + t[rows])
     best = misfits.sum(axis=1).argmin()
@@ -255,7 +253,7 @@ def _beats_counting_noise(error: Floats, reads: Floats, n_effective: float) -> b
     least = 1 / np.sqrt(reads[is_rare] * n_effective)
     return bool(np.median(error[is_rare] / least) < 0.9)
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #1cfa477d
+# %% ../../nbs/statistics/16_results_tables.ipynb #ea068f9c
 class _Tests(NamedTuple):
     """The fields of `Scores` that depend on how the table is read."""
 
@@ -273,7 +271,7 @@ def _t_behind_p_values(numbers: _Numbers) -> tuple[Floats, float]:
             df = implied_df(t, z)
             if df is not None:
                 return t, df
-    return z, _NORMAL_DF
+    return z, NORMAL_DF
 
 
 def _from_p_values(numbers: _Numbers) -> _Tests:
@@ -288,10 +286,10 @@ def _from_p_values(numbers: _Numbers) -> _Tests:
     z = np.where(numbers.p == 0, z + beyond, z)
     return _Tests(np.sign(numbers.estimate) * z, error, df)
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #8ec33bfc
+# %% ../../nbs/statistics/16_results_tables.ipynb #d20e733f
 def _from_errors(numbers: _Numbers, usual_df: float) -> _Tests:
     t = np.copysign(numbers.t, numbers.estimate)
-    dfs = np.where(numbers.df > 0, np.minimum(numbers.df, _NORMAL_DF), usual_df)
+    dfs = np.where(numbers.df > 0, np.minimum(numbers.df, NORMAL_DF), usual_df)
     return _Tests(exact_t_to_z(t, dfs), numbers.se, float(np.median(dfs)))
 
 
@@ -305,7 +303,7 @@ def _plain_tests(numbers: _Numbers, columns: Columns, df: int) -> _Tests:
         return _from_p_values(numbers)
     else:
         from_deseq2 = bare(columns["se"]) == "lfcse"  # it takes its ratios to be normal
-        tests = _from_errors(numbers, _NORMAL_DF if from_deseq2 else df)
+        tests = _from_errors(numbers, NORMAL_DF if from_deseq2 else df)
         if "p" not in columns or ("df" in columns and implied_df(np.abs(tests.z), numbers.z)):
             return tests
         fault = (
