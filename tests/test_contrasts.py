@@ -272,7 +272,7 @@ def test_the_mammary_interaction_equals_limmas_before_centring(shared, monkeypat
     contrast = "(L.pregnant - L.lactating) - (B.pregnant - B.lactating)"
     look = partial(sq.sequential_test, study, batch_size=12, statistic="counts", contrast=contrast)
     assert look().table["z"].corr(limma["z"]) > 0.995
-    monkeypatch.setattr(count_test, "main_mode", lambda *_: 0)
+    monkeypatch.setattr("seqlfdr._statistics.normalising.main_mode", lambda *_: 0)
     monkeypatch.setattr(count_test, "expressed", lambda *_: study.data.columns.isin(limma.index))
     np.testing.assert_allclose(look().table.loc[limma.index, ["estimate", "z"]], limma, atol=1e-4)
 

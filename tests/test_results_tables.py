@@ -94,6 +94,15 @@ def test_shrunken_estimates_are_refused_whatever_the_threshold(root, threshold):
     assert test.update_results("ok_unshrunken.csv", sizes=(6, 6)).n == 12
 
 
+def test_saved_studies_of_shrunken_tables_still_open(root):
+    undone = sq.SequentialTest.load(root / "tests/fixtures/version5_unshrunken.seqlfdr").result
+    assert (undone.rejected.sum(), undone.power) == (101, pytest.approx(0.833, abs=0.001))
+    without_sizes = sq.SequentialTest.load(root / "tests/fixtures/version5_shrunken.seqlfdr")
+    assert without_sizes.result.rejected.sum() == 3
+    with pytest.raises(ValueError, match="shrunken"):
+        without_sizes.amend("a fold change is easier to read", min_fold_change=2)
+
+
 def test_smaller_logs_in_another_base_are_no_shrinkage(root):
     table = pd.read_csv(root / "tests/cases/other_tools/deseq2.csv.gz", index_col=0)
     in_tens = table.rename(columns={"log2FoldChange": "log10FC"})
