@@ -17,19 +17,18 @@ from .._base.checks import Bools, Floats, Ints
 from .._base.long_arrays import chunks
 from .linear_model import Design, cross_products
 
-# %% ../../nbs/statistics/09_detection.ipynb #c33b7b35
+# %% ../../nbs/statistics/09_detection.ipynb #03a1642a
 def mean_levels(logs: Floats) -> Floats:
     """Each protein's mean where it was seen. It is taken in parts, since `nanmean` makes a copy."""
     parts = chunks(logs.shape[1], max(250_000 // len(logs), 1))
     return np.concatenate([np.nanmean(logs[:, part], axis=0) for part in parts])
 
 
-def _row_medians(values: Floats) -> Floats:
-    """Of the cells that are not NaN, or 0 if there are none."""
-    ordered = np.sort(values, axis=1)  # which puts NaN last
-    counts = np.count_nonzero(~np.isnan(ordered), axis=1)
-    rows = np.arange(len(values))
-    return np.nan_to_num((ordered[rows, (counts - 1) // 2] + ordered[rows, counts // 2]) / 2)
+def _median(values: Floats) -> float:
+    """Of those that are not NaN, or 0 if there are none. A sort is quicker than `nanmedian`."""
+    ordered = np.sort(values)  # which puts NaN last
+    count = np.count_nonzero(~np.isnan(ordered))
+    return float(ordered[(count - 1) // 2] + ordered[count // 2]) / 2 if count else 0.0
 
 
 def loading_offsets(logs: Floats) -> Floats:
@@ -38,10 +37,11 @@ def loading_offsets(logs: Floats) -> Floats:
     is_bright = levels >= np.median(levels)
     bright = logs.compress(is_bright, axis=1)
     seen = ~np.isnan(bright)
-    shares = seen / seen.sum(axis=0)  # of each sample in each protein's mean
     offsets = np.zeros(len(logs))
     for _ in range(4):
-        offsets = _row_medians(bright - (levels[is_bright] - offsets @ shares))
+        mean_offsets = np.einsum("i,ij->j", offsets, seen) / seen.sum(axis=0)
+        corrected = levels[is_bright] - mean_offsets
+        offsets = np.array([_median(sample - corrected) for sample in bright])
     return offsets - offsets.mean()
 
 
@@ -223,7 +223,7 @@ def _climb(model: _Model, proteins: _Proteins, start: Floats, steps: int = 50) -
         moving, proteins, height = moving[goes_on], proteins.take(goes_on), reached[goes_on]
     return best
 
-# %% ../../nbs/statistics/09_detection.ipynb #e60e3096
+# %% ../../nbs/statistics/09_detection.ipynb #d6873444
 def _terms(design: Design) -> Floats:
     """Each parameter's effect on the levels. The protein's own limit, which has none, is first."""
     n = len(design.columns)
@@ -259,12 +259,13 @@ def _test(model: _Model, proteins: _Proteins) -> tuple[Floats, Floats]:
 
 def fit_with_gaps(
     logs: Floats,
+    chosen: Ints,
     variance: Floats,
     design: Design,
     curve: DetectionCurve,
     factors: Floats | float = 1,
 ) -> tuple[Floats, Floats]:
-    """Each protein's estimate and standard error. `factors` are on each sample's variance."""
+    """The `chosen` proteins' estimates and errors. `factors` are on each sample's variance."""
     terms = _terms(design)
     size = terms.shape[1]
     prior = np.diag([_OWN_LIMIT_SD**-2] + [_EFFECT_SD**-2] * (size - 1))
@@ -273,14 +274,14 @@ def fit_with_gaps(
     on_odds[:, 0] = 1
     model = _Model(on_odds, curve.ceiling)
 
-    estimate, error = np.empty(logs.shape[1]), np.empty(logs.shape[1])
+    estimate, error = np.empty(chosen.size), np.empty(chosen.size)
     # So many that their cells stay in the processor's cache, and their curvatures fit in memory.
     at_once = min(60_000 // len(on_odds), 4_000_000 // size**2)
-    for part in chunks(logs.shape[1], max(at_once, 1)):
-        values = logs[:, part].T
+    for part in chunks(chosen.size, max(at_once, 1)):
+        values = logs[:, chosen[part]].T
         means = np.nanmean(values, axis=1, keepdims=True)
         is_seen = ~np.isnan(values)
-        precision = is_seen / (variance[part, None] * factors)
+        precision = is_seen / (variance[chosen[part], None] * factors)
         seen = is_seen @ stand_ins.shares.T
         proteins = _Proteins(
             slope_at_zero=(precision * np.where(is_seen, values - means, 0)) @ terms,

@@ -65,16 +65,16 @@ def _moderated(logs: Floats, design: Design) -> Moderated:
     moderated = moderated_by_group(every, group_parts(logs, design), mean_levels(logs))
     return moderated._replace(fit=moderated.fit._replace(estimate=fit.estimate))
 
-# %% ../../nbs/statistics/14_intensities.ipynb #e521612d
+# %% ../../nbs/statistics/14_intensities.ipynb #fd3292dc
 def _allowing_for_gaps(moderated: Moderated, logs: Floats, design: Design) -> tuple[Fit, Floats]:
     """The fit and the degrees of freedom, from those of the values alone."""
     fit, variance, df, factors = moderated
-    rows = np.isnan(logs).any(axis=0) & (variance > 0)
-    if not rows.any():
+    rows = np.flatnonzero(np.isnan(logs).any(axis=0) & (variance > 0))
+    if not rows.size:
         return fit, df
     estimate, n_effective, df = fit.estimate.copy(), fit.n_effective.copy(), df.copy()
     estimate[rows], error = fit_with_gaps(
-        logs[:, rows], variance[rows], design, detection_curve(logs), factors
+        logs, rows, variance, design, detection_curve(logs), factors
     )
     with_gaps = variance[rows] / error**2
     from_values = np.minimum(n_effective[rows] / with_gaps, 1)
