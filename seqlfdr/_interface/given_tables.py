@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['given_table']
 
-# %% ../../nbs/interface/02_given_tables.ipynb #c35282ea
+# %% ../../nbs/interface/02_given_tables.ipynb #fbe7034d
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -19,13 +19,12 @@ from seqlfdr._base.findings import (
 )
 from .._base.metadata import as_pandas
 from .._reading.read_study import read_results
-from .._statistics.own_code import Tests
 from .._statistics.results_tables import check_sizes, on_scale, table_of_tests
-from .._statistics.scores import Scores
+from .._statistics.scores import Scores, Tests
 from .._statistics.table_rows import check_base
 from .._study.options import Spec
 
-# %% ../../nbs/interface/02_given_tables.ipynb #81fe301c
+# %% ../../nbs/interface/02_given_tables.ipynb #8b8a3fc8
 def given_table(
     table: Any,
     spec: Spec,
@@ -65,4 +64,4 @@ def given_table(
     arguments |= {"sizes": counts} if pairs is None else {"pairs": counts[0]}
     given = {name: value for name, value in arguments.items() if value is not None}
     options = (tests.origin.options or {}) | given
-    return Tests(*tests._replace(origin=replace(tests.origin, options=options)))
+    return tests._replace(origin=replace(tests.origin, options=options))

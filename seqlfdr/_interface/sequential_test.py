@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SequentialTest']
 
-# %% ../../nbs/interface/03_sequential_test.ipynb #c23863ac
+# %% ../../nbs/interface/03_sequential_test.ipynb #edca51c0
 from collections.abc import Sequence
 from os import PathLike
 from typing import Any
@@ -29,8 +29,7 @@ from .given_tables import given_table
 from .result import Result, state_of, with_warnings_given
 from .._oracle_rule import LfdrSource
 from .._statistics.custom import CustomStatistic
-from .._statistics.own_code import Tests
-from .._statistics.scores import Scores
+from .._statistics.scores import Scores, Tests
 from .._study.changes import reading_options, with_changes
 from .._study.look import Data, Occasion, look, today
 from .._study.options import Options

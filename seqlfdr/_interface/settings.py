@@ -6,7 +6,7 @@
 __all__ = ['Settings', 'taken_by', 'settings_of', 'merged', 'with_study_named', 'occasion_of', 'changes_without_data',
            'opened_study', 'read_samples', 'looked_at', 'save_news']
 
-# %% ../../nbs/interface/06_settings.ipynb #0af4970d
+# %% ../../nbs/interface/06_settings.ipynb #8a6d8858
 import inspect
 import warnings
 from collections.abc import Callable, Collection
@@ -22,7 +22,7 @@ from .._reading.choices import choices_from
 from .._reading.folders import input_files
 from .._reading.read_study import read_for, read_results, read_study
 from .._reading.vocabulary import tidy
-from .._statistics.own_code import Tests
+from .._statistics.scores import Tests
 from .._study.changes import changed_settings, reading_options
 from .._study.look import Occasion, refuse_other_feed, today
 from .._study.options import Options, Spec, resolve

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['needs_samples', 'design_at', 'with_batch', 'with_tests', 'with_spec']
 
-# %% ../../nbs/study/05_adding.ipynb #507e664e
+# %% ../../nbs/study/05_adding.ipynb #251fa947
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -20,9 +20,8 @@ from .._base.metadata import Covariates, check_same_covariates
 from .._base.study import Study, checksum_of, joined, with_values
 from .._data_driven_rule import values_of
 from .._statistics.dependence import Residuals
-from .._statistics.own_code import Tests
-from .._statistics.results_tables import TableOfTests, on_scale
-from .._statistics.scores import Moments, Scores
+from .._statistics.results_tables import on_scale
+from .._statistics.scores import Moments, Scores, Tests
 from .._statistics.value_checks import refuse_unlogged
 from .design_checks import check_design, checked_values
 from .evidence import Entry, Evidence, with_rows
@@ -183,11 +182,11 @@ def with_tests(evidence: Evidence, tests: Tests[Any]) -> Evidence:
         origin=tests.origin,
     )
 
-# %% ../../nbs/study/05_adding.ipynb #6e064e3b
+# %% ../../nbs/study/05_adding.ipynb #aec28664
 def _on_new_scale(evidence: Evidence) -> Evidence:
     assert isinstance(evidence.given, Scores)  # it came from a table
     findings = {kind: x for kind, x in evidence.findings.items() if kind != "base"}
-    tests = TableOfTests(
+    tests = Tests(
         evidence.n,
         evidence.given,
         findings,

@@ -6,7 +6,7 @@
 __all__ = ['Data', 'refuse_other_feed', 'decided', 'Occasion', 'amendments_for', 'check_changes', 'our_version', 'today',
            'with_events', 'with_notes', 'look', 'look_again']
 
-# %% ../../nbs/study/12_look.ipynb #9e672711
+# %% ../../nbs/study/12_look.ipynb #6488a969
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -20,7 +20,7 @@ from .._base.checks import listed, name_some
 from .._base.findings import YOURS, Finding, worded
 from .._base.study import Checksums, Study, checksum_of
 from .._data_driven_rule import Measured, take_look, values_of
-from .._statistics.own_code import Tests
+from .._statistics.scores import Tests
 from .adding import with_batch, with_spec, with_tests
 from seqlfdr._study.changes import (
     LEVELS,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['write_state', 'is_saved_study', 'load_study', 'load_state', 'save_study']
 
-# %% ../../nbs/study/14_storage.ipynb #db2fc40b
+# %% ../../nbs/study/14_storage.ipynb #2151a077
 import json
 import os
 from collections.abc import Callable, Iterator
@@ -32,7 +32,7 @@ from .._statistics.scores import Scores
 from .adding import design_at
 from .evidence import Entry, Evidence
 from .look import decided
-from .old_files import Header, upgraded
+from .old_files import Header, upgraded, with_shrinkage_undone
 from .options import Options, resolve, without_idle_options
 from .state import Event, State, forecasts_of
 from .strata import Stratified, Stratum
@@ -349,10 +349,11 @@ def _evidence_in(
     scores = Scores(df=header["df"] or np.inf, error_df=header["error_df"], **arrays)
     return replace(evidence, given=scores)
 
-# %% ../../nbs/study/14_storage.ipynb #45aead4b
+# %% ../../nbs/study/14_storage.ipynb #9ccb9773
 def _state_in(archive: ZipFile, folder: Path, objects: dict[str, Any]) -> State:
     header = _header_of(archive)
     arrays = _arrays_in(archive, header["m"])
+    with_shrinkage_undone(header, arrays)
     evidence = _evidence_in(header, arrays, _options_in(header, objects), folder)
     was_code = any(x is not None for x in objects.values())
     if was_code and not np.isclose(_fingerprint(evidence), header["fingerprint"], rtol=0.02):
