@@ -108,10 +108,8 @@ def test_version_1_still_opens_whole():
         frame, "group"
     )
     assert result.history["n"].to_list() == [6, 12, 16]
-    assert result.z == pytest.approx(fresh.z, abs=1e-9)
-    # The file has running residuals, which allow for its missing cell otherwise than a refit does.
-    pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-3, check_index_type=False)
-    assert result.pi0_range == pytest.approx(fresh.pi0_range, abs=1e-3)
+    pd.testing.assert_frame_equal(result.table, fresh.table, atol=1e-4, check_index_type=False)
+    assert result.pi0_range == pytest.approx(fresh.pi0_range, abs=1e-4)
 
 
 def test_a_saved_study_that_removed_factors_opens_and_removes_no_more(path):

@@ -30,7 +30,7 @@ from .retiring import looks_retired
 from .samples import spread_over
 from .sheet_checks import cell_findings
 
-# %% ../../nbs/study/05_adding.ipynb #e6ae3ba9
+# %% ../../nbs/study/05_adding.ipynb #aff29e99
 _MOST_SAMPLES = 500
 _MOST_CELLS = 5_000_000
 
@@ -44,7 +44,7 @@ def _refits(evidence: Evidence, batch: Study) -> bool:
     if needs_samples(spec) or batch.design or (evidence.kept and evidence.kept.design):
         return True
     is_small = n <= _MOST_SAMPLES and n * evidence.m <= _MOST_CELLS
-    return is_small and spec.statistic.fits_models and spec.measures_correlation and not spec.retire
+    return is_small and spec.statistic.shares_variances and spec.measures_correlation
 
 
 def _kept_whole(evidence: Evidence, batch: Study) -> Study:
