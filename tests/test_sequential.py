@@ -269,3 +269,17 @@ def test_a_past_look_is_freed_without_the_garbage_collector():
         assert past() is None
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("cuts", [[60], [100], [99, 101], [120]])
+def test_a_study_that_outgrows_refitting_goes_on_alike(tmp_path, cuts):
+    rng, groups = np.random.default_rng(0), np.arange(130) % 2
+    data = rng.normal(np.outer(groups, np.arange(300) < 60)) + rng.normal(size=(130, 1))
+    test = sq.SequentialTest()
+    for rows in np.split(np.arange(130), cuts):
+        result = test.update(data[rows], groups[rows])
+        test.save(tmp_path / "study")
+        test = sq.SequentialTest.load(tmp_path / "study")
+    pd.testing.assert_frame_equal(result.table, look(data, groups).table, check_exact=True)
+    assert result.z == pytest.approx(look(data, groups, contrast="`1` - `0`").z)
+    assert len(result.samples) == 130

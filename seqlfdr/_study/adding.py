@@ -30,9 +30,10 @@ from .retiring import looks_retired
 from .samples import spread_over
 from .sheet_checks import cell_findings
 
-# %% ../../nbs/study/05_adding.ipynb #aff29e99
-_MOST_SAMPLES = 500
+# %% ../../nbs/study/05_adding.ipynb #ed412b6d
+_MOST_REFITTED = 100  # samples
 _MOST_CELLS = 5_000_000
+_MOST_SKETCHED = 500
 
 
 def needs_samples(spec: Spec) -> bool:
@@ -43,7 +44,7 @@ def _refits(evidence: Evidence, batch: Study) -> bool:
     spec, n = evidence.spec, evidence.n + len(batch.data)
     if needs_samples(spec) or batch.design or (evidence.kept and evidence.kept.design):
         return True
-    is_small = n <= _MOST_SAMPLES and n * evidence.m <= _MOST_CELLS
+    is_small = n <= _MOST_REFITTED and n * evidence.m <= _MOST_CELLS
     return is_small and spec.statistic.shares_variances and spec.measures_correlation
 
 
@@ -60,7 +61,7 @@ def _kept_whole(evidence: Evidence, batch: Study) -> Study:
 
 def _sketched(evidence: Evidence, batch: Study) -> Study | None:
     check_same_covariates({}, batch.design)
-    is_short = evidence.n + len(batch.data) <= _MOST_SAMPLES
+    is_short = evidence.n + len(batch.data) <= _MOST_SKETCHED
     is_lost = evidence.n and evidence.kept is None
     if is_lost or not (is_short and evidence.spec.measures_correlation):
         return None
@@ -127,7 +128,7 @@ def _batch_findings(evidence: Evidence, batch: Study) -> Findings:
         )
     return findings | _scale_findings(evidence, batch)
 
-# %% ../../nbs/study/05_adding.ipynb #daac2f5a
+# %% ../../nbs/study/05_adding.ipynb #465b9bdd
 def _matched(evidence: Evidence, features: pd.Index | None, m: int) -> tuple[Evidence, Any]:
     """The evidence with any labels that it lacked, and the order in which to take the columns."""
     if not evidence.n:
@@ -150,7 +151,8 @@ def with_batch(evidence: Evidence, batch: Study) -> Evidence:
         )
     ready = checked_values(batch, spec)
     check_design(list(dict.fromkeys([*evidence.summaries, *batch.labels])), batch, spec)
-    ready = with_values(ready, ready.values[:, order], evidence.features)
+    if not isinstance(order, slice):
+        ready = with_values(ready, ready.values[:, order], evidence.features)
 
     evidence = _with_samples(evidence, ready)
     return replace(
