@@ -159,36 +159,24 @@ website:
           - simulation/05_fixed_sample.ipynb
           - simulation/06_planning.ipynb
           - simulation/07_reproduce.ipynb
-      - section: Files
-        contents:
-          - reading/20_opening.ipynb
-          - reading/21_workbooks.ipynb
-          - reading/22_numbers.ipynb
-          - reading/23_tables.ipynb
-          - reading/24_cells.ipynb
-          - reading/25_pseudobulk.ipynb
-          - study/28_storage.ipynb
-          - reading/26_datasets.ipynb
       - section: Reading
         contents:
-          - reading/01_vocabulary.ipynb
-          - reading/02_choices.ipynb
-          - reading/03_sources.ipynb
-          - reading/04_formats.ipynb
-          - reading/05_sample_sheets.ipynb
-          - reading/06_folders.ipynb
-          - reading/07_long_tables.ipynb
-          - reading/08_orientation.ipynb
-          - reading/09_roles.ipynb
-          - reading/10_contents.ipynb
-          - reading/11_designs.ipynb
-          - reading/12_read_study.ipynb
+          - reading/01_choices.ipynb
+          - reading/02_formats.ipynb
+          - reading/03_files.ipynb
+          - reading/04_tables.ipynb
+          - reading/05_cells.ipynb
+          - reading/06_sources.ipynb
+          - reading/07_layout.ipynb
+          - reading/08_designs.ipynb
+          - reading/09_read_study.ipynb
+          - reading/10_datasets.ipynb
       - section: Strata
         contents:
-          - study/25_strata_reading.ipynb
           - study/26_strata_looks.ipynb
           - reporting/12_strata.ipynb
           - study/27_strata_storage.ipynb
+          - study/28_storage.ipynb
       - section: Drawing
         contents:
           - reporting/07_canvas.ipynb

@@ -18,20 +18,17 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib.util import find_spec
-from io import BytesIO
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-import openpyxl
 import pandas as pd
 from intensities import planted, simulated_noise
 from scipy import sparse, stats
 from statsmodels.stats.multitest import local_fdr
 
 import seqlfdr as sq
-from seqlfdr._reading.workbooks import read_worksheet
 
 RESULTS = Path(__file__).parent / "results" / "speed.csv"
 # What was measured, ours, the baseline, their unit, and the most that their ratio may be.
@@ -299,19 +296,13 @@ def reading() -> Iterator[Row]:
 
 
 def workbooks() -> Iterator[Row]:
-    def with_openpyxl(*passes: bool) -> None:
-        for saved_values in passes:
-            book = openpyxl.load_workbook(BytesIO(content), read_only=True, data_only=saved_values)
-            [list(map(str, row)) for row in book.active.iter_rows(values_only=True)]
-
     counts = pd.DataFrame(np.random.default_rng(0).poisson(200, (20_000, 24))).add_prefix("s")
-    saved = BytesIO()
-    counts.add_prefix("g", axis=0).to_excel(saved, engine="xlsxwriter")
-    content = saved.getvalue()
-    ours = partial(read_worksheet, "counts.xlsx", content, None)
-    for name, passes in {"once": [True], "for values and for formulas": [True, False]}.items():
-        mine, baseline = race(ours, partial(with_openpyxl, *passes), 3)
-        yield f"A workbook, against reading it with openpyxl {name}", mine, baseline, "s", 1
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "counts.xlsx")
+        counts.add_prefix("g", axis=0).to_excel(path, index_label="gene", engine="xlsxwriter")
+        plain = partial(pd.read_excel, path, engine="openpyxl")
+        mine, baseline = race(partial(sq.read_study, path), plain, 3)
+    yield "A workbook, against reading it with openpyxl", mine, baseline, "s", 1
 
 
 LINES = {

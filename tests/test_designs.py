@@ -161,8 +161,6 @@ def test_replicates_are_summed_or_averaged_within_each_group(read):
     }
     assert study.covariates.iloc[0].to_list() == ["m1", 2]
     assert read(counts, sheet, unit="mouse", transform="log2").data["g"].iloc[0] == 0.5
-    with pytest.warns(sq.SeqlfdrWarning, match="'mouse' repeats within groups"):
-        read(counts, sheet)
 
 
 def test_results_tables_may_change_their_features(trial):

@@ -1,6 +1,8 @@
 """One study, written in each tool's layout, must always read the same."""
 
+import re
 import zipfile
+from datetime import date
 from io import BytesIO
 
 import numpy as np
@@ -12,9 +14,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import seqlfdr as sq
-from seqlfdr._reading import cells
-from seqlfdr._reading.numbers import NumberStyle
-from seqlfdr._reading.tables import table_of_text
+from seqlfdr._reading import tables
 
 IDS, GENES = ["c1", "c2", "c10", "c11", "t1", "t2", "t10", "t11"], ["A", "B", "C", "D", "E"]
 ARMS = ["ctrl"] * 4 + ["drug"] * 4
@@ -46,7 +46,25 @@ def titled(*patterns):
 MAXQUANT = titled("Peptides {}", "Intensity {}", "iBAQ {}", "LFQ intensity {}")
 FRAGPIPE = titled("{} Spectral Count", "{} Unique Intensity", "{} Intensity")
 WITH_TALLIES = pd.concat([WIDE[:2], WIDE[:2].set_axis(["Total", "N_ambiguous"]), WIDE[2:]])
+DISCOVERER = titled(
+    "Abundances (Normalized): F1: Sample, {}",
+    "Abundances Count: F1: Sample, {}",
+    "Abundance: F1: Sample, {}",
+).assign(**{"# PSMs": 7, "Abundance Ratio: (drug) / (ctrl)": 1.5, "Contaminant": False})
+REPORT = long("Run", "Protein.Group", "PG.MaxLFQ").assign(
+    **{"Decoy": 0, "Q.Value": 0.001, "PG.Q.Value": 0.01, "Global.PG.Q.Value": 0.002}
+)
+DOUBTFUL = {"Decoy": 1, "Q.Value": 0.02, "PG.Q.Value": 0.04, "Global.PG.Q.Value": 0.011}
+REPORT = pd.concat(
+    [REPORT, *(REPORT[::5].assign(**{"Protein.Group": x, x: bad}) for x, bad in DOUBTFUL.items())]
+)
 TABLES = {
+    "Proteome Discoverer": csv(
+        pd.concat([DISCOVERER, DISCOVERER[:1].set_axis(["P02768"]).assign(Contaminant=True)]),
+        "Accession",
+        sep="\t",
+    ),
+    "DIA-NN, long": REPORT.to_csv(index=False, sep="\t"),
     "MaxQuant": csv(
         pd.concat([MAXQUANT, MAXQUANT[:2].set_axis(["P9", "CON__P1"]).assign(Reverse=["+", ""])]),
         "Protein IDs",
@@ -100,6 +118,59 @@ def test_layouts_with_a_sheet_and_without(read, layout):
     assert_is_the_study(read(TABLES[layout]), groups=None)
 
 
+RESPELLINGS = {
+    "R's dots": lambda header: re.sub(r"[ :()\[\]#]", ".", header),
+    "snake case": lambda header: re.sub(r"[ .:()]+", "_", header).lower(),
+    "capitals": str.upper,
+}
+
+
+@pytest.mark.parametrize("respelling", RESPELLINGS)
+@pytest.mark.parametrize("layout", [x for x in TABLES if not x.startswith(("STAR", "a counter"))])
+def test_titles_may_lose_their_case_and_punctuation(read, layout, respelling):
+    header, _, body = TABLES[layout].partition("\n")
+    assert_is_the_study(read(f"{RESPELLINGS[respelling](header)}\n{body}", SHEET))
+
+
+def test_dia_nns_report_reads_the_same_as_parquet(read):
+    assert_is_the_study(read(REPORT.to_parquet(index=False), SHEET))
+
+
+def test_spectronauts_word_for_a_gap_is_a_fault_elsewhere(read):
+    gap = "Filtered", str(WIDE.iloc[0, 0])
+    for layout in ("Spectronaut", "Spectronaut, a row a precursor"):
+        study = read(TABLES[layout].replace(*gap[::-1]), SHEET)
+        pd.testing.assert_frame_equal(
+            study.data.isna(), WIDE.iloc[0, 0] == WIDE.T, check_names=False
+        )
+    with pytest.raises(ValueError, match="'Filtered'"):
+        read(csv(WIDE).replace(*gap[::-1]), SHEET)
+
+
+def test_a_somascan_file_may_have_a_tall_stack(read):
+    labelled = {"SeqId": GENES} | {f"Cal_plate{i}": [1.01] * 5 for i in range(60)}
+    rows = [["", "", "", label, *cells] for label, cells in labelled.items()]
+    rows.append(["SampleId", "SampleType", "NormScale", *[""] * 6])
+    rows += [[x, "Sample", 1.02, "", *WIDE[x]] for x in IDS] + [["b", "Buffer", 1, "", *[9] * 5]]
+    text = "^HEADER\n^TABLE_BEGIN\n" + pd.DataFrame(rows).to_csv(
+        sep="\t", header=False, index=False
+    )
+    assert_is_the_study(read(text, SHEET))
+    assert_is_the_study(read(text), groups=None)
+    with pytest.raises(ValueError, match="lost the header rows"):
+        read(text.replace("SeqId", "Aptamer"), SHEET)
+    with pytest.raises(ValueError, match="no row labelled 'Target'"):
+        read(text, SHEET, feature_column="Target")
+
+
+def test_an_id_must_be_whole_words_of_a_name(read):
+    with pytest.raises(ValueError, match="no id in"):
+        read(csv(WIDE.add_suffix("0")), "sample,group\nc2,x\nc11,x\nt2,y\nt11,y\n")
+    signs = csv(WIDE.iloc[:, :2].set_axis(["Area CD4+ a", "Area CD4+ b"], axis=1))
+    sheet = "id,group\nCD4+ a,x\nCD4+ b,y\nCD4- a,z\nCD4- b,z\n"
+    assert read(signs, sheet).groups.to_dict() == {"CD4+ a": "x", "CD4+ b": "y"}
+
+
 @pytest.mark.parametrize("sheet", [SHEET, None])
 def test_the_kind_of_column_can_be_chosen(read, sheet):
     study = read(TABLES["MaxQuant"], sheet, value_column="Intensity")
@@ -108,7 +179,7 @@ def test_the_kind_of_column_can_be_chosen(read, sheet):
 
 def test_unknown_kinds_of_column_are_asked_about(read):
     table = csv(titled("Height {}", "Area {}"))
-    with pytest.raises(ValueError, match="'height', 'area'.*value_column"):
+    with pytest.raises(ValueError, match="'Height c1', 'Area c1'.*value_column"):
         read(table, SHEET)
     assert_is_the_study(read(table, SHEET, value_column="Area"))
 
@@ -133,7 +204,7 @@ def test_long_tables_bring_their_groups_and_name_their_faults(read):
     assert_is_the_study(read(table.to_csv(index=False)))
     with pytest.raises(ValueError, match="sample 'c1', feature 'A'.*two values"):
         read(pd.concat([table, table[:1].assign(value=1)]).to_csv(index=False))
-    with pytest.raises(ValueError, match="line 42: the row names no sample"):
+    with pytest.raises(ValueError, match="row 41 .* names no sample"):
         read(pd.concat([table, table[:1].assign(sample="")]).to_csv(index=False))
     pairs = table.assign(sample=table["sample"].str[1:]).set_axis(
         ["subject", "gene", "x", "arm"], axis=1
@@ -141,7 +212,7 @@ def test_long_tables_bring_their_groups_and_name_their_faults(read):
     assert_is_the_study(study := read(pairs.to_csv(index=False), covariates=["subject"]))
     assert study.covariates["subject"].to_list() == ["1", "2", "10", "11"] * 2
     plates = long("SampleID", "Assay", "NPX", PlateID=np.repeat(ARMS, 5))
-    with pytest.raises(ValueError, match="give group as one of: 'PlateID'"):
+    with pytest.raises(ValueError, match="'PlateID'.*group="):
         sq.sequential_test(read(plates.to_csv(index=False)))
 
 
@@ -150,20 +221,22 @@ def test_awkward_names_and_short_rows_are_read_with_a_note(read):
     assert study.data.columns.to_list() == ["x", "x.1", "row 3", "y", "z"]
     assert study.data.isna().sum().to_list() == [1, 0, 1, 0, 0]
     assert all(word in repr(study) for word in ("suffix", "no name", "Short rows"))
+    with pytest.raises(ValueError, match="line 5: the row 'z' has 2 cells"):
+        read("gene,a,b,c\nw,1,2,3\nx,1,2\ny,1,2,3\nz,1")  # it was cut off
 
 
 @pytest.mark.parametrize(
     "table",
     [
         csv(WIDE.T.assign(diet=ARMS), "sample"),
-        csv(WIDE.T.assign(tumour=[0] * 4 + [1] * 4), "sample"),
+        csv(WIDE.T.assign(tumour=[0] * 4 + [1] * 4, age=61), "sample"),
         csv(WIDE.T.assign(stage=list("aaabbbcc")), "sample"),
         csv(pd.concat([pd.DataFrame([ARMS], ["diet"], IDS), WIDE])),
     ],
     ids=["words", "zeros and ones", "three levels", "a row"],
 )
 def test_unclear_groups_are_asked_about(read, table):
-    with pytest.raises(ValueError, match="give group as one of"):
+    with pytest.raises(ValueError, match="group="):
         sq.sequential_test(read(table))
     assert read(table, group="none").groups is None
 
@@ -263,6 +336,46 @@ def test_formulas_count_only_with_a_saved_value(read):
     assert read(blank.getvalue()).data.isna().sum().to_list() == [1, 0, 0, 0, 0]
 
 
+def test_an_error_in_a_cell_is_a_fault_only_if_the_cell_is_used(read):
+    def with_error(place, error):
+        def finish(_, sheet):
+            sheet.write("J1", "ratio")
+            sheet.write_formula(place, "=1/0", None, error)
+
+        return workbook(finish)
+
+    assert_is_the_study(read(with_error("J3", "#DIV/0!"), SHEET))
+    with pytest.raises(ValueError, match="line 3: '#DIV/0!' in row 'B', column 'c2'"):
+        read(with_error("C3", "#DIV/0!"), SHEET)
+    assert read(with_error("C3", "#N/A"), SHEET).data.isna().sum().to_list() == [0, 1, 0, 0, 0]
+
+
+def test_dates_are_read_in_the_workbooks_own_system(read):
+    with xlsxwriter.Workbook(saved := BytesIO(), {"date_1904": True}) as book:
+        sheet = book.add_worksheet()
+        for row, line in enumerate([["gene", "a", "b"], ["g", 1, 2], [None, 3, 4]]):
+            sheet.write_row(row, 0, line)
+        sheet.write_datetime("A3", date(2020, 9, 2), book.add_format({"num_format": "d-mmm"}))
+    study = read(saved.getvalue())
+    assert study.data.columns[1] == "2020-09-02 00:00:00"
+    assert "dates" in repr(study)
+
+
+def test_a_workbook_that_is_unclear_or_too_large_is_refused(read):
+    def second(book, _):
+        for title in ("day 1", "day 2"):
+            sheet = book.add_worksheet(title)
+            for row in range(3):
+                sheet.write_row(row, 0, ["gene", "c1", "t1"])
+
+    with pytest.raises(ValueError, match="several tables.*worksheet="):
+        read(workbook(second))
+    with pytest.raises(ValueError, match="no worksheet 'day 3'"):
+        read(workbook(second), worksheet="day 3")
+    with pytest.raises(ValueError, match="limit of 50,000,000"):
+        read(workbook(lambda _, sheet: sheet.write("XFD1048576", "x")))
+
+
 def test_hidden_sheets_and_far_cells_are_ignored(read):
     def clutter(book, sheet):
         sheet.write_blank("XFD1", None, book.add_format({"bold": True}))
@@ -321,16 +434,16 @@ def test_the_quick_reader_agrees_with_the_careful_one(changes):
     lines = [f"g{i},{i / 7},{-i},{i}e3" for i in range(100)]
     for position, line in changes:
         lines[position] = line
-    table = table_of_text("a.csv", "\n".join(["gene,a,b,c", *lines, ""]).encode())
+    grid = tables.grid_of("a.csv", "\n".join(["gene,a,b,c", *lines, ""]).encode())
     try:
-        values, text, columns = cells._read_quickly(table, NumberStyle())
+        values, text, columns = tables._read_quickly(grid, tables.NumberStyle())
     except ValueError:
         assert changes
         return
-    slow_values, slow_text, _ = cells._read_carefully(table.body(), NumberStyle(), 4)
+    slow_values, slow_text = tables._read_carefully(grid, grid.body(), tables.NumberStyle(), [])
     np.testing.assert_array_equal(values, slow_values)
     np.testing.assert_array_equal(text, slow_text)
-    assert columns[0] == table.column(0)
+    assert columns[0] == [cells[0].strip() for _, cells in grid.body()]
 
 
 def test_large_files_keep_twelve_figures(read):

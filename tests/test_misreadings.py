@@ -26,7 +26,7 @@ def counts_of(*files, **options):
 def test_logs_are_not_logged_again(look, transform):
     logs = "already_log2.tsv --samples sheet.csv --statistic moderated --min-fold-change 2"
     assert "look like logs already" in look(f"{logs} --transform {transform}", status=1)
-    assert "CONTINUE" in look(logs)
+    assert "12 samples" in look(logs)
 
 
 def test_real_logs_are_known_and_small_raw_values_are_not_taken_for_them(shared, read):
@@ -45,8 +45,8 @@ def test_values_in_another_base_are_turned_into_log2(look):
     (logs * np.log10(2)).to_csv("log10.csv")
     flags = "--samples sheet.csv --statistic moderated --min-fold-change 2"
     assert "--log-base 10" in look(f"log10.csv {flags}", status=4)
-    told, plain = look(f"log10.csv {flags} --log-base 10"), look(f"already_log2.tsv {flags}")
-    assert told.partition("CONTINUE")[2] == plain.partition("CONTINUE")[2] != ""
+    told = counts_of("log10.csv", "sheet.csv", log_base=10)
+    pd.testing.assert_frame_equal(told, counts_of("already_log2.tsv", "sheet.csv"))
 
 
 def test_abundances_that_are_scaled_by_feature_are_not_logs(read):
@@ -57,9 +57,9 @@ def test_abundances_that_are_scaled_by_feature_are_not_logs(read):
 
 
 def test_controls_without_reads_are_not_used(look):
-    printed = look(f"spike_ins.csv --samples sheet.csv {COUNTS} --controls ERCC-*")
-    assert ": 0 discoveries" in printed
-    assert "Normalised on 42 of the 92 controls" in printed
+    printed = look(f"spike_ins.csv --samples sheet.csv {COUNTS} --controls ERCC-* --out out.csv")
+    assert not pd.read_csv("out.csv")["rejected"].any()
+    assert "42 of the 92" in printed
     rare = "--controls ERCC-00000 ERCC-00014"
     assert "no control has enough reads" in look(
         f"spike_ins.csv --samples sheet.csv {COUNTS} {rare}", 1
@@ -128,27 +128,55 @@ def test_tallies_are_no_features(title):
 
 
 def test_filtered_fractional_counts_are_counts_and_their_fpkm_are_not(look):
-    assert ": 80 discoveries" in look(f"length_scaled.tsv --samples sheet.csv {COUNTS}")
+    look(f"length_scaled.tsv --samples sheet.csv {COUNTS} --out out.csv")
+    assert pd.read_csv("out.csv")["rejected"].sum() == 80
     kilobases = np.random.default_rng(0).lognormal(1, 1, (500, 1))
     counts = pd.read_csv("length_scaled.tsv", sep="\t", index_col=0)
     (counts / kilobases / 20).to_csv("fpkm.csv")
     assert "needs raw counts" in look(f"fpkm.csv --samples sheet.csv {COUNTS}", status=1)
 
 
-def test_a_suffix_on_every_id_is_passed_over_with_a_note():
-    plain = sq.read_study("ok_counts.csv", "sheet.csv")
-    study = sq.read_study("ok_counts.csv", "suffix_sheet.csv")
-    pd.testing.assert_series_equal(study.groups, plain.groups)
-    assert "'c1ab' to 'c1'" in " ".join(study.notes)
-
-    plain.data.T.add_suffix("ab").to_csv("longer.csv")
-    pd.testing.assert_frame_equal(counts_of("longer.csv", "sheet.csv"), plain.data)
+@pytest.mark.parametrize("table", ["dots.txt", "decoy.txt"])
+@pytest.mark.parametrize("sheet", [["sheet.csv"], []])
+def test_maxquants_flags_hold_under_other_titles(table, sheet):
+    found, plain = (counts_of(x, *sheet) for x in (table, "ok_maxquant.txt"))
+    np.testing.assert_array_equal(found, plain)
+    assert found.shape == (12, 185)
 
 
-def test_olinks_sheet_reads_the_same_with_its_columns_reversed(root):
+def test_semicolons_inside_cells_are_no_delimiters():
+    plain = pd.read_csv("feature_counts.csv", index_col=0).iloc[:, 5:]
+    np.testing.assert_array_equal(counts_of("feature_counts.csv", "sheet.csv").T, plain)
+
+
+def test_salmons_other_files_are_passed_over():
+    plain = pd.read_csv("salmon/t6/quant.sf", sep="\t", index_col=0)["NumReads"]
+    found = counts_of("salmon", "sheet.csv")
+    assert (found.shape, found.loc["t6"].to_dict()) == ((12, 150), plain.to_dict())
+
+
+def test_counts_are_found_in_raw():
+    pytest.importorskip("anndata")
+    options = {"group": "condition", "unit": "donor"}
+    plain = counts_of("ok_counts.h5ad", **options)
+    pd.testing.assert_frame_equal(counts_of("raw.h5ad", **options), plain)
+    assert not counts_of("raw.h5ad", value_column="X", **options).equals(plain)
+
+
+def test_a_file_that_lacks_a_feature_leaves_it_missing_and_text_in_one_is_named():
+    lines = Path("htseq/t1.tsv").read_text().splitlines(keepends=True)
+    Path("htseq/t1.tsv").write_text("".join(lines[:50] + lines[51:]))
+    assert counts_of("htseq", "sheet.csv").isna().sum(axis=1).loc[lambda x: x > 0].to_dict() == {
+        "t1": 1
+    }
+    Path("htseq/t1.tsv").write_text("".join(lines[:50]) + "g050\tmany\n")
+    with pytest.raises(ValueError, match="t1.tsv, line 51: 'many'"):
+        counts_of("htseq", "sheet.csv")
+
+
+def test_olinks_sheet_is_not_misread_with_its_columns_reversed(root):
     shutil.copy(root / "tests/cases/olink_wide.xlsx", "npx.xlsx")
     cells = pd.read_excel("npx.xlsx", header=None)
     cells.iloc[:, ::-1].to_excel("reversed.xlsx", header=False, index=False)
-    pd.testing.assert_frame_equal(
-        *(counts_of(x, "sheet.csv") for x in ("reversed.xlsx", "npx.xlsx"))
-    )
+    with pytest.raises(ValueError, match="export it again"):
+        counts_of("reversed.xlsx", "sheet.csv")

@@ -1,6 +1,7 @@
 """Every form of one small study must read the same, and every fault must be named."""
 
 import gzip
+import os
 
 import numpy as np
 import pandas as pd
@@ -54,6 +55,12 @@ FORMS = {
     "title": lambda text: "Run of 3 May\n\n# exported\n" + text + "\nEnd of report\n",
     "padded title": lambda text: "Results" + "," * (len(cells(text)[0]) - 1) + "\n" + text,
     "blank rows": lambda text: text.replace("\n", "\n,\n\n"),
+    "capitals": lambda text: text.replace("gene,", "GENE,").replace("group", "GROUP"),
+    "bars": lambda text: text.replace(",", "|"),
+    "title with a comma": lambda text: (
+        "Liver, 3 May, run 2, plate 1\n" * (text != SHEET)
+        + text.replace(",", ";").replace(".", ",")
+    ),
     "spaces": lambda text: text.replace(",", " , "),
     "trailing commas": lambda text: text.replace("\n", ",\n"),
     "write.table": lambda text: joined([cells(text)[0][1:], *cells(text)[1:]], " "),
@@ -79,17 +86,57 @@ def test_spellings_of_missing(read, spelling):
         "sample,group\ns4,drug\ns9,\ns2,ctrl\ns1,ctrl\ns3,drug\n",
         "Sex,ID,Condition\nf,S1,ctrl\nm,S2,ctrl\nf,S3,drug\nm,S4,DRUG\n",
         SHEET.partition("\n")[2],
+        "lane,name,group\n" + "".join(f"L{i},{row}\n" for i in (1, 2) for row in SHEET.split()[1:]),
+        pd.DataFrame(cells(SHEET)[1:], columns=["id", "arm"]).to_parquet(),
         "4 2 1\n# ctrl drug\n0 0 1 1\n",
     ],
-    ids=["any order", "more columns", "no header", "CLS"],
+    ids=["any order", "more columns", "no header", "lanes", "Parquet", "CLS"],
 )
 def test_sheets(read, sheet):
     assert_is_the_study(read(sheet=sheet))
 
 
+@pytest.mark.parametrize("title", ["group", "knockout", "SEPT2"])
+@pytest.mark.parametrize("wrapping", [",s", ",run7_s"])
+def test_a_group_may_be_named_after_a_gene(read, title, wrapping):
+    sheet = SHEET.replace("group", title).replace("drug", "SEPT2") + "s5,ctrl\n"
+    for options in ({}, {"group": title}):
+        study = read(TABLE.replace(",s", wrapping), sheet, **options)
+        np.testing.assert_array_equal(study.data, VALUES)
+        assert study.groups.to_list() == ["ctrl", "ctrl", "SEPT2", "SEPT2"]
+    with pytest.raises(ValueError, match="no id in"):
+        read(TABLE, sheet.replace("\ns", "\np"))
+
+
+def test_titles_are_named_without_regard_to_case_or_punctuation(read):
+    sheet = with_column(SHEET.replace("group", "Cell.Type"), 2, "Age.(years) 3 4 5 7.5")
+    study = read(sheet=sheet, group="cell type", covariates=["age_years"])
+    assert_is_the_study(study)
+    assert study.covariates.iloc[:, 0].to_list() == [3, 4, 5, 7.5]
+
+
+def test_slopes_overrule_a_title(read):
+    sheet = with_column(SHEET, 2, "run 1 2 3 5")
+    assert read(sheet=sheet, covariates=["run"]).covariates["run"].to_list() == list("1235")
+    assert read(sheet=sheet, slopes=["run"]).covariates["run"].to_list() == [1, 2, 3, 5]
+
+
+def test_a_sample_is_excluded_by_either_of_its_names(read):
+    table = TABLE.replace(",s", ",/runs/s")
+    for name in ("s2", "/runs/s2"):
+        assert read(table, exclude=[name]).groups.to_list() == ["ctrl", "drug", "drug"]
+
+
+def test_the_reader_leaves_the_design_to_the_checks(read, recwarn):
+    study = read(sheet=with_column(SHEET, 2, "batch 1 1 2 2"))
+    assert (study.warnings, list(recwarn), list(study.traits)) == ((), [], ["batch"])
+
+
 def test_row_numbers_are_not_matched_in_place_of_ids(read):
     shuffled = "sample,group\ns3,drug\ns1,ctrl\ns4,drug\ns2,ctrl\n"
     assert_is_the_study(read(FORMS["write.csv"](transposed(TABLE)), FORMS["write.csv"](shuffled)))
+    numbered = FORMS["write.csv"]("id,a,b\n3,1.5,2\n1,3.5,4\n2,5.5,6\n")
+    assert read(numbered, "id,group\n1,x\n2,x\n3,y\n").groups.to_list() == ["y", "x", "x"]
     sheet = "order,id,group\n1,3,drug\n2,1,ctrl\n3,4,drug\n4,2,ctrl\n"
     assert read(TABLE.replace(",s", ","), sheet).groups.to_list() == ["ctrl"] * 2 + ["drug"] * 2
     with pytest.raises(ValueError, match="could both be the ids"):
@@ -105,6 +152,9 @@ def test_row_numbers_are_not_matched_in_place_of_ids(read):
             ["start", "end", "a", "b"],
             ["f"],
         ),
+        ("EntrezGeneID,Length,a,b\n71,900,1,2\n18,450,3,4", ["a", "b"], ["71", "18"]),
+        ("NCBI gene,a,b\n71,1,2\n18,3,4", ["a", "b"], ["71", "18"]),
+        (",gene,a,b\n1,71,1,2\n2,18,3,4", ["a", "b"], ["71", "18"]),
         ("gene,a,b\nN_unmapped,9,9\nf,1,2", ["a", "b"], ["f"]),
         ("mouse,group,f,class\n11,x,1.5,0\n12,y,2.5,1", ["11", "12"], ["f"]),
     ],
@@ -177,13 +227,19 @@ def test_workbooks(tmp_path):
         (TABLE, SHEET.replace("s4,drug", "s4,durg"), "3 groups.*'durg', in 's4'"),
         (TABLE, SHEET.replace("s4,drug", "s4,"), "no group for the sample 's4'"),
         (TABLE, SHEET.replace("\ns", "\np"), "no id in sheet.csv"),
-        (TABLE, "id,sex,diet\ns1,f,a\ns2,m,a\ns3,f,b\ns4,m,b\n", "give group as one of"),
+        (TABLE, "id,sex,diet\ns1,f,a\ns2,m,a\ns3,f,b\ns4,m,b\n", "'sex'.*'diet'.*group="),
         (TABLE, "3 2 1\n# a b\n0 0 1\n", "lists 3 samples, but table.csv has 4"),
         (TABLE.replace("gene", "x"), None, "which way round"),
         ("x,1,2\n1,5,6\n2,7,8\n", "id,group\n1,a\n2,b\n", "which way round"),
         ("gene;s1;s3\na;1,234;2\n", SHEET, "decimal="),
-        (TABLE.replace("gène", "ген").encode("cp1251"), SHEET, "line 3.*give encoding"),
-        (TABLE.replace("007", "été").encode() + b"\xeb,1,2,3,4", SHEET, "line 5: a stray byte"),
+        (TABLE.replace("gène", "遺伝子").encode("shift_jis") + b"\x81", SHEET, "encoding="),
+        (TABLE.replace(",8\n", ",8\nsection 2\n"), SHEET, "line 4: the row 'section 2'"),
+        (TABLE.replace("gène", '"gène') + "g,1,2,3,4\n" * 30, SHEET, "line 3: a quotation mark"),
+        (TABLE, "sample,group\n", "lists no samples"),
+        (TABLE, "sample,group,sex\ns1,,f\ns2,,m\n", "'group' is empty"),
+        (TABLE, SHEET.replace(",", "ab,").replace("sampleab", "sample"), "no id in sheet.csv"),
+        ("^DATABASE = GeoMiame\n^SAMPLE = GSM1\n", None, "series matrix"),
+        (b"PAR1broken", SHEET, "cannot be read as Parquet"),
         ("gene1,5.21,6.33\ngene2,1.5,2\n", None, "looks like data, not a header"),
         ("f,g,group\n1.2,3,x\nND,4,y\n2.5,5,x\n", None, "line 3: 'ND'"),
         ("", SHEET, "holds no table"),
@@ -198,6 +254,50 @@ def test_workbooks(tmp_path):
 def test_faults_are_named(read, table, sheet, message):
     with pytest.raises(ValueError, match=message):
         read(table, sheet)
+
+
+def test_valid_utf8_is_never_second_guessed_and_a_code_page_is_named(read):
+    assert read(TABLE.replace("gène", "IFN-γ")).data.columns[1] == "IFN-γ"
+    russian = TABLE.replace("gène", "ген").encode("cp1251")
+    assert read(russian, encoding="cp1251").data.columns[1] == "ген"
+    guessed = read(russian)
+    np.testing.assert_array_equal(guessed.data, VALUES)
+    assert "encoding=" in repr(guessed)
+    with pytest.raises(ValueError, match="cannot be read as ascii"):
+        read(russian, encoding="ascii")
+
+
+SERIES = "!series_matrix_table_begin\n" + TABLE + "!series_matrix_table_end\n"
+
+
+@pytest.mark.parametrize(
+    ("table", "sheet", "options"),
+    [
+        (TABLE, SHEET, {"worksheet": "values"}),
+        (pd.DataFrame({"s1": [1]}, ["g"]).to_parquet(), None, {"encoding": "cp1251"}),
+        (SERIES, SHEET, {"orientation": "samples-in-rows"}),
+        (SERIES, SHEET, {"sample_column": "gene"}),
+        (TABLE, SHEET, {"orientation": "features-in-rows", "sample_column": "gene"}),
+        (transposed(TABLE), SHEET, {"feature_column": "gene"}),
+        (TABLE, SHEET, {"value_column": "iBAQ"}),
+        (TABLE, SHEET.replace("s4,drug\n", ""), {"include": ["s4"]}),
+        (TABLE, None, {"keep": ["ctrl", "drug"]}),
+        (TABLE, SHEET, {"unit": "mouse", "cells_are_units": True}),
+    ],
+    ids=lambda value: " ".join(value) if isinstance(value, dict) else "",
+)
+def test_an_option_that_can_have_no_effect_is_refused(read, table, sheet, options):
+    with pytest.raises(ValueError, match=f"{list(options)[-1]} has no effect"):
+        read(table, sheet, **options)
+
+
+def test_a_pipe_is_read_once(tmp_path):
+    reading, writing = os.pipe()
+    os.write(writing, TABLE.encode())
+    os.close(writing)
+    (tmp_path / "sheet.csv").write_text(SHEET)
+    assert_is_the_study(sq.read_study(f"/dev/fd/{reading}", tmp_path / "sheet.csv"))
+    os.close(reading)
 
 
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):

@@ -1,5 +1,6 @@
 """The public studies: checksums, files as their users saved them, and downloads."""
 
+import json
 import shutil
 import threading
 from functools import partial
@@ -13,6 +14,8 @@ import seqlfdr as sq
 from seqlfdr._interface.command_line import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
+SERIES = "GSE53384-GPL15829_series_matrix.txt.gz"
+MAMMARY = "GSE60450_Lactation-GenewiseCounts.txt.gz"
 
 
 def bh_count(study):
@@ -29,14 +32,14 @@ def bh_count(study):
         ("yeast_snf2", (96, 7126), 4957),
     ],
 )
-def test_checksums_and_look(shared, capsys, name, shape, checksum):
+def test_checksums_and_look(shared, tmp_path, name, shape, checksum):
     table, sheet = (shared / "data" / (name + end) for end in (".csv.gz", "_samples.csv"))
     study = sq.read_study(table, sheet)
     assert (study.data.shape, bh_count(study)) == (shape, checksum)
-    assert main(["look", str(table), "--samples", str(sheet)]) == 0
-    printed = capsys.readouterr().out
+    out = tmp_path / "result.json"
+    assert main(["look", str(table), "--samples", str(sheet), "--out", str(out)]) == 0
     suited = {"yeast_snf2": "counts", "alon_colon": "intensities"}.get(name, "moderated")
-    assert f"(statistic {suited!r})" in " ".join(printed.split())
+    assert json.loads(out.read_text())["statistic"] == suited
 
 
 @pytest.mark.parametrize("flags", [[], ["--method", "kernel", "--pilot", "50"]])
@@ -63,27 +66,22 @@ def test_the_golub_csv_agrees_with_the_clean_copy(shared):
 
 
 @pytest.mark.parametrize(
-    ("name", "flags", "expected"),
+    ("files", "options", "shape"),
     [
-        ("Leukemia_hgu95av2.trim.gct", ["--samples", "Leukemia.cls"], "48 samples, 9,020 features"),
-        (
-            "GSE53384-GPL15829_series_matrix.txt.gz",
-            ["--group", "none"],
-            "35 samples, 1,364 features",
-        ),
-        (
-            "GSE53384-GPL15829_series_matrix.txt.gz",
-            ["--group", "subject id", "--keep", "subject 1", "subject 2"],
-            "subject 2 minus subject 1",
-        ),
-        ("featureCounts.txt", [], "6 samples, 1,378 features"),
+        (["Leukemia_hgu95av2.trim.gct", "Leukemia.cls"], {}, (48, 9020)),
+        (["Leukemia_hgu95av2.trim.gct", "Leukemia.cls"], {"group": "none"}, (48, 9020)),
+        ([SERIES], {"group": "none"}, (35, 1364)),
+        ([SERIES], {"group": "subject id", "keep": ["subject 1", "subject 2"]}, (12, 1364)),
+        (["featureCounts.txt"], {"group": "none"}, (6, 1378)),
+        ([MAMMARY], {"group": "none"}, (12, 27179)),
+        ([MAMMARY, "GSE60450_targets.txt"], {"group": "CellType"}, (12, 27179)),
+        (["UbiLength_proteinGroups.txt.gz", "UbiLength_samples.csv"], {}, (12, 2907)),
     ],
 )
-def test_known_formats_run_through_look(shared, monkeypatch, capsys, name, flags, expected):
-    monkeypatch.chdir(shared / "data" / "files")
-    has_groups = flags and "none" not in flags  # without them, nothing here has a mean of 0
-    assert main(["look", name, *flags]) == (0 if has_groups else 4)
-    assert expected in capsys.readouterr().out
+def test_files_as_their_users_saved_them(shared, files, options, shape):
+    study = sq.read_study(*(shared / "data" / "files" / name for name in files), **options)
+    assert study.data.shape == shape
+    assert (study.groups is None) == (options.get("group") == "none")
 
 
 def test_data_sets_come_from_a_folder_offline(shared, monkeypatch):

@@ -166,5 +166,5 @@ def test_cuffdiffs_table_is_read_without_the_genes_that_it_did_not_test(look):
     np.testing.assert_array_equal(result.rejected, look_at("ok_log2.csv").rejected)
     with open("gene_exp.diff", "a") as file:
         file.writelines(f"n{i}\tNOTEST\t0\t0\t1\t1\n" for i in range(400))
-    assert "Left out rows as not tested (400)" in look(f"gene_exp.diff {TWOFOLD}")
+    assert "(400): 'n0'" in look(f"gene_exp.diff {TWOFOLD}")
     np.testing.assert_array_equal(look_at("gene_exp.diff").z, result.z)

@@ -1,13 +1,17 @@
 """Cells are summed into samples, and are not taken for samples."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 from error_rates import assert_within_level
+from scipy import sparse
 from single_cells import cells_of
 
 import seqlfdr as sq
-from seqlfdr._reading import pseudobulk
+from seqlfdr._reading.choices import choices_from
+from seqlfdr._reading.read_study import read_strata
 
 anndata = pytest.importorskip("anndata")
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
@@ -38,7 +42,7 @@ def cells(tmp_path, monkeypatch):
     ],
 )
 def test_summing_on_disk_equals_reading_each_cell(cells, monkeypatch, form, options):
-    monkeypatch.setattr(pseudobulk, "_BLOCK", 20_000)
+    monkeypatch.setattr("seqlfdr._reading.cells._BLOCK", 20_000)
     cells.to_df().T.to_csv("counts.csv", index_label="gene")
     cells.obs.to_csv("sheet.csv", index_label="sample")
     options = {"unit": "donor"} | options
@@ -84,9 +88,7 @@ def test_a_table_of_cells_is_refused_too(cells, look):
 def test_python_warns_of_cells(cells):
     with pytest.warns(sq.SeqlfdrWarning, match="Cells are not samples"):
         sq.SequentialTest().update(cells, "condition")
-    with pytest.warns(sq.SeqlfdrWarning, match="Cells are not samples"):
-        study = sq.read_study("cells.h5ad")
-    assert "Cells are not samples" in sq.SequentialTest().update(study).warnings[0]
+    assert "repeats" in sq.SequentialTest().update(sq.read_study("cells.h5ad")).checks
 
 
 def test_a_misspelt_column_or_donor_is_named(cells):
@@ -109,7 +111,7 @@ def test_logs_are_not_summed_as_counts(cells, look):
     cells.layers["counts"], cells.X = cells.X, cells.X.log1p()
     cells.write_h5ad("cells.h5ad")
     asked = "cells.h5ad --unit donor --statistic counts"
-    assert "value_column; it has 'counts'" in look(asked, status=1)
+    assert "'counts'): --value-column" in look(asked, status=1)
     assert "6 samples" in look(f"{asked} --value-column counts")
 
 
@@ -120,8 +122,53 @@ def test_a_numbered_donor_is_not_taken_for_a_numbered_cell(cells):
     assert list(study.data.index) == ["100", "101", "102", "104", "105"]
 
 
-def test_batches_within_donors_are_still_checked_against_the_groups(cells):
-    is_treated = cells.obs["condition"] == "treated"
-    cells.obs["batch"] = 2 * is_treated + np.arange(cells.n_obs) % 2
-    with pytest.warns(sq.SeqlfdrWarning, match="'batch' coincides with the groups"):
-        sq.read_study(cells, unit="donor")
+@pytest.mark.parametrize("form", ["csr", "csc", "dense"])
+@pytest.mark.parametrize("sheet", [None, "sheet.csv"])
+@pytest.mark.parametrize("value", [np.nan, -1])
+def test_one_bad_count_is_named(cells, monkeypatch, form, sheet, value):
+    monkeypatch.setattr("seqlfdr._reading.cells._BLOCK", 20_000)
+    counts = cells.X.toarray()
+    counts[200, 250] = value
+    cells.X = counts if form == "dense" else sparse.csr_matrix(counts).asformat(form)
+    cells.write_h5ad("cells.h5ad")
+    cells.obs.to_csv("sheet.csv", index_label="sample")
+    with pytest.raises(ValueError, match=f"{value} in the cell 'c200', for the gene 'g250'"):
+        sq.read_study("cells.h5ad", sheet, unit="donor")
+    for name in ("c200", "g250"):
+        assert len(sq.read_study("cells.h5ad", sheet, unit="donor", exclude=[name]).data) == 6
+
+
+def test_other_values_may_be_negative_or_missing(cells):
+    values = np.random.default_rng(0).normal(size=cells.shape)
+    values[200, 250] = np.nan
+    cells.X = values
+    means = cells.to_df().groupby(cells.obs["donor"], observed=True).mean()
+    np.testing.assert_allclose(sq.read_study(cells, unit="donor").data, means)
+
+
+@pytest.mark.parametrize("options", [{"unit": "donnor"}, {"value_column": "spliced"}])
+def test_the_file_is_closed_after_an_error(cells, options):
+    with pytest.raises(ValueError, match="has no") as error:
+        sq.read_study("cells.h5ad", **options)
+    cells.write_h5ad("cells.h5ad")  # HDF5 refuses this while it is open
+    assert error.traceback  # which would have kept it so
+
+
+def test_a_file_from_an_old_anndata_or_a_damaged_one_is_refused(cells):
+    import h5py
+
+    with h5py.File("cells.h5ad", "a") as store:
+        del store.attrs["encoding-type"]
+    with pytest.raises(ValueError, match="before version 0.8"):
+        sq.read_study("cells.h5ad", unit="donor")
+    Path("cells.h5ad").write_bytes(Path("cells.h5ad").read_bytes()[:2000])
+    with pytest.raises(ValueError, match="cannot be read as .h5ad"):
+        sq.read_study("cells.h5ad", unit="donor")
+
+
+def test_a_stratum_says_as_data_which_samples_it_lacks(cells):
+    choices = choices_from(by="cell_type", unit="donor", min_cells=13, exclude=["d5"])
+    b_cells, t_cells = read_strata(cells, None, choices)
+    assert (len(b_cells.left_out), len(t_cells.left_out)) == (2, 1)
+    assert set(b_cells.left_out) <= set(b_cells.study.notes)
+    assert (b_cells.donors, t_cells.donors) == (4, 5)

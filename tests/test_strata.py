@@ -166,7 +166,7 @@ def test_no_look_is_lost_to_another_writer(deliver, look, trial):
     ("more", "error"),
     [
         ("--by organ", "no column 'organ' for by"),
-        ("--by group --group group", "no other job"),
+        ("--by group --group group", "cannot be both"),
         ("--by tissue --plot a.png", "use --where"),
         ("--by tissue --covariates age", "no column 'age'"),
         ("--by tissue --min-cells 5", "min_cells needs unit"),

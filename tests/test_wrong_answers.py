@@ -167,7 +167,7 @@ def test_a_layer_can_be_chosen(tmp_path):
     cells = pytest.importorskip("anndata").AnnData(np.log1p(counts), layers={"counts": counts})
     cells.write_h5ad(path := tmp_path / "a.h5ad")
     assert (sq.read_study(path, value_column="counts").data == counts).all(axis=None)
-    with pytest.raises(ValueError, match="not among the layers"):
+    with pytest.raises(ValueError, match="no matrix 'raw'"):
         sq.read_study(path, value_column="raw")
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CONTINUE_STATUS', 'CHECK_STATUS', 'say', 'run_replay', 'run_look', 'run_demo', 'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #f34aaf57
+# %% ../../nbs/interface/08_commands.ipynb #dd555f9c
 import os
 import sys
 import warnings
@@ -38,7 +38,7 @@ from .writing import check_room, write_result, write_strata, writer_for
 from .._planning.best_designs import Costs, applicable, best_designs, costs_from
 from .._planning.what_if import Planner, what_if
 from .._planning.words import for_reading, notes_on
-from .._reading.folders import input_files
+from .._reading.files import input_files
 from .._reading.read_study import read_for, read_results, read_study
 from .._reporting.strata import is_remarked_on, strata_as_text
 from .._reporting.tables import strongest

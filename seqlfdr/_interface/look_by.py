@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['look_at_strata', 'Strata', 'look_by']
 
-# %% ../../nbs/interface/07_look_by.ipynb #4cec896d
+# %% ../../nbs/interface/07_look_by.ipynb #b5a92fa2
 import warnings
 from collections.abc import Iterator, Mapping
 from os import PathLike
@@ -27,9 +27,8 @@ from seqlfdr._interface.settings import (
     with_study_named,
 )
 from .writing import write_strata
-from .._reading.choices import choices_from
-from .._reading.read_study import read_study
-from .._reading.vocabulary import tidy
+from .._reading.choices import choices_from, tidy
+from .._reading.read_study import read_strata, read_study
 from seqlfdr._reporting.strata import (
     strata_as_text,
     strata_headline,
@@ -43,7 +42,6 @@ from .._study.options import Options
 from .._study.revisions import Occasion
 from .._study.spec import resolve
 from .._study.strata_looks import Stratified, after_strata, with_amendment
-from .._study.strata_reading import read_strata
 from .._study.strata_storage import load_strata, save_strata
 
 # %% ../../nbs/interface/07_look_by.ipynb #ed8c4a54

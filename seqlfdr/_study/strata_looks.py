@@ -5,14 +5,15 @@
 # %% auto #0
 __all__ = ['Stratum', 'Stratified', 'after_strata', 'with_amendment']
 
-# %% ../../nbs/study/26_strata_looks.ipynb #e7de5eec
+# %% ../../nbs/study/26_strata_looks.ipynb #b0e48499
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from .._base.checks import ChoiceNeeded
 from .._base.study import as_units
-from .._reading.vocabulary import tidy_label
+from .._reading.choices import tidy_label
+from .._reading.read_study import StratumData
 from .changes import Change
 from .events import with_events
 from .options import Options
@@ -26,7 +27,6 @@ from seqlfdr._study.revisions import (
 from .snapshot import Snapshot
 from .spec import resolve, settled
 from .state import State
-from .strata_reading import StratumData
 from .target import TargetMoved, moves_between
 
 # %% ../../nbs/study/26_strata_looks.ipynb #da076223
