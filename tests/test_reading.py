@@ -1,6 +1,7 @@
 """Every form of one small study must read the same, and every fault must be named."""
 
 import gzip
+import json
 import os
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from openpyxl import Workbook
 
 import seqlfdr as sq
+from seqlfdr._interface.command_line import main
 
 TABLE = "gene,s1,s2,s3,s4\nSEPT2,1.5,2.25,NA,-4\ngène,0.5,6,7.125,8\n007,1,0,3,12.5\n"
 SHEET = "sample,group\ns1,ctrl\ns2,ctrl\ns3,drug\ns4,drug\n"
@@ -127,6 +129,17 @@ def test_a_sample_is_excluded_by_either_of_its_names(read):
         assert read(table, exclude=[name]).groups.to_list() == ["ctrl", "drug", "drug"]
 
 
+def test_a_sample_that_only_one_file_has_is_a_warning_of_the_verdict(trial_files, tmp_path):
+    table, sheet = trial_files
+    numbered = pd.read_csv(table).assign(gene=range(900, 100, -2)).rename(columns={"gene": "Cpd"})
+    numbered.to_csv(tmp_path / "table.csv", index=False)
+    (tmp_path / "sheet.csv").write_text(sheet.read_text().replace("s59,", "s60,"))
+    files = [str(tmp_path / name) for name in ("table.csv", "sheet.csv", "out.json")]
+    main(["look", files[0], "--samples", files[1], "--out", files[2]])
+    unlisted, unmeasured = json.loads((tmp_path / "out.json").read_text())["warnings"]
+    assert ("(1): 's59'" in unlisted, "(1): 's60'" in unmeasured) == (True, True)
+
+
 def test_the_reader_leaves_the_design_to_the_checks(read, recwarn):
     study = read(sheet=with_column(SHEET, 2, "batch 1 1 2 2"))
     assert (study.warnings, list(recwarn), list(study.traits)) == ((), [], ["batch"])
@@ -222,6 +235,7 @@ def test_workbooks(tmp_path):
         (transposed(TABLE.replace("7.125", "low")), SHEET, "'low' in row 's3', column 'gène'"),
         (TABLE.replace("7.125", "Inf"), SHEET, "'Inf' in row 'gène'"),
         (TABLE.replace("7.125", "7,125"), SHEET, "line 3: the row 'gène' has 6 cells"),
+        (TABLE + "CON__P1,1,2", SHEET, "line 5.*cut off"),
         (TABLE[:-8], SHEET, "line 4: the row '007' has 3 cells"),
         (TABLE.replace(",8\n", "\n"), SHEET, "line 3: the row 'gène' has 4 cells"),
         (TABLE, SHEET.replace("s4,drug", "s4,durg"), "3 groups.*'durg', in 's4'"),
@@ -235,6 +249,7 @@ def test_workbooks(tmp_path):
         (TABLE.replace("gène", "遺伝子").encode("shift_jis") + b"\x81", SHEET, "encoding="),
         (TABLE.replace(",8\n", ",8\nsection 2\n"), SHEET, "line 4: the row 'section 2'"),
         (TABLE.replace("gène", '"gène') + "g,1,2,3,4\n" * 30, SHEET, "line 3: a quotation mark"),
+        ("id,class,f\na,,1.5\nb,,2.5\n", None, "'class' is empty"),
         (TABLE, "sample,group\n", "lists no samples"),
         (TABLE, "sample,group,sex\ns1,,f\ns2,,m\n", "'group' is empty"),
         (TABLE, SHEET.replace(",", "ab,").replace("sampleab", "sample"), "no id in sheet.csv"),

@@ -6,7 +6,7 @@
 __all__ = ['is_blank', 'with_one_spelling', 'column_named', 'filled_column', 'matching_samples', 'group_title', 'groups_of',
            'covariate_of', 'exposure_of', 'units_of', 'unit_names', 'with_runs_combined']
 
-# %% ../../nbs/reading/08_designs.ipynb #698ca48f
+# %% ../../nbs/reading/08_designs.ipynb #36e284be
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -28,6 +28,7 @@ from seqlfdr._base.column_kinds import (
 from .._base.findings import YOURS, Way, worded
 from .._base.study import Study
 from seqlfdr._reading.choices import (
+    GROUP_TITLES,
     Choices,
     Notes,
     ask,
@@ -136,7 +137,7 @@ def _ways_to_compare(columns: pd.DataFrame) -> list[Way]:
             return [*ways, {"exposure": title}]
     return ways
 
-# %% ../../nbs/reading/08_designs.ipynb #0d045999
+# %% ../../nbs/reading/08_designs.ipynb #804a1d38
 def _division(cells: pd.Series) -> tuple[int, ...]:
     """How a column divides the samples, whatever it calls the parts."""
     return tuple(pd.factorize(cells.map(tidy_label).mask(is_blank(cells)))[0])
@@ -150,8 +151,16 @@ def _is_no_treatment(title: str, cells: pd.Series) -> bool:
     return is_usual or is_numeric or cells.nunique() > len(cells) / 2
 
 
+def _refuse_empty(file: str, columns: pd.DataFrame, keys: set[str]) -> None:
+    """An empty column that has a job is the fault, whatever else is unclear."""
+    for title, cells in columns.items():
+        if title and title_key(title) in keys and not any(cells):
+            raise ValueError(f"{file}: the column {title!r} is empty; every sample needs a value")
+
+
 def group_title(file: str, layout: Layout, choices: Choices) -> str | None:
     """The column of the metadata that holds the groups. Without a sheet there may be none."""
+    _refuse_empty(file, layout.metadata, choices.design_keys | {title_key(choices.group)})
     if choices.one_group:
         return None
     table, sheet = layout.table, layout.sheet
@@ -163,11 +172,8 @@ def group_title(file: str, layout: Layout, choices: Choices) -> str | None:
     named = named_group(list(free), choices, or_label=is_plain)
     if named is not None:
         return str(free.columns[named])
-    empty = named_group(list(every), choices)
-    if sheet and empty is not None:
-        raise ValueError(
-            f"{file}: the column {every.columns[empty]!r} is empty; fill in the groups"
-        )
+    if sheet or is_plain:
+        _refuse_empty(file, every, {*GROUP_TITLES, "label"} if is_plain else set(GROUP_TITLES))
     if sheet and free.shape[1] == 1:
         return str(free.columns[0])
 

@@ -330,15 +330,18 @@ def _oriented(table: Table, sheet: Sheet | None, choices: Choices, notes: Notes)
     columns = [i for i, title in enumerate(table.header) if i != ids and (i or title)]
     return turned(table, ids, np.arange(len(table.values)), np.array(columns, dtype=int))
 
-# %% ../../nbs/reading/07_layout.ipynb #c171e99f
+# %% ../../nbs/reading/07_layout.ipynb #a96fc638
 def _among(titles: list[str], names: Collection[str]) -> Bools:
     return pd.Index(titles).isin(names) if names else np.zeros(len(titles), dtype=bool)
 
 
-def _say(what: str, titles: list[str], lines: Iterable[int], notes: Notes) -> None:
+def _say(
+    what: str, titles: list[str], lines: Iterable[int], notes: Notes, may_keep: bool = False
+) -> None:
     names = [titles[line] for line in lines if titles[line]]
+    advice = f" To keep one: {worded(include=YOURS)}." if may_keep else ""
     if names:
-        notes.append(f"{what} ({len(names):,}): {name_some(dict.fromkeys(names))}.")
+        notes.append(f"{what} ({len(names):,}): {name_some(dict.fromkeys(names))}.{advice}")
 
 
 def _tallies(titles: list[str]) -> Bools:
@@ -372,7 +375,7 @@ def _counters(titles: list[str], values_of: Callable[[int], Floats]) -> Bools:
     marks[by_title + (by_values if len(by_values) <= 2 else [])] = True
     return marks
 
-# %% ../../nbs/reading/07_layout.ipynb #57f01156
+# %% ../../nbs/reading/07_layout.ipynb #fdb1014d
 def _of_wanted_kind(table: Table, choices: Choices, notes: Notes) -> Bools:
     asked = [" ".join(map(re.escape, _words(choices.value_column)))] if choices.value_column else []
     is_free = ~matching(table.format.annotation, table.header)
@@ -400,9 +403,8 @@ def _annotation_columns(table: Table, choices: Choices) -> Bools:
     if is_results(titles):
         marks |= _among(titles, list(chain(*titles_by_role(titles).values())))
     first = _first_of_names(table)
-    has_ids = matches(f".*({FEATURE_WORDS}).*", titles[first]) and _are_serial(
-        table.values[:, first]
-    )
+    says_features = matches(f".*({FEATURE_WORDS}).*", titles[first])
+    has_ids = says_features and _are_serial(table.values[:, first])
     marks[: first + 1] |= has_ids or matches(NAMES, titles[first])
     marks[table.named(choices.feature_column, "feature_column")] = True
 
@@ -412,17 +414,18 @@ def _annotation_columns(table: Table, choices: Choices) -> Bools:
         marks[1:] &= ~(labels.duplicated(keep=False) & (labels != "")).to_numpy()
     return marks
 
-# %% ../../nbs/reading/07_layout.ipynb #8a7b324a
+# %% ../../nbs/reading/07_layout.ipynb #46cdf6df
 def _listed_samples(
     table: Table, sheet: Sheet, is_of_kind: Bools, choices: Choices, notes: Notes
-) -> _Match:
+) -> tuple[Table, Sheet, dict[int, str]]:
+    """The table under its samples' names, the sheet by id, and the ids by column."""
+    if sheet.cells.empty:
+        raise ValueError(f"{sheet.name} has a header, but lists no samples")
     header = table.header
     names = np.where(is_of_kind if choices.value_column else True, header, "")
     names[: max(table.first_sample, int(table.wordy[0]))] = ""
     wrapped = np.where(is_of_kind & (~table.wordy | table.is_turned), names, "")
     match = _best_match(sheet, names.tolist(), wrapped.tolist(), choices)
-    if sheet.cells.empty:
-        raise ValueError(f"{sheet.name} has a header, but lists no samples")
     if not match.hits:
         raise ValueError(
             f"no id in {sheet.name} (such as {name_some(sheet.cells.iloc[:3, 0])}) is in "
@@ -437,22 +440,27 @@ def _listed_samples(
             raise ask(f"{problem}. Say which kind to read", "value_column")
         notes.append(f"Ids were matched inside longer names, as {name!r} in {own}.")
     refuse_repeats(table.name, list(match.ids.values()))
-    return match
+    cells = _row_for_each_id(sheet.name, match, choices, notes)
+    if not match.is_whole or len(cells) < (match.cells[match.title] != "").sum():
+        table = replace(table, header=[match.ids.get(i, title) for i, title in enumerate(header)])
+    return table, Sheet(sheet.name, cells), match.ids
 
-# %% ../../nbs/reading/07_layout.ipynb #1dd417d2
-def _unmatched(table: Table, sheet: Sheet, match: _Match, likely: Ints, choices: Choices) -> Notes:
+# %% ../../nbs/reading/07_layout.ipynb #8eea6f81
+def _unmatched(
+    table: Table, sheet: Sheet, ids: dict[int, str], likely: list[int], choices: Choices
+) -> Notes:
     """`likely` has the columns that would be samples if there were no sheet."""
     notes = []
-    unlisted = [table.header[i] for i in likely if i not in match.ids and table.header[i]]
+    unlisted = [table.header[i] for i in likely if i not in ids and table.header[i]]
     if not set(unlisted).isdisjoint(choices.include):
         refuse_idle(choices, "include", f"only what {sheet.name} lists is a sample")
-    if unlisted and not match.ids.keys().isdisjoint(likely):  # else they are of another kind
+    if unlisted and not ids.keys().isdisjoint(likely):  # else they are of another kind
         notes.append(
             f"In {table.name} but not in the sheet ({len(unlisted)}): {name_some(unlisted)}. They "
             f"are not tested. Is {sheet.name} out of date? If they are not wanted: "
             f"{worded(exclude=unlisted if len(unlisted) < 6 else YOURS)}."
         )
-    unmeasured = sheet.cells.index.difference([*match.ids.values(), *choices.exclude], sort=False)
+    unmeasured = sheet.cells.index.difference([*ids.values(), *choices.exclude], sort=False)
     if len(unmeasured):
         notes.append(
             f"In the sheet but not measured ({len(unmeasured)}): {name_some(unmeasured)}. "
@@ -474,7 +482,7 @@ def _measured(table: Table, columns: Ints, rows: Ints, notes: Notes) -> pd.Serie
     _say("Samples with no values yet", table.header, columns[~has_value[columns]], notes)
     return pd.Series(measured, names)
 
-# %% ../../nbs/reading/07_layout.ipynb #2e7de840
+# %% ../../nbs/reading/07_layout.ipynb #eb3545b7
 def _metadata_rows(
     table: Table, titles: list[str], samples: Ints, listed: Collection[str], choices: Choices
 ) -> Bools:
@@ -524,19 +532,19 @@ def feature_rows(
     is_metadata = _metadata_rows(table, titles, samples, listed, choices)
     is_tally = _tallies(titles)
     is_tally |= _totals(table.values[:, samples[:6]], ~(is_tally | is_metadata))
+    is_flagged = table.flagged_rows() | matching(FLAGGED, titles)
     roles = {
         "Read as metadata, and not as features": is_metadata,
         "Left out as tallies": is_tally,
         "Left out as counters": _counters(titles, lambda row: table.values[row, samples]),
-        "Left out as contaminants, or as flagged by the tool": table.flagged_rows()
-        | matching(FLAGGED, titles),
+        "Left out as contaminants, or as flagged by the tool": is_flagged,
     }
     is_included, is_excluded = _among(titles, choices.include), _among(titles, choices.exclude)
-    _say("Features left out as asked", titles, np.flatnonzero(is_excluded), notes)
+    _say("Left out as asked", titles, np.flatnonzero(is_excluded), notes)
     is_data = ~(is_blank | is_excluded)
     for role, marks in roles.items():
         marks &= is_data & ~is_included
-        _say(role, titles, np.flatnonzero(marks), notes)
+        _say(role, titles, np.flatnonzero(marks), notes, may_keep=marks is not is_metadata)
         is_data &= ~marks
     rows = np.flatnonzero(is_data)
     if not rows.size:
@@ -565,7 +573,7 @@ def _feature_names(names: list[str], rows: Ints, notes: Notes) -> list[str]:
         notes.append(f"A spreadsheet may have turned gene names into dates: {name_some(dates)}.")
     return names
 
-# %% ../../nbs/reading/07_layout.ipynb #b425f1cb
+# %% ../../nbs/reading/07_layout.ipynb #670e9f3d
 def _as_written(texts: Any, numbers: Floats) -> Any:
     """Numbers, unless that would lose a word or a leading zero."""
     if np.isnan(numbers).any() or any(text[:1] == "0" and text[1:2].isdigit() for text in texts):
@@ -586,16 +594,13 @@ def annotations_among(
     for column, stem in zip(columns, stems, strict=True):
         title = table.header[column]
         is_for_a_sample = stems.count(stem) > 3 or not set(samples).isdisjoint(title.split())
-        if (
-            title
-            and not is_for_a_sample
-            and (table.wordy[column] or matches(ABOUT_FEATURES, title))
-        ):
+        describes = table.wordy[column] or matches(ABOUT_FEATURES, title)
+        if title and describes and not is_for_a_sample:
             texts = np.array(table.column(column), dtype=object)[rows]
             found[title] = _as_written(texts, table.values[rows, column])
     return pd.DataFrame(found, rows.index)
 
-# %% ../../nbs/reading/07_layout.ipynb #c7d1cd47
+# %% ../../nbs/reading/07_layout.ipynb #ce0ed902
 @dataclass(frozen=True, eq=False)
 class Layout:
     """A table with its features in rows, and what is where."""
@@ -610,6 +615,14 @@ class Layout:
     unknown: set[str]  # the names in `include` and `exclude` that are no row or column
 
 
+def _metadata(
+    table: Table, listed: pd.DataFrame, described: dict[str, int], samples: pd.Series
+) -> pd.DataFrame:
+    own = {title: table.row(row) for title, row in described.items()} | table.metadata
+    own = {x: cells for x, cells in own.items() if title_key(x) not in map(title_key, listed)}
+    return listed.join(pd.DataFrame(own, dtype=object)).loc[samples].set_axis(samples.index)
+
+
 def lay_out(table: Table, sheet: Sheet | None, choices: Choices, notes: Notes) -> Layout:
     """Find the samples and the features of a table."""
     spent: dict[str, Any] = dict.fromkeys(table.settled)
@@ -619,45 +632,45 @@ def lay_out(table: Table, sheet: Sheet | None, choices: Choices, notes: Notes) -
         refuse_idle(choices, "feature_column", f"no column of {table.name} names its features")
     unknown = {*choices.include, *choices.exclude}.difference(table.header)
 
-    # The samples
+    # The samples, and what the sheet says of each
     is_of_kind = _of_wanted_kind(table, choices, notes)
     is_likely = is_of_kind & ~_annotation_columns(table, choices) & ~_tallies(table.header)
     is_likely |= _among(table.header, choices.include)
     is_excluded = _among(table.header, choices.exclude)
     columns = np.flatnonzero(is_likely & ~is_excluded)
-    listed = pd.DataFrame(index=columns)  # what the sheet says of each
-    unmatched = []
+    listed = pd.DataFrame(index=columns)
+    ids: dict[int, str] = {}
     if sheet and sheet.has_ids:
-        match = _listed_samples(table, sheet, is_of_kind, choices, notes)
-        sheet = Sheet(sheet.name, _row_for_each_id(sheet.name, match, choices, notes))
-        unmatched = _unmatched(table, sheet, match, columns[table.numeric[columns]], choices)
+        table, sheet, ids = _listed_samples(table, sheet, is_of_kind, choices, notes)
         unknown.difference_update(sheet.cells.index)
-        has_lanes = match.cells[match.title].isin(sheet.cells.index).sum() > len(sheet.cells)
-        ids = [match.ids.get(i, title) for i, title in enumerate(table.header)]
-        is_excluded |= _among(ids, choices.exclude)
-        table = table if match.is_whole and not has_lanes else replace(table, header=ids)
-        columns = np.array([i for i in match.ids if not is_excluded[i]], dtype=int)
-        listed = sheet.cells.loc[[ids[i] for i in columns]].set_axis(columns)
+        is_excluded[[i for i in ids if ids[i] in choices.exclude]] = True
+        columns = np.array([i for i in ids if not is_excluded[i]], dtype=int)
+        listed = sheet.cells.loc[list(ids.values())].set_axis(list(ids))
     elif sheet and len(sheet.cells) != columns.size:
         problem = f"the CLS file lists {len(sheet.cells)} samples"
         raise ValueError(f"{problem}, but {table.name} has {columns.size}")
     elif sheet:
         listed = sheet.cells.set_axis(columns)
-    named_by = 0 if table.is_turned else name_column(table, columns.tolist(), choices)
-    others = [i for i in np.setdiff1d(np.flatnonzero(~is_excluded), columns) if i != named_by]
-    _say("Samples left out as asked", table.header, np.flatnonzero(is_excluded), notes)
-    _say("Not read as samples", table.header, others, notes)
 
-    # The features, and what is known of both
+    # The other columns
+    named_by = 0 if table.is_turned else name_column(table, columns.tolist(), choices)
+    if named_by != 0:
+        how = "numbered" if named_by is None else f"named by {table.header[named_by]!r}"
+        notes.append(f"Features are {how}. For other names: {worded(feature_column=YOURS)}.")
+    kept = [i for i in np.flatnonzero(~is_excluded).tolist() if i != named_by]
+    others = np.setdiff1d(kept, columns).tolist()
+    _say("Left out as asked", table.header, np.flatnonzero(is_excluded), notes)
+    _say("Not read as samples", table.header, others, notes, may_keep=not ids)
+    likely = [i for i in kept if is_likely[i] and table.numeric[i]]
+    unmatched = _unmatched(table, sheet, ids, likely, choices) if sheet and ids else []
+
+    # The rows
     titles = [*listed, *table.metadata]
     features, described = feature_rows(table, named_by, columns, titles, choices, notes)
     if unknown:
         unknown.difference_update(features.index if named_by is None else table.column(named_by))
     samples = _measured(table, columns, features.to_numpy(), notes)
-    own = {title: table.row(row) for title, row in described.items()} | table.metadata
-    own = {x: cells for x, cells in own.items() if title_key(x) not in map(title_key, listed)}
-    metadata = listed.join(pd.DataFrame(own, dtype=object)).loc[samples].set_axis(samples.index)
-    annotations = annotations_among(
-        table, [] if table.is_turned else others, features, samples.index
-    )
+    metadata = _metadata(table, listed, described, samples)
+    annotating = [] if table.is_turned else others
+    annotations = annotations_among(table, annotating, features, samples.index)
     return Layout(table, samples, features, metadata, annotations, sheet, unmatched, unknown)

@@ -337,7 +337,7 @@ class Table:
             raise ValueError(self.fault(rows[row], columns[column]) + others)
         return values
 
-# %% ../../nbs/reading/04_tables.ipynb #600bf996
+# %% ../../nbs/reading/04_tables.ipynb #2aa9e8ac
 def _read_carefully(
     grid: Grid, rows: Iterable[Row], style: NumberStyle, notes: Notes
 ) -> tuple[Floats, Bools]:
@@ -345,12 +345,12 @@ def _read_carefully(
     parse = lru_cache(4096)(style.parse)
     numbers = array("d")
     marks = bytearray()
-    short = {}  # by position, the line and the length
+    short = {}  # by position
     keeps_empty_cells = False
     for position, (line, cells) in enumerate(rows):
         keeps_empty_cells |= not cells[-1].strip()
         if len(cells) < width:
-            short[position] = line, len(cells)
+            short[position] = line, cells
             cells = grid.padded(cells)
         plain = _plain_numbers(cells[1:], style)
         for value in map(parse, cells[:1] if plain else cells):
@@ -359,14 +359,17 @@ def _read_carefully(
         numbers.extend(plain)
         marks += bytes(len(plain))
 
+    values = np.frombuffer(numbers).reshape(-1, width)
     is_text = np.frombuffer(marks, bool).reshape(-1, width)
-    for position, (_, length) in short.items():
-        is_cut_off = position == len(is_text) - 1 and not grid.text.endswith(b"\n")
-        is_text[position, length:] = is_cut_off or keeps_empty_cells or len(short) == 1
+    for position, (line, cells) in short.items():
+        is_cut_off = position == len(values) - 1 and not grid.text.endswith(b"\n")
+        if is_cut_off and np.isfinite(values[:, len(cells) :]).any():
+            raise ValueError(f"{grid.misfit(line, cells)}. Is the file cut off?")
+        is_text[position, len(cells) :] = keeps_empty_cells or len(short) == 1
     if short:
         lines = name_some(line for line, _ in short.values())
         notes.append(f"Short rows were read as ending in empty cells (line {lines}).")
-    return np.frombuffer(numbers).reshape(-1, width), is_text
+    return values, is_text
 
 
 def _plain_numbers(cells: list[str], style: NumberStyle) -> list[float]:
