@@ -6,7 +6,7 @@
 __all__ = ['CONTINUE_STATUS', 'CHECK_STATUS', 'FlagTerms', 'CommandTerms', 'say', 'run_replay', 'run_look', 'run_demo',
            'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #af7f4cf1
+# %% ../../nbs/interface/08_commands.ipynb #4e379c26
 import os
 import shlex
 import sys
@@ -40,8 +40,8 @@ from .writing import check_room, write_study, writer_for
 from .._planning.best_designs import Costs, applicable, best_designs, costs_from
 from .._planning.what_if import Planner, what_if
 from .._planning.words import for_reading, notes_on
-from .._reading.folders import input_files
-from .._reporting.strata import is_remarked_on, strata_as_text
+from .._reading.files import input_files
+from .._reporting.strata import strata_as_text
 from .._reporting.tables import strongest
 from .._simulation.models import TwoGroupModel
 from .._simulation.planning import plan
@@ -227,28 +227,28 @@ def _report(study: Stratified, given: Settings, plans: str = "") -> int:
         return CHECK_STATUS
     return CONTINUE_STATUS if given.get("exit_code") and study.action == "CONTINUE" else 0
 
-# %% ../../nbs/interface/08_commands.ipynb #0e69c70f
+# %% ../../nbs/interface/08_commands.ipynb #98f0ea44
 def _after_reading(given: Settings, data: list[StratumData], spec: Spec) -> None:
     read = [x.study for x in data if x.study]
     if not read:
         return
     first = read[0]
     if isinstance(first, Study):
-        summary = repr(first).splitlines()[0]
+        title = f"{Path(given['path']).name}: {repr(first).splitlines()[0]}"
         notes = [note for note in first.notes if note not in first.warnings]
         contrasts = len(contrasts_among(first.labels, spec))
         hypotheses = contrasts * first.data.shape[1]
     else:
-        summary, *notes = first.origin.notes
-        summary = summary.partition(": ")[2]
+        title, *notes = first.origin.notes
         hypotheses = first.scores.z.size
 
-    title = f"Read {Path(given['path']).name}: {summary}"
     if data[0].by:
-        title = f"Read {Path(given['path']).name}, by {data[0].by!r}."
+        title = f"{Path(given['path']).name}, by {data[0].by!r}."
         notes = [x for x in notes if all(x in own.origin.notes for own in read)]
-        notes = [x for x in notes if not is_remarked_on(x)]
-    say(fill(title, 88, subsequent_indent="    "))
+        notes = [
+            x for x in notes if not any(x in own.left_out for own in data)
+        ]  # the verdict has those
+    say(fill(f"Read {title}", 88, subsequent_indent="    "))
     for note in notes:
         say(_as_note(note))
     for name in given.get("out", []):

@@ -24,7 +24,7 @@ from .._statistics.scores import Scores, Tests
 from .._statistics.table_rows import check_base
 from .._study.options import Spec
 
-# %% ../../nbs/interface/02_given_tables.ipynb #8b8a3fc8
+# %% ../../nbs/interface/02_given_tables.ipynb #197cf33e
 def given_table(
     table: Any,
     spec: Spec,
@@ -42,7 +42,7 @@ def given_table(
     counts = check_sizes(sizes) if pairs is None else [check_count("pairs", pairs)]
     named = {"estimate": estimate_column, "se": se_column, "p": p_column}
     if isinstance(table, str | PathLike):
-        table, _ = read_results(table, named)
+        table = read_results(table, named)
     table = as_pandas(table)
     if not isinstance(table, pd.DataFrame):
         raise TypeError(f"table must be a data frame or a path, not {type(table).__name__}")

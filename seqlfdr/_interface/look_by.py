@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Strata', 'look_by']
 
-# %% ../../nbs/interface/07_look_by.ipynb #8719e4c7
+# %% ../../nbs/interface/07_look_by.ipynb #cd69337d
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from typing import Any

@@ -6,7 +6,7 @@
 __all__ = ['Settings', 'taken_by', 'settings_of', 'merged', 'with_study_named', 'occasion_of', 'changes_without_data',
            'opened_study', 'read_samples', 'looked_at', 'save_news']
 
-# %% ../../nbs/interface/06_settings.ipynb #8a6d8858
+# %% ../../nbs/interface/06_settings.ipynb #7bab613d
 import inspect
 import warnings
 from collections.abc import Callable, Collection
@@ -18,10 +18,9 @@ from .._base.checks import SeqlfdrWarning
 from .._base.output import check_output
 from .._base.study import Study
 from .given_tables import given_table
-from .._reading.choices import choices_from
-from .._reading.folders import input_files
-from .._reading.read_study import read_for, read_results, read_study
-from .._reading.vocabulary import tidy
+from .._reading.choices import choices_from, tidy
+from .._reading.files import input_files
+from .._reading.read_study import read_for, read_results, read_strata, read_study
 from .._statistics.scores import Tests
 from .._study.changes import changed_settings, reading_options
 from .._study.look import Occasion, refuse_other_feed, today
@@ -29,7 +28,6 @@ from .._study.options import Options, Spec, resolve
 from .._study.state import State, new_state
 from .._study.storage import is_saved_study, load_study, save_study
 from .._study.strata import Stratified, StratumData, amend_strata, look_at_strata
-from .._study.strata_reading import read_strata
 
 # %% ../../nbs/interface/06_settings.ipynb #a31d4f7d
 Settings: TypeAlias = dict[str, Any]
@@ -127,7 +125,7 @@ def opened_study(given: Settings) -> Stratified:
         )
     return study
 
-# %% ../../nbs/interface/06_settings.ipynb #01c85a38
+# %% ../../nbs/interface/06_settings.ipynb #272ed964
 _FOR_ANY_TABLE = (
     "path",
     "feature_column",
@@ -155,7 +153,7 @@ def _read_table(settings: Settings, given: Settings, spec: Spec) -> Tests[Any]:
     path = reading.pop("path")
     reading.pop("log_base", None)  # of a results table, only the estimates are logs
     named = {role: settings.get(f"{role}_column") for role in ("estimate", "se", "p")}
-    table, _ = read_results(path, named, **reading)
+    table = read_results(path, named, **reading)
     return given_table(table, spec, **taken_by(given_table, settings))
 
 

@@ -284,7 +284,7 @@ def _all_findings(state: State) -> Findings:
         return findings
     return findings | _untestable_findings(state)
 
-# %% ../../nbs/study/10_checks.ipynb #36f0b016
+# %% ../../nbs/study/10_checks.ipynb #df913acc
 def _can_be_taken(offer: Remedy, state: State) -> bool:
     spec = state.spec
     options = {name: x for name, x in offer.way.items() if hasattr(spec.options, name)}
@@ -312,11 +312,6 @@ def _offered(found: Finding, state: State) -> Finding:
 def judged(state: State) -> State:
     """The state with its findings, and with its look withheld if they call for that."""
     findings = _all_findings(state)
-    checked = tuple(x.seen for x in weighing("check", findings.values()))
-    kept = {
-        key: _offered(found, state)
-        for key, found in findings.items()
-        if not (found.kind == "reading" and found.seen.startswith(checked))
-    }
+    kept = {key: _offered(found, state) for key, found in findings.items()}
     state = replace(state, findings=kept)
     return replace(state, latest=state.look.withheld()) if state.checks else state

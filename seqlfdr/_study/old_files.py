@@ -33,7 +33,7 @@ def _upgraded_notes(notes: dict[str, str]) -> Findings:
             findings[kind] = Finding("reading" if kind == text else kind, "warning", text)
     return findings
 
-# %% ../../nbs/study/15_old_files.ipynb #293f2aab
+# %% ../../nbs/study/15_old_files.ipynb #f3356225
 Header = dict[str, Any]
 
 
@@ -65,7 +65,9 @@ def _from_version_4(header: Header) -> Header:
 
 
 def upgraded(header: Header) -> Header:
-    """The header of one study, as today's version would have saved it."""
+    """The header as today's version would have saved it."""
+    if "strata" in header:
+        return header | {"strata": [{"left_out": []} | stratum for stratum in header["strata"]]}
     steps = [_from_version_1, _from_version_2, _from_version_3, _from_version_4]
     for step in steps[header["version"] - 1 :]:
         header = step(header)

@@ -109,7 +109,7 @@ def _fingerprint(evidence: Evidence) -> float:
         return 0.0
     return float(np.nan_to_num(np.abs(values_of(evidence.measured))).clip(0, 10).mean())
 
-# %% ../../nbs/study/14_storage.ipynb #bb9eae9a
+# %% ../../nbs/study/14_storage.ipynb #f97af384
 _FORMAT = "seqlfdr study"
 _VERSION = 5
 _SIGNATURE = {"format": _FORMAT, "version": _VERSION}
@@ -186,7 +186,14 @@ def write_state(state: State, file: IO[bytes], folder: Path | None = None) -> No
                 np.save(member, values, allow_pickle=False)
 
 
-_OF_A_STRATUM = ("problem", "donors", "cells_per_donor", "missed_amendment", "is_faulty")
+_OF_A_STRATUM = (
+    "problem",
+    "donors",
+    "cells_per_donor",
+    "missed_amendment",
+    "is_faulty",
+    "left_out",
+)
 
 
 def _write(study: Stratified, file: IO[bytes], folder: Path) -> None:
@@ -206,7 +213,7 @@ def _write(study: Stratified, file: IO[bytes], folder: Path) -> None:
             "study.json", json.dumps(_SIGNATURE | {"by": study.by, "strata": described})
         )
 
-# %% ../../nbs/study/14_storage.ipynb #f09d1789
+# %% ../../nbs/study/14_storage.ipynb #698f924f
 class _Unopenable(ValueError):
     """A sound file that cannot be opened as things stand."""
 
@@ -235,7 +242,7 @@ def _header_of(archive: ZipFile) -> Header:
             f"has format version {header['version']}, from a newer seqlfdr; this one reads "
             f"up to version {_VERSION}. Upgrade seqlfdr to open it."
         )
-    return header if "strata" in header else upgraded(header)
+    return upgraded(header)
 
 
 def _strata_in(archive: ZipFile) -> Iterator[tuple[str, Stratum, ZipFile | None]]:

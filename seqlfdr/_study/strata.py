@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['StratumData', 'Stratum', 'Stratified', 'alone', 'look_at_strata', 'amend_strata']
 
-# %% ../../nbs/study/13_strata.ipynb #51a1b932
+# %% ../../nbs/study/13_strata.ipynb #2425fd7a
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,13 @@ from typing import Any
 from .._base.checks import ChoiceNeeded
 from .._base.inputs import as_study
 from .._base.study import Study
-from .._reading.vocabulary import tidy_label
+from .._reading.choices import tidy_label
 from .changes import TargetMoved, moves_between, with_changes
 from .look import Data, Occasion, amendments_for, look, with_events, with_notes
 from .options import Options, resolve, settled
 from .state import State, new_state
 
-# %% ../../nbs/study/13_strata.ipynb #a5b4e59a
+# %% ../../nbs/study/13_strata.ipynb #a3b5373e
 @dataclass(frozen=True, eq=False)
 class StratumData:
     """A stratum's study, or why it has none."""
@@ -31,8 +31,9 @@ class StratumData:
     is_faulty: bool = False  # the problem is something other than too few samples
     donors: int | None = None  # with a unit
     cells_per_donor: float | None = None  # the median, if the rows are cells
+    left_out: tuple[str, ...] = ()  # those of the study's notes that say which samples it lacks
 
-# %% ../../nbs/study/13_strata.ipynb #5e881e59
+# %% ../../nbs/study/13_strata.ipynb #b8f26b84
 @dataclass(frozen=True, eq=False)
 class Stratum:
     """A stratum's latest look, and its problem if that was not the study's latest."""
@@ -43,6 +44,7 @@ class Stratum:
     cells_per_donor: float | None = None
     missed_amendment: str | None = None
     is_faulty: bool = False
+    left_out: tuple[str, ...] = ()
 
     @property
     def is_unfinished(self) -> bool:
@@ -99,7 +101,7 @@ def alone(state: State) -> Stratified:
     """A plain study."""
     return Stratified(None, {"": Stratum(state)})
 
-# %% ../../nbs/study/13_strata.ipynb #ad83759f
+# %% ../../nbs/study/13_strata.ipynb #fb2cf3f8
 def _set_aside(stratum: Stratum, problem: str, occasion: Occasion) -> Stratum:
     """If it has a record, that says what happened."""
     if stratum.state is None:
@@ -133,7 +135,11 @@ def _one_statistic(data: list[StratumData], options: Options) -> Options:
 
 def _after_data(old: Stratum, data: StratumData, options: Options, occasion: Occasion) -> Stratum:
     old = replace(
-        old, donors=data.donors, cells_per_donor=data.cells_per_donor, is_faulty=data.is_faulty
+        old,
+        donors=data.donors,
+        cells_per_donor=data.cells_per_donor,
+        is_faulty=data.is_faulty,
+        left_out=data.left_out,
     )
     if data.study is None:
         return _set_aside(old, data.problem, occasion)
