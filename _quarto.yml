@@ -26,7 +26,7 @@ website:
       - text: Guide
         href: index.ipynb
       - text: Inside the package
-        href: simulation/01_models.ipynb
+        href: study/12_look.ipynb
   sidebar:
   - id: guide
     style: docked
@@ -61,7 +61,7 @@ website:
           - rule/03_effect_sizes.ipynb
           - rule/04_thresholds.ipynb
           - rule/05_diagnostics.ipynb
-          - rule/07_constants.ipynb
+          - rule/06_constants.ipynb
           - statistics/05_dependence.ipynb
           - study/06_retiring.ipynb
       - section: Designs and counts
@@ -69,9 +69,9 @@ website:
           - statistics/02_linear_model.ipynb
           - statistics/03_contrasts.ipynb
           - statistics/04_moderation.ipynb
-          - statistics/07_normalising.ipynb
-          - statistics/09_detection.ipynb
-          - statistics/08_scales.ipynb
+          - statistics/06_normalising.ipynb
+          - statistics/08_detection.ipynb
+          - statistics/07_scales.ipynb
           - statistics/16_results_tables.ipynb
       - section: Evidence
         contents:
@@ -95,30 +95,28 @@ website:
     style: docked
     collapse-level: 1
     contents:
-      - section: Models
+      - section: Base
         contents:
-          - simulation/01_models.ipynb
-          - simulation/02_sources.ipynb
-      - section: Scores
-        contents:
-          - statistics/01_scores.ipynb
-          - statistics/15_custom.ipynb
-          - statistics/17_table_rows.ipynb
-          - statistics/18_own_code.ipynb
+          - base/01_checks.ipynb
+          - base/02_long_arrays.ipynb
+          - base/03_findings.ipynb
+          - base/04_metadata.ipynb
+          - base/05_column_kinds.ipynb
+          - base/06_study.ipynb
+          - base/07_inputs.ipynb
+          - base/08_output.ipynb
       - section: Statistics
         contents:
-          - statistics/10_statistic.ipynb
-          - statistics/11_value_checks.ipynb
-          - statistics/12_means.ipynb
-          - statistics/13_counts.ipynb
-          - statistics/14_intensities.ipynb
-      - section: Forecasts
-        contents:
-          - planning/01_forecast.ipynb
-          - planning/02_what_if.ipynb
-          - planning/03_best_designs.ipynb
-          - planning/04_words.ipynb
-      - section: A study
+          - statistics/01_scores.ipynb
+          - statistics/09_statistic.ipynb
+          - statistics/10_value_checks.ipynb
+          - statistics/11_means.ipynb
+          - statistics/12_counts.ipynb
+          - statistics/13_intensities.ipynb
+          - statistics/14_custom.ipynb
+          - statistics/15_own_code.ipynb
+          - statistics/17_table_rows.ipynb
+      - section: Study
         contents:
           - study/01_options.ipynb
           - study/02_models.ipynb
@@ -126,90 +124,69 @@ website:
           - study/04_evidence.ipynb
           - study/05_adding.ipynb
           - study/07_samples.ipynb
-          - study/09_state.ipynb
-          - study/12_look.ipynb
           - study/08_sheet_checks.ipynb
+          - study/09_state.ipynb
           - study/10_checks.ipynb
-      - section: The record
-        contents:
           - study/11_changes.ipynb
-      - section: The verdict
+          - study/12_look.ipynb
+          - study/13_strata.ipynb
+          - study/14_storage.ipynb
+          - study/15_old_files.ipynb
+      - section: Planning
+        contents:
+          - planning/01_forecast.ipynb
+          - planning/02_what_if.ipynb
+          - planning/03_best_designs.ipynb
+          - planning/04_words.ipynb
+      - section: Reading
+        contents:
+          - reading/01_choices.ipynb
+          - reading/02_formats.ipynb
+          - reading/03_files.ipynb
+          - reading/04_tables.ipynb
+          - reading/05_cells.ipynb
+          - reading/06_sources.ipynb
+          - reading/07_sheets.ipynb
+          - reading/08_layout.ipynb
+          - reading/09_designs.ipynb
+          - reading/10_read_study.ipynb
+          - reading/11_datasets.ipynb
+      - section: Reporting
         contents:
           - reporting/01_tables.ipynb
           - reporting/02_words.ipynb
-          - reporting/04_verdict.ipynb
           - reporting/03_remarks.ipynb
+          - reporting/04_verdict.ipynb
+          - reporting/05_strata.ipynb
           - reporting/06_methods.ipynb
+          - reporting/07_canvas.ipynb
+          - reporting/08_study_plots.ipynb
+          - reporting/09_report_plots.ipynb
+          - reporting/10_report.ipynb
       - section: Simulation
         contents:
+          - simulation/01_models.ipynb
+          - simulation/02_sources.ipynb
           - simulation/03_simulate.ipynb
           - simulation/04_sequential_rules.ipynb
           - simulation/05_fixed_sample.ipynb
           - simulation/06_planning.ipynb
           - simulation/07_reproduce.ipynb
-      - section: Files
-        contents:
-          - reading/20_opening.ipynb
-          - reading/21_workbooks.ipynb
-          - reading/22_numbers.ipynb
-          - reading/23_tables.ipynb
-          - reading/24_cells.ipynb
-          - reading/25_pseudobulk.ipynb
-          - study/14_storage.ipynb
-          - study/15_old_files.ipynb
-          - reading/26_datasets.ipynb
-      - section: Reading
-        contents:
-          - reading/01_vocabulary.ipynb
-          - reading/02_choices.ipynb
-          - reading/03_sources.ipynb
-          - reading/04_formats.ipynb
-          - reading/05_sample_sheets.ipynb
-          - reading/06_folders.ipynb
-          - reading/07_long_tables.ipynb
-          - reading/08_orientation.ipynb
-          - reading/09_roles.ipynb
-          - reading/10_contents.ipynb
-          - reading/11_designs.ipynb
-          - reading/12_read_study.ipynb
-      - section: Strata
-        contents:
-          - study/25_strata_reading.ipynb
-          - study/13_strata.ipynb
-          - reporting/05_strata.ipynb
-      - section: Drawing
-        contents:
-          - reporting/07_canvas.ipynb
-          - reporting/08_study_plots.ipynb
           - simulation/08_plots.ipynb
-          - reporting/10_report.ipynb
-          - reporting/09_report_plots.ipynb
-      - section: The interface
+      - section: Interface
         contents:
           - interface/01_result.ipynb
+          - interface/02_given_tables.ipynb
           - interface/03_sequential_test.ipynb
           - interface/04_replay.ipynb
-          - interface/02_given_tables.ipynb
           - interface/05_writing.ipynb
-          - interface/08_commands.ipynb
-          - interface/10_plots.ipynb
           - interface/06_settings.ipynb
           - interface/07_look_by.ipynb
+          - interface/08_commands.ipynb
           - interface/09_command_line.ipynb
-      - section: Widgets
-        contents:
+          - interface/10_plots.ipynb
           - interface/11_explorer.ipynb
           - interface/12_study_form.ipynb
-          - interface/14_study_widget.ipynb
           - interface/13_planning_widget.ipynb
+          - interface/14_study_widget.ipynb
           - interface/15_widgets.ipynb
-      - section: The base
-        contents:
-          - base/01_checks.ipynb
-          - base/04_metadata.ipynb
-          - base/07_inputs.ipynb
-          - base/02_long_arrays.ipynb
-          - base/05_column_kinds.ipynb
-          - base/06_study.ipynb
-          - base/08_output.ipynb
-          - base/03_findings.ipynb

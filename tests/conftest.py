@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -97,6 +98,19 @@ def look(capsys):
         return " ".join(capsys.readouterr()[status == 1].split())
 
     return printed
+
+
+@pytest.fixture
+def result_of(tmp_path):
+    """Runs `seqlfdr look`, and returns the JSON that it wrote."""
+
+    def written(arguments):
+        status = main(["look", *arguments.split(), "--out", str(tmp_path / "result.json")])
+        result = json.loads((tmp_path / "result.json").read_text())
+        assert status == (4 if result["checks"] else 0)
+        return result
+
+    return written
 
 
 @pytest.fixture

@@ -1,11 +1,8 @@
 """The command line on small invented files in the layouts of real tools."""
 
-import json
 from pathlib import Path
 
 import pytest
-
-from seqlfdr._interface.command_line import main
 
 SHEET = "--samples sheet.csv"
 COUNTS, RUNS = f"{SHEET} --statistic counts", "--samples runs_sheet.csv --unit subject"
@@ -15,19 +12,6 @@ REPLICATES = "technical_replicates_null.csv --samples technical_replicates_sheet
 @pytest.fixture(autouse=True)
 def in_cases(monkeypatch):
     monkeypatch.chdir(Path(__file__).parent / "cases")
-
-
-@pytest.fixture
-def result_of(tmp_path):
-    """Runs `seqlfdr look`, and returns the JSON that it wrote."""
-
-    def written(arguments):
-        status = main(["look", *arguments.split(), "--out", str(tmp_path / "result.json")])
-        result = json.loads((tmp_path / "result.json").read_text())
-        assert status == (4 if result["checks"] else 0)
-        return result
-
-    return written
 
 
 # The samples, the features, the statistic and the discoveries

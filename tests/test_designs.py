@@ -112,7 +112,7 @@ def test_totals_draw_a_warning_where_counts_give_the_answer():
     libraries = experiments.counts(signal, rng, fold=4)
     counts, groups = np.vstack([next(libraries)[0] for _ in range(15)]), [0, 1] * 15
     by_totals = sq.SequentialTest().update(sq.log_cpm(counts), groups)
-    assert any("share one shift" in warning for warning in by_totals.warnings)
+    assert any("statistic='normalised'" in warning for warning in by_totals.warnings)
     result = sq.SequentialTest(statistic="counts").update(counts, groups)
     assert (result.rejected & ~signal).sum() < 0.15 * result.rejected.sum()
     assert result.table["estimate"][signal].median() == pytest.approx(2, abs=0.1)

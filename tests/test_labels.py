@@ -17,7 +17,6 @@ pytestmark = [
 ]
 LOGS = "--statistic moderated --min-fold-change 2"
 COUNTS = "ok_counts.csv --statistic counts --min-fold-change 2"
-REPEATS = "The column 'Cow' repeats within groups"
 
 
 def sheet_with(name="sheet.csv", **columns):
@@ -25,64 +24,71 @@ def sheet_with(name="sheet.csv", **columns):
     return "--samples new_sheet.csv"
 
 
-def test_five_runs_of_an_animal_are_seen_once(look):
+def advises(result, flags):
+    return any(flags in warning for warning in result["warnings"])
+
+
+def test_five_runs_of_an_animal_are_seen_once(result_of):
     runs = f"five_runs.csv --samples five_runs_sheet.csv {LOGS}"
-    assert look(runs, status=4).count(REPEATS) == 1
-    combined = look(f"{runs} --unit Cow")
-    assert ": 0 discoveries" in combined
-    assert "Warning" not in combined
+    (warning,) = result_of(runs)["warnings"]
+    assert warning.startswith("The column 'Cow' repeats within groups")
+    combined = result_of(f"{runs} --unit Cow")
+    assert (combined["n"], combined["discoveries"], combined["warnings"]) == (6, 0, [])
 
 
-def test_a_few_repeats_show_in_the_data(look):
+def test_a_few_repeats_show_in_the_data(result_of):
     left_out = [f"r{run}" for run in range(30) if run % 5 and run // 5 not in (0, 3)]
     runs = f"five_runs.csv --samples five_runs_sheet.csv {LOGS} --exclude {' '.join(left_out)}"
-    assert REPEATS in look(runs, status=4)
+    assert "repeats" in result_of(runs)["checks"]
 
 
-def test_repeats_of_paired_subjects_show_and_then_their_pairing_does(look):
+def test_repeats_of_paired_subjects_show_and_then_their_pairing_does(result_of):
     runs = f"five_runs.csv {sheet_with('five_runs_sheet.csv', Cow=list('xyzxyz' * 5))} {LOGS}"
-    assert REPEATS not in look(runs)  # these labels are not the animals'
-    sheet = sheet_with("five_runs_sheet.csv", Cow=np.repeat(list("xyzxyz"), 5))
-    assert REPEATS in look(f"five_runs.csv {sheet} {LOGS} --covariates Cow", status=4)
-    assert "--covariates Cow" in look(f"five_runs.csv {sheet} {LOGS} --unit Cow")
-    both = look(f"five_runs.csv {sheet} {LOGS} --unit Cow --covariates Cow")
-    assert "Warning The column" not in both
-    assert "paired by Cow" in both
+    assert "repeats" not in result_of(runs)["checks"]  # these labels are not the animals'
+    runs = f"five_runs.csv {sheet_with('five_runs_sheet.csv', Cow=np.repeat(list('xyzxyz'), 5))}"
+    assert "repeats" in result_of(f"{runs} {LOGS} --covariates Cow")["checks"]
+    assert advises(result_of(f"{runs} {LOGS} --unit Cow"), "--covariates Cow")
+    both = result_of(f"{runs} {LOGS} --unit Cow --covariates Cow")
+    assert (both["n"], advises(both, "'Cow'")) == (6, False)
+    assert "paired by Cow" in both["verdict_fields"]["remarks"]["Adjusted"]
 
 
 @pytest.mark.parametrize("title", ["Cow", "Site"])
-def test_repeats_show_despite_a_blank_cell_or_a_title_of_batches(look, title):
+def test_repeats_show_despite_a_blank_cell_or_a_title_of_batches(result_of, title):
     animals = ["", *np.repeat(list("123123"), 5)[1:]]
     sheet = pd.read_csv("five_runs_sheet.csv").drop(columns="Cow").assign(**{title: animals})
     sheet.to_csv("new_sheet.csv", index=False)
-    assert f"{title!r} repeats within" in look(
-        f"five_runs.csv --samples new_sheet.csv {LOGS}", status=4
-    )
+    assert title in result_of(f"five_runs.csv --samples new_sheet.csv {LOGS}")["checks"]["repeats"]
 
 
-def test_chance_ties_in_a_measurement_are_no_pairs(look):
+def test_the_batches_of_combined_runs_can_still_coincide_with_the_groups(result_of):
+    is_late = np.arange(30) >= 15
+    for lanes, checks in [(np.arange(30) % 2 + 2 * is_late, ["batch"]), (np.arange(30) % 2, [])]:
+        sheet = sheet_with("five_runs_sheet.csv", lane=lanes)
+        assert list(result_of(f"five_runs.csv {sheet} {LOGS} --unit Cow")["checks"]) == checks
+
+
+def test_chance_ties_in_a_measurement_are_no_pairs(result_of):
     sheet = sheet_with(
         PMI=[3, 5, 8, 11, 14, 20, 3, 5, 8, 12, 15, 21], RIN=[7.1, 7.5, 8, 8.2, 9, 9.5] * 2
     )
-    printed = look(f"{COUNTS} {sheet} --covariates PMI")
-    assert "PMI (a slope)" in printed
-    assert "paired" not in printed
+    result = result_of(f"{COUNTS} {sheet} --covariates PMI")
+    assert result["table"] == result_of(f"{COUNTS} {sheet} --slopes PMI")["table"]
+    assert not advises(result, "RIN")
 
 
-def test_numbered_animals_pair_the_samples(look):
+def test_numbered_animals_pair_the_samples(result_of):
     pairs = f"pairs.csv --samples pairs_sheet.csv {LOGS}"
-    assert "the test is unpaired" in look(pairs)
-    paired = look(f"{pairs} --covariates Cow")
-    as_told = look(f"{pairs} --categorical Cow")
-    assert paired[paired.index("STOP") :] == as_told[as_told.index("STOP") :]
-    assert "The test is paired by Cow" in paired
-    assert "unpaired" not in paired
+    assert advises(result_of(pairs), "--covariates Cow")
+    paired = result_of(f"{pairs} --covariates Cow")
+    assert paired["table"] == result_of(f"{pairs} --categorical Cow")["table"]
+    assert (paired["stopped"], paired["warnings"]) == (True, [])
 
 
-def test_numbered_replicates_and_a_shared_sex_are_no_pairs(look):
+def test_numbered_replicates_and_a_shared_sex_are_no_pairs(result_of):
     sheet = sheet_with(replicate=[1, 2, 3, 4, 5, 6] * 2, sex=list("fm") * 6)
-    assert "paired" not in look(f"{COUNTS} {sheet}")
-    assert "is paired" not in look(f"{COUNTS} {sheet} --covariates sex")
+    assert not advises(result_of(f"{COUNTS} {sheet}"), "--covariates")
+    assert "paired" not in result_of(f"{COUNTS} {sheet} --covariates sex")["verdict"]
 
 
 def test_genotypes_stay_apart_wherever_they_are_named(look):
@@ -103,15 +109,14 @@ def test_labels_that_differ_in_case_are_pooled_with_a_note(look):
     assert "In 'batch', 'X' was read as 'x'" in printed
 
 
-def test_repeated_flags_add_up(look):
+def test_repeated_flags_add_up(result_of):
     sheet = sheet_with(batch=list("xy") * 6, sex=list("ffmm") * 3)
-    assert "10 samples" in look(f"{COUNTS} {sheet} --exclude c1 --exclude t1")
-    adjusted = look(f"{COUNTS} {sheet} --covariates batch --covariates sex")
-    assert "for batch (2 levels) and sex (2 levels)" in adjusted
-    assert "after 12 samples" in look("ok_log2.csv --sizes 6 6 --sizes 6 6")
-    family = look(f"{COUNTS} --samples genotypes_sheet.csv --contrast ko-DD --contrast ko-dd")
-    assert "ko-DD:" in family
-    assert "ko-dd:" in family
+    assert result_of(f"{COUNTS} {sheet} --exclude c1 --exclude t1")["n"] == 10
+    adjusted = result_of(f"{COUNTS} {sheet} --covariates batch --covariates sex")
+    assert adjusted["options"]["covariates"] == ["batch", "sex"]
+    assert result_of("ok_log2.csv --sizes 6 6 --sizes 6 6")["n"] == 12
+    family = result_of(f"{COUNTS} --samples genotypes_sheet.csv --contrast ko-DD --contrast ko-dd")
+    assert {row["contrast"] for row in family["table"]} == {"ko-DD", "ko-dd"}
 
 
 def test_a_repeated_single_value_says_which_counted(capsys):
@@ -143,14 +148,13 @@ def test_an_empty_column_is_named(look, columns, empty, title):
     assert f"the column {title if empty == 'group' else empty!r} is empty" in error
 
 
-def test_groups_outside_the_contrast_are_not_counted(look):
+def test_groups_outside_the_contrast_are_not_counted(result_of):
     genotypes = f"{COUNTS} --samples genotypes_sheet.csv --min-fold-change 1.5"
-    contrast = look(f"{genotypes} --contrast ko-dd")
-    alone = look(f"{genotypes} --keep dd ko")
-    assert "Not counted 6 samples of 'DD', 'Dd'" in contrast
-    verdicts = [x[x.index("CONTINUE") : x.index("Direction")] for x in (contrast, alone)]
-    assert verdicts[0] == verdicts[1]
-    assert "after 6 samples" in contrast
+    contrast = result_of(f"{genotypes} --contrast ko-dd")["verdict_fields"]
+    alone = result_of(f"{genotypes} --keep dd ko")["verdict_fields"]
+    assert contrast["remarks"]["Not counted"].startswith("6 samples of 'DD', 'Dd'")
+    for part in ("headline", "next_step", "found", "by_threshold"):
+        assert contrast[part] == alone[part]
 
 
 def test_finding_nothing_is_said_of_the_threshold_alone():

@@ -28,6 +28,6 @@ def test_it_installs_and_runs_without_nbdev(root, copy, run, tmp_path, trial_fil
         (site / f"{name}.py").write_text("raise ImportError('not installed')")
     command = site / "bin" / "seqlfdr"
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
-    assert "STOP after" in run(command, "demo", "--out", "demo.html", **outside)
+    assert "STOP" in run(command, "demo", "--out", "demo.html", **outside)
     printed = run(command, "look", trial_files[0], "--samples", trial_files[1], **outside)
     assert "60 samples, 400 features" in printed

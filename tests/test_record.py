@@ -120,7 +120,7 @@ def test_an_amended_study_equals_one_that_began_so(trial, tmp_path, change, relo
     pd.testing.assert_frame_equal(later.table, fresh.update(data[20:], groups).table)
     day = later.record["date"][0]
     assert f"Amended On {day}, after look 1 had said CONTINUE at 20 samples," in words(later)
-    assert all(f"{name} was changed from" in words(later) for name in change)
+    assert all(name in last_events(result)["amended"] for name in change)
     assert "Reason: the budget was cut." in words(later)
     assert "Amended" not in words(before)
 
@@ -140,7 +140,7 @@ def test_an_amended_table_study_checks_its_scale_again(traps):
 
     test = sq.SequentialTest(min_effect=1)
     test.update_results(table.rename(columns={"log2FC": "beta"}), sizes=(6, 6))
-    assert "does not give the base" in words(test.amend("why", min_fold_change=2))
+    assert list(test.amend("why", min_fold_change=2).checks) == ["base"]
 
 
 def test_a_table_may_rest_on_fewer_samples_only_with_a_note(traps):
@@ -149,7 +149,7 @@ def test_a_table_may_rest_on_fewer_samples_only_with_a_note(traps):
     with pytest.raises(ValueError, match="all the data so far"):
         test.update_results("ok_log2.csv", sizes=(6, 5))
     result = test.update_results("ok_log2.csv", sizes=(6, 5), note="t6 failed")
-    assert last_events(result) == {"dropped": "1 sample was dropped.", "note": "t6 failed."}
+    assert list(last_events(result)) == ["dropped", "note"]
 
 
 def test_a_table_of_another_design_needs_a_reason(traps):
@@ -164,7 +164,7 @@ def test_a_table_of_another_design_needs_a_reason(traps):
 def test_a_batch_that_was_read_on_another_scale_is_warned_of(trial, trial_files):
     test = sq.SequentialTest()
     test.update(sq.read_study(*trial_files, log_base=10, exclude=["s0", "s1"]))
-    assert "read with log_base 10" in words(test.update(trial[0][:2], trial[1]))
+    assert "log_base" in test.update(trial[0][:2], trial[1]).checks["scale"]
 
 
 def test_naming_the_default_threshold_moves_nothing_and_replacing_it_names_it(trial):
@@ -179,7 +179,7 @@ def test_rows_that_gain_labels_are_not_all_dropped_and_added(trial):
     test = sq.SequentialTest()
     test.update(data, groups)
     events = last_events(test.revise(data.drop(3), groups.drop(3)))
-    assert (list(events), events["dropped"]) == (["dropped", "revised"], "1 sample was dropped.")
+    assert (list(events), events["dropped"][0]) == (["dropped", "revised"], "1")
 
 
 REFUSED = {

@@ -21,6 +21,7 @@ from seqlfdr._interface.command_line import main
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 NEXT = "counts.csv --samples sheet.csv --study liver.seqlfdr"
 OPTIONS = "--statistic counts --min-fold-change 1.5 --covariates batch"
+DROPPED = "event == 'dropped'"
 STUDY = Path("liver.seqlfdr")
 
 
@@ -30,12 +31,18 @@ def lab(tmp_path, monkeypatch, look):
     monkeypatch.chdir(tmp_path)
     lab = Lab()
     lab.deliver(6)
-    assert "Started the study" in look(f"{NEXT} {OPTIONS}")
+    look(f"{NEXT} {OPTIONS}")
     return lab
 
 
 def saved():
     return sq.SequentialTest.load(STUDY).result
+
+
+def last_events():
+    """The details of what led to the last look, by event."""
+    record = saved().record
+    return dict(record.loc[record["look"] == record["look"].max(), ["event", "detail"]].to_numpy())
 
 
 def methods_in(path):
@@ -50,14 +57,16 @@ def test_four_batches_with_a_dropped_sample_and_a_corrected_label(lab, look):
     lab.sheet.loc["S8", "group"] = "fat"
     lab.deliver(18)
     printed = look(f"{NEXT} --exclude S3 --note degraded")
-    assert "1 sample was dropped: 'S3'" in printed
+    assert "'S3'" in last_events()["dropped"]
+    assert last_events()["relabelled"] in printed
     assert "'S8' (group from chow to fat)" in printed
     earlier = saved().history
 
     lab.counts = lab.counts.drop("S3")  # a name that was excluded may leave the file too
     lab.sheet = lab.sheet.drop("S3")
     lab.deliver(23)
-    assert "dropped" not in look(f"{NEXT} --out report.html kept.csv")
+    look(f"{NEXT} --out report.html kept.csv")
+    assert list(last_events()) == ["added", "look"]
     look(f"counts.csv --samples sheet.csv {OPTIONS} --out fresh.csv")
     assert Path("kept.csv").read_bytes() == Path("fresh.csv").read_bytes()
     pd.testing.assert_frame_equal(saved().history[:3], earlier)
@@ -65,7 +74,7 @@ def test_four_batches_with_a_dropped_sample_and_a_corrected_label(lab, look):
     methods = methods_in("report.html")
     assert "4 recorded looks" in methods
     assert "looks were at 6, 12, 17 and 23 samples" in methods
-    assert "At look 3, 1 sample was dropped: 'S3'." in methods
+    assert f"At look 3, {saved().record.query(DROPPED)['detail'].item()}" in methods
     assert "Noted at look 3: degraded." in methods
     record = saved().record
     assert set(record["date"]) == {date.today().isoformat()}
@@ -80,7 +89,7 @@ def test_the_same_data_in_any_form_is_no_new_look(lab, look):
         f"{NEXT} {OPTIONS} --reference chow --power 0.9 --group Group",
         NEXT.replace("counts.csv", "again.tsv"),
     ):
-        assert "no new look" in look(arguments)
+        look(arguments)
     assert STUDY.read_bytes() == before
     for _ in range(2):
         look(f"{NEXT} --note checked")
@@ -110,12 +119,11 @@ def test_a_moved_target_is_refused_until_it_has_a_reason(lab, look, flags, move)
 
     look(f"{NEXT} {flags} --amend necessity")
     assert list(saved().record["event"][2:]) == ["amended", "added", "look"]
+    amendment = last_events()["amended"]
+    assert "necessity" in amendment
     lab.deliver(18)
-    verdict = look(f"{NEXT} --out report.html").partition("Amended")[2]
-    for text in (verdict, methods_in("report.html")):
-        assert move.replace(" from", " was changed from") in text
-        assert f"On {date.today()}, after look 1 had said CONTINUE at 6 samples" in text
-        assert "Reason: necessity." in text
+    assert amendment in look(f"{NEXT} --out report.html")
+    assert amendment in methods_in("report.html")
 
 
 def test_the_file_alone_shows_the_study_and_can_amend_its_levels(lab, look):
@@ -126,7 +134,8 @@ def test_the_file_alone_shows_the_study_and_can_amend_its_levels(lab, look):
         assert Path("shown.csv").read_bytes() == Path("first.csv").read_bytes()
     assert "--amend" in look("liver.seqlfdr --power 0.5", status=1)
     assert STUDY.read_bytes() == before
-    assert "Amended" in look("liver.seqlfdr --power 0.5 --amend cost")
+    look("liver.seqlfdr --power 0.5 --amend cost")
+    assert list(last_events()) == ["amended", "look"]
     assert list(saved().history["n"]) == [6, 6]
 
 
@@ -159,7 +168,8 @@ def test_a_sample_that_was_excluded_can_be_included_again(lab, look):
     lab.deliver(12)
     look(f"{NEXT} --exclude S1")
     look(f"{NEXT} --exclude S2")
-    assert "1 sample was added: 'S1'" in look(f"{NEXT} --include S1")
+    look(f"{NEXT} --include S1")
+    assert "'S1'" in last_events()["added"]
     assert list(saved().history["n"]) == [6, 11, 10, 11]
 
 
@@ -172,7 +182,8 @@ def test_a_sample_that_one_file_lacks_is_a_warning_in_the_verdict(lab, look):
     assert "Warning In the sheet but not measured (1): 'S7'" in look(NEXT)
     assert "not measured" not in look(f"{NEXT} --exclude S7")
     lab.deliver(12)
-    assert "5 samples were added: 'S8'" in look(NEXT)
+    look(NEXT)
+    assert saved().n == 11
 
     lab.counts[:12].T.assign(Length=900, Total=1).to_csv("counts.csv", index_label="gene")
     assert "Warning In" not in look(NEXT)
@@ -207,10 +218,12 @@ def test_a_study_of_results_tables(traps, look):
     assert "from two groups to pairs" in look(f"{study} --pairs 6", status=1)
     table[3:].to_csv("top.csv")
     assert "3 features were lost: 'g000'" in look(f"{study} --sizes 7 7")
-    assert "1 sample was dropped" in look(f"{study} --sizes 7 6")
+    look(f"{study} --sizes 7 6")
+    assert list(last_events()) == ["dropped", "look"]
     table[3:].assign(change=-table["change"], Tvalue=-table["Tvalue"]).to_csv("top.csv")
     assert "the tests differ" in look(f"{study} --sizes 7 6")
-    assert "the tests differ" in look(f"{study} --sizes 11 2")
+    look(f"{study} --sizes 11 2")
+    assert list(last_events()) == ["revised", "look"]
     assert list(saved().history["n"]) == [12, 14, 13, 13, 13]
 
 

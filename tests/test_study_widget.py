@@ -99,7 +99,8 @@ def test_a_study_from_the_command_keeps_options_that_have_no_control(lab, look):
     by_command = sq.SequentialTest.load("a.seqlfdr").result
     pd.testing.assert_frame_equal(result.table, by_command.table)
     pd.testing.assert_frame_equal(result.record, by_command.record)
-    assert "no new look" in look(f"{arguments} downloaded.seqlfdr")
+    look(f"{arguments} downloaded.seqlfdr")
+    assert len(sq.SequentialTest.load("downloaded.seqlfdr").result.history) == 2
 
 
 def test_a_result_gives_its_forecast_and_downloads_but_not_a_what_if(lab):
@@ -117,7 +118,8 @@ def test_a_result_gives_its_forecast_and_downloads_but_not_a_what_if(lab):
     assert "Reason: the budget was cut." in downloaded(explorer).record["detail"].iloc[-2]
 
     lab.deliver(18)
-    assert "6 samples were added" in told(explorer, **FILES)
+    told(explorer, **FILES)
+    assert downloaded(explorer).history["n"].iloc[-1] == 18
     explorer._slots["study"].remove.click()
     assert len(downloaded(explorer).history) == 1
 
@@ -164,4 +166,8 @@ def test_a_check_names_its_controls_and_can_be_accepted(monkeypatch, root):
     widget.controls["accept"].value = ["batch"]
     assert "with the check 'batch' accepted" in told(widget)
     widget.controls["covariates"].value = ["batch"]
-    assert "STOP after 12 samples: 58 discoveries." in told(widget)
+    result = sq.SequentialTest(min_fold_change=2).update(
+        sq.read_study("batch.csv", "batch_sheet.csv", group="group", covariates=["batch"])
+    )
+    assert str(result).splitlines()[0] in told(widget)
+    assert result.stopped

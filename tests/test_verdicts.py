@@ -217,7 +217,7 @@ def test_features_that_left_are_remembered_in_a_saved_study(look):
     table[(abs(z) < 1.5) | (abs(z) > 3.3)].to_csv("part.csv", index_label="gene")
     assert "CONTINUE" in look(f"whole.csv --sizes 20 20 {TWOFOLD} --study s.seqlfdr")
     assert "have left the table" in look("part.csv --sizes 20 20 --study s.seqlfdr", status=4)
-    assert "have left the table" in look("s.seqlfdr", status=4)
+    assert list(sq.SequentialTest.load("s.seqlfdr").result.checks) == ["departed"]
     look("whole.csv --sizes 20 20 --study s.seqlfdr")
 
 

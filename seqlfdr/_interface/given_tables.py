@@ -13,10 +13,7 @@ from typing import Any
 import pandas as pd
 
 from .._base.checks import check_count
-from seqlfdr._base.findings import (
-    remedy,
-    warning,
-)
+from .._base.findings import remedy, warning
 from .._base.metadata import as_pandas
 from .._reading.read_study import read_results
 from .._statistics.results_tables import check_sizes, on_scale, table_of_tests

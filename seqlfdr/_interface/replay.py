@@ -14,10 +14,7 @@ import numpy as np
 
 from .._base.checks import Ints, Seed, check_choice, check_count, make_generator
 from .._base.column_kinds import matched_sets
-from seqlfdr._base.findings import (
-    remedy,
-    warning,
-)
+from .._base.findings import remedy, warning
 from .._base.inputs import as_study
 from .._base.study import Study, some_samples, with_values
 from .result import Result, with_warnings_given

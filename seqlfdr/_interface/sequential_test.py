@@ -14,14 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from seqlfdr._base.checks import (
-    Floats,
-    as_floats,
-    as_vector,
-    as_z_scores,
-    name_some,
-    refuse_cells,
-)
+from .._base.checks import Floats, as_floats, as_vector, as_z_scores, name_some, refuse_cells
 from .._base.inputs import as_study, series_labels
 from .._base.metadata import as_pandas
 from .._base.study import Study

@@ -43,13 +43,7 @@ from seqlfdr._reporting.study_plots import (
 from .._reporting.tables import results_table
 from .._reporting.verdict import html_of
 from .._study.changes import LEVELS, TargetMoved, with_changes
-from seqlfdr._study.look import (
-    Occasion,
-    look,
-    look_again,
-    refuse_other_feed,
-    today,
-)
+from .._study.look import Occasion, look, look_again, refuse_other_feed, today
 from .._study.options import Options, resolve
 from .._study.state import State, new_state
 from .._study.storage import is_saved_study, load_state, write_state

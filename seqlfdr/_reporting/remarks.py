@@ -10,10 +10,7 @@ import numpy as np
 
 from .._base.checks import listed, name_some
 from .._base.column_kinds import CONTROL_NAME
-from seqlfdr._base.findings import (
-    weighing,
-    worded,
-)
+from .._base.findings import weighing, worded
 from .tables import looks_changed
 from seqlfdr._reporting.words import (
     adjustments,

@@ -16,13 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._base.checks import Floats
-from seqlfdr._planning.best_designs import (
-    DEEPEST,
-    SHALLOWEST,
-    Costs,
-    best_designs,
-    fewest_samples,
-)
+from .._planning.best_designs import DEEPEST, SHALLOWEST, Costs, best_designs, fewest_samples
 from .._planning.what_if import Planner, designs_table
 from .canvas import ACCEPT, REJECT, STYLES, finish, literal, nothing_to_show
 from .words import looks_table

@@ -16,9 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import listed
-from seqlfdr._base.findings import (
-    remedy,
-)
+from .._base.findings import remedy
 from .tables import results_table
 from .verdict import labelled_lines, remedies_for, verdict_of, way_past
 from .words import counted, percent, share

@@ -17,14 +17,7 @@ import pandas as pd
 
 from .._base.checks import listed, name_some
 from .._base.column_kinds import SUBJECT_NAME
-from seqlfdr._base.findings import (
-    YOURS,
-    Finding,
-    Remedy,
-    remedy,
-    weighing,
-    worded,
-)
+from .._base.findings import YOURS, Finding, Remedy, remedy, weighing, worded
 from .._planning.forecast import Forecast, Future, Outlook
 from .remarks import remarks
 from .tables import contrasts_table, strongest

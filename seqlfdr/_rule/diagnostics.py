@@ -12,13 +12,7 @@ import numpy as np
 from scipy.special import chdtri, xlogy
 
 from .._base.checks import Floats
-from seqlfdr._base.findings import (
-    Findings,
-    check,
-    current_terms,
-    remedy,
-    warning,
-)
+from .._base.findings import Findings, check, current_terms, remedy, warning
 from seqlfdr._rule.mixtures import (
     Binned,
     Bins,

@@ -19,10 +19,7 @@ from scipy.special import ndtr, ndtri, stdtrit
 
 from .._base.checks import Floats, as_floats, check_count, name_some, refuse_cells
 from .._base.column_kinds import identifies
-from seqlfdr._base.findings import (
-    Findings,
-    check,
-)
+from .._base.findings import Findings, check
 from .._base.inputs import series_labels
 from .._base.metadata import is_default, made_unique
 from .._base.study import Origin

@@ -22,13 +22,7 @@ from seqlfdr._base.column_kinds import (
     looks_like_codes,
     pairs_samples,
 )
-from seqlfdr._base.findings import (
-    YOURS,
-    Findings,
-    check,
-    remedy,
-    warning,
-)
+from .._base.findings import YOURS, Findings, check, remedy, warning
 from .._base.metadata import EXPOSURE, Covariates, as_levels, in_order
 from .._base.study import Study, with_runs_summed
 from .._statistics.contrasts import are_numbered, contrasts_of

@@ -21,9 +21,7 @@ from seqlfdr._base.checks import (
     listed,
     plain,
 )
-from seqlfdr._base.findings import (
-    CHECKS,
-)
+from .._base.findings import CHECKS
 from .._base.study import Study
 from seqlfdr._data_driven_rule import (
     LEAST_POWER,

@@ -15,13 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Bools, Floats, Ints, name_some
-from seqlfdr._base.findings import (
-    Findings,
-    Remedy,
-    check,
-    remedy,
-    warning,
-)
+from .._base.findings import Findings, Remedy, check, remedy, warning
 from .._base.study import Study
 from .._statistics.linear_model import indicators
 
