@@ -53,7 +53,9 @@ def test_an_option_that_the_method_has_no_use_for_is_refused(name, options):
 def test_a_new_statistic_is_one_class_and_one_line(trial, monkeypatch, tmp_path):
     class OnRanks(TTest):
         test_name = "a t test on ranks"
+        summary = "Ranks, by a t test"
         always_refits = True
+        compares_means = False  # a difference of ranks is no fold change
 
         def fit(self, values, design, controls):
             return super().fit(stats.rankdata(values, axis=0), design, controls)
@@ -70,6 +72,8 @@ def test_a_new_statistic_is_one_class_and_one_line(trial, monkeypatch, tmp_path)
     assert "a t test on ranks" in (tmp_path / "report.html").read_text("utf-8")
     with pytest.raises(ValueError, match="retire cannot go with statistic='ranks'"):
         sq.SequentialTest(statistic="ranks", retire=True)
+    with pytest.raises(ValueError, match="min_effect"):
+        sq.SequentialTest(statistic="ranks", min_fold_change=2)
 
 
 def test_a_new_statistic_can_prepare_its_values(trial, monkeypatch):

@@ -47,7 +47,7 @@ from .._simulation.models import TwoGroupModel
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
 from .._simulation.simulate import score_run
-from .._study.changes import LEVELS, TargetMoved
+from .._study.changes import LEVELS
 from .._study.models import contrasts_among
 from .._study.options import Options, Spec, resolve
 from .._study.state import Event, State
@@ -227,9 +227,9 @@ def _report(study: Stratified, given: Settings, plans: str = "") -> int:
         return CHECK_STATUS
     return CONTINUE_STATUS if given.get("exit_code") and study.action == "CONTINUE" else 0
 
-# %% ../../nbs/interface/08_commands.ipynb #98f0ea44
+# %% ../../nbs/interface/08_commands.ipynb #b6f05172
 def _after_reading(given: Settings, data: list[StratumData], spec: Spec) -> None:
-    read = [x.study for x in data if x.study]
+    read = [x.data for x in data if x.data]
     if not read:
         return
     first = read[0]
@@ -297,7 +297,7 @@ def _print_record(before: Stratified, after: Stratified, given: Settings) -> Non
         else:
             _print_events(f"There is no new look in {place}.", news)
 
-# %% ../../nbs/interface/08_commands.ipynb #c26c0145
+# %% ../../nbs/interface/08_commands.ipynb #ac092601
 def _refuse_flags_for_one(given: Settings) -> None:
     for_one = [*taken_by(Costs, given), *taken_by(given_table, given), "plot", "what_if", "depth"]
     for name in for_one:
@@ -316,10 +316,7 @@ def run_look(given: Settings) -> int:
         _refuse_flags_for_one(given)
     _costs(given)  # a bad price need not wait for the data
     _check_outputs(given, before.files)
-    try:
-        after = looked_at(before, given, on_read=partial(_after_reading, given))
-    except TargetMoved as refusal:
-        raise TargetMoved(refusal.moves, 'add --amend "the reason"') from None
+    after = looked_at(before, given, on_read=partial(_after_reading, given))
     plans = _plans(after.any_state, given)
     if "study" in given:
         save_news(before, after, given)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['replay', 'sequential_test']
 
-# %% ../../nbs/interface/04_replay.ipynb #85485b3d
+# %% ../../nbs/interface/04_replay.ipynb #012e6cfd
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
@@ -21,7 +21,7 @@ from .result import Result, with_warnings_given
 from .._study.adding import with_batch
 from .._study.design_checks import check_design, checked_values, confounding
 from .._study.evidence import Evidence
-from .._study.look import check_changes, decided, with_events
+from .._study.look import decided, events_of_checks, with_events
 from .._study.options import Spec, options_from, resolve, settled
 from .._study.state import State
 
@@ -92,7 +92,7 @@ def replay(units: Study, spec: Spec, batch_size: int, order: str, seed: Seed) ->
         state = decided(state, with_batch(state.evidence, batch), departed={})
         yield state
 
-# %% ../../nbs/interface/04_replay.ipynb #e2f1d915
+# %% ../../nbs/interface/04_replay.ipynb #e77c3d8d
 def sequential_test(
     data: Any,
     groups: Any = None,
@@ -136,5 +136,5 @@ def sequential_test(
     for state in replay(units, spec, batch_size, order, seed):
         if state.look.stopped:
             break
-    checks = check_changes(State(Evidence(spec)), state)
+    checks = events_of_checks(State(Evidence(spec)), state)
     return Result(with_warnings_given(with_events(state, checks, day=None)))

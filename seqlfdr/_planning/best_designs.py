@@ -99,7 +99,7 @@ def sizes_of(planner: Planner, added: bool) -> list[int]:
         asked = max(asked + 1, round(1.04 * asked))
     return sorted(sizes)
 
-# %% ../../nbs/planning/03_best_designs.ipynb #3f67f516
+# %% ../../nbs/planning/03_best_designs.ipynb #9e317991
 Design = tuple[int, float]  # samples in all, and depth
 
 
@@ -118,7 +118,7 @@ def _rounded_down(depth: float) -> float:
 
 
 def _most_affordable(planner: Planner, costs: Costs, least_depth: float) -> list[int]:
-    """The largest size within the budget, which may fall between those that are 5% apart."""
+    """The largest size within the budget, which may fall between those that are 4% apart."""
     assert costs.budget is not None
     each = costs.sample_cost + least_depth * costs.of_reads(planner)
     most = min(floor(costs.budget / each + 1e-9), _LARGEST)

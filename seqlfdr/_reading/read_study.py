@@ -382,7 +382,7 @@ def _cells_by_donor(opened: Opened, metadata: pd.DataFrame, unit: str) -> pd.Ser
         donors = next((x for title, x in metadata.items() if SUBJECT_NAME.fullmatch(title)), None)
     return None if donors is None else opened.cells.groupby(donors).sum()
 
-# %% ../../nbs/reading/10_read_study.ipynb #1cd726a7
+# %% ../../nbs/reading/10_read_study.ipynb #4a64a64a
 def _read_stratum(
     opened: Opened,
     name: str,
@@ -404,7 +404,7 @@ def _read_stratum(
         reasons = [problem, *(note.rstrip(".") for note in chosen.left_out)]
         data = replace(data, problem=". ".join(reasons))
     else:
-        data = replace(data, study=study, left_out=(*unplaced, *chosen.left_out))
+        data = replace(data, data=study, left_out=(*unplaced, *chosen.left_out))
     if not choices.unit or study.runs is None:
         return data
     by_donor = _cells_by_donor(opened, chosen.metadata, choices.unit)

@@ -184,7 +184,7 @@ def with_tests(evidence: Evidence, tests: Tests[Any]) -> Evidence:
         origin=tests.origin,
     )
 
-# %% ../../nbs/study/05_adding.ipynb #aec28664
+# %% ../../nbs/study/05_adding.ipynb #7d4c89e7
 def _on_new_scale(evidence: Evidence) -> Evidence:
     assert isinstance(evidence.given, Scores)  # it came from a table
     findings = {kind: x for kind, x in evidence.findings.items() if kind != "base"}
@@ -203,8 +203,6 @@ def _on_new_scale(evidence: Evidence) -> Evidence:
 
 def with_spec(evidence: Evidence, spec: Spec) -> Evidence:
     """The same evidence, under other levels."""
-    if spec is evidence.spec:
-        return evidence
     threshold, earlier = spec.rule.threshold, evidence.spec.rule.threshold
     evidence = replace(evidence, spec=spec)
     if type(threshold) is type(earlier) or not evidence.n:

@@ -245,7 +245,7 @@ def _look_findings(look: Look, spec: Spec, has_groups: bool) -> Findings:
         findings |= _correlation_findings(scores, has_groups, spec.statistic.normalises)
     return findings
 
-# %% ../../nbs/study/10_checks.ipynb #7736e569
+# %% ../../nbs/study/10_checks.ipynb #48b5d349
 def _comparison_findings(state: State) -> Findings:
     spec = state.spec
     findings: Findings = {}
@@ -256,33 +256,44 @@ def _comparison_findings(state: State) -> Findings:
     return findings
 
 
-def _all_findings(state: State) -> Findings:
+def _data_findings(state: State) -> Findings:
+    """What the data and their design show, whatever the scores."""
     spec, evidence = state.spec, state.evidence
     findings = evidence.findings | reference_findings(evidence.labels, spec)
     if evidence.kept:
         findings |= covariate_findings(evidence.kept, spec)
-    has_tests = state.look.reason != "no test"
-    of_sheet = sheet_findings(evidence, state.evidence.origin.options or {}) if has_tests else {}
+    of_sheet = {}
+    if state.look.reason != "no test":
+        of_sheet = sheet_findings(evidence, evidence.origin.options or {})
     if evidence.samples:
         likeness_is_explained = bool(of_sheet or evidence.samples.terms)
         findings |= copy_findings(evidence.samples, likeness_is_explained)
     findings |= {key: x for key, x in of_sheet.items() if key not in findings}
-    findings |= _departure_findings(state)
-    if has_tests and findings.keys().isdisjoint({"statistic", "baseline", "departed"}):
-        findings |= threshold_findings(state) | _comparison_findings(state)
     if evidence.kept:  # of two warnings about one column, this says more
         findings |= pairing_findings(evidence.kept, spec)
+    return findings | _departure_findings(state)
 
-    of_scores = _look_findings(state.look, spec, bool(state.whole.labels or evidence.exposure))
-    if weighing("check", findings.values()):
-        of_scores.pop("null", None)
-    elif "null" in of_scores and state.look.stopped and state.statistic_name is None:
-        of_scores["null"] = of_scores["null"]._replace(weight="check")
-    findings |= of_scores
-    if not state.look.stopped:
-        findings.pop("untestable", None)  # a results table brings its own
-        return findings
-    return findings | _untestable_findings(state)
+
+def _score_findings(state: State, has_other_check: bool) -> Findings:
+    has_groups = bool(state.whole.labels or state.evidence.exposure)
+    findings = _look_findings(state.look, state.spec, has_groups)
+    if has_other_check:
+        findings.pop("null", None)
+    elif "null" in findings and state.look.stopped and state.statistic_name is None:
+        findings["null"] = findings["null"]._replace(weight="check")
+    return findings
+
+
+def _all_findings(state: State) -> Findings:
+    findings = _data_findings(state)
+    are_scores_spoilt = not findings.keys().isdisjoint({"statistic", "baseline", "departed"})
+    if state.look.reason != "no test" and not are_scores_spoilt:
+        findings |= threshold_findings(state) | _comparison_findings(state)
+    findings |= _score_findings(state, has_other_check=bool(weighing("check", findings.values())))
+    if state.look.stopped:
+        return findings | _untestable_findings(state)
+    findings.pop("untestable", None)  # a results table brings its own
+    return findings
 
 # %% ../../nbs/study/10_checks.ipynb #df913acc
 def _can_be_taken(offer: Remedy, state: State) -> bool:

@@ -126,7 +126,7 @@ def check_design(labels: Sequence[Any], batch: Study, spec: Spec) -> None:
     if len(labels) == 2 and spec.reference not in (None, *labels):
         raise ValueError(f"reference {spec.reference!r} is not a group: {name_some(labels)}")
 
-# %% ../../nbs/study/03_design_checks.ipynb #0397b8e4
+# %% ../../nbs/study/03_design_checks.ipynb #1fc9fe0e
 def reference_findings(labels: Sequence[Any], spec: Spec) -> Findings:
     """Whether the result depends on a reference that was never chosen."""
     if spec.reference is not None or len(labels) < 2 or not isinstance(labels[0], str):
@@ -137,7 +137,7 @@ def reference_findings(labels: Sequence[Any], spec: Spec) -> Findings:
         matters = "vs-reference" in np.atleast_1d(spec.contrast) and not is_obvious
     else:
         first = labels[0]
-        matters = spec.rule.alternative != "two-sided" or not spec.statistic.compares_means
+        matters = spec.rule.alternative != "two-sided" or "oracle" in spec.facts
     if not matters:
         return {}
     seen = (

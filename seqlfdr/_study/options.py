@@ -312,7 +312,7 @@ def _refuse_clashes(facts: Facts) -> None:
         if first in facts and second in facts:
             raise ValueError(message.format(facts[first], facts[second]))
 
-# %% ../../nbs/study/01_options.ipynb #31688962
+# %% ../../nbs/study/01_options.ipynb #52e82616
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Spec:
     """How a study is run."""
@@ -333,7 +333,7 @@ class Spec:
     # From scores to a decision
     rule: StoppingRule
     retire: bool
-    keeps_past_looks: bool
+    keeps_past_looks: bool  # factors=0 is also how a study is told to spare memory
 
     # From a decision to words
     reported: Threshold | None  # the changes that the verdict speaks of; None for any change

@@ -19,14 +19,14 @@ from .look import Data, Occasion, amendments_for, look, with_events, with_notes
 from .options import Options, resolve, settled
 from .state import State, new_state
 
-# %% ../../nbs/study/13_strata.ipynb #a3b5373e
+# %% ../../nbs/study/13_strata.ipynb #117779c1
 @dataclass(frozen=True, eq=False)
 class StratumData:
-    """A stratum's study, or why it has none."""
+    """A stratum's data, or why it has none."""
 
     by: str | None  # as the file spells it
     name: str
-    study: Data | None = None
+    data: Data | None = None
     problem: str = ""
     is_faulty: bool = False  # the problem is something other than too few samples
     donors: int | None = None  # with a unit
@@ -101,7 +101,7 @@ def alone(state: State) -> Stratified:
     """A plain study."""
     return Stratified(None, {"": Stratum(state)})
 
-# %% ../../nbs/study/13_strata.ipynb #fb2cf3f8
+# %% ../../nbs/study/13_strata.ipynb #7562d00c
 def _set_aside(stratum: Stratum, problem: str, occasion: Occasion) -> Stratum:
     """If it has a record, that says what happened."""
     if stratum.state is None:
@@ -111,10 +111,10 @@ def _set_aside(stratum: Stratum, problem: str, occasion: Occasion) -> Stratum:
     return replace(stratum, state=noted, problem=problem, missed_amendment=reason)
 
 
-def _joining(state: State, study: State, occasion: Occasion) -> State:
-    """A new stratum is held to the `study`'s target, and inherits the amendments to it."""
-    events = [event for event in study.record if event.event == "amended"]
-    events += amendments_for(study, moves_between(study.evidence, state.evidence), occasion)
+def _joining(state: State, other: State, occasion: Occasion) -> State:
+    """A new stratum is held to the `other` strata's target, and inherits the amendments to it."""
+    events = [event for event in other.record if event.event == "amended"]
+    events += amendments_for(other, moves_between(other.evidence, state.evidence), occasion)
     amended = with_events(replace(state, record=()), events, occasion.day)
     return replace(state, record=(*amended.record, *state.record))
 
@@ -126,29 +126,29 @@ def _with_checks_of(study: Stratified, occasion: Occasion) -> Occasion:
 
 def _one_statistic(data: list[StratumData], options: Options) -> Options:
     """The options, with the statistic that suits most of the strata."""
-    studies = [x.study for x in data if isinstance(x.study, Study)]
+    studies = [x.data for x in data if isinstance(x.data, Study)]
     if options.statistic != "auto" or len(studies) < 2:
         return options
     chosen = [settled(resolve(options), as_study(x)).options.statistic for x in studies]
     return replace(options, statistic=max(chosen, key=chosen.count))
 
 
-def _after_data(old: Stratum, data: StratumData, options: Options, occasion: Occasion) -> Stratum:
+def _after_data(old: Stratum, own: StratumData, options: Options, occasion: Occasion) -> Stratum:
     old = replace(
         old,
-        donors=data.donors,
-        cells_per_donor=data.cells_per_donor,
-        is_faulty=data.is_faulty,
-        left_out=data.left_out,
+        donors=own.donors,
+        cells_per_donor=own.cells_per_donor,
+        is_faulty=own.is_faulty,
+        left_out=own.left_out,
     )
-    if data.study is None:
-        return _set_aside(old, data.problem, occasion)
+    if own.data is None:
+        return _set_aside(old, own.problem, occasion)
     explained = replace(occasion, reason=occasion.reason or old.missed_amendment)
     try:
-        checked = as_study(data.study) if isinstance(data.study, Study) else data.study
+        checked = as_study(own.data) if isinstance(own.data, Study) else own.data
         state = look(old.state or new_state(options), checked, options, explained)
     except ValueError as error:
-        if data.by is None or isinstance(error, TargetMoved | ChoiceNeeded):
+        if own.by is None or isinstance(error, TargetMoved | ChoiceNeeded):
             raise
         return _set_aside(replace(old, is_faulty=True), str(error), occasion)
     return replace(old, state=state, problem="", missed_amendment=None)
