@@ -12,11 +12,11 @@ from pathlib import Path
 from PIL import Image
 
 from seqlfdr import SeqlfdrWarning, SequentialTest, datasets, widgets
+from seqlfdr._interface import explorer as contents
 from seqlfdr._interface.explorer import widget_picture
 from seqlfdr._interface.planning_widget import planning_content
 from seqlfdr._interface.result import state_of
 from seqlfdr._planning.what_if import Planner
-from seqlfdr._widgets import parts as contents
 
 
 @cache
