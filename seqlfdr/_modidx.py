@@ -2779,6 +2779,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'seqlfdr/_study/evidence.py'),
                                          'seqlfdr._study.evidence.Evidence.is_control': ( 'study/evidence.html#evidence.is_control',
                                                                                           'seqlfdr/_study/evidence.py'),
+                                         'seqlfdr._study.evidence.Evidence.kept_values': ( 'study/evidence.html#evidence.kept_values',
+                                                                                           'seqlfdr/_study/evidence.py'),
                                          'seqlfdr._study.evidence.Evidence.labels': ( 'study/evidence.html#evidence.labels',
                                                                                       'seqlfdr/_study/evidence.py'),
                                          'seqlfdr._study.evidence.Evidence.measured': ( 'study/evidence.html#evidence.measured',

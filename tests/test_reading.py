@@ -327,3 +327,24 @@ def test_log_cpm_uses_each_sample_alone(read):
     study = read(counts, transform="log-cpm")
     assert study.data["b"].to_list() == pytest.approx(np.log2(1 + np.array([1e4, 1e4, 5e3, 1e5])))
     pd.testing.assert_frame_equal(sq.log_cpm(read(counts).data[:2]), study.data[:2])
+
+
+@pytest.mark.parametrize(
+    ("ids", "titles", "listed"),
+    [
+        ("1 2 3 4", "{}_1.bam", "{}"),
+        ("S1 S2 R1 R2", "{}_R1.bam", "{}"),
+        ("S1 S2 R1 R2", "{}", "{}.fastq.gz"),
+    ],
+)
+def test_ids_are_matched_despite_what_all_the_names_end_in(read, ids, titles, listed):
+    header = ",".join(map(titles.format, ids.split()))
+    rows = zip(map(listed.format, ids.split()[::-1]), "bbaa", strict=True)
+    sheet = "sample,group\n" + "".join(f"{name},{group}\n" for name, group in rows)
+    study = read(f"gene,{header}\nA,1.5,2,3,4\nB,5,6,7,8\n", sheet)
+    assert study.data["A"].groupby(study.groups).sum().to_dict() == {"a": 3.5, "b": 7}
+
+
+def test_a_blank_column_among_features_is_no_feature(read):
+    table = "sample,A,,B\ns1,1.5,,2\ns2,2.5,,3\ns3,3.5,,4\ns4,4.5,,5\n"
+    assert list(read(table, "sample,group\ns1,a\ns2,a\ns3,b\ns4,b\n").data) == ["A", "B"]

@@ -170,5 +170,5 @@ def test_a_stratum_says_as_data_which_samples_it_lacks(cells):
     choices = choices_from(by="cell_type", unit="donor", min_cells=13, exclude=["d5"])
     b_cells, t_cells = read_strata(cells, None, choices)
     assert (len(b_cells.left_out), len(t_cells.left_out)) == (2, 1)
-    assert set(b_cells.left_out) <= set(b_cells.study.notes)
+    assert set(b_cells.left_out) <= set(b_cells.data.notes)
     assert (b_cells.donors, t_cells.donors) == (4, 5)

@@ -259,3 +259,9 @@ def test_a_note_that_the_summary_repeats_is_printed_once(tissues, look):
     text = look("table.csv --samples sheet.csv --by tissue")
     assert text.count("but not in the sheet") == text.count("Left out rows with no") == 1
     assert "Groups are from 'group'" in text
+
+
+def test_cells_in_memory_can_start_a_saved_study(deliver):
+    cells = pytest.importorskip("anndata").read_h5ad("cells.h5ad")
+    strata = sq.look_by(cells, "cell_type", study="s.seqlfdr", **OPTIONS)
+    pd.testing.assert_frame_equal(sq.look_by("s.seqlfdr").summary, strata.summary)

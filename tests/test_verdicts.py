@@ -278,3 +278,14 @@ def test_a_results_table_of_real_noise_keeps_its_fdr(shared):
     runs = pd.DataFrame(unequal_spread.table_run(logs, "auto", rng) for rng in generators)
     assert runs["stopped"].all()
     assert_within_level(runs["fdr"], 0.05)
+
+
+@pytest.mark.parametrize("sparing", ["--retire", "--factors 0"])
+@pytest.mark.parametrize(("name", "kind"), [("confounded", "batch"), ("donors", "repeats")])
+def test_the_sheet_is_checked_where_no_samples_are_kept(result_of, sparing, name, kind):
+    files = f"{name}.csv --samples {name}_sheet.csv --group group --study s.seqlfdr"
+    for arguments in (f"{files} --statistic t --transform log-cpm {sparing}", "s.seqlfdr", files):
+        result = result_of(arguments)
+        assert kind in result["checks"]
+    assert len(result["history"]) == 1
+    assert sq.SequentialTest.load("s.seqlfdr").result.samples is None

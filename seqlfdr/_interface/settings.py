@@ -105,13 +105,13 @@ def changes_without_data(given: Settings) -> Settings:
         raise ValueError(f"--{flag} needs the data: seqlfdr look DATA --study {given['study']}")
     return {name: defaults[name] for name in unset} | taken_by(Options, given)
 
-# %% ../../nbs/interface/06_settings.ipynb #eebfbefa
+# %% ../../nbs/interface/06_settings.ipynb #08b69524
 def opened_study(given: Settings) -> Stratified:
     """The saved study, or one with no strata yet."""
     is_new = "study" not in given or (
         "path" in given and not Path(given["study"]).expanduser().exists()
     )
-    if "study" in given and "path" in given:
+    if "study" in given and isinstance(given.get("path"), str | PathLike):
         check_output(given["study"], input_files(given["path"], given.get("samples")))
     if is_new:
         return Stratified(given.get("by"))

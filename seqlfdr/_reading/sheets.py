@@ -6,11 +6,11 @@
 __all__ = ['Sheet', 'open_sheet', 'words_of', 'Match', 'best_match', 'row_for_each_id', 'first_of_names', 'are_serial',
            'oriented']
 
-# %% ../../nbs/reading/07_sheets.ipynb #8a82f237
+# %% ../../nbs/reading/07_sheets.ipynb #7f601ee3
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
-from itertools import compress
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -92,9 +92,9 @@ def open_sheet(path: Path, holds_data: bool, choices: Choices, notes: Notes) -> 
     grid = grid_of(name, text)
     return Sheet(name, _text_frame((grid.padded(cells) for _, cells in grid.body()), grid.header))
 
-# %% ../../nbs/reading/07_sheets.ipynb #4c913413
+# %% ../../nbs/reading/07_sheets.ipynb #411be7e2
 def _loose(name: str) -> str:
-    name = re.sub(r"^.*[/\\]|(\.sorted)?\.(bam|sam|cram|cel)(\.gz)?$", "", tidy(name))
+    name = re.sub(r"^.*[/\\]|(\.sorted)?\.(bam|sam|cram|cel|fastq|fq)(\.gz)?$", "", tidy(name))
     name = re.sub(r"\W", ".", re.sub(r"^(\d+)\.0$", r"\1", name))
     return re.sub(r"^x?0*(?=\d)", "", name)
 
@@ -117,7 +117,7 @@ def _same_ids(names: Sequence[str], ids: Collection[str]) -> dict[int, str]:
                 found.setdefault(position, id_of[name])
     return dict(sorted(found.items()))
 
-# %% ../../nbs/reading/07_sheets.ipynb #d4252b8b
+# %% ../../nbs/reading/07_sheets.ipynb #03b4493a
 def words_of(name: str) -> tuple[str, ...]:
     """A name cut at its punctuation, and before STAR's suffixes."""
     return tuple(re.findall(r"[^\W_]+|\+", re.sub("aligned|readspergene", r" \g<0>", tidy(name))))
@@ -127,15 +127,22 @@ def _ids_inside(names: Sequence[str], ids: Collection[str]) -> dict[int, str]:
     """By position, the id that each name holds."""
     id_of = _by_spelling(ids, words_of)
     lengths = sorted(set(map(len, id_of)), reverse=True)
+    held = {}
+    for position, words in enumerate(map(words_of, names)):
+        parts = ({words[i : i + n] for i in range(len(words))} & id_of.keys() for n in lengths)
+        held[position] = next(filter(None, parts), set())
+    # An id such as R1 may also be a suffix of every name.
+    holders = sum(map(bool, held.values()))
+    shared = {x for x, count in Counter(chain(*held.values())).items() if count == holders}
+
     found = {}
     wrappings = set()
-    for position, words in enumerate(map(words_of, names)):
-        held = ({words[i : i + n] for i in range(len(words))} & id_of.keys() for n in lengths)
-        longest = next(filter(None, held), set())
-        if len(longest) == 1:
-            (part,) = longest
+    for position, longest in held.items():
+        own = longest - shared or longest
+        if len(own) == 1:
+            (part,) = own
             found[position] = id_of[part]
-            wrappings.add(tuple(word for word in words if word not in part))
+            wrappings.add(frozenset(words_of(names[position])).difference(*longest))
     enough = max(min(len(ids), sum(map(bool, names))) / 2, 2)
     are_numbers = all(map(str.isdigit, found.values()))
     is_by_chance = are_numbers and len(wrappings) > 1 and len(set(found.values())) == len(found)
@@ -284,7 +291,7 @@ def _own_ids(table: Table, choices: Choices) -> int | None:
     first = first_of_names(table)
     return next((int(i) for i in np.flatnonzero(is_naming) if i >= first and i != group), None)
 
-# %% ../../nbs/reading/07_sheets.ipynb #6cc70c7c
+# %% ../../nbs/reading/07_sheets.ipynb #7eb9af7a
 def oriented(table: Table, sheet: Sheet | None, choices: Choices, notes: Notes) -> Table:
     """The table with its features in rows."""
     has_ids = sheet and sheet.has_ids
@@ -315,5 +322,6 @@ def oriented(table: Table, sheet: Sheet | None, choices: Choices, notes: Notes) 
             return table
         ids = _own_ids(table, choices)
     notes.append("Samples are in rows.")
-    columns = [i for i, title in enumerate(table.header) if i != ids and (i or title)]
+    is_filled = table.wordy | table.numeric
+    columns = [i for i, x in enumerate(table.header) if i != ids and (x or (i and is_filled[i]))]
     return turned(table, ids, np.arange(len(table.values)), np.array(columns, dtype=int))

@@ -30,7 +30,7 @@ from .retiring import looks_retired
 from .samples import spread_over
 from .sheet_checks import cell_findings
 
-# %% ../../nbs/study/05_adding.ipynb #ed412b6d
+# %% ../../nbs/study/05_adding.ipynb #c58d23e1
 _MOST_REFITTED = 100  # samples
 _MOST_CELLS = 5_000_000
 _MOST_SKETCHED = 500
@@ -63,9 +63,11 @@ def _sketched(evidence: Evidence, batch: Study) -> Study | None:
     check_same_covariates({}, batch.design)
     is_short = evidence.n + len(batch.data) <= _MOST_SKETCHED
     is_lost = evidence.n and evidence.kept is None
-    if is_lost or not (is_short and evidence.spec.measures_correlation):
+    has_values = evidence.spec.measures_correlation
+    if is_lost or not (is_short and (has_values or batch.sheet)):
         return None
-    return joined(evidence.kept, with_values(batch, batch.values[:, spread_over(evidence.m)]))
+    columns = spread_over(evidence.m) if has_values else slice(0)
+    return joined(evidence.kept, with_values(batch, batch.values[:, columns]))
 
 
 def _with_samples(evidence: Evidence, batch: Study) -> Evidence:
@@ -184,7 +186,7 @@ def with_tests(evidence: Evidence, tests: Tests[Any]) -> Evidence:
         origin=tests.origin,
     )
 
-# %% ../../nbs/study/05_adding.ipynb #7d4c89e7
+# %% ../../nbs/study/05_adding.ipynb #873a096f
 def _on_new_scale(evidence: Evidence) -> Evidence:
     assert isinstance(evidence.given, Scores)  # it came from a table
     findings = {kind: x for kind, x in evidence.findings.items() if kind != "base"}
@@ -211,5 +213,5 @@ def with_spec(evidence: Evidence, spec: Spec) -> Evidence:
         return _on_new_scale(evidence)
     if spec.feed == "update" and threshold.needs_logs and not spec.statistic.gives_log2:
         means = [x.average for x in evidence.groups if isinstance(x, Moments)]
-        refuse_unlogged(evidence.kept or as_study(means, evidence.labels or None))
+        refuse_unlogged(evidence.kept_values or as_study(means, evidence.labels or None))
     return evidence

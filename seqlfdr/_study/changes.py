@@ -97,7 +97,7 @@ def relabellings(old: Evidence, new: Evidence) -> list[Event]:
         named += f" and {len(phrases) - 24:,} more"
     return [Event("relabelled", f"{_were(len(phrases), 'sample', 'relabelled')}: {named}.")]
 
-# %% ../../nbs/study/11_changes.ipynb #de652059
+# %% ../../nbs/study/11_changes.ipynb #16504835
 def _positions(old: Evidence, new: Evidence) -> Ints:
     """Where each old feature is among the new ones, or -1."""
     if old.features is None or new.features is None:
@@ -117,7 +117,8 @@ def remeasurements(old: Evidence, new: Evidence, batch: Study) -> tuple[list[Eve
     positions = _positions(old, new)
     has_all_features = (positions >= 0).all()
 
-    kept = dict(zip(old.kept.names, old.kept.values, strict=True)) if old.kept else {}
+    study = old.kept_values
+    kept = dict(zip(study.names, study.values, strict=True)) if study else {}
     of_kept = positions if old.residuals is None else positions[spread_over(old.m)]
     shared = of_kept >= 0
 

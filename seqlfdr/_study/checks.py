@@ -64,13 +64,13 @@ def _base_findings(state: State, estimates: Floats) -> Findings:
         *([remedy("If they are, turn them into log2")] if is_in_memory else BASES),
     )
 
-# %% ../../nbs/study/10_checks.ipynb #cfdd9fd5
+# %% ../../nbs/study/10_checks.ipynb #c1887413
 def _are_proportions(state: State, estimates: Floats) -> bool:
     if state.spec.feed == "update_results":
         levels = _levels(state)
         are_shares = levels.size >= 20 and levels.min() >= 0 and levels.max() <= 1
         return bool(are_shares and np.nanmax(np.abs(estimates)) < 1)
-    units = state.evidence.kept
+    units = state.evidence.kept_values
     if units is None or state.whole.labels or units.doses or not state.look.discoveries:
         return False
     return bool(np.nanmax(np.abs(units.values)) <= 1) and not _reach_threshold(state, estimates)

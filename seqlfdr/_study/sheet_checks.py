@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Explained', 'left_by_model', 'explained', 'weights_of', 'loading', 'cell_findings', 'sheet_findings']
 
-# %% ../../nbs/study/08_sheet_checks.ipynb #ac164202
+# %% ../../nbs/study/08_sheet_checks.ipynb #7113dc97
 from collections import Counter
 from typing import Any, NamedTuple
 
@@ -29,9 +29,9 @@ from seqlfdr._base.column_kinds import (
 )
 from .._base.findings import Findings, Remedy, Way, check, remedy, warning
 from .._base.metadata import EXPOSURE
-from .._base.study import Study
+from .._base.study import Study, with_values
 from .design_checks import confounding, with_covariate
-from .evidence import Evidence
+from .evidence import MOST_CHECKED, Evidence
 from .options import Spec
 from .samples import Samples, model_columns
 
@@ -258,13 +258,14 @@ def cell_findings(batch: Study) -> Findings:
     seen = f"{about_cells(title, metadata[title])}."
     return check("repeats", seen, remedy("Sum each donor's cells", unit=title), about=title)
 
-# %% ../../nbs/study/08_sheet_checks.ipynb #09d640ca
+# %% ../../nbs/study/08_sheet_checks.ipynb #737678ff
 def sheet_findings(evidence: Evidence, read_with: dict[str, Any]) -> Findings:
     """What the sheet and the covariates show, given the reader's options."""
     units = evidence.kept
-    if units is None or not (units.sheet or units.design) or evidence.samples is None:
+    if units is None or not (units.sheet or units.design) or evidence.n > MOST_CHECKED:
         return {}
-    samples = evidence.samples
+    # With no values to look at, the titles and the design can still show a fault.
+    samples = evidence.samples or Samples(with_values(units, units.values[:, :0]), depths=None)
     weights = [weights_of(samples, contrast.weights) for contrast in evidence.contrasts]
     levels = {name: x for name, x in units.terms.items() if isinstance(x[0], str)}
     findings: Findings = {}
