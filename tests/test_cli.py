@@ -1,6 +1,7 @@
 """The command line, run in this process."""
 
 import json
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -34,7 +35,7 @@ def test_look_writes_what_python_finds(run, files, trial, tmp_path, form):
     readers = {
         "csv": pd.read_csv,
         "tsv": pd.read_table,
-        "xlsx": pd.read_excel,
+        "xlsx": partial(pd.read_excel, engine="openpyxl"),
         "json": lambda path: pd.DataFrame(json.loads(path.read_text())["table"]),
     }
     table = readers[form](path)

@@ -133,6 +133,7 @@ def test_titles_may_lose_their_case_and_punctuation(read, layout, respelling):
 
 
 def test_dia_nns_report_reads_the_same_as_parquet(read):
+    pytest.importorskip("pyarrow")
     assert_is_the_study(read(REPORT.to_parquet(index=False), SHEET))
 
 

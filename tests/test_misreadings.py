@@ -176,7 +176,7 @@ def test_a_file_that_lacks_a_feature_leaves_it_missing_and_text_in_one_is_named(
 
 def test_olinks_sheet_is_not_misread_with_its_columns_reversed(root):
     shutil.copy(root / "tests/cases/olink_wide.xlsx", "npx.xlsx")
-    cells = pd.read_excel("npx.xlsx", header=None)
+    cells = pd.read_excel("npx.xlsx", header=None, engine="openpyxl")
     cells.iloc[:, ::-1].to_excel("reversed.xlsx", header=False, index=False)
     with pytest.raises(ValueError, match="export it again"):
         counts_of("reversed.xlsx", "sheet.csv")

@@ -92,7 +92,7 @@ def test_a_name_like_a_workbooks_own_escape_survives_one(look):
     data = pd.read_csv("ok_counts.csv", index_col=0).rename(index={"g000": "HLA_x0041_1"})
     result = sq.SequentialTest(statistic="counts").update(data.T, [0] * 6 + [1] * 6)
     result.write("genes.xlsx")
-    by_pandas = pd.read_excel("genes.xlsx", index_col=0)
+    by_pandas = pd.read_excel("genes.xlsx", index_col=0, engine="openpyxl")
     np.testing.assert_allclose(by_pandas["z"], result.z)
     look("genes.xlsx --worksheet results --sizes 6 6 --out again.csv")
     assert pd.read_csv("again.csv", index_col=0).index[0] == by_pandas.index[0] == "HLA_x0041_1"

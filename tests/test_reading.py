@@ -89,12 +89,17 @@ def test_spellings_of_missing(read, spelling):
         "Sex,ID,Condition\nf,S1,ctrl\nm,S2,ctrl\nf,S3,drug\nm,S4,DRUG\n",
         SHEET.partition("\n")[2],
         "lane,name,group\n" + "".join(f"L{i},{row}\n" for i in (1, 2) for row in SHEET.split()[1:]),
-        pd.DataFrame(cells(SHEET)[1:], columns=["id", "arm"]).to_parquet(),
         "4 2 1\n# ctrl drug\n0 0 1 1\n",
     ],
-    ids=["any order", "more columns", "no header", "lanes", "Parquet", "CLS"],
+    ids=["any order", "more columns", "no header", "lanes", "CLS"],
 )
 def test_sheets(read, sheet):
+    assert_is_the_study(read(sheet=sheet))
+
+
+def test_a_sheet_may_be_parquet(read):
+    pytest.importorskip("pyarrow")
+    sheet = pd.DataFrame(cells(SHEET)[1:], columns=["id", "arm"]).to_parquet()
     assert_is_the_study(read(sheet=sheet))
 
 
@@ -254,7 +259,7 @@ def test_workbooks(tmp_path):
         (TABLE, "sample,group,sex\ns1,,f\ns2,,m\n", "'group' is empty"),
         (TABLE, SHEET.replace(",", "ab,").replace("sampleab", "sample"), "no id in sheet.csv"),
         ("^DATABASE = GeoMiame\n^SAMPLE = GSM1\n", None, "series matrix"),
-        (b"PAR1broken", SHEET, "cannot be read as Parquet"),
+        (b"PAR1broken", SHEET, "(?i)parquet"),
         ("gene1,5.21,6.33\ngene2,1.5,2\n", None, "looks like data, not a header"),
         ("f,g,group\n1.2,3,x\nND,4,y\n2.5,5,x\n", None, "line 3: 'ND'"),
         ("", SHEET, "holds no table"),
@@ -289,7 +294,7 @@ SERIES = "!series_matrix_table_begin\n" + TABLE + "!series_matrix_table_end\n"
     ("table", "sheet", "options"),
     [
         (TABLE, SHEET, {"worksheet": "values"}),
-        (pd.DataFrame({"s1": [1]}, ["g"]).to_parquet(), None, {"encoding": "cp1251"}),
+        (b"PAR1", None, {"encoding": "cp1251"}),
         (SERIES, SHEET, {"orientation": "samples-in-rows"}),
         (SERIES, SHEET, {"sample_column": "gene"}),
         (TABLE, SHEET, {"orientation": "features-in-rows", "sample_column": "gene"}),

@@ -59,7 +59,10 @@ def test_annotations_reach_every_written_table_and_survive_saving(trial, trial_f
         )
         == 0
     )
-    for table in (pd.read_csv(outputs[0], dtype=str), pd.read_excel(outputs[1], dtype=str)):
+    for table in (
+        pd.read_csv(outputs[0], dtype=str),
+        pd.read_excel(outputs[1], dtype=str, engine="openpyxl"),
+    ):
         assert table.iloc[7, -3:].to_dict() == {
             "Symbol": "G7",
             "input_status": "known",

@@ -87,7 +87,11 @@ def test_every_output_holds_every_stratum_and_reruns_alike(deliver, look):
     table = pd.read_csv("a.csv")
     assert list(table)[:2] == ["cell_type", "feature"]
     assert table["cell_type"].value_counts().to_dict() == {"B": 300, "T": 300}
-    assert list(pd.read_excel("a.xlsx", "summary")["cell_type"]) == ["B", "T", "rare"]
+    assert list(pd.read_excel("a.xlsx", "summary", engine="openpyxl")["cell_type"]) == [
+        "B",
+        "T",
+        "rare",
+    ]
     content = json.loads(Path("a.json").read_text())
     assert (
         content["strata"]["T"]["discoveries"] == table.query("cell_type == 'T'")["rejected"].sum()

@@ -5,6 +5,7 @@ import json
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,10 @@ def test_no_cell_of_a_csv_file_starts_a_formula(tmp_path):
     ],
 )
 def test_any_label_can_be_written(tmp_path, labels):
-    for reader, name in [(pd.read_excel, "a.xlsx"), (pd.read_csv, "a.csv")]:
+    for reader, name in [
+        (partial(pd.read_excel, engine="openpyxl"), "a.xlsx"),
+        (pd.read_csv, "a.csv"),
+    ]:
         result_for(labels).write(tmp_path / name)
         assert reader(tmp_path / name)["feature"].nunique() == 2
     result_for(labels).write(tmp_path / "a.json")

@@ -6,10 +6,11 @@
 __all__ = ['MAX_BYTES', 'WORKBOOK', 'PARQUET', 'H5AD', 'read_bytes', 'as_utf8', 'workbook_text', 'import_extra', 'parquet_frame',
            'count_files', 'input_files', 'input_checksums']
 
-# %% ../../nbs/reading/03_files.ipynb #2208018e
+# %% ../../nbs/reading/03_files.ipynb #aaeabeb1
 import gzip
 import os
 import re
+import warnings
 import zlib
 from collections import Counter
 from hashlib import file_digest, sha256
@@ -97,7 +98,7 @@ def as_utf8(name: str, content: bytes, encoding: str | None, notes: Notes) -> by
     content = content.removeprefix("\ufeff".encode()).rstrip(b"\x1a")
     return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
 
-# %% ../../nbs/reading/03_files.ipynb #4042a94f
+# %% ../../nbs/reading/03_files.ipynb #5c2bd454
 _MOST_CELLS = MAX_CELLS // 20
 _FORMULA_OR_ERROR = re.compile(
     rb"<c\b([^>]*)(?<!/)>\s*(?:<f[^>]*/>|<f.*?</f>|(?=<v>#))\s*(?:<v>([^<]*))?", re.DOTALL
@@ -126,7 +127,9 @@ def _worksheet(book: Any, title: str, xml: bytes) -> pd.DataFrame:
     last = re.match(rb'.* r="[A-Z]+(\d+)"[^>/]*>', xml, re.DOTALL)
     if last and int(last[1]) * max(map(_column_number, letters)) > _MOST_CELLS:
         raise ValueError(f"the cells of {title!r} reach past the limit of {_MOST_CELLS:,} for xlsx")
-    return pd.read_excel(book, title, header=None, dtype=str, na_filter=False)
+    # calamine tells pandas of a default that will change, and that we do not use.
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        return pd.read_excel(book, title, header=None, dtype=str, na_filter=False)
 
 
 def _with_errors(name: str, cells: pd.DataFrame, xml: bytes, is_calculated: bool) -> pd.DataFrame:
