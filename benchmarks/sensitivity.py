@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import tee
 from pathlib import Path
@@ -15,7 +16,7 @@ import populations as real
 from seqlfdr._base.inputs import as_study
 from seqlfdr._data_driven_rule import stopping_look, take_look
 from seqlfdr._statistics.scores import Scores
-from seqlfdr._study.evidence import running_evidence, with_rows
+from seqlfdr._study.evidence import Evidence, running_evidence, with_rows
 from seqlfdr._study.options import Options, resolve
 
 Row = dict[str, Any]
@@ -36,12 +37,17 @@ def changed(values: Row) -> Iterator[None]:
         yield
 
 
+def _measured_afresh(evidence: Evidence) -> Any:
+    """Evidence remembers its scores, but each variant must work out its own."""
+    return replace(evidence).measured
+
+
 def _looks(draw: Callable[[int], Any], m: int, most: int, first: int = 3) -> Looks:
     evidence, step = running_evidence(resolve(Options()), m), first
     while evidence.n < most:
         batch = as_study(*draw(step))
         evidence = with_rows(evidence, batch.values, batch.labels)
-        yield evidence.n, partial(getattr, evidence, "measured")
+        yield evidence.n, partial(_measured_afresh, evidence)
         step = max(round(evidence.n / 20), 1)
 
 
