@@ -6,7 +6,8 @@
 __all__ = ['ROLES', 'Columns', 'titles_by_role', 'is_results', 'result_columns', 'check_sizes', 'implied_df', 'table_scores',
            'table_of_tests', 'on_scale']
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #1727380f
+# %% ../../nbs/statistics/16_results_tables.ipynb #049b3bb6
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -410,14 +411,14 @@ def table_of_tests(
         origin=replace(origin, estimates=columns["estimate"]),
     )
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #d5b26694
+# %% ../../nbs/statistics/16_results_tables.ipynb #f2bfded4
 def _in_log2(tests: Tests[Scores], base: float) -> Tests[Scores]:
     origin = replace(tests.origin, estimates="log2FC")
     if base == 2:
         return tests._replace(origin=origin)
     sizes = {name: getattr(tests.scores, name) for name in ("estimate", "error")}
     converted = {name: np.log2(base) * x for name, x in sizes.items() if x is not None}
-    name = "e" if base == np.e else f"{base:g}"
+    name = "e" if base == math.e else f"{base:g}"
     note = f"Its estimates are logs in base {name}, and were turned into log2."
     return tests._replace(scores=replace(tests.scores, **converted), origin=origin.with_notes(note))
 
