@@ -49,7 +49,7 @@ def settings_of(state: State) -> Settings:
         if value is not None and name not in ("sizes", "pairs")
     }
 
-# %% ../../nbs/interface/06_settings.ipynb #62bd827b
+# %% ../../nbs/interface/06_settings.ipynb #f5ae5f8d
 def _added_up(remembered: Settings, given: Settings) -> Settings:
     lists = {}
     for name, opposite in (("exclude", "include"), ("include", "exclude")):
@@ -66,9 +66,9 @@ def merged(remembered: Settings, given: Settings, unset: Collection[str] = ()) -
     kept = {name: value for name, value in remembered.items() if name not in unset}
     settings = changed_settings(kept, given)
     wanted = {title.casefold() for title in settings.get("covariates", [])}
-    for kind in {"categorical", "slopes"} & settings.keys() - given.keys():
-        # These two would bring an old covariate back.
-        settings[kind] = [title for title in settings[kind] if title.casefold() in wanted]
+    for kind in ("categorical", "slopes"):  # these two would bring an old covariate back
+        if kind in settings and kind not in given:
+            settings[kind] = [title for title in settings[kind] if title.casefold() in wanted]
     others = {name: x for name, x in settings.items() if name not in ("exclude", "include")}
     return others | _added_up(kept, given)
 
@@ -105,15 +105,14 @@ def changes_without_data(given: Settings) -> Settings:
         raise ValueError(f"--{flag} needs the data: seqlfdr look DATA --study {given['study']}")
     return {name: defaults[name] for name in unset} | taken_by(Options, given)
 
-# %% ../../nbs/interface/06_settings.ipynb #08b69524
+# %% ../../nbs/interface/06_settings.ipynb #78bfdd03
 def opened_study(given: Settings) -> Stratified:
     """The saved study, or one with no strata yet."""
-    is_new = "study" not in given or (
-        "path" in given and not Path(given["study"]).expanduser().exists()
-    )
-    if "study" in given and isinstance(given.get("path"), str | PathLike):
+    if "study" not in given:
+        return Stratified(given.get("by"))
+    if isinstance(given.get("path"), str | PathLike):
         check_output(given["study"], input_files(given["path"], given.get("samples")))
-    if is_new:
+    if "path" in given and not Path(given["study"]).expanduser().exists():
         return Stratified(given.get("by"))
     study = load_study(given["study"])
     if "by" in given and study.by is None:

@@ -117,7 +117,7 @@ def _same_ids(names: Sequence[str], ids: Collection[str]) -> dict[int, str]:
                 found.setdefault(position, id_of[name])
     return dict(sorted(found.items()))
 
-# %% ../../nbs/reading/07_sheets.ipynb #03b4493a
+# %% ../../nbs/reading/07_sheets.ipynb #f183cc67
 def words_of(name: str) -> tuple[str, ...]:
     """A name cut at its punctuation, and before STAR's suffixes."""
     return tuple(re.findall(r"[^\W_]+|\+", re.sub("aligned|readspergene", r" \g<0>", tidy(name))))
@@ -138,7 +138,7 @@ def _ids_inside(names: Sequence[str], ids: Collection[str]) -> dict[int, str]:
     found = {}
     wrappings = set()
     for position, longest in held.items():
-        own = longest - shared or longest
+        own = longest if longest <= shared else longest - shared
         if len(own) == 1:
             (part,) = own
             found[position] = id_of[part]

@@ -5,9 +5,7 @@
 # %% auto #0
 __all__ = ['methods_paragraph', 'references_in']
 
-# %% ../../nbs/reporting/06_methods.ipynb #50a29b85
-from importlib.metadata import version
-
+# %% ../../nbs/reporting/06_methods.ipynb #ba3512c2
 import numpy as np
 
 from .._base.checks import listed
@@ -21,6 +19,7 @@ from seqlfdr._reporting.words import (
     sentences,
     story,
 )
+from .._study.look import our_version
 from .._study.state import State
 
 # %% ../../nbs/reporting/06_methods.ipynb #9e54ce4c
@@ -63,7 +62,7 @@ def _how_tested(state: State) -> str:
         test += ", in a paired design"
     return sentences(statistic.preparation(bool(state.spec.controls)), f"{test}.")
 
-# %% ../../nbs/reporting/06_methods.ipynb #583c46c4
+# %% ../../nbs/reporting/06_methods.ipynb #52f20ddb
 def _how_judged(state: State) -> str:
     rule = state.spec.rule
     sides = "Two-sided" if rule.alternative == "two-sided" else f"One-sided ({rule.alternative})"
@@ -75,7 +74,7 @@ def _how_judged(state: State) -> str:
         misses += f" and a power of {percent(rule.levels.power)}"
     return (
         f"{sides} local false discovery rates (Efron et al. 2001) came from {source}. Sampling was "
-        f"judged with seqlfdr {version('seqlfdr')}, by a sequential rule based on Roy et al. "
+        f"judged with seqlfdr {our_version()}, by a sequential rule based on Roy et al. "
         f"(2023), at a false discovery rate of {percent(rule.levels.alpha)}, and {misses} for "
         f"{large_changes(state)}."
     )

@@ -5,13 +5,12 @@
 # %% auto #0
 __all__ = ['report_html']
 
-# %% ../../nbs/reporting/10_report.ipynb #d517318a
+# %% ../../nbs/reporting/10_report.ipynb #398f47a1
 import json
 from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import replace
 from heapq import nlargest
-from importlib.metadata import version
 from importlib.resources import files
 from typing import Any
 
@@ -48,6 +47,7 @@ from seqlfdr._reporting.study_plots import (
 from .tables import STATUSES, naming_column, results_table, strongest
 from .verdict import verdict_of
 from .words import how_many, looks_table, percent, record_table, share
+from .._study.look import our_version
 from .._study.state import State
 from .._study.strata import Stratified
 
@@ -255,7 +255,7 @@ def _part(state: State, table: pd.DataFrame) -> dict[str, Any]:
         "options": ", ".join(f"{name}={x!r}" for name, x in options.items() if x is not None),
     }
 
-# %% ../../nbs/reporting/10_report.ipynb #442f8b40
+# %% ../../nbs/reporting/10_report.ipynb #4fc18df8
 def _opening(study: Stratified, table: pd.DataFrame, costs: Costs | None) -> dict[str, Any]:
     if study.by is None:
         state = study.any_state
@@ -292,5 +292,5 @@ def report_html(study: Stratified, costs: Costs | None = None) -> str:
         statuses=STATUSES,
         marks=[x for x in _MARKS if x in table and table[x].dtype == bool and table[x].any()],
         logs=spec.in_log2,
-        version=version("seqlfdr"),
+        version=our_version(),
     )

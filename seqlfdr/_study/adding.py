@@ -30,7 +30,7 @@ from .retiring import looks_retired
 from .samples import spread_over
 from .sheet_checks import cell_findings
 
-# %% ../../nbs/study/05_adding.ipynb #c58d23e1
+# %% ../../nbs/study/05_adding.ipynb #f0dc16df
 _MOST_REFITTED = 100  # samples
 _MOST_CELLS = 5_000_000
 _MOST_SKETCHED = 500
@@ -71,15 +71,15 @@ def _sketched(evidence: Evidence, batch: Study) -> Study | None:
 
 
 def _with_samples(evidence: Evidence, batch: Study) -> Evidence:
-    if evidence.residuals is None and _refits(evidence, batch):
-        kept: Study | None = _kept_whole(evidence, batch)
-    else:
-        if evidence.residuals is None:  # it starts to run, from its first sample
-            batch = joined(evidence.kept, batch) if evidence.kept else batch
-            empty = Residuals(evidence.m)
-            evidence = replace(evidence, n=0, kept=None, summaries={}, residuals=empty)
-        kept = _sketched(evidence, batch)
-    return replace(with_rows(evidence, batch.values, batch.labels), kept=kept)
+    is_running = evidence.residuals is not None
+    if not is_running and _refits(evidence, batch):
+        whole = _kept_whole(evidence, batch)
+        return replace(with_rows(evidence, batch.values, batch.labels), kept=whole)
+    if not is_running:  # it starts to run, from its first sample
+        batch = joined(evidence.kept, batch) if evidence.kept else batch
+        evidence = replace(evidence, n=0, kept=None, summaries={}, residuals=Residuals(evidence.m))
+    sketch = _sketched(evidence, batch)
+    return replace(with_rows(evidence, batch.values, batch.labels), kept=sketch)
 
 # %% ../../nbs/study/05_adding.ipynb #b01b8057
 def _as_text(value: Any) -> str:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['write_state', 'is_saved_study', 'load_study', 'load_state', 'save_study']
 
-# %% ../../nbs/study/14_storage.ipynb #2151a077
+# %% ../../nbs/study/14_storage.ipynb #fb2dfc5f
 import json
 import os
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ from dataclasses import astuple, replace
 from datetime import date, datetime, timedelta
 from io import BytesIO
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 from zipfile import ZIP_STORED, BadZipFile, ZipFile
 
 import numpy as np
@@ -213,7 +213,7 @@ def _write(study: Stratified, file: IO[bytes], folder: Path) -> None:
             "study.json", json.dumps(_SIGNATURE | {"by": study.by, "strata": described})
         )
 
-# %% ../../nbs/study/14_storage.ipynb #698f924f
+# %% ../../nbs/study/14_storage.ipynb #6826cb60
 class _Unopenable(ValueError):
     """A sound file that cannot be opened as things stand."""
 
@@ -245,16 +245,23 @@ def _header_of(archive: ZipFile) -> Header:
     return upgraded(header)
 
 
-def _strata_in(archive: ZipFile) -> Iterator[tuple[str, Stratum, ZipFile | None]]:
-    """Each stratum's name and facts, and the archive that holds its study."""
-    header = _header_of(archive)
+class _Saved(NamedTuple):
+    """One study's archive, and the header in it."""
+
+    archive: ZipFile
+    header: Header
+
+
+def _strata_in(archive: ZipFile, header: Header) -> Iterator[tuple[str, Stratum, _Saved | None]]:
+    """Each stratum's name and facts, and its study if it has one."""
     if "strata" not in header:
-        yield "", Stratum(), archive
+        yield "", Stratum(), _Saved(archive, header)
     for number, described in enumerate(header.get("strata", [])):
-        part = (
-            ZipFile(BytesIO(archive.read(f"{number}.seqlfdr"))) if described["has_study"] else None
-        )
-        yield described["name"], Stratum(**{key: described[key] for key in _OF_A_STRATUM}), part
+        saved = None
+        if described["has_study"]:
+            part = ZipFile(BytesIO(archive.read(f"{number}.seqlfdr")))
+            saved = _Saved(part, _header_of(part))
+        yield described["name"], Stratum(**{key: described[key] for key in _OF_A_STRATUM}), saved
 
 
 def _arrays_in(archive: ZipFile, m: int) -> dict[str, Floats]:
@@ -282,7 +289,7 @@ def is_saved_study(path: FilePath) -> bool:
         return "study.json" in archive.namelist()
     return False
 
-# %% ../../nbs/study/14_storage.ipynb #9036ed2d
+# %% ../../nbs/study/14_storage.ipynb #e1b25d61
 def _options_in(header: Header, objects: dict[str, Any]) -> Options:
     saved = header["options"] | {"reference": _decode(header["options"]["reference"])}
     for name in ("statistic", "method"):
@@ -313,7 +320,7 @@ def _with_units(evidence: Evidence, header: Header, arrays: dict[str, Floats]) -
     features = evidence.features if "units" in arrays else None
     names, labels = parts["names"], _decode(parts["groups"])
     kept = assembled(values, features, names, labels, parts["covariates"], parts["traits"])
-    entries = dict(evidence.entries)
+    entries = dict(evidence.entries)  # before version 4, only the kept samples had the design
     for row, name in enumerate(names):
         if name in entries:
             entries[name] = entries[name]._replace(design=design_at(row, labels, kept.design))
@@ -356,9 +363,9 @@ def _evidence_in(
     scores = Scores(df=header["df"] or np.inf, error_df=header["error_df"], **arrays)
     return replace(evidence, given=scores)
 
-# %% ../../nbs/study/14_storage.ipynb #9ccb9773
-def _state_in(archive: ZipFile, folder: Path, objects: dict[str, Any]) -> State:
-    header = _header_of(archive)
+# %% ../../nbs/study/14_storage.ipynb #588720bc
+def _state_in(saved: _Saved, folder: Path, objects: dict[str, Any]) -> State:
+    archive, header = saved
     arrays = _arrays_in(archive, header["m"])
     with_shrinkage_undone(header, arrays)
     evidence = _evidence_in(header, arrays, _options_in(header, objects), folder)
@@ -379,11 +386,12 @@ def load_study(path: FilePath, **objects: Any) -> Stratified:
     """Open a saved study. `objects` are its `statistic` and `method`, if those were code."""
     file = Path(path).expanduser()
     with _blaming(path), ZipFile(file) as archive:
+        header = _header_of(archive)
         strata = {}
-        for name, stratum, part in _strata_in(archive):
-            state = _state_in(part, file.resolve().parent, objects) if part else None
+        for name, stratum, saved in _strata_in(archive, header):
+            state = _state_in(saved, file.resolve().parent, objects) if saved else None
             strata[name] = replace(stratum, state=state)
-        return Stratified(_header_of(archive).get("by"), strata)
+        return Stratified(header.get("by"), strata)
 
 
 def load_state(path: FilePath, **objects: Any) -> State:
@@ -396,7 +404,7 @@ def load_state(path: FilePath, **objects: Any) -> State:
         )
     return study.any_state
 
-# %% ../../nbs/study/14_storage.ipynb #2181c4e6
+# %% ../../nbs/study/14_storage.ipynb #6beefd25
 def _goes_on_from(state: State, header: Header) -> bool:
     history = header["history"]
     details = [event["detail"] for event in header["record"]]
@@ -414,9 +422,9 @@ def _goes_on_from(state: State, header: Header) -> bool:
 def _holds_our_start(study: Stratified, path: Path) -> bool:
     with suppress(BadZipFile, KeyError, ValueError, TypeError), ZipFile(path) as archive:
         return all(
-            _goes_on_from(study.states[name], _header_of(part))
-            for name, _, part in _strata_in(archive)
-            if part
+            _goes_on_from(study.states[name], saved.header)
+            for name, _, saved in _strata_in(archive, _header_of(archive))
+            if saved
         )
     return False
 
