@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import fold_changes as folds
 import numpy as np
 import pandas as pd
 import populations as real
@@ -51,6 +52,18 @@ class Bench:
     def average(self, run: Callable[[np.random.Generator], Row], runs: int, **cell: Any) -> Row:
         """The mean and standard error of each number that `run` returns."""
         return cell | averaged(self.repeat(run, runs, cell))
+
+    def to_stop(self, case: folds.Case, runs: int, **cell: Any) -> Row:
+        """Studies run to their stop, beside the fixed size that hindsight would have chosen."""
+        row = self.average(partial(folds.run, case), runs, **cell)
+
+        def mean_power(pairs: int) -> float:
+            fixed = partial(folds.power_at, case, pairs)
+            return np.nanmean(self.repeat(fixed, runs, cell | {"size": "fixed"}))
+
+        if row["large"]:
+            row["hindsight"] = folds.hindsight(mean_power, guess=0.9 * row["asn"])
+        return row
 
     def population(self, name: str, nulls: bool) -> real.Population:
         return real.Population.of(*real.read_groups(self.data, name), nulls)

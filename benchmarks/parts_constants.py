@@ -29,20 +29,17 @@ def _run_changed(run: Callable[..., Row], values: Row, rng: np.random.Generator)
 def other_constants(bench: Bench) -> Iterator[Row]:
     if not bench.data:
         return
-    hapmap, yeast = (folds.Counts.read(bench.data, x) for x in ("hapmap_counts", "yeast_snf2"))
+    hapmap, yeast = (folds.Resampled.read(bench.data, x) for x in ("hapmap_counts", "yeast_snf2"))
     on_hapmap = sensitive.moved(STRATA=(1, 4, 6), MARGIN=(1,), PSEUDO_COUNT=(1,))
-    wide_null = {"no error in the null": sensitive.REMOVED["no error in the null"]}
-    alon = bench.population("alon_colon", True)
     cases = {
-        "HapMap, twofold": (partial(folds.run, hapmap, 2), 10, on_hapmap),
-        "Alon, a difference": (partial(folds.difference_run, alon), 20, wide_null),
+        "HapMap, twofold": (partial(folds.run, folds.Case(hapmap, 1)), 10, on_hapmap),
         "Yeast splits, 3 v 3": (
             partial(experiments.split, yeast.groups[1], 3, "counts"),
             200,
             sensitive.moved(DRIFT=(0, 5)),
         ),
         "HapMap, four effects": (
-            partial(folds.planted_run, hapmap, folds.PLANTINGS["4 large"], 2),
+            partial(folds.run, folds.Case(hapmap, 1, folds.PLANTINGS["4 large"])),
             30,
             sensitive.moved(STANDS_ALONE=(0, 0.05)),
         ),

@@ -33,8 +33,9 @@ def options(bench: Bench) -> Iterator[Row]:
 
 def differences(bench: Bench) -> Iterator[Row]:
     for name in [*BREAST, *REAL_NOISE, *real.OTHER_FILES] if bench.data else []:
-        run = partial(folds.difference_run, bench.population(name, True))
-        yield bench.average(run, 24, study=name)
+        population = folds.Resampled.of(bench.population(name, True))
+        threshold = float(np.quantile(np.abs(population.effects), 0.95))
+        yield bench.to_stop(folds.Case(population, threshold), 24, study=name)
 
 
 def _planted_run(noise: np.ndarray, options: Row, rng: Any) -> Row:

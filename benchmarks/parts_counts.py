@@ -24,11 +24,16 @@ COUNT_STUDIES = [  # each with whether it is analysed in pairs
     ("skin_counts", False),
     ("skin_counts", True),
 ]
+HELD_OUT = [  # they set no constant
+    ("cervical", False, "counts"),
+    ("heart", False, "intensities"),
+    ("lyme", True, "intensities"),
+]
 
 
-def _count_studies(bench: Bench) -> Iterator[tuple[Row, folds.Counts]]:
+def _count_studies(bench: Bench) -> Iterator[tuple[Row, folds.Resampled]]:
     for name, paired in COUNT_STUDIES if bench.data else []:
-        yield {"study": name, "paired": paired}, folds.Counts.read(bench.data, name, paired)
+        yield {"study": name, "paired": paired}, folds.Resampled.read(bench.data, name, paired)
 
 
 def small_studies(bench: Bench) -> Iterator[Row]:
@@ -46,15 +51,21 @@ def small_studies(bench: Bench) -> Iterator[Row]:
 
 def fold_changes(bench: Bench) -> Iterator[Row]:
     for (cell, population), fold in product(_count_studies(bench), [2, 1.5]):
-        yield bench.average(partial(folds.run, population, fold), 20, **cell, fold=fold)
+        yield bench.to_stop(folds.Case(population, np.log2(fold)), 24, **cell, fold=fold)
+
+
+def held_out(bench: Bench) -> Iterator[Row]:
+    for (name, paired, statistic), fold in product(HELD_OUT if bench.data else [], [2, 1.5]):
+        case = folds.Case(folds.Resampled.read(bench.data, name, paired, statistic), np.log2(fold))
+        yield bench.to_stop(case, 24, study=name, paired=paired, fold=fold)
 
 
 def fold_planted(bench: Bench) -> Iterator[Row]:
     for (cell, population), effects in product(_count_studies(bench), folds.PLANTINGS):
-        run = partial(folds.planted_run, population, folds.PLANTINGS[effects], 2)
+        case = folds.Case(population, 1, folds.PLANTINGS[effects])
         # The threshold is the hardest case, and a study with no large effect is the longest.
         runs = {"5% at the threshold": 40, "10% of all sizes": 30}.get(effects, 12)
-        yield bench.average(run, runs, **cell, effects=effects)
+        yield bench.to_stop(case, runs, **cell, effects=effects)
 
 
 def other_designs(bench: Bench) -> Iterator[Row]:
@@ -91,7 +102,7 @@ def other_tools(bench: Bench) -> Iterator[Row]:
     if not (bench.data and tools.has_r()):
         return
     for name in ("yeast_snf2", "hapmap_counts", "skin_counts", "brain_counts"):
-        groups = folds.Counts.read(bench.data, name).groups
+        groups = folds.Resampled.read(bench.data, name).groups
         for each in (3, 6):
             yield bench.average(partial(tools.run, groups, each), 5, study=name, each=each)
 
@@ -141,6 +152,7 @@ def correlated_tables(bench: Bench) -> Iterator[Row]:
 PARTS = [
     small_studies,
     fold_changes,
+    held_out,
     fold_planted,
     other_designs,
     shrinkage,

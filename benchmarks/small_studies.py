@@ -2,7 +2,7 @@
 
 import subprocess
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -27,8 +27,10 @@ class SmallStudy:
     paired: bool = False
 
 
-def of_counts(real: folds.Counts, each: int, rng: np.random.Generator) -> SmallStudy:
-    population = folds.planted(real, folds.PLANTINGS["10% of all sizes"], rng)
+def of_counts(real: folds.Resampled, each: int, rng: np.random.Generator) -> SmallStudy:
+    population = folds.planted(
+        replace(real, distinct=True), folds.PLANTINGS["10% of all sizes"], rng
+    )
     counts = np.vstack(list(islice(population.draws(rng), each)))
     options = {"statistic": "counts", "min_fold_change": 2}
     return SmallStudy(counts, population.effects != 0, options, real.paired)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from fold_changes import Counts
+from fold_changes import Resampled
 from scipy.special import ndtr, ndtri
 from unchecked import unchecked_test
 
@@ -15,7 +15,7 @@ SIZES = {8: (12, 24), 16: (24,)}  # the samples of a pilot, and of the designs t
 DEPTHS = [(1, 1), (1, 0.25), (1, 0.05), (0.25, 0.25), (0.05, 0.05), (0.25, 1), (0.05, 1)]
 
 
-def _look(population: Counts, counts: np.ndarray) -> sq.Result:
+def _look(population: Resampled, counts: np.ndarray) -> sq.Result:
     rows = np.arange(len(counts))
     pairs = {"pair": [f"p{row // 2}" for row in rows]} if population.paired else None
     test = unchecked_test(statistic="counts", min_fold_change=2)
@@ -32,7 +32,7 @@ def hart_power(pilot: sq.Result, samples: int, depth: float) -> float:
     return float(ndtr(np.log(2) / error - ndtri(0.975)))
 
 
-def run(population: Counts, n: int, rng: np.random.Generator) -> list[dict[str, Any]]:
+def run(population: Resampled, n: int, rng: np.random.Generator) -> list[dict[str, Any]]:
     """One pilot of `n` samples at each depth, and a row for each design that it forecasts.
 
     A design is run in three ways. "grown" has the pilot's own libraries and more, all at the

@@ -53,17 +53,17 @@ def test_effects_at_the_threshold_are_found_despite_missing_cells(options):
 # With planted effects most runs have no false discovery and a few have half, so many are needed.
 @pytest.mark.parametrize(("effects", "count"), [(None, 15), ("5% at the threshold", 120)])
 def test_the_levels_hold_on_real_counts(shared, effects, count):
-    yeast = folds.Counts.read(shared / "data", "yeast_snf2")
-    runs = pd.DataFrame(
-        folds.planted_run(yeast, folds.PLANTINGS[effects], 2, rng)
-        if effects
-        else folds.run(yeast, 2, rng)
-        for rng in np.random.default_rng(0).spawn(count)
-    )
+    yeast = folds.Resampled.read(shared / "data", "yeast_snf2")
+    case = folds.Case(yeast, 1, folds.PLANTINGS.get(effects))
+    runs = pd.DataFrame(folds.run(case, rng) for rng in np.random.default_rng(0).spawn(count))
     assert runs["stopped"].all()
     assert_within_level(1 - runs["power"], 0.1)
     assert_within_level(runs["fdr"], 0.05)
-    assert runs["asn"].mean() < 1.5 * runs["known"].mean() + 2
+
+    def mean_power(pairs):
+        return np.mean([folds.power_at(case, pairs, x) for x in np.random.default_rng(1).spawn(15)])
+
+    assert runs["asn"].mean() < 1.5 * folds.hindsight(mean_power, guess=10) + 2
 
 
 def test_a_panel_waits_for_its_few_noisy_features():
@@ -99,7 +99,7 @@ def test_a_few_strong_effects_do_not_vouch_for_a_wide_null():
 
 
 def test_a_fold_change_costs_counts_no_discovery(shared):
-    draws = folds.Counts.read(shared / "data", "yeast_snf2").draws(np.random.default_rng(0))
+    draws = folds.Resampled.read(shared / "data", "yeast_snf2").draws(np.random.default_rng(0))
     pilot = np.vstack([next(draws) for _ in range(3)])
     plain, folded = (
         sq.SequentialTest(statistic="counts", min_fold_change=fold).update(pilot, GROUPS[:6])

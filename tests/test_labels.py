@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from error_rates import assert_within_level
-from fold_changes import Counts
+from fold_changes import Resampled
 from populations import read_groups
 
 import seqlfdr as sq
@@ -167,7 +167,7 @@ def test_finding_nothing_is_said_of_the_threshold_alone():
 
 
 def test_most_swaps_in_a_real_study_are_named(shared):
-    groups = Counts.read(shared / "data", "hapmap_counts").groups
+    groups = Resampled.read(shared / "data", "hapmap_counts").groups
     runs = [alarms.swap_run(groups, 16, x) for x in np.random.default_rng(1).spawn(20)]
     assert pd.DataFrame(runs)["named"].mean() > 0.5
 

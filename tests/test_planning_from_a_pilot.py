@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import what_if as benchmark
 from batches import Lab
-from fold_changes import Counts
+from fold_changes import Resampled
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -64,7 +64,7 @@ def test_a_thin_pilot_foresees_the_full_depth_and_the_genes_that_it_adds():
 
 
 def test_on_real_counts_it_beats_the_closed_formula_and_its_range_holds(shared):
-    hapmap = Counts.read(shared / "data", "hapmap_counts")
+    hapmap = Resampled.read(shared / "data", "hapmap_counts")
     runs = [benchmark.run(hapmap, 8, rng) for rng in np.random.default_rng(0).spawn(5)]
     grown = benchmark.summary(runs).set_index(["way", "direction"]).loc["grown", "all"]
     assert grown["error"] - 3 * grown["error_se"] < 0.10
@@ -73,7 +73,7 @@ def test_on_real_counts_it_beats_the_closed_formula_and_its_range_holds(shared):
 
 
 def test_shallow_sequencing_never_looks_better(shared):
-    hapmap = Counts.read(shared / "data", "hapmap_counts")
+    hapmap = Resampled.read(shared / "data", "hapmap_counts")
     draws = hapmap.draws(np.random.default_rng(0))
     pilot = look_at(np.vstack([next(draws) for _ in range(4)]))
     assert pilot.what_if(24, [0.02, 0.1, 0.3, 1])["power"].is_monotonic_increasing

@@ -112,7 +112,7 @@ def test_formats_that_keep_annotations_apart_pass_them_on(root, trial, tmp_path)
 
 @pytest.mark.parametrize("name", ["yeast_snf2", "hapmap_counts"])
 def test_shrunken_discoveries_are_nearer_the_truth(shared, name):
-    population = fold_changes.Counts.read(shared / "data", name)
+    population = fold_changes.Resampled.read(shared / "data", name)
     runs = pd.DataFrame(
         fold_changes.shrinkage_run(population, x) for x in np.random.default_rng(0).spawn(4)
     )

@@ -4,7 +4,7 @@ import numpy as np
 import other_tools
 import pandas as pd
 import pytest
-from fold_changes import Counts
+from fold_changes import Resampled
 from scipy import stats
 
 import seqlfdr as sq
@@ -183,7 +183,7 @@ def test_edgers_rare_genes_show_without_those_that_have_no_reads(root):
 def test_the_tables_of_a_real_pilot_ask_for_what_its_counts_do(shared):
     if not other_tools.has_r():
         pytest.skip("needs R with DESeq2 and edgeR")
-    hapmap = Counts.read(shared / "data", "hapmap_counts")
+    hapmap = Resampled.read(shared / "data", "hapmap_counts")
     ratios = other_tools.run(hapmap.groups, 3, np.random.default_rng(0))
     assert [x for x in ("deseq2", "edger", "limma") if not 1 / 1.5 < ratios[x] < 1.5] == []
 
