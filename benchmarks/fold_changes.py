@@ -134,9 +134,10 @@ class Case:
         self, population: Resampled, steps: Iterator[int], rng: np.random.Generator
     ) -> Iterator[sq.Result]:
         """One study, which gains each of `steps` in pairs."""
-        threshold = {"min_fold_change": 2**self.threshold}
         if population.statistic == "moderated":
             threshold = {"min_difference": self.threshold}
+        else:
+            threshold = {"min_fold_change": 2**self.threshold}
         test = unchecked_test(statistic=population.statistic, **threshold)
         draws, pairs = population.draws(rng), 0
         for step in steps:
