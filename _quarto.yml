@@ -57,8 +57,8 @@ website:
         contents:
           - rule/00_rule.ipynb
           - rule/01_mixtures.ipynb
-          - rule/02_two_fits.ipynb
-          - rule/03_effect_sizes.ipynb
+          - rule/02_effect_sizes.ipynb
+          - rule/03_two_fits.ipynb
           - rule/04_thresholds.ipynb
           - rule/05_diagnostics.ipynb
           - rule/06_constants.ipynb
@@ -134,10 +134,11 @@ website:
           - study/15_old_files.ipynb
       - section: Planning
         contents:
-          - planning/01_forecast.ipynb
-          - planning/02_what_if.ipynb
-          - planning/03_best_designs.ipynb
-          - planning/04_words.ipynb
+          - planning/01_projection.ipynb
+          - planning/02_forecast.ipynb
+          - planning/03_what_if.ipynb
+          - planning/04_best_designs.ipynb
+          - planning/05_words.ipynb
       - section: Reading
         contents:
           - reading/01_choices.ipynb

@@ -30,9 +30,9 @@ def other_constants(bench: Bench) -> Iterator[Row]:
     if not bench.data:
         return
     hapmap, yeast = (folds.Resampled.read(bench.data, x) for x in ("hapmap_counts", "yeast_snf2"))
-    on_hapmap = sensitive.moved(STRATA=(1, 4, 6), MARGIN=(1,), PSEUDO_COUNT=(1,))
+    trends = {f"TRENDS = {x}": {"TRENDS": x} for x in [(0,), (0, 1)]}
     cases = {
-        "HapMap, twofold": (partial(folds.run, folds.Case(hapmap, 1)), 10, on_hapmap),
+        "HapMap, twofold": (partial(folds.run, folds.Case(hapmap, 1)), 10, trends),
         "Yeast splits, 3 v 3": (
             partial(experiments.split, yeast.groups[1], 3, "counts"),
             200,

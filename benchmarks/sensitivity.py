@@ -165,16 +165,16 @@ def moved(**tried: tuple[float, ...]) -> dict[str, Row]:
 
 MOVED = moved(
     PSEUDO_COUNT=(0.01, 6),
-    EDGE_COUNT=(0.01, 1.5),
     CLEAR_SHIFT=(2, 2.8),
-    MARGIN=(0.9, 1),
+    NARROWEST_BELL=(0.25, 1),
     DRIFT=(0, 5),
     DEPENDENCE_ERRORS=(12,),
 )
 REMOVED = {
     "no dependence": {"DEPENDENCE_ERRORS": np.inf},
-    "no error in the null": {"variance_error": lambda scores: 0.0},
-    "no drift": {"null_drift": lambda scores: 0.0},
-    "no small effects": {"falling": lambda edge: np.zeros(0)},
+    "no narrow noise": {"narrowest_noise": lambda scores: 1.0},
+    "no drift": {"null_drift": lambda own_df, correlation: 0.0},
+    "no spikes": {"spike_sizes": lambda threshold, furthest: np.array([10 * furthest])},
+    "no bells": {"bell_widths": lambda bins, *_, ratio: np.full((bins.precisions.size, 1), 1e-3)},
 }
 VARIANTS = {"the rule": {}} | REMOVED | MOVED

@@ -6,7 +6,7 @@
 __all__ = ['Measured', 'LfdrFit', 'USUAL_POWER', 'LEAST_POWER', 'STOPPING_REASONS', 'Estimate', 'Method', 'GivenLfdr',
            'KernelMethod', 'MixtureMethod', 'StoppingRule', 'Look', 'values_of', 'take_look', 'stopping_look']
 
-# %% ../nbs/04_data_driven_rule.ipynb #7b0383d2
+# %% ../nbs/04_data_driven_rule.ipynb #168d35d2
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple
@@ -26,7 +26,7 @@ from seqlfdr._oracle_rule import (
 )
 from ._rule.mixtures import Binned, noncentral_t
 from ._rule.thresholds import DEFAULT_THRESHOLD, Threshold
-from ._rule.two_fits import EffectFit, NullFit, TwoFits
+from ._rule.two_fits import MissFit, NullFit, TwoFits
 from ._statistics.scores import Scores
 
 # %% ../nbs/04_data_driven_rule.ipynb #4d2d6134
@@ -104,7 +104,7 @@ class KernelMethod(Method):
                 return False
         return True
 
-# %% ../nbs/04_data_driven_rule.ipynb #5fceaadb
+# %% ../nbs/04_data_driven_rule.ipynb #33fbde8c
 @dataclass(frozen=True)
 class MixtureMethod(Method):
     """The default: one fit for false discoveries, and one for misses."""
@@ -115,14 +115,14 @@ class MixtureMethod(Method):
     def estimate(self, measured: Scores, rule: "StoppingRule") -> Estimate:
         binned = Binned(measured.testable())
         nulls = NullFit(binned, rule.alternative)
-        effects = EffectFit(binned, rule.threshold, rule.alternative)
+        effects = MissFit(binned, rule.threshold, rule.alternative)
         fits = TwoFits(nulls, effects)
         return Estimate(nulls.lfdr, fits, nulls.pi0, nulls, fits.converged)
 
     def nothing_to_find(self, measured: Scores, estimate: Estimate, rule: "StoppingRule") -> bool:
-        return False  # it always tolerates one expected miss, so it stops by itself
+        return False  # its own count of large effects falls below one, so it stops by itself
 
-# %% ../nbs/04_data_driven_rule.ipynb #476eeedf
+# %% ../nbs/04_data_driven_rule.ipynb #4579b7f5
 @dataclass(frozen=True)
 class StoppingRule:
     """Everything that decides a look, besides the data."""
@@ -135,11 +135,14 @@ class StoppingRule:
     power_is_default: bool = False  # it only guards the stop, and is nobody's aim
 
     @property
+    def aimed_power(self) -> float | None:
+        """The power that the user means to reach, if any."""
+        return None if self.power_is_default else self.levels.power
+
+    @property
     def target_power(self) -> float:
         """The power to aim at, even if the stop asks for none."""
-        if self.power_is_default:
-            return USUAL_POWER
-        return self.levels.power or USUAL_POWER
+        return self.aimed_power or USUAL_POWER
 
 
 USUAL_POWER = 0.9

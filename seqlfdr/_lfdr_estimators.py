@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PI0_ESTIMATORS', 'METHODS', 'jin_cai_pi0', 'cai_jin_pi0', 'storey_pi0', 'KernelFit', 'LfdrFit', 'estimate_lfdr']
 
-# %% ../nbs/02_lfdr_estimators.ipynb #b2120875
+# %% ../nbs/02_lfdr_estimators.ipynb #354384f6
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -30,7 +30,7 @@ from ._base.long_arrays import Grid
 from ._rule.diagnostics import score_findings
 from ._rule.mixtures import Binned
 from ._rule.thresholds import InSD
-from ._rule.two_fits import EffectFit, NullFit, TwoFits
+from ._rule.two_fits import MissFit, NullFit, TwoFits
 from ._statistics.scores import Scores
 
 # %% ../nbs/02_lfdr_estimators.ipynb #bd47ba4b
@@ -167,7 +167,7 @@ class LfdrFit:
         """
         return self._fit.density(as_vector("z", np.atleast_1d(np.asarray(z))))
 
-# %% ../nbs/02_lfdr_estimators.ipynb #b44aaf86
+# %% ../nbs/02_lfdr_estimators.ipynb #d128470a
 def estimate_lfdr(
     z: ArrayLike,
     *,
@@ -217,6 +217,6 @@ def estimate_lfdr(
         lfdr = labelled(kernel.lfdr)
         return LfdrFit(lfdr, kernel.pi0, pi0_range=None, effects=None, converged=True, _fit=kernel)
     nulls = NullFit(binned, alternative, smallest=min_shift, signed=False)
-    fits = TwoFits(nulls, EffectFit(binned, InSD(min_shift), alternative))
+    fits = TwoFits(nulls, MissFit(binned, InSD(min_shift), alternative))
     effects = pd.DataFrame(nulls.signals())
     return LfdrFit(labelled(nulls.lfdr), nulls.pi0, fits.pi0_range, effects, fits.converged, nulls)

@@ -113,13 +113,14 @@ def test_the_forecast_covers_the_stop():
 
 
 def test_a_plain_t_pilot_does_not_take_its_noisiest_features_at_their_word():
-    groups, ratios = np.arange(60) % 2, []
+    groups = np.arange(6) % 2
     for seed in range(5):
         data = np.random.default_rng(seed).normal(np.outer(groups, 2 * (np.arange(1000) < 200)))
-        forecast = sq.SequentialTest(min_difference=1).update(data[:6], groups[:6]).forecast
-        stop = sq.sequential_test(data, groups, batch_size=2, min_difference=1).n
-        ratios.append((6 + forecast.median) / stop)
-    assert 1 / 1.5 < np.median(ratios) < 1.5
+        plain, moderated = (
+            sq.SequentialTest(statistic=x, min_difference=1).update(data, groups).forecast.median
+            for x in ("t", "moderated")
+        )
+        assert plain == pytest.approx(moderated, rel=0.2)
 
 
 @pytest.mark.parametrize("statistic", ["t", "moderated"])
@@ -133,4 +134,4 @@ def test_a_million_borrowed_degrees_of_freedom_leave_the_forecast_alone(statisti
         sq.SequentialTest(statistic=statistic, min_difference=1).update(part, groups).forecast
         for part in (data[:, :10_000], data)
     )
-    assert many.median == pytest.approx(few.median, abs=3)
+    assert many.median == pytest.approx(few.median, rel=0.15)

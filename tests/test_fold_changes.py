@@ -68,7 +68,7 @@ def test_the_levels_hold_on_real_counts(shared, effects, count):
 
 def test_a_panel_waits_for_its_few_noisy_features():
     found = []
-    for rng in np.random.default_rng(0).spawn(12):
+    for rng in np.random.default_rng(0).spawn(40):
         noise = np.repeat([1.5, 0.4], [16, 384])
         effects = np.repeat([1.2, 0, 1.2, 0], [12, 4, 12, 372]) * rng.choice([-1, 1], 400)
         data = rng.normal(np.outer(GROUPS, effects), noise)
@@ -138,7 +138,7 @@ def test_the_outlook_agrees_with_the_verdict_and_the_truth(study):
     assert outlook.loc[2, "expected"] == pytest.approx((np.abs(effects) >= 1).sum(), rel=0.4)
     plain = sq.SequentialTest(statistic="moderated").update(data[:8], GROUPS[:8])
     assert (result.rejected == plain.rejected).all()
-    assert plain.outlook is None
+    assert plain.outlook.index.to_list() == [0.2, 0.5, 0.8]
 
 
 def test_a_results_table_gives_the_outlook_of_its_data(study, tmp_path):
@@ -158,7 +158,7 @@ def test_a_results_table_gives_the_outlook_of_its_data(study, tmp_path):
     assert ours["expected"].to_list() == pytest.approx(
         theirs["expected"].to_list(), rel=0.06, abs=3
     )
-    # Forecasts move in steps of a tenth, and the table's errors are worked back from p-values.
+    # The table's errors are worked back from p-values.
     np.testing.assert_allclose(ours["units"], theirs["units"], rtol=0.2)
     test.save(tmp_path / "saved")
     assert repr(sq.SequentialTest.load(tmp_path / "saved").result) == repr(test.result)

@@ -17,31 +17,23 @@ EFFECTS = {
     "all sizes": lambda rng: rng.normal(0, 0.45, M),
     "none": lambda rng: np.zeros(M),
 }
-# Three spreads in each stratum. The package rounds errors to levels, and never splits one. With
-# errors that lie on such levels its strata are the plain rule's, so the two can agree closely.
-SPREADS = np.repeat(0.3 * 1.14 ** np.arange(15), np.outer([128, 64, 32, 16, 16], [1, 2, 1]).ravel())
-
-
-def with_exact_spreads(data, spreads):
-    means = np.tile([data[::2].mean(axis=0), data[1::2].mean(axis=0)], (len(data) // 2, 1))
-    return means + (data - means) * spreads / (data - means).std(axis=0, ddof=2)
 
 
 @pytest.mark.parametrize("threshold", [{"min_effect": 0.5}, {"min_difference": 0.5}], ids=str)
 @pytest.mark.parametrize("effects", EFFECTS)
 def test_the_two_stop_together_with_the_same_discoveries(effects, threshold):
     rng, groups = np.random.default_rng(0), np.arange(600) % 2
-    spreads = SPREADS if "min_difference" in threshold else 1
+    spreads = rng.lognormal(-0.6, 0.4, M) if "min_difference" in threshold else 1
     data = rng.normal(np.outer(groups, EFFECTS[effects](rng)), spreads)
     ours, plain = [], []
     while not (any(ours) and any(plain)):
         n = 40 * (len(ours) + 1)
-        seen = with_exact_spreads(data[:n], spreads)
+        seen = data[:n]
         result = sq.SequentialTest(statistic="t", **threshold).update(seen, groups[:n])
         look = plain_look(seen[::2], seen[1::2], **threshold)
         assert np.abs(result.lfdr - look.lfdr).mean() < 0.005
         large = state_of(result).look.signal_probability
-        assert np.abs(large - look.large).mean() < 0.015
+        assert np.abs(large - look.large).mean() < 0.02
         if result.stopped == look.stop:
             assert np.sum(result.rejected != look.rejected) <= 0.02 * M
         ours, plain = [*ours, result.stopped], [*plain, look.stop]

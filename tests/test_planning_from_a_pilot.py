@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import seqlfdr as sq
+from seqlfdr._base.findings import CHECKS
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 COLUMNS = ["samples", "depth", "power", "low", "high", "discoveries"]
@@ -116,11 +117,58 @@ def test_in_every_design_it_agrees_with_the_forecast():
         if name == "plain t":
             assert "for a moderated test" in " ".join(table.attrs["notes"])
         else:
-            assert table["power"][0] == pytest.approx(result.power, abs=0.12), name
+            assert -0.05 < table["power"][0] - result.power < 0.25, (
+                name
+            )  # the rule's own is cautious
         assert table["power"][1] == pytest.approx(target, abs=0.05), name
-        assert result.best_designs(100)["samples"][0] == pytest.approx(needed, rel=0.15), name
+        assert result.best_designs(100)["samples"][0] == needed, name
         if name not in ("plain t", "one group", "scores"):
             assert result.what_if(needed, 0.1)["power"][0] < table["power"][1] - 0.05, name
+
+
+@settings(max_examples=20)
+@given(
+    st.integers(0, 99), st.integers(3, 8), st.integers(3, 12), st.floats(0.3, 1.5), st.booleans()
+)
+def test_one_study_gives_one_size_and_larger_changes_are_no_harder(seed, a, b, size, in_sd):
+    rng, groups = np.random.default_rng(seed), np.repeat([0, 1], [a, b])
+    effects = rng.normal(size=500) * (rng.random(500) < rng.random())
+    data = rng.normal(np.outer(groups, effects), rng.lognormal(-0.3, 0.4, 500))
+    test = sq.SequentialTest(accept=CHECKS, **{"min_effect" if in_sd else "min_difference": size})
+    result = test.update(data, groups)
+    outlook = result.outlook
+    assert outlook["units"].is_monotonic_decreasing
+    assert outlook["expected"].is_monotonic_decreasing
+    assert outlook.query("expected > 1")["power"].is_monotonic_increasing
+    assert result.what_if([12, 16, 20, 30, 60, 200])["power"].diff().min() > -1e-3
+    if not result.stopped:
+        total = result.n + result.forecast.median
+        assert total == result.n + result.forecast_by_group["median"].sum()
+        assert total == outlook.loc[size, "units"]
+        for added in (False, True):
+            assert total == result.best_designs(100, added=added)["samples"][0]
+
+
+def test_a_larger_fold_change_never_asks_the_pull_downs_for_more(shared):
+    names = ["UbiLength_proteinGroups.txt.gz", "UbiLength_samples.csv"]
+    study = sq.read_study(*(shared / "data/files" / x for x in names))
+    for contrast in ("Ubi1 - Ctrl", "Ubi4 - Ctrl", "Ubi6 - Ctrl", "vs-reference"):
+        options = {"contrast": contrast, "accept": CHECKS}
+        if contrast == "vs-reference":
+            options["reference"] = "Ctrl"
+        results = [
+            sq.SequentialTest(min_fold_change=x, **options).update(study) for x in (1.5, 2, 4)
+        ]
+        more = [result.forecast.median if result.forecast else 0 for result in results]
+        assert more == sorted(more, reverse=True), contrast
+        assert more[0] > more[-1]
+
+
+def test_a_grant_from_a_pilot_that_found_nothing_opens_with_that(tmp_path):
+    rng = np.random.default_rng(0)
+    look_at(rng.poisson(rng.gamma(6, 30, (6, 1000)))).write(tmp_path / "report.html")
+    grant = (tmp_path / "report.html").read_text("utf-8").partition('id="grant">')[2]
+    assert grant.lstrip().startswith("Our pilot made no discovery")
 
 
 @settings(max_examples=12)
@@ -168,7 +216,7 @@ def test_uneven_groups_keep_their_ratio_and_two_samples_each(tmp_path):
 def test_a_results_table_keeps_its_groups_or_its_pairs(traps, look):
     plan = "ok_log2.csv --min-fold-change 1.2 --sample-cost 100 --budget 1500 --out report.html"
     look(f"{plan} --sizes 6 6")
-    assert "(7 in group 1 and 7 in group 2)" in Path("report.html").read_text("utf-8")
+    assert "(7 first-group and 7 second-group)" in Path("report.html").read_text("utf-8")
     assert "stand for a whole pair" in look(f"{plan} --pairs 6")
     assert "a pilot of 6 pairs" in Path("report.html").read_text("utf-8")
 

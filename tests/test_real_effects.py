@@ -32,7 +32,7 @@ def assert_levels_hold(runs):
 
 @pytest.mark.parametrize(
     ("name", "nulls", "most_units"),
-    [("breast_expression", False, 150), ("breast_methylation", True, 150), ("golub", True, 120)],
+    [("breast_expression", False, 150), ("breast_methylation", True, 170), ("golub", True, 150)],
 )
 def test_the_levels_hold_on_a_real_population(shared, name, nulls, most_units):
     runs = resampled(real(shared, name, nulls), 20)

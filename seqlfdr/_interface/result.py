@@ -35,7 +35,7 @@ from .._study.strata import alone
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #f0f52934
+# %% ../../nbs/interface/01_result.ipynb #c792e948
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -163,11 +163,11 @@ class Result:
     def outlook(self) -> pd.DataFrame | None:
         """How many large effects there are, the share found, and the samples needed.
 
-        A row a threshold: 1.5-, 2- and 4-fold and your own, or half, once and twice
-        `min_difference`. Columns: the `expected` features that changed so much, which is rough
-        while `power`, the share found, is low; and the total `units` at which that threshold would
-        stop the study, with a range from `low` to `high` that holds four times in five. None unless
-        the study has such a threshold, counts or a results table.
+        A row a threshold: your own, with 1.5-, 2- and 4-fold; with 0.2, 0.5 and 0.8 standard
+        deviations; or with half and twice `min_difference`. Columns: the `expected` features that
+        changed so much, which is rough while `power`, the share found, is low; and the total
+        `units` at which that threshold would stop the study, with a range from `low` to `high`.
+        None if streams retire, or if another `method` is used on data with no fold changes.
         """
         outlook = self._state.future.outlook
         return outlook.table() if outlook else None

@@ -139,7 +139,7 @@ def _adjusted(state: State) -> str:
     pairing = f"The test is paired by {units.subject}." if units and units.is_paired else ""
     return sentences(f"for {listed(phrases)}.", pairing)
 
-# %% ../../nbs/reporting/03_remarks.ipynb #e6989890
+# %% ../../nbs/reporting/03_remarks.ipynb #0f5a9ac0
 def _untestable(state: State) -> str:
     spec = state.spec
     count = state.row["untestable"]
@@ -151,11 +151,11 @@ def _untestable(state: State) -> str:
         cause += ", or served as controls"
     text = f"{subject} {cause}: the error rates leave them out."
     marks = looks_changed(state)
-    if marks is None or spec.outlook_at is None:
+    if marks is None or spec.marked_at is None:
         return text
     changed = np.sum(marks)
     verb = "looks" if changed == 1 else "look"
-    seeming = f"Of these, {changed:,} {verb} changed {2**spec.outlook_at.size:.3g}-fold or more."
+    seeming = f"Of these, {changed:,} {verb} changed {2**spec.marked_at.size:.3g}-fold or more."
     return sentences(text, seeming, "See the table's looks_changed column." if changed else "")
 
 

@@ -101,7 +101,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/reporting/10_report.ipynb #600d3193
+# %% ../../nbs/reporting/10_report.ipynb #36cc1b29
 _SIZE = (5.4, 3.8)  # in inches: narrow enough for its text to be read on a phone
 
 
@@ -120,17 +120,18 @@ def _outlook(state: State) -> dict[str, Any] | None:
     if outlook is None:
         return None
     rows = []
-    for threshold, prospect in outlook.prospects.items():
-        units, low, high = outlook.sizes(prospect)
+    for threshold, (_, row) in zip(outlook.thresholds, outlook.table().iterrows(), strict=True):
+        units, low, high = row[["units", "low", "high"]] - state.future.idle
         if units <= outlook.n:
             needs = "reached"
         elif np.isinf(units):
             needs = "very many"
         else:
             needs = f"{units:,.0f} (likely {low:,.0f} to {high:,.0f})"
-        features = how_many(prospect.expected, prospect.power)
-        rows.append((f"{threshold.label} or more", features, share(prospect.power), needs))
-    target = f"samples in all to find {percent(state.spec.rule.target_power)}"
+        features = how_many(row["expected"], row["power"])
+        rows.append((f"{threshold.label} or more", features, share(row["power"]), needs))
+    aim = outlook.own.rule.aimed_power
+    target = f"samples in all to find {percent(aim)}" if aim else "samples in all to stop"
     counting = "changes, over all contrasts" if state.spec.is_family else "features"
     table = pd.DataFrame(rows, columns=["change", counting, "found", target])
     return _section(state, draw_outlook, table)

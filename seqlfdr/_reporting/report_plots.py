@@ -96,12 +96,12 @@ def draw_story(state: State, axes: Sequence[Axes]) -> None:
         ax.tick_params(labelbottom=ax is needed)
     needed.set_xlabel("look")
 
-# %% ../../nbs/reporting/09_report_plots.ipynb #f9847d7b
+# %% ../../nbs/reporting/09_report_plots.ipynb #6c2968bf
 def chosen_designs(planner: Planner, costs: Costs | None) -> pd.DataFrame | None:
     """The best few designs, or None if there are no costs and none reaches the target."""
     if costs:
         return best_designs(planner, costs)
-    size = fewest_samples(planner, planner.rule.target_power, 1.0, added=False)
+    size = fewest_samples(planner, 1.0, added=False)
     return None if size is None else designs_table(planner, [(size, 1.0)], added=False)
 
 # %% ../../nbs/reporting/09_report_plots.ipynb #f3bd9cbd
@@ -128,7 +128,7 @@ def _over_samples(ax: Axes, sizes: list[int], **labels: Any) -> Axes:
 _CHOSEN: dict[str, Any] = {"color": REJECT, "markersize": 15, "clip_on": False, "zorder": 5}
 _OWN: dict[str, Any] = {"color": "white", "markeredgecolor": "black", "label": "yours", "zorder": 6}
 
-# %% ../../nbs/reporting/09_report_plots.ipynb #8065fdbb
+# %% ../../nbs/reporting/09_report_plots.ipynb #a773dc74
 def draw_power_curve(
     planner: Planner, design: Any, costs: Costs | None, ax: Axes, own: Any = None
 ) -> Axes:
@@ -140,7 +140,7 @@ def draw_power_curve(
     curve = designs_table(planner, [(size, depth) for size in shown], added)
     ax.fill_between(shown, curve["low"], curve["high"], color=ACCEPT, alpha=0.15, linewidth=0)
     ax.plot(shown, curve["power"], color=ACCEPT)
-    ax.axhline(planner.rule.target_power, color="black", linestyle=":", label="target")
+    ax.axhline(planner.target_power, color="black", linestyle=":", label="target")
     if costs and costs.budget:
         each = costs.sample_cost + depth * costs.of_reads(planner)
         ax.axvline(costs.budget / each + (planner.n if added else 0), color=REJECT, label="budget")
@@ -152,7 +152,7 @@ def draw_power_curve(
     at_depth = "" if planner.millions is None else f", at depth {depth:g}"
     return _over_samples(ax, sizes, ylim=(0, 1.02), ylabel=f"power{at_depth}")
 
-# %% ../../nbs/reporting/09_report_plots.ipynb #fdf85dac
+# %% ../../nbs/reporting/09_report_plots.ipynb #5b492a5e
 _DEPTHS = [SHALLOWEST, 0.1, 0.25, 0.5, 1, 2, 5, DEEPEST]
 
 
@@ -164,7 +164,7 @@ def draw_power_map(
     sizes = _sizes(planner, added, design, own)
     power = np.array([[planner.outcome(n, x, added).power for n in sizes] for x in _DEPTHS])
     ax.set(xscale="log", yscale="log")
-    target = planner.rule.target_power
+    target = planner.target_power
     levels = sorted({0.1, 0.3, 0.5, 0.7, 0.8, 0.95, target})
     shades = [(*(1 - 0.6 * x * np.array([1, 0.55, 0.3])),) for x in (0, *levels)]
     ax.contourf(sizes, _DEPTHS, power, [-1, *levels, 2], colors=shades)

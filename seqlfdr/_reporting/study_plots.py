@@ -152,26 +152,28 @@ def draw_sorted_lfdr(state: State, ax: Axes) -> Axes:
     ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none", columnspacing=0.8)
     return finish(ax, None, ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), **labels)
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #51915652
+# %% ../../nbs/reporting/08_study_plots.ipynb #9d0ced48
 def draw_outlook(state: State, ax: Axes) -> Axes:
     """The share of large effects found against samples, a curve a threshold."""
     labels = {"xlabel": "samples in all", "ylabel": "share of large changes found"}
     outlook = state.future.outlook
     if outlook is None:
         return nothing_to_show(
-            ax, _why_empty(state, "needs counts, min_fold_change or min_difference"), **labels
+            ax, _why_empty(state, "needs the default method, without retire"), **labels
         )
     n = outlook.n
-    target = state.spec.rule.target_power
-    needs = [x.needed for x in outlook.prospects.values() if x.needed < np.inf]
-    end = max(2 * n, 1.5 * max(needs, default=50 * n))
-    for threshold, (colour, marker) in zip(outlook.prospects, STYLES, strict=False):
-        units, power = outlook.prospects[threshold].curve(end)
-        low, high = likely_range(n, units)
+    finite = outlook.needed[outlook.needed < np.inf]
+    end = max(2 * n, 1.5 * max(finite, default=50 * n))
+    units = np.geomspace(n, end, 24)
+    low, high = likely_range(n, units)
+    curves = zip(outlook.thresholds, outlook.curves(units), STYLES, strict=False)
+    for threshold, power, (colour, marker) in curves:
         ax.fill_betweenx(power, low, high, color=colour, alpha=0.15, linewidth=0)
         name = f"{threshold.label} or more"
         ax.plot(units, power, color=colour, marker=marker, markevery=[0], label=name)
-    ax.axhline(target, color="black", linestyle=":", label=f"target, {target:.0%}")
+    target = outlook.own.rule.aimed_power
+    if target:
+        ax.axhline(target, color="black", linestyle=":", label=f"target, {target:.0%}")
     ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))
     ax.yaxis.set_major_formatter("{x:.0%}")
     return finish(ax, "lower right", xlim=(0, end), ylim=(0, 1.03), **labels)

@@ -73,7 +73,7 @@ def aligned_annotations(
     table[odd] = table[odd].astype(object).map(_writable, na_action="ignore")
     return table
 
-# %% ../../nbs/reporting/01_tables.ipynb #15222ef8
+# %% ../../nbs/reporting/01_tables.ipynb #e94a5e6d
 STATUSES = ["discovery", "undecided", "accepted", "untestable"]
 _OPTIONAL_COLUMNS = ("estimate", "n", "active", "only_in")
 
@@ -106,7 +106,7 @@ def _shrunken_estimates(look: Look) -> Floats:
 
 def looks_changed(state: State) -> list[Bools] | None:
     """For each comparison, the untestable features that seem to pass the threshold, if known."""
-    threshold = state.spec.outlook_at
+    threshold = state.spec.marked_at
     if threshold is None:
         return None
     marks = [state.spec.statistic.looks_changed(x, threshold) for x in state.comparisons]

@@ -87,7 +87,7 @@ def _what_is_lacking(state: State) -> str:
         return f"{needs}, and more samples than the model uses up."
     return f"{needs}."
 
-# %% ../../nbs/reporting/04_verdict.ipynb #d4e5eec8
+# %% ../../nbs/reporting/04_verdict.ipynb #2b827c62
 _STOPS = {
     "levels met": "You can stop collecting: the error rates that you chose are met.",
     "few signals": "You can stop, but changes are so rare that most may still be unfound. To go on "
@@ -122,7 +122,7 @@ def _nothing_found(state: State) -> str:
 
 
 def _ask_for_threshold(future: Future, outlook: Outlook) -> str:
-    needed = future.to_reach_power(outlook)
+    needed = future.forecast_of(outlook.own.needed)
     if needed.median == 0:
         then = "you could stop now"
     elif np.isinf(needed.median):
@@ -174,11 +174,11 @@ def next_step(state: State, future: Future | None) -> str:
     goal = ""
     if outlook and outlook.own.none_in_sight:
         goal = ", to make sure that no change that counts is missed"
-    elif rule.levels.power and not rule.power_is_default:
-        goal = f", to find {percent(rule.levels.power)} of the changes that count"
+    elif rule.aimed_power:
+        goal = f", to find {percent(rule.aimed_power)} of the changes that count"
     return sentences(f"Collect {_more_samples(future, future.forecast)}{goal}.", pilot)
 
-# %% ../../nbs/reporting/04_verdict.ipynb #c7a9eba6
+# %% ../../nbs/reporting/04_verdict.ipynb #1c414083
 def _about_the_base(spec: Spec) -> str:
     """Logs in a larger base hide every change, and nothing in them shows that."""
     if spec.feed != "update" or spec.statistic.gives_log2 or not spec.rule.threshold.needs_logs:
@@ -194,17 +194,14 @@ def _found_by_outlook(state: State, outlook: Outlook) -> str:
         return sentences(f"There seem to be no {large}.", _about_the_base(state.spec))
     if not state.look.discoveries:
         return f"None of the {large}."
-    text = f"About {share(outlook.own.power)} of the {large}, at a cautious estimate."
-    if state.look.stopped and outlook.own.power < state.spec.rule.target_power:
-        return f"{text} At most one is likely to be missed."
-    return text
+    return f"About {share(outlook.own.power)} of the {large}, at a cautious estimate."
 
 
 def found(state: State, outlook: Outlook | None) -> str:
     look = state.look
     if look.reason in ("no test", "check"):
         return ""
-    if outlook:
+    if outlook and outlook.own.rule.threshold.in_units:
         return _found_by_outlook(state, outlook)
 
     if not look.discoveries or np.isnan(look.decision.power) or state.spec.awaits_threshold:
@@ -216,18 +213,19 @@ def found(state: State, outlook: Outlook | None) -> str:
     undecided = state.row["undecided"]
     return sentences(so_far, f"Still undecided: {undecided:,}." if undecided else "")
 
-# %% ../../nbs/reporting/04_verdict.ipynb #ab04a78c
-def by_threshold(state: State, outlook: Outlook) -> dict[str, str]:
+# %% ../../nbs/reporting/04_verdict.ipynb #941fa041
+def by_threshold(outlook: Outlook) -> dict[str, str]:
     """What has been found at each threshold, and what would find enough."""
+    aim = outlook.own.rule.aimed_power
+    rows = zip(outlook.thresholds, outlook.expected, outlook.power, outlook.needed, strict=True)
     lines = {}
-    for threshold, prospect in outlook.prospects.items():
-        if prospect.none_in_sight:
+    for threshold, expected, power, needed in rows:
+        if expected < 1:
             line = "none in sight"
             goal = "making sure"
         else:
-            line = f"{share(prospect.power)} of {how_many(prospect.expected, prospect.power)}"
-            goal = percent(state.spec.rule.target_power)
-        needed, _, _ = outlook.sizes(prospect)
+            line = f"{share(power)} of {how_many(expected, power)}"
+            goal = percent(aim) if aim else "a stop"
         if outlook.n < needed < np.inf:
             line += f"; {goal} takes about {needed:,.0f} samples in all"
         lines[threshold.label] = line
@@ -246,7 +244,7 @@ def by_contrast(state: State) -> tuple[str, ...]:
         lines.append(line)
     return *lines, "The error rates hold for all of these together, not for each."
 
-# %% ../../nbs/reporting/04_verdict.ipynb #0c2741ba
+# %% ../../nbs/reporting/04_verdict.ipynb #e2c86608
 @dataclass(frozen=True)
 class Verdict:
     """What to do and what was found, in words. A field that does not apply is empty."""
@@ -302,7 +300,7 @@ def verdict_of(state: State, look_ahead: bool = True) -> Verdict:
         headline=headline(state),
         next_step=next_step(state, future),
         found=found(state, outlook),
-        by_threshold=by_threshold(state, outlook) if outlook else {},
+        by_threshold=by_threshold(outlook) if outlook else {},
         by_contrast=by_contrast(state),
         warnings=tuple(map(str, weighing("warning", state.all_findings.values()))),
         remarks=remarks(state),

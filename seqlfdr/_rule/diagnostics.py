@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['is_cut_off', 'score_findings']
 
-# %% ../../nbs/rule/05_diagnostics.ipynb #fd3b94bc
+# %% ../../nbs/rule/05_diagnostics.ipynb #bd3ebf05
 from typing import NamedTuple
 
 import numpy as np
@@ -13,31 +13,23 @@ from scipy.special import chdtri, xlogy
 
 from .._base.checks import Floats
 from .._base.findings import Findings, check, current_terms, remedy, warning
-from seqlfdr._rule.mixtures import (
-    Binned,
-    Bins,
-    Mixture,
-    fit_mixture,
-    noncentral_t,
-    rising,
-    stratum_of,
-)
+from .mixtures import Binned, Bins, Mixture, fit_mixture, noncentral_t, rising
 from .two_fits import score_density
 from .._statistics.scores import Scores
 
-# %% ../../nbs/rule/05_diagnostics.ipynb #20044894
+# %% ../../nbs/rule/05_diagnostics.ipynb #803eea69
 class _PlainFit(NamedTuple):
     effects: Floats
     mixture: Mixture
 
 
 def _plain_fit(bins: Bins, first_shift: float, smallest_shift: float = 0) -> _PlainFit:
-    whole = stratum_of(bins)
-    sizes = rising(first_shift, min(whole.reach, 50))
+    scale = bins.precision / bins.typical
+    sizes = rising(first_shift, min(np.max(np.abs(bins.t) / scale), 50))
     sizes = sizes[sizes >= min(smallest_shift, sizes[-1])]
     shifts = np.concatenate([[0], sizes, -sizes])
-    logs = noncentral_t(bins.t[:, None], np.outer(whole.scale, shifts), bins.df)
-    return _PlainFit(shifts / whole.precision, fit_mixture(logs, bins.counts))
+    logs = noncentral_t(bins.t[:, None], np.outer(scale, shifts), bins.df)
+    return _PlainFit(shifts / bins.typical, fit_mixture(logs, bins.counts))
 
 # %% ../../nbs/rule/05_diagnostics.ipynb #749d0d68
 def _null_slack(scores: Scores, shift: float) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 
 from .mixtures import Binned, Bins, LogDensity, noncentral_t, shifted_t
 
-# %% ../../nbs/rule/04_thresholds.ipynb #e721902c
+# %% ../../nbs/rule/04_thresholds.ipynb #de3fea9a
 @dataclass(frozen=True)
 class Threshold(ABC):
     """The smallest effect that counts. `value` is the number that the user gave."""
@@ -47,7 +47,16 @@ class Threshold(ABC):
     def as_line(self, typical_sd: float) -> tuple[float, str]:
         """Where to draw it among the estimates, and its name in a legend."""
 
-# %% ../../nbs/rule/04_thresholds.ipynb #842da0ce
+    @property
+    @abstractmethod
+    def label(self) -> str:
+        """Its name in the outlook."""
+
+    @abstractmethod
+    def with_neighbours(self) -> list["Threshold"]:
+        """This threshold among others that a reader may wonder about, from the smallest."""
+
+# %% ../../nbs/rule/04_thresholds.ipynb #b4fffd00
 class InSD(Threshold):
     """A threshold in each feature's own standard deviations."""
 
@@ -67,10 +76,18 @@ class InSD(Threshold):
     def as_line(self, typical_sd: float) -> tuple[float, str]:
         return self.size * typical_sd, f"{self.value:g} SD, if typical"
 
+    @property
+    def label(self) -> str:
+        return f"{self.value:g} SD"
+
+    def with_neighbours(self) -> list[Threshold]:
+        """Cohen's small, medium and large effects."""
+        return [InSD(size) for size in sorted({0.2, 0.5, 0.8, self.value})]
+
 
 DEFAULT_THRESHOLD = InSD(0.2)
 
-# %% ../../nbs/rule/04_thresholds.ipynb #abb7bbb4
+# %% ../../nbs/rule/04_thresholds.ipynb #440d8714
 class Difference(Threshold):
     """A threshold in the units of the estimates."""
 
@@ -98,11 +115,10 @@ class Difference(Threshold):
     def as_line(self, typical_sd: float) -> tuple[float, str]:
         return self.size, f"threshold, {self.label}"
 
-    def with_neighbours(self) -> list["Difference"]:
-        """This threshold among others that a reader may wonder about, from the smallest."""
+    def with_neighbours(self) -> list[Threshold]:
         return [Difference(multiple * self.value) for multiple in (0.5, 1, 2)]
 
-# %% ../../nbs/rule/04_thresholds.ipynb #e4258077
+# %% ../../nbs/rule/04_thresholds.ipynb #f5086de7
 class FoldChange(Difference):
     """A ratio, for estimates that are log2 fold changes."""
 
@@ -123,5 +139,5 @@ class FoldChange(Difference):
     def as_line(self, typical_sd: float) -> tuple[float, str]:
         return self.size, self.label
 
-    def with_neighbours(self) -> list[Difference]:
+    def with_neighbours(self) -> list[Threshold]:
         return [FoldChange(fold) for fold in sorted({1.5, 2.0, 4.0, self.value})]

@@ -120,7 +120,7 @@ def threshold_findings(state: State) -> Findings:
         return _proportion_findings()
     return _base_findings(state, scores.estimate)
 
-# %% ../../nbs/study/10_checks.ipynb #f6f0c887
+# %% ../../nbs/study/10_checks.ipynb #49f1a3e8
 def _signals(state: State) -> float:
     return float(np.nansum(state.look.signal_probability))
 
@@ -137,8 +137,8 @@ def _untestable_findings(state: State) -> Findings:
     changed = untestable = 0
     for comparison in state.comparisons:
         marks = list(in_one_group(spec.statistic, comparison).values())
-        if spec.outlook_at:
-            seeming = spec.statistic.looks_changed(comparison, spec.outlook_at)
+        if spec.marked_at:
+            seeming = spec.statistic.looks_changed(comparison, spec.marked_at)
             marks += [] if seeming is None else [seeming]
         if not marks:
             continue

@@ -312,7 +312,7 @@ def _refuse_clashes(facts: Facts) -> None:
         if first in facts and second in facts:
             raise ValueError(message.format(facts[first], facts[second]))
 
-# %% ../../nbs/study/01_options.ipynb #52e82616
+# %% ../../nbs/study/01_options.ipynb #54aa0b2b
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Spec:
     """How a study is run."""
@@ -337,7 +337,8 @@ class Spec:
 
     # From a decision to words
     reported: Threshold | None  # the changes that the verdict speaks of; None for any change
-    outlook_at: Difference | None
+    marked_at: Difference | None
+    outlook_at: Threshold | None
     awaits_threshold: bool  # the verdict asks for one, and reports on twofold changes meanwhile
 
     @property
@@ -372,7 +373,7 @@ def _chosen_method(options: Options, facts: Facts) -> Method:
         return KernelMethod(options.pi0_estimator)
     return MixtureMethod()
 
-# %% ../../nbs/study/01_options.ipynb #6a40f4cd
+# %% ../../nbs/study/01_options.ipynb #f36c17c5
 def resolve(options: Options, feed: str = "update") -> Spec:
     """The spec of a study with these options, which is updated by the method named `feed`."""
     chosen = _chosen_statistic(options)
@@ -391,11 +392,14 @@ def resolve(options: Options, feed: str = "update") -> Spec:
     pilot = options.pilot or 0
     rule = StoppingRule(levels, method, threshold, options.alternative, pilot, power_is_default)
 
-    outlook_at = None
+    marked_at = None
     if isinstance(threshold, Difference):
-        outlook_at = threshold
+        marked_at = threshold
     elif statistic.has_outlook:
-        outlook_at = FoldChange(2)
+        marked_at = FoldChange(2)
+    outlook_at: Threshold | None = marked_at
+    if is_default_rule and not options.retire and ("threshold" in facts or marked_at is None):
+        outlook_at = threshold
     awaits_threshold = chosen.gives_log2 and statistic.has_outlook and "threshold" not in facts
     reported = threshold if method.counts_misses_apart else None
     if awaits_threshold:
@@ -418,6 +422,7 @@ def resolve(options: Options, feed: str = "update") -> Spec:
         retire=bool(options.retire),
         keeps_past_looks=options.factors != 0,
         reported=reported,
+        marked_at=marked_at,
         outlook_at=outlook_at,
         awaits_threshold=awaits_threshold,
     )

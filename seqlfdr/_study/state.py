@@ -56,7 +56,7 @@ def about_look(row: Row) -> str:
     found = "1 discovery" if row["discoveries"] == 1 else f"{row['discoveries']:,} discoveries"
     return f"{action} at n = {row['n']:,}, with {found}."
 
-# %% ../../nbs/study/09_state.ipynb #474af136
+# %% ../../nbs/study/09_state.ipynb #c3185d90
 @dataclass(frozen=True, eq=False, repr=False)
 class State:
     """A study as it stands after a look, or before its first."""
@@ -223,6 +223,10 @@ class State:
                 summary = self.evidence.summaries.get(label)
                 size = max(int(summary.n.max()), 1) if summary else 1
                 subjects[label] = [(label, number) for number in range(size)]
+        sizes = (self.evidence.origin.options or {}).get("sizes", [])
+        if len(sizes) == 2:  # a results table has no groups but for these
+            named = zip(("first-group", "second-group"), sizes, strict=True)
+            subjects = {name: [(name, number) for number in range(size)] for name, size in named}
         return Future(self.spec, self.look, self.n_compared, Recruiting(subjects), subject)
 
 
