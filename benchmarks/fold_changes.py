@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from seqlfdr._statistics.normalising import library_sizes, normalised_logs
 Row = dict[str, Any]
 Draws = Iterator[np.ndarray]  # each item has two rows: a sample from each group
 LEAST_READS = 30  # effects are planted in the genes that average this many
-MOST_PAIRS, MOST_GENES = 1800, 8000
+MOST_PAIRS, MOST_GENES = 400, 8000
 
 
 @dataclass(frozen=True)
@@ -202,10 +202,19 @@ def hindsight(mean_power: Callable[[int], float], guess: float) -> float:
         pairs = max(int(min(powers) / 1.25), 3)
         powers[pairs] = mean_power(pairs)
     while max(powers.values()) < 0.9:
+        if max(powers) > MOST_PAIRS:
+            return np.nan
         pairs = int(max(powers) * 1.25) + 1
         powers[pairs] = mean_power(pairs)
     sizes = sorted(powers)
     return 2 * float(np.interp(0.9, np.maximum.accumulate([powers[x] for x in sizes]), sizes))
+
+
+def pilot_forecast(case: Case, pairs: int, rng: np.random.Generator) -> Row:
+    """The samples in all that one pilot of distinct samples asks for."""
+    (pilot,) = case.looks(replace(case.real, distinct=True), iter([pairs]), rng)
+    more = pilot.forecast.median if pilot.forecast else 0
+    return {"samples": pilot.n + more, "discoveries": pilot.rejected.sum()}
 
 
 def shrinkage_run(real: Resampled, rng: np.random.Generator) -> Row:

@@ -38,21 +38,21 @@ def differences(bench: Bench) -> Iterator[Row]:
         yield bench.to_stop(folds.Case(population, threshold), 24, study=name)
 
 
-def _planted_run(noise: np.ndarray, options: Row, rng: Any) -> Row:
+def _planted_run(noise: np.ndarray, signs: list[int], options: Row, rng: Any) -> Row:
     units, m = noise.shape
     signal, groups = rng.random(m) < 0.2, rng.permutation(np.arange(units) % 2)
-    data = noise[rng.permutation(units)] + np.outer(groups, signal * rng.choice([1, -1], m))
+    data = noise[rng.permutation(units)] + np.outer(groups, signal * rng.choice(signs, m))
     return outcome(unchecked_replay(data, groups, **options), signal)
 
 
 def planted(bench: Bench) -> Iterator[Row]:
-    cases = [("auto", 0.8), ("auto", 1.0), (0, 0.8)]
+    cases = [("auto", 0.8, "both"), ("auto", 1.0, "both"), ("auto", 1.0, "up"), (0, 0.8, "both")]
     for name in REAL_NOISE if bench.data else []:
         noise = real.standard_residuals(real.read_groups(bench.data, name), ddof=1)
-        for factors, min_effect in cases:
+        for factors, min_effect, signs in cases:
             given = {"factors": factors, "min_effect": min_effect}
-            run = partial(_planted_run, noise, given)
-            yield bench.average(run, 50, noise=name, **given)
+            run = partial(_planted_run, noise, [1] if signs == "up" else [1, -1], given)
+            yield bench.average(run, 50, noise=name, signs=signs, **given)
 
 
 def several_groups(bench: Bench) -> Iterator[Row]:

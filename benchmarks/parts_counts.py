@@ -1,14 +1,17 @@
 """The parts of the calibration on real counts, and those that set arrays beside them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 import alarms
 import experiments
 import fold_changes as folds
 import numpy as np
 import other_tools as tools
+import pandas as pd
 import populations as real
 import small_studies as small
 import unequal_spread as spread
@@ -23,11 +26,6 @@ COUNT_STUDIES = [  # each with whether it is analysed in pairs
     ("hapmap_counts", False),
     ("skin_counts", False),
     ("skin_counts", True),
-]
-HELD_OUT = [  # they set no constant
-    ("cervical", False, "counts"),
-    ("heart", False, "intensities"),
-    ("lyme", True, "intensities"),
 ]
 
 
@@ -54,18 +52,38 @@ def fold_changes(bench: Bench) -> Iterator[Row]:
         yield bench.to_stop(folds.Case(population, np.log2(fold)), 24, **cell, fold=fold)
 
 
+def _held_out_studies(folder: Path) -> Iterator[tuple[str, folds.Resampled]]:
+    yield "cervical", folds.Resampled.read(folder, "cervical")
+    yield "heart", folds.Resampled.read(folder, "heart", statistic="intensities")
+    lyme = folds.Resampled.read(folder, "lyme", statistic="intensities")
+    yield "lyme", lyme
+    logs = real.Population.of(*(np.log2(group + 1) for group in lyme.groups))
+    yield "lyme", replace(folds.Resampled.of(logs), paired=True)
+
+
 def held_out(bench: Bench) -> Iterator[Row]:
-    for (name, paired, statistic), fold in product(HELD_OUT if bench.data else [], [2, 1.5]):
-        case = folds.Case(folds.Resampled.read(bench.data, name, paired, statistic), np.log2(fold))
-        yield bench.to_stop(case, 24, study=name, paired=paired, fold=fold)
+    """The studies that set no constant."""
+    for name, population in _held_out_studies(bench.data) if bench.data else []:
+        cell = {"study": name, "paired": population.paired, "statistic": population.statistic}
+        for fold in (2, 1.5):
+            yield bench.to_stop(folds.Case(population, np.log2(fold)), 24, **cell, fold=fold)
 
 
 def fold_planted(bench: Bench) -> Iterator[Row]:
     for (cell, population), effects in product(_count_studies(bench), folds.PLANTINGS):
         case = folds.Case(population, 1, folds.PLANTINGS[effects])
         # The threshold is the hardest case, and a study with no large effect is the longest.
-        runs = {"5% at the threshold": 40, "10% of all sizes": 30}.get(effects, 12)
+        runs = {"5% at the threshold": 40, "10% of all sizes": 30, "4 large": 24}.get(effects, 12)
         yield bench.to_stop(case, runs, **cell, effects=effects)
+
+
+def pilot_luck(bench: Bench) -> Iterator[Row]:
+    for cell, population in _count_studies(bench):
+        run = partial(folds.pilot_forecast, folds.Case(population, 1), 5)
+        pilots = pd.DataFrame(bench.repeat(run, 40, cell))
+        spread = pilots["samples"].quantile([0, 0.1, 0.5, 0.9, 1])
+        spread.index = ["least", "low", "median", "high", "most"]
+        yield cell | spread.to_dict() | {"runs": len(pilots)}
 
 
 def other_designs(bench: Bench) -> Iterator[Row]:
@@ -154,6 +172,7 @@ PARTS = [
     fold_changes,
     held_out,
     fold_planted,
+    pilot_luck,
     other_designs,
     shrinkage,
     real_counts,
