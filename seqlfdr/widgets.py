@@ -100,9 +100,9 @@ def data_driven() -> Explorer:
     }
     return Explorer(data_driven_content, controls)
 
-# %% ../nbs/interface/15_widgets.ipynb #937ddfcb
+# %% ../nbs/interface/15_widgets.ipynb #b0432637
 def two_fits() -> Explorer:
-    """Watch the default rule's two fits close in on the truth as n grows.
+    """Watch the default rule's count of misses close in on the truth as n grows.
 
     Returns
     -------
@@ -113,6 +113,7 @@ def two_fits() -> Explorer:
         "n": ladder("units, n", 60, FIT_SIZES),
         "pi1": slider("signal share", 0.2, 0.05, 0.9, 0.05),
         "effect": slider("effect", 0.25, 0.2, 0.6, 0.01),
+        "spread": slider("effects' spread", 0, 0, 0.3, 0.05),
     }
     return Explorer(two_fits_content, controls)
 

@@ -7,7 +7,7 @@ __all__ = ['CONTROL_STYLE', 'Item', 'Content', 'GAP_SIZES', 'FIT_SIZES', 'slider
            'widget_picture', 'wrapping_row', 'Explorer', 'algorithm_content', 'estimators_content', 'gap_rule_content',
            'data_driven_content', 'two_fits_content']
 
-# %% ../../nbs/interface/11_explorer.ipynb #6c13dd36
+# %% ../../nbs/interface/11_explorer.ipynb #9b56bb97
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,13 +18,14 @@ from typing import Any, TypeVar
 
 import ipywidgets as w
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy import stats
 from traitlets import Tuple, observe
 
 from .._base.checks import Bools, Floats, SeqlfdrWarning
-from .._data_driven_rule import Measured, values_of
+from .._data_driven_rule import LEAST_POWER, Look, Measured, values_of
 from .._gap_rule import gap_cutoff, gap_stop, limiting_sample_size
 from .._lfdr_estimators import estimate_lfdr
 from .._oracle_rule import Levels, oracle_stop, posterior_null
@@ -187,7 +188,7 @@ def _streams(pi1: float, effect: float, seed: int = 0) -> tuple[Bools, Floats]:
     signal = rng.random(1000) < pi1
     return signal, np.cumsum(rng.standard_normal((400, 1000)) + effect * signal, axis=0)
 
-# %% ../../nbs/interface/11_explorer.ipynb #cca82781
+# %% ../../nbs/interface/11_explorer.ipynb #7dee2113
 def _look_at(state: State, n: int, measured: Measured) -> State:
     evidence = replace(state.evidence, m=values_of(measured).size, n=n, given=measured)
     return decided(state, evidence, departed={})
@@ -202,7 +203,8 @@ def _looks(options: Options, sums: Floats, sizes: Iterable[int]) -> Iterator[Sta
         yield state
 
 
-def _with_truth(state: State, signal: Bools) -> str:
+def _with_truth(state: State, signal: Bools, is_large: Bools | None = None) -> str:
+    """Only the signals that are large count as misses; by default, all."""
     look = state.look
     if state.first_stop in (None, look.n):
         verdict = headline(state)
@@ -211,10 +213,11 @@ def _with_truth(state: State, signal: Bools) -> str:
             f"The rule stopped at {state.first_stop} samples. Going on to {look.n} gives "
             f"{look.discoveries:,} discoveries."
         )
-    truth = score_run(signal, look.rejected)
+    false = score_run(signal, look.rejected)["fdp"]
+    missed = score_run(signal if is_large is None else is_large, look.rejected)["fnp"]
     return (
-        f"<b>{verdict}</b> In truth, {truth['fdp']:.1%} of them are false, and "
-        f"{truth['fnp']:.1%} of the rest are signals."
+        f"<b>{verdict}</b> In truth, {false:.1%} of them are false, and {missed:.1%} of the rest "
+        "are signals that count."
     )
 
 # %% ../../nbs/interface/11_explorer.ipynb #8cecf837
@@ -319,12 +322,12 @@ def _until_stop(options: Options, pi1: float, effect: float, seed: int) -> State
             break
     return state
 
-# %% ../../nbs/interface/11_explorer.ipynb #762122a5
+# %% ../../nbs/interface/11_explorer.ipynb #01377060
 def data_driven_content(pilot: int, pi1: float, effect: float, seed: int) -> Content:
     """Both rules' cutoffs, up to their stops."""
     rules = {
         f"The paper's rule, pilot {pilot}": Options(method="kernel", pilot=pilot),
-        "The default, no pilot": Options(),
+        "The default, no pilot": Options(factors=0),
     }
     stops = {title: _until_stop(options, pi1, effect, seed) for title, options in rules.items()}
     figure, axes = panels(1, 2, _SIZE)
@@ -336,44 +339,62 @@ def data_driven_content(pilot: int, pi1: float, effect: float, seed: int) -> Con
     lines = [f"{title}: {_with_truth(stop, signal)}" for title, stop in stops.items()]
     return "<br>".join([*lines, "The levels are 5% and 10%."]), figure
 
-# %% ../../nbs/interface/11_explorer.ipynb #c712cfcc
+# %% ../../nbs/interface/11_explorer.ipynb #cbcc006f
 FIT_SIZES = [1, 2, 5, *range(10, 301, 10)]
 
 
 @lru_cache(2)
-def _default_looks(pi1: float, effect: float) -> list[State]:
-    _, sums = _streams(pi1, effect)
-    return list(_looks(Options(), sums, FIT_SIZES))
+def _default_looks(pi1: float, effect: float, spread: float) -> tuple[Floats, list[State]]:
+    """The true effects, which scatter about `effect` by `spread`, and the looks."""
+    signal, noise = _streams(pi1, 0)
+    effects = signal * np.random.default_rng(2).normal(effect, spread, signal.size)
+    sums = noise + np.outer(np.arange(1, len(noise) + 1), effects)
+    return effects, list(_looks(Options(factors=0), sums, FIT_SIZES))
 
-# %% ../../nbs/interface/11_explorer.ipynb #2afc27f5
-def two_fits_content(n: int, pi1: float, effect: float) -> Content:
-    """Both fits up to `n`, which is one of `FIT_SIZES`, beside the truth."""
-    states = _default_looks(pi1, effect)[: FIT_SIZES.index(n) + 1]
+# %% ../../nbs/interface/11_explorer.ipynb #8961a483
+def _draw_misses(states: list[State], is_large: Bools, ax: Axes) -> None:
+    levels = states[0].spec.rule.levels
     looks = [state.look for state in states]
-    signal, _ = _streams(pi1, effect)
-    fewest = [1 - look.pi0 for look in looks]
-    most = [look.signal_probability.mean() for look in looks]
-    sizes = FIT_SIZES[: len(looks)]
-    figure, (left, right) = panels(1, 2, _SIZE)
-
-    left.axhline(signal.mean(), color="0.75", linewidth=5, label="truth")
-    left.plot(sizes, most, "o-", color=ACCEPT, markersize=3, label="leaning toward effects")
-    left.plot(sizes, fewest, "s--", color=REJECT, markersize=3, label="leaning toward the null")
+    sizes = [look.n for look in looks]
+    feared = [look.signal_probability @ ~look.rejected for look in looks]
+    real = [np.sum(is_large & ~look.rejected) for look in looks]
+    allowed = [
+        min(levels.beta * np.sum(~look.rejected), (1 - LEAST_POWER) * look.signal_probability.sum())
+        for look in looks
+    ]
+    ax.plot(sizes, real, color="0.75", linewidth=5, label="really missed")
+    ax.plot(sizes, feared, "o-", color=ACCEPT, markersize=3, label="by the fit")
+    ax.plot(sizes, allowed, "--", color="black", linewidth=1, label="allowed at a stop")
     stop = states[-1].first_stop
     if stop is not None:
-        left.axvline(stop, color="black", linestyle=":", label=f"stop at {stop}")
-    left.set(xlim=(-5, 305), ylim=(-0.03, 1.03), title="The two fits so far")
-    finish(left, "center right", xlabel="samples, n", ylabel="share of signals")
+        ax.axvline(stop, color="#009E73", linestyle=":", label=f"stop at {stop}")
+    ax.set(xlim=(-5, 305), ylim=(0, 1.08 * max(feared + real)), title="The misses so far")
+    finish(ax, "upper right", xlabel="samples, n", ylabel="large effects not found")
 
-    order = np.argsort(looks[-1].z)
-    shift = effect * np.sqrt(n)
-    z = looks[-1].z[order]
-    truth = 1 - posterior_null(shift * (z - shift / 2), pi1)
-    right.plot(z, truth, color="0.75", linewidth=5)
-    right.plot(z, looks[-1].signal_probability[order], color=ACCEPT)
-    right.plot(z, 1 - looks[-1].lfdr[order], "--", color=REJECT)
-    right.set(ylim=(-0.03, 1.03), title=f"Each score at n = {n}")
-    finish(right, None, xlabel="z-score", ylabel="probability of a signal")
 
-    shares = f"The fits put the share of signals at {fewest[-1]:.0%} and {most[-1]:.0%}."
-    return f"{shares} {_with_truth(states[-1], signal)}", figure
+def _draw_large(look: Look, is_large: Bools, ax: Axes) -> None:
+    edges = np.linspace(look.z.min(), look.z.max(), 36)
+    parts = {"found": (look.rejected, REJECT), "missed": (~look.rejected, ACCEPT)}
+    ax.hist(look.z, edges, color="0.88", label="all features")
+    ax.hist(
+        [look.z, look.z],
+        edges,
+        weights=[look.signal_probability * chosen for chosen, _ in parts.values()],
+        color=[colour for _, colour in parts.values()],
+        label=[f"large and {name}, by the fit" for name in parts],
+        stacked=True,
+    )
+    ax.hist(look.z[is_large], edges, histtype="step", color="black", label="really large")
+    ax.set(title=f"The scores at n = {look.n}", ylim=(0, 1.5 * ax.get_ylim()[1]))
+    finish(ax, "upper right", xlabel="z-score", ylabel="features")
+
+
+def two_fits_content(n: int, pi1: float, effect: float, spread: float) -> Content:
+    """The count of misses up to `n`, which is one of `FIT_SIZES`, beside the truth."""
+    effects, states = _default_looks(pi1, effect, spread)
+    states = states[: FIT_SIZES.index(n) + 1]
+    is_large = np.abs(effects) >= states[0].spec.rule.threshold.size
+    figure, (left, right) = panels(1, 2, _SIZE)
+    _draw_misses(states, is_large, left)
+    _draw_large(states[-1].look, is_large, right)
+    return _with_truth(states[-1], effects != 0, is_large), figure
