@@ -48,7 +48,7 @@ def small_studies(bench: Bench) -> Iterator[Row]:
 
 
 def fold_changes(bench: Bench) -> Iterator[Row]:
-    for (cell, population), fold in product(_count_studies(bench), [2, 1.5]):
+    for (cell, population), fold in product(_count_studies(bench), [4, 2, 1.5]):
         yield bench.to_stop(folds.Case(population, np.log2(fold)), 24, **cell, fold=fold)
 
 

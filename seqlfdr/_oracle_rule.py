@@ -66,7 +66,7 @@ class Levels:
         point = ((1 - self.beta) * m - nulls) / room if room > 0 else m / 2
         return np.minimum(np.maximum(point, 0), m)
 
-# %% ../nbs/01_oracle_rule.ipynb #c3feb0a5
+# %% ../nbs/01_oracle_rule.ipynb #c7402c29
 _ROUNDING = 1 + 1e-10
 
 
@@ -85,6 +85,10 @@ class Ranking:
     def missed(self, s: int) -> float:
         """The expected number of signals among the rest."""
         return max(self.signals - (s - self.false(s)), 0.0)
+
+    def share_found(self, s: int) -> float:
+        """The expected share of the signals among the s smallest; NaN if there are none."""
+        return 1 - self.missed(s) / self.signals if self.signals > 0 else np.nan
 
     def tolerable_misses(self, power: float) -> float:
         """The most signals that may be missed with this `power`."""
@@ -175,7 +179,7 @@ class Decision:
             f"Decision(stop={self.stop}, {counts}, lower={self.lower:.3g}, upper={self.upper:.3g})"
         )
 
-# %% ../nbs/01_oracle_rule.ipynb #d4cc5aff
+# %% ../nbs/01_oracle_rule.ipynb #c27be43d
 def decide_ranked(lfdr: Floats, ranking: Ranking, levels: Levels) -> Decision:
     """Algorithm 1 on checked input."""
     m = ranking.m
@@ -194,7 +198,7 @@ def decide_ranked(lfdr: Floats, ranking: Ranking, levels: Levels) -> Decision:
         upper=values[m - a - 1] if a < m else 0.0,
         fdr=ranking.false(s) / max(s, 1),
         fnr=ranking.missed(s) / max(m - s, 1),
-        power=1 - ranking.missed(s) / ranking.signals if ranking.signals > 0 else np.nan,
+        power=ranking.share_found(s),
     )
 
 # %% ../nbs/01_oracle_rule.ipynb #490b388d

@@ -86,7 +86,9 @@ def probability_of_large(t, edge, density, df):
     typical = np.median(edge)
     reach = max(np.abs(t).max(), 3 * typical)
     is_too_early = typical < CLEAR_SHIFT
-    noise = (1 + 2 * np.sqrt(2) * (2 / df) ** 2) ** -0.5 if is_too_early else 1
+    noise = (1 + 2 * np.sqrt(2) * (2 / df) ** 2) ** -0.5
+    if not is_too_early:
+        noise = np.clip(stats.iqr(stats.norm.ppf(stats.t.cdf(t, df)), scale="normal"), noise, 1)
     multiples = 1.25 ** np.arange(np.log(reach / typical) / np.log(1.25) + 1)
     ladder = NARROWEST_BELL * 2 ** np.arange(np.log2(reach / NARROWEST_BELL) + 1)
 
@@ -99,7 +101,7 @@ def probability_of_large(t, edge, density, df):
             return whole, large
         trends = TRENDS if np.ptp(edge) else [0]
         widths = np.hstack([np.outer((edge / typical) ** (1 - x), ladder) for x in trends])
-        of_bells, large_of_bells = under_bells(t, edge, widths, density, df)
+        of_bells, large_of_bells = under_bells(t / noise, edge / noise, widths / noise, density, df)
         return np.hstack([whole, of_bells]), np.hstack([large, large_of_bells])
 
     edges = np.quantile(edge, (np.arange(32) + 0.5) / 32)
@@ -110,11 +112,11 @@ def probability_of_large(t, edge, density, df):
     return (large @ weights) / (whole @ weights)
 
 
-def algorithm_1(lfdr, large, alpha, beta, power):
+def algorithm_1(lfdr, large, df, alpha, beta, power):
     """Step 3: whether to stop, and the discoveries."""
     m, order = lfdr.size, np.argsort(lfdr)
     most = max(s for s in range(m + 1) if lfdr[order[:s]].sum() <= alpha * s)
-    tolerable = large.sum() if large.sum() <= 1 else (1 - power) * large.sum()
+    tolerable = np.inf if large.sum() < 1 - 4 / df else (1 - power) * large.sum()
     allowed = [
         s for s in range(most + 1) if large[order[s:]].sum() <= min(beta * (m - s), tolerable)
     ]
@@ -133,4 +135,4 @@ def plain_look(first, second, min_effect=None, min_difference=None, alpha=0.05, 
         shift = np.full(t.size, min_effect / np.sqrt(1 / len(first) + 1 / len(second)))
         large, power = probability_of_large(t, shift, noncentral_t, df), 0.5
     lfdr = local_fdr(t, df)
-    return PlainLook(*algorithm_1(lfdr, large, alpha, beta, power), lfdr, large)
+    return PlainLook(*algorithm_1(lfdr, large, df, alpha, beta, power), lfdr, large)

@@ -1,5 +1,7 @@
 """Thresholds in the data's own units, and the outlook."""
 
+from dataclasses import replace
+
 import fold_changes as folds
 import numpy as np
 import pandas as pd
@@ -113,6 +115,16 @@ def test_a_study_with_nothing_to_find_stops_but_not_at_once():
     result = sq.sequential_test(data, GROUPS, batch_size=2, min_fold_change=2)
     assert (result.reason, result.rejected.sum()) == ("nothing to find", 0)
     assert 20 < result.n < 100
+
+
+@pytest.mark.parametrize("each", [3, 4, 6])
+def test_a_quiet_pilot_does_not_rule_out_the_changes_that_there_are(shared, each):
+    brain = folds.Resampled.read(shared / "data", "brain_counts")
+    assert np.sum(np.abs(brain.effects) >= np.log2(3)) > 20
+    case = folds.Case(replace(brain, distinct=True), np.log2(3))
+    for rng in np.random.default_rng(0).spawn(40):
+        (pilot,) = case.looks(case.real, iter([each]), rng)
+        assert pilot.reason != "nothing to find"
 
 
 @settings(max_examples=8)

@@ -149,6 +149,24 @@ def test_one_study_gives_one_size_and_larger_changes_are_no_harder(seed, a, b, s
             assert total == result.best_designs(100, added=added)["samples"][0]
 
 
+def test_the_discoveries_foreseen_grow_and_owe_nothing_to_the_threshold():
+    rng, groups = np.random.default_rng(0), np.arange(6) % 2
+    data = rng.normal(np.outer(groups, rng.normal(0, 2, 5000) * (rng.random(5000) < 0.2)))
+    usual, *others = (
+        sq.SequentialTest(statistic="t", min_effect=x).update(data, groups).what_if([6, 12, 40])
+        for x in (1, 0.001, 0.2, 30)
+    )
+    assert usual["discoveries"].is_monotonic_increasing
+    assert usual["discoveries"][0] < 5
+    for other in others:
+        assert other["discoveries"].to_list() == pytest.approx(usual["discoveries"], rel=0.1, abs=2)
+
+
+def test_a_plan_waits_for_the_pilot_to_end(trial):
+    result = sq.SequentialTest(min_difference=1, pilot=60).update(trial[0][:10], trial[1])
+    assert result.best_designs(100)["samples"][0] == 10 + result.forecast.median == 60
+
+
 def test_a_larger_fold_change_never_asks_the_pull_downs_for_more(shared):
     names = ["UbiLength_proteinGroups.txt.gz", "UbiLength_samples.csv"]
     study = sq.read_study(*(shared / "data/files" / x for x in names))

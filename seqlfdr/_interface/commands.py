@@ -145,7 +145,7 @@ def say(text: str = "") -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
-# %% ../../nbs/interface/08_commands.ipynb #0600f617
+# %% ../../nbs/interface/08_commands.ipynb #5c69bd98
 def _as_note(text: str) -> str:
     return fill(text, 88, initial_indent="  ", subsequent_indent="    ")
 
@@ -180,7 +180,7 @@ def _plans(state: State, given: Settings) -> str:
         add("What if", table, notes_on(planner, table, added))
     if costs:
         costs = applicable(costs, planner)
-        title = "The cheapest ways to the target power"
+        title = "The cheapest ways to the target"
         if costs.budget:
             title = f"The most power for a budget of {costs.budget:,.10g}"
         table = best_designs(planner, costs)

@@ -351,7 +351,7 @@ def _default_looks(pi1: float, effect: float, spread: float) -> tuple[Floats, li
     sums = noise + np.outer(np.arange(1, len(noise) + 1), effects)
     return effects, list(_looks(Options(factors=0), sums, FIT_SIZES))
 
-# %% ../../nbs/interface/11_explorer.ipynb #8961a483
+# %% ../../nbs/interface/11_explorer.ipynb #2cc2ad14
 def _draw_misses(states: list[State], is_large: Bools, ax: Axes) -> None:
     levels = states[0].spec.rule.levels
     looks = [state.look for state in states]
@@ -373,7 +373,7 @@ def _draw_misses(states: list[State], is_large: Bools, ax: Axes) -> None:
 
 
 def _draw_large(look: Look, is_large: Bools, ax: Axes) -> None:
-    edges = np.linspace(look.z.min(), look.z.max(), 36)
+    edges = np.linspace(look.z.min(), look.z.max(), 36).tolist()
     parts = {"found": (look.rejected, REJECT), "missed": (~look.rejected, ACCEPT)}
     ax.hist(look.z, edges, color="0.88", label="all features")
     ax.hist(

@@ -35,7 +35,7 @@ from .._study.strata import alone
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #c792e948
+# %% ../../nbs/interface/01_result.ipynb #2c8f099f
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -166,7 +166,8 @@ class Result:
         A row a threshold: your own, with 1.5-, 2- and 4-fold; with 0.2, 0.5 and 0.8 standard
         deviations; or with half and twice `min_difference`. Columns: the `expected` features that
         changed so much, which is rough while `power`, the share found, is low; and the total
-        `units` at which that threshold would stop the study, with a range from `low` to `high`.
+        `units` at which that threshold would stop the study, with a range from `low` to `high`,
+        or the present size if that is enough. `power` is NaN where no such change is in sight.
         None if streams retire, or if another `method` is used on data with no fold changes.
         """
         outlook = self._state.future.outlook
@@ -286,7 +287,7 @@ class Result:
         *,
         added: bool = False,
     ) -> pd.DataFrame:
-        """Find the most power within a budget, or the cheapest way to the target power.
+        """Find the most power within a budget, or the cheapest way to a stop.
 
         Parameters
         ----------

@@ -91,7 +91,7 @@ class Recruiting:
         """The fewest samples, from `extra` up, that can be recruited."""
         return float(sum(self.more_samples(extra).values())) if extra < np.inf else extra
 
-# %% ../../nbs/planning/02_forecast.ipynb #e6ce4a37
+# %% ../../nbs/planning/02_forecast.ipynb #1b6f25f6
 class Prospect:
     """The present and the future of the effects past the threshold of `rule`."""
 
@@ -99,18 +99,20 @@ class Prospect:
         """`ranking` counts the misses at that threshold, and the study has `found` discoveries."""
         most = ranking.most_rejected(rule.levels.alpha)
         missed = ranking.missed(most)
-        now = Standing(ranking.signals, missed, missed / max(ranking.m - most, 1))
+        now = Standing(
+            ranking.signals, missed, missed / max(ranking.m - most, 1), pilot.scores.own_df
+        )
         self.rule = rule
         self.course = Course(pilot, rule, now)
-        self.expected = float(np.clip(self.course.large, now.signals - missed, now.signals))
+        self.expected = float(np.clip(self.course.shifts.large, now.signals - missed, now.signals))
         self.none_in_sight = self.expected < 1
-        self.power = 1 - ranking.missed(found) / now.signals if now.signals else np.nan
+        self.power = np.nan if self.none_in_sight else ranking.share_found(found)
         if now.shortfall(rule.levels) <= 1:  # then it is the size that would have done
             self.needed = min(self.course.needed, pilot.n)
         else:
             self.needed = max(self.course.needed, pilot.n + 1)
 
-# %% ../../nbs/planning/02_forecast.ipynb #94d6983c
+# %% ../../nbs/planning/02_forecast.ipynb #8ed94c24
 def in_order(values: Floats, fixed: int) -> Floats:
     """`values` made to fall along the first axis, by moving all but the `fixed` one, or NaN."""
     before = np.fmax.accumulate(values[fixed::-1])[:0:-1]
@@ -133,10 +135,7 @@ class Outlook:
         self.forecasts = [future.forecast_of(size) for size in needed]
         self.needed = self.n + np.array([x.median for x in self.forecasts])
         self.expected = in_order(np.array([x.expected for x in self.prospects]), self._own)
-        power = np.array([x.power for x in self.prospects])
-        in_sight = self.expected >= 1
-        ordered = -in_order(np.where(in_sight, -power, np.nan), self._own)
-        self.power = np.where(in_sight, ordered, power)
+        self.power = -in_order(np.array([-x.power for x in self.prospects]), self._own)
 
     def curves(self, sizes: Floats) -> Floats:
         """The share found at `sizes`, the first of which is the present one; a row a threshold."""

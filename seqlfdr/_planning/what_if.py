@@ -6,7 +6,7 @@
 __all__ = ['MOST_SAMPLES', 'at_depth', 'Reads', 'likely_powers', 'why_no_planning', 'Planner', 'check_added', 'designs_table',
            'what_if']
 
-# %% ../../nbs/planning/03_what_if.ipynb #3fee754b
+# %% ../../nbs/planning/03_what_if.ipynb #4dc87e91
 from math import ceil
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from .._base.checks import Bools, Floats, Ints, check_count, check_positive
-from .projection import SIZES, Outcome, Shifts
+from .projection import Outcome, Shifts
 from .._rule.constants import POWER_ERROR
 from .._statistics.normalising import enough_reads, usual_reads
 from .._study.models import model_for
@@ -105,7 +105,7 @@ def likely_powers(power: float, n: int, pilot_share: float) -> Floats:
     odds = logit(_EDGE + (1 - 2 * _EDGE) * power) + np.array([-step, step])
     return np.clip((expit(odds) - _EDGE) / (1 - 2 * _EDGE), 0, 1)
 
-# %% ../../nbs/planning/03_what_if.ipynb #1cdc4080
+# %% ../../nbs/planning/03_what_if.ipynb #4cdefa53
 MOST_SAMPLES = 100_000
 
 
@@ -156,14 +156,16 @@ class Planner:
         reads = self._reads.take(~np.isnan(self.state.look.z)).take(pilot.features)
         _, errors = pilot.scores.measured()
         variances = (errors**2 * pilot.scores.n_effective)[pilot.features, None]
-        effects = threshold.size * SIZES * np.ones_like(variances)
+        effects = threshold.size * course.effects.sizes * np.ones_like(variances)
         if not threshold.in_units:
             effects *= np.sqrt(variances)
         noisier, larger = at_depth(reads.means[:, None], effects, variances, noise_depth)
-        kept = reads.pass_filter(samples / self.n, median_depth)
+        # A gene that falls under the filter is never found, as if it had no precision.
+        kept = reads.pass_filter(samples / self.n, median_depth)[:, None]
         if threshold.in_units and noise_depth > 1:
-            return Shifts(pilot, self.rule, course.chances, noisier, larger, kept)
-        return Shifts(pilot, self.rule, course.chances, noisier / larger**2, kept=kept)
+            grown = course.effects._replace(sizes=course.effects.sizes * larger)
+            return Shifts(pilot, self.rule, grown, sharper=kept / np.sqrt(noisier))
+        return Shifts(pilot, self.rule, course.effects, sharper=kept * larger / np.sqrt(noisier))
 
     def _depths(self, samples: int, depth: float, added: bool) -> tuple[float, float]:
         """The depth that gives the study's counting noise, and its median depth."""
@@ -175,10 +177,12 @@ class Planner:
     def outcome(self, samples: int, depth: float, added: bool) -> Outcome:
         key = samples, *self._depths(samples, depth, added)
         if key not in self._outcomes:
-            self._outcomes[key] = self._shifts_at(*key).at(self._course.worth(samples))
+            self._outcomes[key] = self._course.at(samples, self._shifts_at(*key))
         return self._outcomes[key]
 
     def would_stop(self, samples: int, depth: float, added: bool) -> bool:
+        if samples + self.state.future.idle < self.rule.pilot:
+            return False
         if self._depths(samples, depth, added)[0] == 1:
             return samples >= self.needed
         return self.outcome(samples, depth, added).shortfall <= 1

@@ -20,7 +20,7 @@ from .._reporting.words import adjustments, counted, large_changes, percent, sen
 from .._study.look import our_version
 from .._study.state import State
 
-# %% ../../nbs/planning/05_words.ipynb #2ca23380
+# %% ../../nbs/planning/05_words.ipynb #b687b041
 def _two_digits(number: float) -> str:
     return f"{float(f'{number:.2g}'):,.10g}"
 
@@ -81,6 +81,10 @@ def _about_target(planner: Planner, table: pd.DataFrame, costs: Costs) -> str:
         return f"This budget is unlikely to reach the target power of {target}."
     if not table["cost"][0]:
         return "The pilot has reached its target already."
+    if table["power"][0] < planner.target_power - 0.02:
+        return (
+            "The study would stop there, sure enough that no change is as large as the threshold."
+        )
     if costs.budget is None:
         return ""
     return f"This reaches the target power of {target}; for the cheapest way, give no budget."

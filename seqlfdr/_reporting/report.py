@@ -101,7 +101,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/reporting/10_report.ipynb #36cc1b29
+# %% ../../nbs/reporting/10_report.ipynb #3e06bc38
 _SIZE = (5.4, 3.8)  # in inches: narrow enough for its text to be read on a phone
 
 
@@ -129,7 +129,8 @@ def _outlook(state: State) -> dict[str, Any] | None:
         else:
             needs = f"{units:,.0f} (likely {low:,.0f} to {high:,.0f})"
         features = how_many(row["expected"], row["power"])
-        rows.append((f"{threshold.label} or more", features, share(row["power"]), needs))
+        found = "" if np.isnan(row["power"]) else share(row["power"])
+        rows.append((f"{threshold.label} or more", features, found, needs))
     aim = outlook.own.rule.aimed_power
     target = f"samples in all to find {percent(aim)}" if aim else "samples in all to stop"
     counting = "changes, over all contrasts" if state.spec.is_family else "features"

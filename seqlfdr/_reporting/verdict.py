@@ -178,7 +178,7 @@ def next_step(state: State, future: Future | None) -> str:
         goal = f", to find {percent(rule.aimed_power)} of the changes that count"
     return sentences(f"Collect {_more_samples(future, future.forecast)}{goal}.", pilot)
 
-# %% ../../nbs/reporting/04_verdict.ipynb #1c414083
+# %% ../../nbs/reporting/04_verdict.ipynb #2f3d68ba
 def _about_the_base(spec: Spec) -> str:
     """Logs in a larger base hide every change, and nothing in them shows that."""
     if spec.feed != "update" or spec.statistic.gives_log2 or not spec.rule.threshold.needs_logs:
@@ -204,28 +204,30 @@ def found(state: State, outlook: Outlook | None) -> str:
     if outlook and outlook.own.rule.threshold.in_units:
         return _found_by_outlook(state, outlook)
 
-    if not look.discoveries or np.isnan(look.decision.power) or state.spec.awaits_threshold:
+    if not look.discoveries or state.spec.awaits_threshold:
         so_far = ""
     elif look.two_fits and look.two_fits.signals < 1:
         so_far = f"There seem to be no {large_changes(state)}."
+    elif np.isnan(look.decision.power):
+        so_far = ""
     else:
         so_far = f"About {share(look.decision.power)} of the {large_changes(state)}."
     undecided = state.row["undecided"]
     return sentences(so_far, f"Still undecided: {undecided:,}." if undecided else "")
 
-# %% ../../nbs/reporting/04_verdict.ipynb #941fa041
+# %% ../../nbs/reporting/04_verdict.ipynb #c6a1b45e
 def by_threshold(outlook: Outlook) -> dict[str, str]:
     """What has been found at each threshold, and what would find enough."""
     aim = outlook.own.rule.aimed_power
     rows = zip(outlook.thresholds, outlook.expected, outlook.power, outlook.needed, strict=True)
     lines = {}
     for threshold, expected, power, needed in rows:
-        if expected < 1:
+        if expected < 1 or np.isnan(power):
             line = "none in sight"
             goal = "making sure"
         else:
             line = f"{share(power)} of {how_many(expected, power)}"
-            goal = percent(aim) if aim else "a stop"
+            goal = percent(aim) if aim and power < aim else "a stop"
         if outlook.n < needed < np.inf:
             line += f"; {goal} takes about {needed:,.0f} samples in all"
         lines[threshold.label] = line
