@@ -115,7 +115,7 @@ def crossing(falling: Callable[[float], float], low: float, high: float) -> floa
         return high
     return exp(brentq(at_log, log(low), log(high), xtol=1e-3))
 
-# %% ../../nbs/planning/01_projection.ipynb #a0bfea75
+# %% ../../nbs/planning/01_projection.ipynb #b421d64c
 _RUNG = 1.15
 
 
@@ -130,7 +130,7 @@ def _ladder(pilot: Pilot, threshold: float) -> tuple[Floats, Floats]:
     least = 0.03 / max(shift, 1)
     most = max(4 * float(np.abs(pilot.bins.t).max()) / shift, 10)
     first, last = np.log([least, most]) / np.log(_RUNG)
-    rungs: Floats = _RUNG ** np.arange(np.floor(first), last)
+    rungs = _RUNG ** np.arange(np.floor(first), last)
     return np.concatenate([[0], rungs, [np.inf]]), np.append(0, rungs * np.sqrt(_RUNG))
 
 
@@ -138,7 +138,7 @@ def fitted_effects(pilot: Pilot, threshold: float) -> Effects:
     edges, sizes = _ladder(pilot, threshold)
     return Effects(sizes, pilot.guess.chances(threshold * edges)[pilot.levels])
 
-# %% ../../nbs/planning/01_projection.ipynb #9fde5194
+# %% ../../nbs/planning/01_projection.ipynb #bc33854c
 _LOG_STEP = 0.04
 MOST_GROWTH = 1e5  # a study that needs more, over its pilot, is taken never to stop
 
@@ -165,7 +165,7 @@ class Shifts:
         self._shifts = 1e-3 * np.exp(_LOG_STEP * np.arange(steps.max() + 1))
 
         def gathered(chances: Floats) -> Floats:
-            return np.bincount(steps, chances.ravel()) * (self.m / MEMBERS)
+            return np.bincount(steps, chances.ravel()).astype(float) * self.m / MEMBERS
 
         is_large = sizes >= 1
         self._all = gathered(effects.chances)

@@ -155,7 +155,7 @@ def seen_width(bins: Bins) -> float:
     low, high = np.interp([0.25, 0.75], (np.cumsum(counts) - counts / 2) / bins.m, z)
     return float((high - low) / (2 * ndtri(0.75)))
 
-# %% ../../nbs/rule/03_two_fits.ipynb #05feb635
+# %% ../../nbs/rule/03_two_fits.ipynb #66ba4550
 _QUIET = CLEAR_SHIFT * np.linspace(-7 / 8, 7 / 8, 8)  # the middles of eight equal stretches
 
 
@@ -173,7 +173,7 @@ class MissFit:
         quiet_level, quiet_knot = np.indices((bins.precisions.size, _QUIET.size)).reshape(2, -1)
         level = np.append(bins.level, quiet_level)
         knot = np.append(bins.knot, bins.knot_t.size + quiet_knot)
-        knot_t = np.append(bins.knot_t, _QUIET)
+        knot_t = np.append(bins.knot_t, np.zeros_like(_QUIET) if scores.adaptive else _QUIET)
 
         is_too_early = size * typical < CLEAR_SHIFT
         precisions, noise = bins.precisions, narrowest_noise(scores)
