@@ -15,6 +15,7 @@ import populations as real
 
 from seqlfdr._base.inputs import as_study
 from seqlfdr._data_driven_rule import stopping_look, take_look
+from seqlfdr._rule.two_fits import spike_sizes
 from seqlfdr._statistics.scores import Scores
 from seqlfdr._study.evidence import Evidence, running_evidence, with_rows
 from seqlfdr._study.options import Options, resolve
@@ -174,7 +175,7 @@ REMOVED = {
     "no dependence": {"DEPENDENCE_ERRORS": np.inf},
     "no narrow noise": {"narrowest_noise": lambda scores: 1.0},
     "no drift": {"null_drift": lambda own_df, correlation: 0.0},
-    "no spikes": {"spike_sizes": lambda threshold, furthest: np.array([10 * furthest])},
+    "no spike at the threshold": {"spike_sizes": lambda *given: spike_sizes(*given)[1:]},
     "no bells": {"bell_widths": lambda bins, *_, ratio: np.full((bins.precisions.size, 1), 1e-3)},
 }
 VARIANTS = {"the rule": {}} | REMOVED | MOVED
