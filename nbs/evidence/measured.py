@@ -81,12 +81,23 @@ def of_counts(part):
 
 def stops(table):
     """The stop beside hindsight's, the power, and how the pilot's forecast did."""
-    sizes = {"samples": table["asn"].round(1), "if known": table["known"].round(1)}
+    sizes = {"samples": table["asn"].round(1), "hindsight": table["hindsight"].round(1)}
     forecasts = {
         "forecast / stop": table["forecast"].round(2),
+        "within 1.5 times": table["close"].map("{:.0%}".format),
         "range held": table["covered"].map("{:.0%}".format),
     }
     return sizes | {"power": rate(table, "power")} | forecasts
+
+
+def beside_hindsight(table):
+    """A phrase for the samples and the power of some rows."""
+    ratios = table["asn"] / table["hindsight"]
+    return (
+        f"{ratios.mean():.2f} times hindsight's samples on average ({ratios.min():.2f} to "
+        f"{ratios.max():.2f}), with a power of {table['power'].mean():.0%} "
+        f"({table['power'].min():.0%} at the least)"
+    )
 
 
 def beside_bh(table):

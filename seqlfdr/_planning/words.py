@@ -20,7 +20,7 @@ from .._reporting.words import adjustments, counted, large_changes, percent, sen
 from .._study.look import our_version
 from .._study.state import State
 
-# %% ../../nbs/planning/05_words.ipynb #b687b041
+# %% ../../nbs/planning/05_words.ipynb #b14e9953
 def _two_digits(number: float) -> str:
     return f"{float(f'{number:.2g}'):,.10g}"
 
@@ -109,7 +109,8 @@ def notes_on(
     notes.append(
         f"Power is the expected share found of the "
         f"{large_changes(planner.state)}, among the {_tests(planner)} that the pilot can test. "
-        "For twofold changes in counts, its range held seven to nine times in ten."
+        "For twofold changes in counts, its range held about seven times in ten, and less often "
+        "where such changes are rare."
     )
     if waits_for_tiny_changes(planner.state):
         notes.append(

@@ -46,7 +46,7 @@ from seqlfdr._reporting.study_plots import (
 )
 from .tables import STATUSES, naming_column, results_table, strongest
 from .verdict import verdict_of
-from .words import how_many, looks_table, percent, record_table, share
+from .words import how_many, looks_table, record_table, share
 from .._study.look import our_version
 from .._study.state import State
 from .._study.strata import Stratified
@@ -101,7 +101,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/reporting/10_report.ipynb #3e06bc38
+# %% ../../nbs/reporting/10_report.ipynb #57b539bb
 _SIZE = (5.4, 3.8)  # in inches: narrow enough for its text to be read on a phone
 
 
@@ -131,10 +131,8 @@ def _outlook(state: State) -> dict[str, Any] | None:
         features = how_many(row["expected"], row["power"])
         found = "" if np.isnan(row["power"]) else share(row["power"])
         rows.append((f"{threshold.label} or more", features, found, needs))
-    aim = outlook.own.rule.aimed_power
-    target = f"samples in all to find {percent(aim)}" if aim else "samples in all to stop"
     counting = "changes, over all contrasts" if state.spec.is_family else "features"
-    table = pd.DataFrame(rows, columns=["change", counting, "found", target])
+    table = pd.DataFrame(rows, columns=["change", counting, "found", "samples in all to stop"])
     return _section(state, draw_outlook, table)
 
 

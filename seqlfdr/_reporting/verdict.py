@@ -215,10 +215,9 @@ def found(state: State, outlook: Outlook | None) -> str:
     undecided = state.row["undecided"]
     return sentences(so_far, f"Still undecided: {undecided:,}." if undecided else "")
 
-# %% ../../nbs/reporting/04_verdict.ipynb #c6a1b45e
+# %% ../../nbs/reporting/04_verdict.ipynb #c43c5e28
 def by_threshold(outlook: Outlook) -> dict[str, str]:
-    """What has been found at each threshold, and what would find enough."""
-    aim = outlook.own.rule.aimed_power
+    """What has been found at each threshold, and what a stop would take."""
     rows = zip(outlook.thresholds, outlook.expected, outlook.power, outlook.needed, strict=True)
     lines = {}
     for threshold, expected, power, needed in rows:
@@ -227,7 +226,7 @@ def by_threshold(outlook: Outlook) -> dict[str, str]:
             goal = "making sure"
         else:
             line = f"{share(power)} of {how_many(expected, power)}"
-            goal = percent(aim) if aim and power < aim else "a stop"
+            goal = "a stop"
         if outlook.n < needed < np.inf:
             line += f"; {goal} takes about {needed:,.0f} samples in all"
         lines[threshold.label] = line
