@@ -91,7 +91,7 @@ class Recruiting:
         """The fewest samples, from `extra` up, that can be recruited."""
         return float(sum(self.more_samples(extra).values())) if extra < np.inf else extra
 
-# %% ../../nbs/planning/02_forecast.ipynb #1b6f25f6
+# %% ../../nbs/planning/02_forecast.ipynb #4f64d28d
 class Prospect:
     """The present and the future of the effects past the threshold of `rule`."""
 
@@ -103,7 +103,7 @@ class Prospect:
             ranking.signals, missed, missed / max(ranking.m - most, 1), pilot.scores.own_df
         )
         self.rule = rule
-        self.course = Course(pilot, rule, now)
+        self.course = Course(pilot, rule, now, most)
         self.expected = float(np.clip(self.course.shifts.large, now.signals - missed, now.signals))
         self.none_in_sight = self.expected < 1
         self.power = np.nan if self.none_in_sight else ranking.share_found(found)

@@ -88,7 +88,7 @@ class Pilot:
         own = (self.bins.df - borrowed + 1) * n / self.n - 1
         return min(max(own, 1), NORMAL_DF), borrowed
 
-# %% ../../nbs/planning/01_projection.ipynb #091f0778
+# %% ../../nbs/planning/01_projection.ipynb #572dc0dd
 class Standing(NamedTuple):
     """The counts that decide a stop."""
 
@@ -104,6 +104,13 @@ class Standing(NamedTuple):
             if self.signals - self.missed < 1 and negligible(self.own_df):
                 of_power = min(of_power, self.signals / negligible(self.own_df))
         return max(of_power, self.fnr / levels.beta)
+
+    def progress(self, levels: Levels) -> float:
+        """From 0 to 1, as a study finds its share of the effects, or else rules them all out."""
+        if self.signals <= 1:
+            return 1.0
+        found = 1 - self.missed / self.signals
+        return min(max(found / (levels.power or 1), 1 / self.signals), 1)
 
 # %% ../../nbs/planning/01_projection.ipynb #2edfcacc
 def crossing(falling: Callable[[float], float], low: float, high: float) -> float:
@@ -237,11 +244,12 @@ def usual_weight(pilot: Pilot) -> float:
     worth = USUAL_WORTH * cautious_correlation(pilot.scores)
     return worth / (worth + pilot.n)
 
-# %% ../../nbs/planning/01_projection.ipynb #93f0cad2
+# %% ../../nbs/planning/01_projection.ipynb #171fb626
 class Course:
-    """A study's outcome at any size, for the threshold of `rule`. It stands at `now`."""
+    """A study's outcome at any size, for the threshold of `rule`."""
 
-    def __init__(self, pilot: Pilot, rule: StoppingRule, now: Standing) -> None:
+    def __init__(self, pilot: Pilot, rule: StoppingRule, now: Standing, found: int) -> None:
+        """The rule stands at `now`, with `found` discoveries."""
         self.pilot = pilot
         self.rule = rule
         self.effects = fitted_effects(pilot, rule.threshold.size)
@@ -249,23 +257,22 @@ class Course:
         self._stop = self.shifts.size_at(1)
         usual_stop = Shifts(pilot, rule, usual_effects(pilot, rule.threshold.size)).size_at(1)
         self._pace = (self._stop / usual_stop) ** usual_weight(pilot)
-        self._in_hand = self._worth_of_pilot(now)
 
-    def _worth_of_pilot(self, now: Standing) -> float:
-        n, levels = self.pilot.n, self.rule.levels
-        # A study comes to its stop by finding its share of the effects, or by ruling them all out.
-        progress = 1.0
-        if now.signals > 1:
-            found = 1 - now.missed / now.signals
-            progress = min(max(found / (levels.power or 1), 1 / now.signals), 1)
-        matching = np.clip(self.shifts.size_at(now.shortfall(levels)), n / 4, 4 * n)
-        return matching**progress * (self._pace * n) ** (1 - progress)
+        n = pilot.n
+        self._by_discoveries = crossing(
+            lambda size: log(max(found, 1) / (self.shifts.at(size).discoveries + 1e-9)),
+            low=n / 4,
+            high=4 * n if found else n,
+        )
+        by_shortfall = np.clip(self.shifts.size_at(now.shortfall(rule.levels)), n / 4, 4 * n)
+        progress = now.progress(rule.levels)
+        self._in_hand = by_shortfall**progress * self._by_discoveries ** (1 - progress)
 
-    def worth(self, n: float) -> float:
+    def _worth(self, n: float, in_hand: float, pace: float) -> float:
         """The size at which the closed form is read, for a study of `n` samples."""
         if n < self.pilot.n:
-            return self._in_hand * n / self.pilot.n
-        return self._in_hand + self._pace * (n - self.pilot.n)
+            return in_hand * n / self.pilot.n
+        return in_hand + pace * (n - self.pilot.n)
 
     @property
     def needed(self) -> float:
@@ -279,4 +286,6 @@ class Course:
     def at(self, n: float, shifts: Shifts | None = None) -> Outcome:
         """The outcome of `n` samples, which may have other `shifts` than the pilot's."""
         shifts = shifts or self.shifts
-        return shifts.at(self.worth(n))._replace(discoveries=shifts.at(n).discoveries)
+        outcome = shifts.at(self._worth(n, self._in_hand, self._pace))
+        discoveries = shifts.at(self._worth(n, self._by_discoveries, pace=1)).discoveries
+        return outcome._replace(discoveries=discoveries)
