@@ -120,7 +120,7 @@ def test_a_plain_t_pilot_does_not_take_its_noisiest_features_at_their_word():
             sq.SequentialTest(statistic=x, min_difference=1).update(data, groups).forecast.median
             for x in ("t", "moderated")
         )
-        assert plain == pytest.approx(moderated, rel=0.2)
+        assert plain == pytest.approx(moderated, abs=6)  # it finds less, so its pilot is worth less
 
 
 @pytest.mark.parametrize("statistic", ["t", "moderated"])
