@@ -73,6 +73,11 @@ def test_small_strata_and_thin_donors_are_named(deliver):
     assert "rare" in sq.look_by("cells.h5ad", "cell_type", min_cells=2, **OPTIONS)
 
 
+def test_strata_that_all_go_on_are_said_to_have_no_control_of_misses(tissues, look):
+    text = look("table.csv --samples sheet.csv --by Tissue --min-effect 0.2")
+    assert "None can stop yet, so none has its misses under control" in " ".join(text.split())
+
+
 def test_bulk_tissues(tissues, look):
     text = look("table.csv --samples sheet.csv --by Tissue --min-effect 0.8 --out t.csv")
     assert "more samples" in text
