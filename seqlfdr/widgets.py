@@ -113,7 +113,7 @@ def two_fits() -> Explorer:
         "n": ladder("units, n", 60, FIT_SIZES),
         "pi1": slider("signal share", 0.2, 0.05, 0.9, 0.05),
         "effect": slider("effect", 0.25, 0.2, 0.6, 0.01),
-        "spread": slider("effects' spread", 0, 0, 0.3, 0.05),
+        "spread": slider("spread", 0, 0, 0.3, 0.05),
     }
     return Explorer(two_fits_content, controls)
 
