@@ -842,6 +842,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                           'seqlfdr/_planning/projection.py'),
                                               'seqlfdr._planning.projection.Course.needed': ( 'planning/projection.html#course.needed',
                                                                                               'seqlfdr/_planning/projection.py'),
+                                              'seqlfdr._planning.projection.Course.power_at': ( 'planning/projection.html#course.power_at',
+                                                                                                'seqlfdr/_planning/projection.py'),
                                               'seqlfdr._planning.projection.Effects': ( 'planning/projection.html#effects',
                                                                                         'seqlfdr/_planning/projection.py'),
                                               'seqlfdr._planning.projection.Outcome': ( 'planning/projection.html#outcome',

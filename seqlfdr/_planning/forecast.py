@@ -112,7 +112,7 @@ class Prospect:
         else:
             self.needed = max(self.course.needed, pilot.n + 1)
 
-# %% ../../nbs/planning/02_forecast.ipynb #8ed94c24
+# %% ../../nbs/planning/02_forecast.ipynb #8c55fe61
 def in_order(values: Floats, fixed: int) -> Floats:
     """`values` made to fall along the first axis, by moving all but the `fixed` one, or NaN."""
     before = np.fmax.accumulate(values[fixed::-1])[:0:-1]
@@ -139,7 +139,7 @@ class Outlook:
 
     def curves(self, sizes: Floats) -> Floats:
         """The share found at `sizes`, the first of which is the present one; a row a threshold."""
-        later = np.array([[x.course.at(n).power for n in sizes[1:]] for x in self.prospects])
+        later = np.array([[x.course.power_at(n) for n in sizes[1:]] for x in self.prospects])
         power = np.column_stack([self.power, -in_order(-later, self._own)])
         return np.fmax.accumulate(power, axis=1)
 

@@ -145,7 +145,7 @@ def fitted_effects(pilot: Pilot, threshold: float) -> Effects:
     edges, sizes = _ladder(pilot, threshold)
     return Effects(sizes, pilot.guess.chances(threshold * edges)[pilot.levels])
 
-# %% ../../nbs/planning/01_projection.ipynb #bc33854c
+# %% ../../nbs/planning/01_projection.ipynb #26b7f951
 _LOG_STEP = 0.04
 MOST_GROWTH = 1e5  # a study that needs more, over its pilot, is taken never to stop
 
@@ -175,11 +175,12 @@ class Shifts:
             return np.bincount(steps, chances.ravel()).astype(float) * self.m / MEMBERS
 
         is_large = sizes >= 1
+        is_first_large = np.diff(is_large, prepend=False)  # the sizes rise along each row
         self._all = gathered(effects.chances)
         self._all[0] += self.m - self._all.sum()  # the nulls
         self._large = gathered(effects.chances * is_large)
         self._seeming = gathered(effects.chances * np.minimum(sizes, 1) ** 4)
-        self._just_large = gathered(np.diff(is_large, prepend=False)) / self.m
+        self._just_large = gathered(is_first_large) / self.m
         self.large = float(self._large.sum())
 
     def _passing(self, n: float, p: float) -> Floats:
@@ -244,14 +245,13 @@ def usual_weight(pilot: Pilot) -> float:
     worth = USUAL_WORTH * cautious_correlation(pilot.scores)
     return worth / (worth + pilot.n)
 
-# %% ../../nbs/planning/01_projection.ipynb #171fb626
+# %% ../../nbs/planning/01_projection.ipynb #e3f31b6d
 class Course:
     """A study's outcome at any size, for the threshold of `rule`."""
 
     def __init__(self, pilot: Pilot, rule: StoppingRule, now: Standing, found: int) -> None:
         """The rule stands at `now`, with `found` discoveries."""
         self.pilot = pilot
-        self.rule = rule
         self.effects = fitted_effects(pilot, rule.threshold.size)
         self.shifts = Shifts(pilot, rule, self.effects)
         self._stop = self.shifts.size_at(1)
@@ -282,6 +282,9 @@ class Course:
         if self._stop < self._in_hand:
             return self.pilot.n * self._stop / self._in_hand
         return self.pilot.n + (self._stop - self._in_hand) / self._pace
+
+    def power_at(self, n: float) -> float:
+        return self.shifts.at(self._worth(n, self._in_hand, self._pace)).power
 
     def at(self, n: float, shifts: Shifts | None = None) -> Outcome:
         """The outcome of `n` samples, which may have other `shifts` than the pilot's."""

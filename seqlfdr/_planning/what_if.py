@@ -105,7 +105,7 @@ def likely_powers(power: float, n: int, pilot_share: float) -> Floats:
     odds = logit(_EDGE + (1 - 2 * _EDGE) * power) + np.array([-step, step])
     return np.clip((expit(odds) - _EDGE) / (1 - 2 * _EDGE), 0, 1)
 
-# %% ../../nbs/planning/03_what_if.ipynb #4cdefa53
+# %% ../../nbs/planning/03_what_if.ipynb #5833ce3a
 MOST_SAMPLES = 100_000
 
 
@@ -146,7 +146,7 @@ class Planner:
     @property
     def target_power(self) -> float:
         """The power that was asked for, or else the one at which the study would stop."""
-        return self.rule.aimed_power or self._course.at(min(self.needed, MOST_SAMPLES)).power
+        return self.rule.aimed_power or self._course.power_at(min(self.needed, MOST_SAMPLES))
 
     def _shifts_at(self, samples: int, noise_depth: float, median_depth: float) -> Shifts:
         course, threshold = self._course, self.rule.threshold

@@ -101,7 +101,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/reporting/10_report.ipynb #57b539bb
+# %% ../../nbs/reporting/10_report.ipynb #d796d3a0
 _SIZE = (5.4, 3.8)  # in inches: narrow enough for its text to be read on a phone
 
 
@@ -120,16 +120,18 @@ def _outlook(state: State) -> dict[str, Any] | None:
     if outlook is None:
         return None
     rows = []
-    for threshold, (_, row) in zip(outlook.thresholds, outlook.table().iterrows(), strict=True):
-        units, low, high = row[["units", "low", "high"]] - state.future.idle
+    for threshold, more, expected, power in zip(
+        outlook.thresholds, outlook.forecasts, outlook.expected, outlook.power, strict=True
+    ):
+        low, units, high = (outlook.n + x for x in (more.low, more.median, more.high))
         if units <= outlook.n:
             needs = "reached"
         elif np.isinf(units):
             needs = "very many"
         else:
             needs = f"{units:,.0f} (likely {low:,.0f} to {high:,.0f})"
-        features = how_many(row["expected"], row["power"])
-        found = "" if np.isnan(row["power"]) else share(row["power"])
+        features = how_many(round(expected), power)
+        found = "" if np.isnan(power) else share(power)
         rows.append((f"{threshold.label} or more", features, found, needs))
     counting = "changes, over all contrasts" if state.spec.is_family else "features"
     table = pd.DataFrame(rows, columns=["change", counting, "found", "samples in all to stop"])
