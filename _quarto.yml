@@ -69,6 +69,7 @@ website:
           - statistics/02_linear_model.ipynb
           - statistics/03_contrasts.ipynb
           - statistics/04_moderation.ipynb
+          - statistics/18_subjects.ipynb
           - statistics/06_normalising.ipynb
           - statistics/08_detection.ipynb
           - statistics/07_scales.ipynb
@@ -124,6 +125,7 @@ website:
           - study/04_evidence.ipynb
           - study/05_adding.ipynb
           - study/07_samples.ipynb
+          - study/16_subjects.ipynb
           - study/08_sheet_checks.ipynb
           - study/09_state.ipynb
           - study/10_checks.ipynb

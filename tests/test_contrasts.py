@@ -281,7 +281,7 @@ def test_the_mammary_interaction_equals_limmas_before_centring(shared, monkeypat
     ("design", "study", "count"),
     [
         ("Three contrasts", "gravier_cgh", 30),  # correlated enough to strain the FDR
-        ("A skewed dose", "breast_expression", 10),
+        ("A skewed dose", "breast_expression", 20),
         ("Nested subjects", "breast_expression", 10),
     ],
 )

@@ -47,7 +47,7 @@ def test_repeats_of_paired_subjects_show_and_then_their_pairing_does(result_of):
     assert "repeats" not in result_of(runs)["checks"]  # these labels are not the animals'
     runs = f"five_runs.csv {sheet_with('five_runs_sheet.csv', Cow=np.repeat(list('xyzxyz'), 5))}"
     assert "repeats" in result_of(f"{runs} {LOGS} --covariates Cow")["checks"]
-    assert advises(result_of(f"{runs} {LOGS} --unit Cow"), "--covariates Cow")
+    assert "paired by Cow" in result_of(f"{runs} {LOGS} --unit Cow")["verdict"]
     both = result_of(f"{runs} {LOGS} --unit Cow --covariates Cow")
     assert (both["n"], advises(both, "'Cow'")) == (6, False)
     assert "paired by Cow" in both["verdict_fields"]["remarks"]["Adjusted"]
@@ -79,7 +79,7 @@ def test_chance_ties_in_a_measurement_are_no_pairs(result_of):
 
 def test_numbered_animals_pair_the_samples(result_of):
     pairs = f"pairs.csv --samples pairs_sheet.csv {LOGS}"
-    assert advises(result_of(pairs), "--covariates Cow")
+    assert advises(result_of(pairs), "--subject Cow")
     paired = result_of(f"{pairs} --covariates Cow")
     assert paired["table"] == result_of(f"{pairs} --categorical Cow")["table"]
     assert (paired["stopped"], paired["warnings"]) == (True, [])
@@ -87,7 +87,7 @@ def test_numbered_animals_pair_the_samples(result_of):
 
 def test_numbered_replicates_and_a_shared_sex_are_no_pairs(result_of):
     sheet = sheet_with(replicate=[1, 2, 3, 4, 5, 6] * 2, sex=list("fm") * 6)
-    assert not advises(result_of(f"{COUNTS} {sheet}"), "--covariates")
+    assert not advises(result_of(f"{COUNTS} {sheet}"), "--subject")
     assert "paired" not in result_of(f"{COUNTS} {sheet} --covariates sex")["verdict"]
 
 

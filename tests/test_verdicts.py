@@ -34,11 +34,14 @@ WITHHELD = {
     f"most_up.csv {SHEET} {TWOFOLD}": ("centre", "--controls"),
     BATCH: ("batch", "--covariates batch"),
     f"confounded.csv --samples confounded_sheet.csv --group group {TWOFOLD}": ("batch", "Add a"),
-    f"donors.csv --samples donors_sheet.csv --group group {TWOFOLD}": ("repeats", "--unit donor"),
+    f"donors.csv --samples donors_sheet.csv --group group {TWOFOLD}": (
+        "repeats",
+        "--subject donor",
+    ),
     f"loading.csv {SHEET} {TWOFOLD}": ("shift", "--statistic normalised"),
     f"log10.csv {SHEET} {TWOFOLD}": ("base", "--log-base 10"),
     "beta_results.csv --sizes 6 6 --min-fold-change 1.5": ("proportions", "--min-difference"),
-    f"visits.csv --samples visits_sheet.csv {VISITS}": ("repeats", "--unit subject"),
+    f"visits.csv --samples visits_sheet.csv {VISITS}": ("repeats", "--subject subject"),
     f"visits.csv --samples visits_renumbered_sheet.csv {VISITS} --covariates subject": (
         "repeats",
         "no more alike than strangers",

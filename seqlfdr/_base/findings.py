@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple, TypeAlias
 
-# %% ../../nbs/base/03_findings.ipynb #18df97a4
+# %% ../../nbs/base/03_findings.ipynb #1676205b
 Way: TypeAlias = dict[str, Any]
 YOURS = "..."
 _TAKEN_BY = dict.fromkeys(["group", "unit", "exclude", "transform"], "read_study")
@@ -27,6 +27,8 @@ class Terms:
         return option
 
     def option(self, name: str, value: Any) -> str:
+        if name == "subject":
+            return f"subjects={value!r} in update, or subject={value!r} in read_study"
         written = f"{name}=<yours>" if value == YOURS else f"{name}={value!r}"
         return f"{written} in {_TAKEN_BY[name]}" if name in _TAKEN_BY else written
 

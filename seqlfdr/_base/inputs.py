@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['series_labels', 'as_study', 'refuse_tiny', 'column_order']
 
-# %% ../../nbs/base/07_inputs.ipynb #4e80ba2b
+# %% ../../nbs/base/07_inputs.ipynb #7895102a
 from dataclasses import replace
 from typing import Any
 
@@ -30,6 +30,7 @@ from seqlfdr._base.metadata import (
     as_covariates,
     as_exposure,
     as_pandas,
+    as_subjects,
     group_labels,
     is_anndata,
     is_default,
@@ -38,11 +39,11 @@ from seqlfdr._base.metadata import (
 )
 from .study import Study, assembled
 
-# %% ../../nbs/base/07_inputs.ipynb #80a023ab
+# %% ../../nbs/base/07_inputs.ipynb #cae993b3
 def _parts(data: Any) -> tuple[Any, pd.DataFrame | None]:
     """An array or frame, and the metadata that came in the same object."""
     if isinstance(data, Study):
-        parts = (data.groups, data.exposure, data.covariates, data.traits)
+        parts = (data.groups, data.exposure, data.subjects, data.covariates, data.traits)
         known = [part for part in parts if part is not None]
         if not known:
             return data.data, None
@@ -113,7 +114,21 @@ def _groups_or_exposure(
             return None, table[exposure]
     raise ValueError(f"exposure names {exposure!r}, but data has no such column")
 
-# %% ../../nbs/base/07_inputs.ipynb #c0bf13bd
+# %% ../../nbs/base/07_inputs.ipynb #1d841da1
+def _named_subjects(subjects: Any, source: Any, tables: list[pd.DataFrame]) -> Any:
+    if subjects is None:
+        return source.subjects if isinstance(source, Study) else None
+    if not isinstance(subjects, str):
+        return None if np.shape(subjects) == (0,) else as_pandas(subjects)
+    for table in tables:
+        if subjects in table.columns:
+            return table[subjects]
+    raise ValueError(
+        f"subjects names {subjects!r}, but data has no such column. If that is one subject's "
+        "label, give it in a list, once for each sample"
+    )
+
+
 def _same(column: pd.Series, given: pd.Series) -> bool:
     """Whether one was made from the other: the same values, or codes for the same parts."""
     if column.ndim > 1:
@@ -160,7 +175,7 @@ def _values(data: Any) -> Floats:
         refuse_cells("data", data, np.abs(values) > LARGEST, f"values that are {rule}")
     return np.atleast_2d(values)
 
-# %% ../../nbs/base/07_inputs.ipynb #a92baa76
+# %% ../../nbs/base/07_inputs.ipynb #597afd04
 def _as_text(traits: pd.DataFrame | None, index: pd.Index | None) -> Covariates:
     if traits is None:
         return {}
@@ -194,18 +209,18 @@ def _with_rest_of(source: Study, checked: Study) -> Study:
     )
 
 
-def _without_its_comparison(study: Study) -> Study:
-    """A study whose files no longer say what is compared, since the caller does."""
+def _not_read_with(study: Study, *options: str) -> Study:
+    """A study whose files no longer say these things, since the caller does."""
     if study.read_with is None:
         return study
-    kept = {name: x for name, x in study.read_with.items() if name not in ("group", "exposure")}
+    kept = {name: x for name, x in study.read_with.items() if name not in options}
     return replace(study, read_with=kept)
 
 
-def _refuse_longer_design(n: int, groups: Any, exposure: Any, covariates: Any) -> None:
+def _refuse_longer_design(n: int, parts: dict[str, Any]) -> None:
     """A later batch with no labels cannot take the top of a list that covers the whole study."""
     # A lone unit's covariates may be a row.
-    design = [groups, exposure, covariates] if n > 1 else [groups, exposure]
+    design = [part for name, part in parts.items() if n > 1 or name != "covariates"]
     if any(np.ndim(part) and len(part) > n for part in design):
         raise ValueError(
             f"data has {n} unnamed rows, but groups or covariates lists more. "
@@ -213,10 +228,9 @@ def _refuse_longer_design(n: int, groups: Any, exposure: Any, covariates: Any) -
         )
 
 
-def _position_findings(n: int, groups: Any, exposure: Any, covariates: Any) -> Findings:
+def _position_findings(n: int, parts: dict[str, Any]) -> Findings:
     """Unlabelled data can be matched to a labelled design only by position."""
-    columns = covariates if isinstance(covariates, dict) else {"covariates": covariates}
-    design = {"groups": groups, "exposure": exposure} | columns
+    design = parts | (parts["covariates"] if isinstance(parts["covariates"], dict) else {})
     refuse_two_orders(design)
     unused = labelled_parts(design, n)
     if not unused:
@@ -234,38 +248,49 @@ def as_study(
     covariates: Any = None,
     exposure: Any = None,
     is_later_batch: bool = False,
+    subjects: Any = None,
 ) -> Study:
     """One unit or a batch, checked, with its design in the order of its rows."""
     if isinstance(source, Study) and (groups is not None or exposure is not None):
-        source = _without_its_comparison(source)
+        source = _not_read_with(source, "group", "exposure")
+    if isinstance(source, Study) and subjects is not None:
+        source = _not_read_with(source, "subject")
     data, known = _parts(source)
     tables = [table for table in (data, known) if isinstance(table, pd.DataFrame)]
     groups, exposure = _groups_or_exposure(groups, exposure, source, tables)
     covariates = _named_covariates(covariates, source, tables)
+    subjects = _named_subjects(subjects, source, tables)
 
+    parts = {"groups": groups, "exposure": exposure, "subjects": subjects, "covariates": covariates}
     index = features = names = None
     if isinstance(data, pd.DataFrame):
         if not is_anndata(source):
-            data = _without_design(data, [groups, exposure, covariates])
+            data = _without_design(data, list(parts.values()))
         index = data.index
         features = _labels(data.columns, "column")
         if _labels(index, "sample") is not None:
             names = list(map(str, index))
     values = _values(data)
     n = len(values)
-    findings = {} if names else _position_findings(n, groups, exposure, covariates)
+    findings = {} if names else _position_findings(n, parts)
 
     design = {} if covariates is None else as_covariates(covariates, index, n)
     labels = [None] * n if groups is None else group_labels(groups, index, n)
     if exposure is not None:
         design |= as_exposure(exposure, index, n)
+    subject_labels = []
+    if subjects is not None:
+        subject_labels = as_subjects(subjects, index, n)
+        design.pop(str(getattr(subjects, "name", "")), None)  # they need be no covariate as well
     if is_later_batch and index is not None and is_default(index):
-        _refuse_longer_design(n, groups, exposure, covariates)
+        _refuse_longer_design(n, parts)
 
     if is_anndata(source):
         source = Study(data, traits=known, annotations=source.var)
     sheet = _as_text(source.traits, index) if isinstance(source, Study) else {}
-    checked = assembled(values, features, names or [None] * n, labels, design, sheet)
+    checked = assembled(
+        values, features, names or [None] * n, labels, design, sheet, subject_labels
+    )
     checked = replace(checked, findings=findings)
     return _with_rest_of(source, checked) if isinstance(source, Study) else checked
 

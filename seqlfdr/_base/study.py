@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from .checks import Floats, Ints, listed
-from .column_kinds import looks_like_codes, marks_subjects, spans_groups
+from .column_kinds import looks_like_codes, marks_subjects
 from .findings import Findings
 from seqlfdr._base.metadata import (
     EXPOSURE,
@@ -87,7 +87,7 @@ def checksum_of(values: Floats) -> str:
         digest.update(rounded.astype("<u8", copy=False).tobytes())
     return digest.hexdigest()
 
-# %% ../../nbs/base/06_study.ipynb #7fee6ce3
+# %% ../../nbs/base/06_study.ipynb #34c59c24
 def _as_lists(table: pd.DataFrame | None) -> Covariates:
     return {} if table is None else {title: list(cells) for title, cells in table.items()}
 
@@ -136,6 +136,8 @@ class Study:
         were combined.
     findings : dict
         What was noticed about these data as they were taken in. The verdict reports it.
+    subjects : Series or None
+        The person or animal that each sample came from.
     """
 
     data: pd.DataFrame
@@ -155,6 +157,7 @@ class Study:
     read_with: dict[str, Any] | None = None
     kind: str | None = None
     findings: Findings = field(default_factory=dict)
+    subjects: pd.Series | None = None
 
     def __repr__(self) -> str:
         samples, features = self.data.shape
@@ -193,6 +196,10 @@ class Study:
         return [] if self.exposure is None else list(self.exposure)
 
     @cached_property
+    def subject_labels(self) -> list[str]:
+        return [] if self.subjects is None else list(self.subjects)
+
+    @cached_property
     def design(self) -> Covariates:
         covariates = _as_lists(self.covariates)
         return covariates | {EXPOSURE: self.doses} if self.doses else covariates
@@ -214,7 +221,7 @@ class Study:
         return _as_lists(self.traits)
 
     @cached_property
-    def subject(self) -> str | None:
+    def subject_covariate(self) -> str | None:
         # The covariate, if any, that names subjects who were measured more than once.
         conditions = self.doses or self.labels
         for name, values in self.terms.items():
@@ -223,14 +230,10 @@ class Study:
         return None
 
     @property
-    def is_paired(self) -> bool:
-        return self.subject is not None and spans_groups(self.terms[self.subject], self.labels)
-
-    @property
     def origin(self) -> Origin:
         return Origin(self.notes, self.files, self.checksums, self.read_with)
 
-# %% ../../nbs/base/06_study.ipynb #2f4bcbe4
+# %% ../../nbs/base/06_study.ipynb #d9125807
 def _index_of(names: Sequence[str | None]) -> pd.Index:
     is_unnamed = all(name is None for name in names)
     return pd.RangeIndex(len(names)) if is_unnamed else pd.Index(names, dtype=object)
@@ -243,6 +246,7 @@ def assembled(
     labels: Sequence[Any],
     design: Covariates,
     sheet: Covariates,
+    subjects: Sequence[str] = (),
 ) -> Study:
     """A study from its parts. A sample that has no name, or no group, has None."""
     index = _index_of(names)
@@ -256,6 +260,7 @@ def assembled(
         covariates=table({name: x for name, x in design.items() if name != EXPOSURE}),
         exposure=pd.Series(design[EXPOSURE], index) if EXPOSURE in design else None,
         traits=table(sheet),
+        subjects=pd.Series(subjects, index, dtype=object) if subjects else None,
     )
 
 
@@ -267,13 +272,22 @@ def with_values(study: Study, values: Floats, features: pd.Index | None = None) 
 
 
 def some_samples(study: Study, rows: Ints) -> Study:
-    by_sample = ("data", "groups", "covariates", "exposure", "traits", "runs", "incomplete")
+    by_sample = (
+        "data",
+        "groups",
+        "covariates",
+        "exposure",
+        "subjects",
+        "traits",
+        "runs",
+        "incomplete",
+    )
     parts = {name: getattr(study, name) for name in by_sample}
     index = _index_of([study.names[row] for row in rows])
     taken = {name: x.take(rows).set_axis(index) for name, x in parts.items() if x is not None}
     return replace(study, **taken)
 
-# %% ../../nbs/base/06_study.ipynb #d03ba0c0
+# %% ../../nbs/base/06_study.ipynb #66a36c3a
 def joined(earlier: Study | None, batch: Study) -> Study:
     """The samples of both, in an array of their own. Their features must be in one order."""
     if earlier is None:
@@ -286,6 +300,7 @@ def joined(earlier: Study | None, batch: Study) -> Study:
         earlier.labels + batch.labels,
         joined_covariates(earlier.design, batch.design),
         {title: earlier.sheet.get(title, blanks) + cells for title, cells in batch.sheet.items()},
+        earlier.subject_labels + batch.subject_labels,
     )
 
 # %% ../../nbs/base/06_study.ipynb #f816030a

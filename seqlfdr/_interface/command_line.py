@@ -37,7 +37,7 @@ from .._simulation.reproduce import PARTS
 from .._statistics.contrasts import SETS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #c7109e9c
+# %% ../../nbs/interface/09_command_line.ipynb #29eb1b6d
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
@@ -52,6 +52,7 @@ _FLAGS["most studies need only these"] = {
     "samples": _flag("a sample sheet with ids and groups, or a CLS file", "SHEET"),
     "min_fold_change": _flag("the smallest change worth finding, such as 2", "FOLD", float),
     "reference": _flag("the control group (the first in sorted order)", "GROUP"),
+    "subject": _flag("names the person or animal, if any gave several samples", "COLUMN"),
     "study": _flag("keep the options and the record of looks in this file", "FILE"),
     "out": _flag(
         "write a report (.html) or the table (.xlsx, .csv, .tsv, .json)", "FILE", nargs="+"
@@ -71,7 +72,7 @@ _FLAGS["what to compare"] = {
     ),
     "contrast": _flag(f"such as 'B - A'; several; or one of {', '.join(SETS)}", "TEXT", nargs="+"),
     "exposure": _flag("a dose or other number whose slope is tested", "COLUMN"),
-    "covariates": _flag("batches, subjects or ages to adjust for", "COLUMN", nargs="+"),
+    "covariates": _flag("batches, sex or ages to adjust for", "COLUMN", nargs="+"),
     "categorical": _flag("covariates whose numbers are codes", "COLUMN", nargs="+"),
     "slopes": _flag("covariates whose numbers are amounts", "COLUMN", nargs="+"),
     "unit": _flag("its repeats are technical replicates or cells, to be combined", "COLUMN"),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['replay', 'sequential_test']
 
-# %% ../../nbs/interface/04_replay.ipynb #012e6cfd
+# %% ../../nbs/interface/04_replay.ipynb #7ef45e36
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
@@ -24,6 +24,7 @@ from .._study.evidence import Evidence
 from .._study.look import decided, events_of_checks, with_events
 from .._study.options import Spec, options_from, resolve, settled
 from .._study.state import State
+from .._study.subjects import named_subjects
 
 # %% ../../nbs/interface/04_replay.ipynb #a2251416
 _SORTED = warning(
@@ -46,7 +47,7 @@ def _sorted_by_group(groups: Sequence[Any]) -> bool:
     spread = np.sqrt(expected_changes * (expected_changes - 1) / (n - 1))
     return bool(runs - 1 < expected_changes - 4 * spread)
 
-# %% ../../nbs/interface/04_replay.ipynb #20ebdd04
+# %% ../../nbs/interface/04_replay.ipynb #d06e5786
 def _batches(units: Study, batch_size: int, rng: np.random.Generator | None) -> Iterator[Ints]:
     """The rows of each batch: in the given order, or with `rng` in a random one."""
     if rng is None:
@@ -54,6 +55,8 @@ def _batches(units: Study, batch_size: int, rng: np.random.Generator | None) -> 
     else:
         conditions = units.doses or units.labels
         sets = matched_sets(units.design, conditions, len(units.values))
+        if subjects := named_subjects(units, units.read_with):
+            sets = np.unique(subjects, return_inverse=True)[1]
         turns = rng.permutation(sets.max() + 1).argsort()[sets]
     arrival = turns.argsort(kind="stable")
     start = 0
@@ -92,11 +95,12 @@ def replay(units: Study, spec: Spec, batch_size: int, order: str, seed: Seed) ->
         state = decided(state, with_batch(state.evidence, batch), departed={})
         yield state
 
-# %% ../../nbs/interface/04_replay.ipynb #e77c3d8d
+# %% ../../nbs/interface/04_replay.ipynb #9816af3f
 def sequential_test(
     data: Any,
     groups: Any = None,
     *,
+    subjects: Any = None,
     covariates: Any = None,
     exposure: Any = None,
     batch_size: int = 1,
@@ -112,12 +116,12 @@ def sequential_test(
         A row a unit, a column a hypothesis.
     groups : optional
         A label for each unit, or the name of a column of `data`.
-    covariates, exposure : optional
-        What to adjust for, and a number to test the slope on, as in `SequentialTest.update`.
+    subjects, covariates, exposure : optional
+        As in `SequentialTest.update`.
     batch_size : int
         The units between looks.
     order : {"given", "random"}
-        The order of arrival. A random one keeps each pair together.
+        The order of arrival. A random one keeps each subject's samples together.
     seed : int or Generator, optional
         Fixes the random order.
     **options
@@ -130,7 +134,7 @@ def sequential_test(
         The first look that stops, or else the last one.
     """
     spec = resolve(options_from(options))
-    units = as_study(data, groups, covariates, exposure)
+    units = as_study(data, groups, covariates, exposure, subjects=subjects)
     if len(units.values) == 1 and not isinstance(data, Study) and np.ndim(data) == 1:
         raise ValueError("data must have a row a unit and a column a hypothesis, not one dimension")
     for state in replay(units, spec, batch_size, order, seed):

@@ -35,7 +35,7 @@ from .._study.strata import alone
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #2c8f099f
+# %% ../../nbs/interface/01_result.ipynb #84c69d8c
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -145,6 +145,11 @@ class Result:
     def forecast(self) -> Forecast | None:
         """The default method's likely need for more units; None once stopped, or with `retire`."""
         return self._state.future.forecast
+
+    @property
+    def more_subjects(self) -> Forecast | None:
+        """`forecast` as new subjects, each with as many samples as the rest; None without any."""
+        return self._state.future.more_subjects
 
     @property
     def forecast_by_group(self) -> pd.DataFrame | None:

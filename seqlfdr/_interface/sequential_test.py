@@ -43,20 +43,32 @@ def _effective_sizes(n_effective: Any, z: Any, values: Floats) -> Floats:
     refuse_cells("n_effective", given, needed & ~usable, "it must be above 0")
     return np.where(usable, sizes, 0.0)
 
-# %% ../../nbs/interface/03_sequential_test.ipynb #1398ece1
-def _refuse_forgotten_design(state: State, batch: Study, has_covariates: bool) -> None:
+# %% ../../nbs/interface/03_sequential_test.ipynb #61a70a50
+def _refuse_forgotten_design(state: State, batch: Study, subjects: Any, covariates: Any) -> None:
     evidence = state.evidence
     if (evidence.labels or evidence.exposure) and batch.groups is None and not batch.doses:
         forgotten = "exposure" if evidence.exposure else "groups"
         raise ValueError(f"revise needs the {forgotten} again, for every sample")
-    fitted = reading_options(evidence).get("covariates")
-    if fitted and not has_covariates and batch.covariates is None:
+    if (
+        evidence.kept
+        and evidence.kept.subject_labels
+        and subjects is None
+        and not batch.subject_labels
+    ):
+        raise ValueError(
+            "the study has subjects, so give them again. To do without them, pass subjects=[] and "
+            "the reason as note"
+        )
+    fitted = reading_options(evidence).get("covariates", [])
+    if batch.subject_labels and evidence.kept:  # they take the place of this one
+        fitted = [name for name in fitted if name != evidence.kept.subject_covariate]
+    if fitted and covariates is None and batch.covariates is None:
         raise ValueError(
             f"the study has the covariates {name_some(fitted)}, so give them again. To do without "
             "them, pass covariates=[] and the reason as note"
         )
 
-# %% ../../nbs/interface/03_sequential_test.ipynb #dce4ee4c
+# %% ../../nbs/interface/03_sequential_test.ipynb #af9c5693
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -188,7 +200,13 @@ class SequentialTest:
         return self._look(data, Occasion(today(), note, note), adds=False, changed=changed)
 
     def update(
-        self, data: Any, groups: Any = None, *, covariates: Any = None, exposure: Any = None
+        self,
+        data: Any,
+        groups: Any = None,
+        *,
+        subjects: Any = None,
+        covariates: Any = None,
+        exposure: Any = None,
     ) -> Result:
         """Add new units and take a look. Updating after a stop is allowed.
 
@@ -200,12 +218,15 @@ class SequentialTest:
         groups : optional
             A label for each unit, one label for all, or the name of a column of `data`
             (of `obs`, for AnnData).
+        subjects : optional
+            The person or animal that gave each unit, or the name of a column. Give them whenever
+            one gave several, whether the groups differ within subjects, between them or both. A
+            later batch may have new subjects, or more samples of old ones.
         covariates : DataFrame, dict or list of str, optional
             What to adjust for, with a row a unit; or names of columns, as for `groups`. Numbers are
             fitted as slopes, unless they look like codes or dates; the verdict says which.
-            Text is categorical, as a batch or a pair is, and may gain new levels
+            Text is categorical, as a batch is, and may gain new levels
             at any time. `min_effect` is then in units of the spread that the covariates leave.
-            For repeated measures, make the subject a covariate.
         exposure : optional
             In place of `groups`: a number for each unit, such as a dose or an age, or the name of
             a column. Its slope is tested. Estimates, `min_fold_change` and `min_difference` are
@@ -217,13 +238,14 @@ class SequentialTest:
             The verdict of this look.
         """
         is_later = self.result is not None
-        return self._add(as_study(data, groups, covariates, exposure, is_later))
+        return self._add(as_study(data, groups, covariates, exposure, is_later, subjects))
 
     def revise(
         self,
         data: Any,
         groups: Any = None,
         *,
+        subjects: Any = None,
         covariates: Any = None,
         exposure: Any = None,
         note: str | None = None,
@@ -237,7 +259,7 @@ class SequentialTest:
 
         Parameters
         ----------
-        data, groups, covariates, exposure
+        data, groups, subjects, covariates, exposure
             As for `update`, but of every sample. Label the rows, so that the record can name them.
         note : str, optional
             What happened, for the record and the methods. A change of design, such as another
@@ -250,8 +272,8 @@ class SequentialTest:
         Result
             The verdict of this look.
         """
-        batch = as_study(data, groups, covariates, exposure)
-        _refuse_forgotten_design(self._state, batch, has_covariates=covariates is not None)
+        batch = as_study(data, groups, covariates, exposure, subjects=subjects)
+        _refuse_forgotten_design(self._state, batch, subjects, covariates)
         return self._replace(batch, note, options)
 
     def amend(self, reason: str, **options: Any) -> Result | None:

@@ -32,7 +32,7 @@ from .._study.changes import THRESHOLDS
 from .._study.options import Options, statistic_for
 from .._study.state import State
 
-# %% ../../nbs/interface/12_study_form.ipynb #07271fba
+# %% ../../nbs/interface/12_study_form.ipynb #614162ba
 BOXES = {"counts": "raw counts", "intensities": "raw intensities", "normalised": "normalise logs"}
 _NOUNS = {
     "alpha": "the FDR",
@@ -45,6 +45,7 @@ _SETTING = {
     "covariates": "tick {} under “adjust for”",
     "exclude": "choose {} under “leave out”",
     "accept": "tick {} under “go on despite”",
+    "subject": "choose {} under “subjects”",
     "unit": "choose {} under “replicates of”",
     "group": "choose {} under “groups”",
     "reference": "choose {} under “control”",
@@ -79,7 +80,7 @@ class WidgetTerms(Terms):
     def options(self, way: Way) -> str:
         return listed(self.option(name, value) for name, value in way.items())
 
-# %% ../../nbs/interface/12_study_form.ipynb #105bc0eb
+# %% ../../nbs/interface/12_study_form.ipynb #2c656189
 _STEPS = {
     "min_fold_change": [0, 1.2, 1.5, 2, 3, 4],
     "power": [0, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95],
@@ -101,6 +102,7 @@ def _controls() -> dict[str, Any]:
             continuous_update=False,
             **CONTROL_STYLE,
         ),
+        "subject": menu("subjects"),
         "unit": menu("replicates of"),
         "covariates": Checklist("adjust for"),
         **{name: w.Checkbox(description=label, **CONTROL_STYLE) for name, label in BOXES.items()},
@@ -163,7 +165,7 @@ def _kind_of(whole: Study) -> str:
     statistic = statistic_for(Options(), kind_of_values(values), has_groups=True)
     return "unlogged" if statistic == "moderated" and why_not_logs(values) else statistic
 
-# %% ../../nbs/interface/12_study_form.ipynb #316bf32a
+# %% ../../nbs/interface/12_study_form.ipynb #0081afb7
 _LABELS = {"none": "none: test means against 0", "vs-reference": "every other group"}
 
 
@@ -225,6 +227,7 @@ class Form:
         self._pinned = {
             "group": tuple(group) if isinstance(group, list) else group,
             "exposure": settings.get("exposure"),
+            "subject": settings.get("subject"),
             "unit": settings.get("unit"),
             "reference": None if control is None else str(control),
         }
@@ -269,7 +272,8 @@ class Form:
         compared = np.atleast_1d(design["exposure"] or design["group"] or [])
         free = [x for x in dict.fromkeys([*factors, *amounts]) if x not in compared]
         repeating = [x for x in metadata if 1 < metadata[x].nunique() < len(metadata)]
-        self._offer("unit", {x: x for x in repeating if x not in compared}, "none")
+        for name in ("subject", "unit"):
+            self._offer(name, {x: x for x in repeating if x not in compared}, "none")
         in_study = [x for x in self._remembered.get("covariates", []) if x not in compared]
         self.controls["covariates"].options = list(dict.fromkeys([*in_study, *free]))
 
@@ -310,7 +314,7 @@ class Form:
 
     def lapsed(self) -> list[str]:
         """The columns that were chosen, and that the files no longer offer."""
-        titles = [self._lapsed.get(name) for name in ("group", "exposure", "unit")]
+        titles = [self._lapsed.get(name) for name in ("group", "exposure", "subject", "unit")]
         titles += self.controls["covariates"].value
         there = {"none", *(str(title).casefold() for title in self._metadata)}
         return [x for x in titles if isinstance(x, str) and x.casefold() not in there]
@@ -345,6 +349,7 @@ class Form:
             **self.levels(),
             "reference": controls["reference"].value if has_groups else None,
             "contrast": self._contrast() if has_groups else None,
+            "subject": controls["subject"].value,
             "unit": controls["unit"].value,
             "covariates": controls["covariates"].ticked or None,
             "statistic": statistic,

@@ -141,7 +141,7 @@ def _scores_and_decision(state: State) -> Any:
     draw_sorted_lfdr(state, right).set_title("The decision")
     return figure
 
-# %% ../../nbs/interface/14_study_widget.ipynb #9b1b1851
+# %% ../../nbs/interface/14_study_widget.ipynb #47333767
 _START = (
     "Upload a <b>Table</b> of all the measurements so far, with a row for each feature and a "
     "column for each sample, and a <b>Sheet</b> that gives each sample's group. If you saved a "
@@ -453,7 +453,9 @@ class StudyExplorer(Explorer):
         if "design" in shown:
             shown |= {*BOXES, "min_fold_change", "exclude_other"}
             shown |= {name for name in ("covariates", "exclude") if controls[name].options}
-            shown |= {name for name in ("exposure", "unit") if len(controls[name].options) > 1}
+            shown |= {
+                name for name in ("exposure", "subject", "unit") if len(controls[name].options) > 1
+            }
             if not controls["exposure"].value:
                 shown.add("group")
             if not any(controls[name].value for name in BOXES):

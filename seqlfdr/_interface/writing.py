@@ -142,7 +142,7 @@ def check_room(path: FilePath, hypotheses: int) -> None:
             f"a worksheet holds at most {_XLSX_ROWS:,} hypotheses, not {hypotheses:,}; write .csv"
         )
 
-# %% ../../nbs/interface/05_writing.ipynb #6be58356
+# %% ../../nbs/interface/05_writing.ipynb #676fbdee
 def _records(frame: pd.DataFrame) -> Any:
     is_known = frame.notna() & ~frame.isin([inf, -inf])
     return frame.astype(object).where(is_known, None).to_dict("records")
@@ -152,15 +152,17 @@ def _more_samples(state: State) -> dict[str, Any]:
     forecast = state.future.forecast
     by_group = forecast_table(state)
     if forecast is None or by_group is None:
-        return {"more_samples": None, "more_samples_by_group": None}
+        return dict.fromkeys(["more_samples", "more_samples_by_group", "more_subjects"])
 
     def whole(counts: Any) -> dict[str, int | None]:
         return {title: int(x) if isfinite(x) else None for title, x in counts.items()}
 
+    subjects = state.future.more_subjects
     shares = {str(group): whole(row) for group, row in by_group.iterrows()}
     return {
         "more_samples": whole(asdict(forecast)),
         "more_samples_by_group": shares if state.whole.labels else None,
+        "more_subjects": whole(asdict(subjects)) if subjects else None,
     }
 
 

@@ -175,7 +175,7 @@ def _at_target(planner: Planner, costs: Costs, power: float | None = None) -> li
             designs.append((size, depth))
     return designs
 
-# %% ../../nbs/planning/04_best_designs.ipynb #718cb2bf
+# %% ../../nbs/planning/04_best_designs.ipynb #e8293ab7
 def best_designs(planner: Planner, costs: Costs) -> pd.DataFrame:
     """The best few designs, best first, for costs that are `applicable`."""
     plenty = max(planner.target_power, 0.99)
@@ -204,5 +204,5 @@ def best_designs(planner: Planner, costs: Costs) -> pd.DataFrame:
         )
     table = designs_table(planner, best, costs.added)
     table["power"] = list(map(power, best))
-    table.insert(6, "cost", list(map(price, best)))
+    table.insert(list(table).index("discoveries") + 1, "cost", list(map(price, best)))
     return table

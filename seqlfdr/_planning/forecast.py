@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['likely_range', 'Forecast', 'Recruiting', 'Prospect', 'in_order', 'Outlook', 'Future']
 
-# %% ../../nbs/planning/02_forecast.ipynb #03404ee5
+# %% ../../nbs/planning/02_forecast.ipynb #7e2f8643
 from bisect import bisect_left
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from math import ceil
 from typing import Any
@@ -46,7 +46,7 @@ class Forecast:
     median: float
     high: float
 
-# %% ../../nbs/planning/02_forecast.ipynb #2da72079
+# %% ../../nbs/planning/02_forecast.ipynb #ba6543c0
 @dataclass(frozen=True)
 class Recruiting:
     """The subject of each sample, by group. Without subjects, each sample is its own."""
@@ -62,6 +62,11 @@ class Recruiting:
             for label, own in groups.items()
         }
 
+    @property
+    def count(self) -> int:
+        """The subjects so far."""
+        return len(set().union(*self.subjects.values()))
+
     def _new_subjects(self, cohort: frozenset[Any], asked: int) -> int:
         samples = sum(map(len, self.subjects.values()))
         return ceil(asked * len(cohort) / samples - 1e-9)
@@ -69,8 +74,8 @@ class Recruiting:
     def _shares(self, asked: int) -> dict[Any, int]:
         shares = {}
         for label, subjects in self.subjects.items():
-            samples_each = round(len(subjects) / len(set(subjects)))
-            shares[label] = samples_each * self._new_subjects(self._cohorts[label], asked)
+            samples_each = len(subjects) / len(set(subjects))
+            shares[label] = round(samples_each * self._new_subjects(self._cohorts[label], asked))
         return shares
 
     def _asked(self, extra: float) -> int:
@@ -150,7 +155,7 @@ class Outlook:
         columns = np.column_stack([self.expected.round(), self.power, sizes])
         return pd.DataFrame(columns, index, ["expected", "power", "units", "low", "high"])
 
-# %% ../../nbs/planning/02_forecast.ipynb #95ced5c6
+# %% ../../nbs/planning/02_forecast.ipynb #e35787ac
 class Future:
     """What a study is likely to need, after a look that compares `n` samples."""
 
@@ -162,7 +167,7 @@ class Future:
         self.n = n
         self.idle = look.n - n
         self.recruiting = recruiting
-        self.subject = subject  # the covariate that names the subjects
+        self.subject = subject  # what names the subjects, if anything does
         self._pilots: dict[bool, Pilot] = {}
         self._prospects: dict[Threshold, Prospect] = {}
 
@@ -217,6 +222,14 @@ class Future:
         if look.stopped or look.reason == "no test" or look.two_fits is None or self._spec.retire:
             return None
         return self.forecast_of(max(self.prospect(self._spec.rule.threshold).needed, self.n + 1))
+
+    @property
+    def more_subjects(self) -> Forecast | None:
+        """The forecast as new subjects, if the study has subjects."""
+        if self.forecast is None or self.subject is None:
+            return None
+        samples = astuple(self.forecast)
+        return Forecast(*(self.recruiting.more_subjects(x) if x < np.inf else x for x in samples))
 
     @property
     def has_forecast_ready(self) -> bool:

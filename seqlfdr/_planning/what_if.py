@@ -6,7 +6,7 @@
 __all__ = ['MOST_SAMPLES', 'at_depth', 'Reads', 'likely_powers', 'why_no_planning', 'Planner', 'check_added', 'designs_table',
            'what_if']
 
-# %% ../../nbs/planning/03_what_if.ipynb #4dc87e91
+# %% ../../nbs/planning/03_what_if.ipynb #7e91b6fb
 from math import ceil
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ from .._base.checks import Bools, Floats, Ints, check_count, check_positive
 from .projection import Outcome, Shifts
 from .._rule.constants import POWER_ERROR
 from .._statistics.normalising import enough_reads, usual_reads
-from .._study.models import model_for
+from .._study.models import FEWEST_SUBJECTS, model_for
 from .._study.state import State
 
 # %% ../../nbs/planning/03_what_if.ipynb #e0f017a2
@@ -105,7 +105,7 @@ def likely_powers(power: float, n: int, pilot_share: float) -> Floats:
     odds = logit(_EDGE + (1 - 2 * _EDGE) * power) + np.array([-step, step])
     return np.clip((expit(odds) - _EDGE) / (1 - 2 * _EDGE), 0, 1)
 
-# %% ../../nbs/planning/03_what_if.ipynb #5833ce3a
+# %% ../../nbs/planning/03_what_if.ipynb #ed5ed363
 MOST_SAMPLES = 100_000
 
 
@@ -130,8 +130,10 @@ class Planner:
         self.state = state
         self.n = state.n_compared
         self.recruiting = state.future.recruiting
-        smallest_group = min(map(len, self.recruiting.subjects.values()))
-        self.fewest = min(max(ceil(2 * self.n / smallest_group), 3), self.n)  # two in each group
+        self.counts_subjects = bool(state.evidence.subjects)
+        smallest_group = min(len(set(own)) for own in self.recruiting.subjects.values())
+        in_each = FEWEST_SUBJECTS if self.counts_subjects else 2
+        self.fewest = min(max(ceil(in_each * self.n / smallest_group), 3), self.n)
         self._reads, self.millions = _reads_of(state)
 
         prospect = state.future.prospect(state.spec.reported or state.spec.rule.threshold)
@@ -187,12 +189,20 @@ class Planner:
             return samples >= self.needed
         return self.outcome(samples, depth, added).shortfall <= 1
 
+    def subjects_for(self, samples: int, added: bool) -> int:
+        """Those who give so many samples in all."""
+        if added:
+            return self.recruiting.count + self.recruiting.more_subjects(samples - self.n)
+        return self.recruiting.more_subjects(samples)
+
     def row(self, samples: int, depth: float, added: bool) -> dict[str, Any]:
         """One design, with its range."""
         power, discoveries, _ = self.outcome(samples, depth, added)
         low, high = likely_powers(power, self.n, self.n / samples if added else 0)
+        subjects = {"subjects": self.subjects_for(samples, added)} if self.counts_subjects else {}
         return {
             "samples": samples,
+            **subjects,
             "depth": depth,
             "power": power,
             "low": low,

@@ -20,7 +20,7 @@ from .._reporting.words import adjustments, counted, large_changes, percent, sen
 from .._study.look import our_version
 from .._study.state import State
 
-# %% ../../nbs/planning/05_words.ipynb #b14e9953
+# %% ../../nbs/planning/05_words.ipynb #21610fd0
 def _two_digits(number: float) -> str:
     return f"{float(f'{number:.2g}'):,.10g}"
 
@@ -52,6 +52,8 @@ def _what_is_counted(planner: Planner, added: bool, has_cost: bool) -> str:
         text = f"Samples are added to this study: the total in {whose} includes its {planner.n}."
     else:
         text = f"Each design is a new study, with that many samples in {whose}."
+    if planner.counts_subjects:
+        text += " They come from new subjects, who each give as many as the pilot's do."
     if len(set(map(len, planner.recruiting.subjects.values()))) > 1:
         text += " The groups keep the pilot's ratio."
     if has_cost:
@@ -136,7 +138,7 @@ def notes_on(
         )
     return notes
 
-# %% ../../nbs/planning/05_words.ipynb #d42e8071
+# %% ../../nbs/planning/05_words.ipynb #7341caef
 class NotedFrame(pd.DataFrame):  # type: ignore[misc]
     """A data frame that is shown with the sentences in ``attrs["notes"]``."""
 
@@ -158,6 +160,8 @@ def noted(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 def for_reading(planner: Planner, table: pd.DataFrame) -> pd.DataFrame:
     """The table as text, for the terminal and the report."""
     columns = {"samples": table["samples"].map("{:,}".format)}
+    if planner.counts_subjects:
+        columns["subjects"] = table["subjects"].map("{:,}".format)
     if planner.millions is not None:
         columns["depth"] = table["depth"].map("{:g}".format)
         columns["million reads"] = (table["depth"] * planner.millions).map(_two_digits)
@@ -170,7 +174,7 @@ def for_reading(planner: Planner, table: pd.DataFrame) -> pd.DataFrame:
         columns["newly testable"] = table["newly_testable"].map(_two_digits)
     return pd.DataFrame(columns)
 
-# %% ../../nbs/planning/05_words.ipynb #e451aff4
+# %% ../../nbs/planning/05_words.ipynb #324bb628
 def _by_group(sizes: dict[Any, Any]) -> str:
     if None in sizes:
         return ""
@@ -185,6 +189,8 @@ def about_design(planner: Planner, design: Any, added: bool) -> str:
     text = counted(paid, f"further {_sample(planner)}" if added else _sample(planner))
     if planner.recruiting.whole(paid) == paid:
         text += _by_group(planner.recruiting.more_samples(paid))
+    if planner.counts_subjects:
+        text += f" from {counted(planner.recruiting.more_subjects(paid), 'new subject')}"
     if planner.millions is not None:
         text += f" at {_reads(planner, design['depth'])} counted reads each"
     return text
@@ -194,6 +200,8 @@ def _about_pilot(planner: Planner) -> str:
     subjects = planner.recruiting.subjects
     text = f"We sized this study from a pilot of {counted(planner.n, _sample(planner))}"
     text += _by_group({label: len(own) for label, own in subjects.items()})
+    if planner.counts_subjects:
+        text += f" from {counted(planner.recruiting.count, 'subject')}"
     if planner.millions is not None:
         text += f" with {_reads(planner, 1)} counted reads each"
     return f"{text}, in which {_tests(planner)} could be tested."

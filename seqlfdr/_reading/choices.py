@@ -65,7 +65,7 @@ def matching(pattern: str, names: Sequence[str]) -> Bools:
 def matches(pattern: str, name: str) -> bool:
     return bool(matching(pattern, [name])[0])
 
-# %% ../../nbs/reading/01_choices.ipynb #ae42f844
+# %% ../../nbs/reading/01_choices.ipynb #84738048
 Notes: TypeAlias = list[str]
 
 FEATURES_IN_ROWS = "features-in-rows"
@@ -101,6 +101,7 @@ class Choices:
     covariates: Sequence[str] = ()
     categorical: Sequence[str] = ()
     slopes: Sequence[str] = ()
+    subject: str | None = None
     unit: str | None = None
     min_cells: int | None = None
     cells_are_units: bool = False
@@ -113,7 +114,15 @@ class Choices:
     def design_keys(self) -> set[str]:
         """The keys of the metadata that have some other job than being the groups."""
         fixed = [title for title, values in self.where.items() if len(values) == 1]
-        titles = (*self.covariates, *self.crossed_with, *fixed, self.exposure, self.unit, self.by)
+        titles = (
+            *self.covariates,
+            *self.crossed_with,
+            *fixed,
+            self.exposure,
+            self.subject,
+            self.unit,
+            self.by,
+        )
         return {title_key(title) for title in titles if title}
 
     @property
@@ -156,7 +165,7 @@ def refuse_idle(choices: Choices, option: str, why: str) -> None:
         name = current_terms().name(option)
         raise ChoiceNeeded(f"{why}, so {name} has no effect. Leave it out", [{option: None}])
 
-# %% ../../nbs/reading/01_choices.ipynb #69d73339
+# %% ../../nbs/reading/01_choices.ipynb #070ceed0
 def _names(option: str, given: Any) -> list[str]:
     if given is None:
         return []
@@ -196,9 +205,9 @@ def _check(choices: Choices) -> None:
         )
 
     compared = (choices.group, *choices.crossed_with, choices.exposure)
-    others = (*choices.covariates, choices.unit)
+    others = (*choices.covariates, choices.subject, choices.unit)
     rivals = {
-        "what is compared and a covariate or the unit": (compared, others),
+        "what is compared and a covariate, the subject or the unit": (compared, others),
         "the strata and part of their design": ([choices.by], compared + others),
         "categorical and a slope": (choices.categorical, choices.slopes),
     }
@@ -214,11 +223,15 @@ def choices_from(**given: Any) -> Choices:
         given["group"], *others = given["group"]
         given["crossed_with"] = _names("group", others)
     of_layout = ("feature_column", "sample_column", "value_column")
-    for option in ("group", "exposure", "unit", "by", *of_layout):
+    for option in ("group", "exposure", "subject", "unit", "by", *of_layout):
         if not isinstance(given.get(option) or "", str):
             raise TypeError(f"{option} must be the title of a column, not {given[option]!r:.60}")
     for option in ("covariates", "categorical", "slopes", "include", "exclude"):
         given[option] = _names(option, given.get(option))
+    for option in ("covariates", "categorical"):  # the subject need be no covariate as well
+        given[option] = [
+            x for x in given[option] if title_key(x) != title_key(given.get("subject"))
+        ]
     listed = set(map(title_key, given["covariates"]))
     given["covariates"] += [
         x for x in given["categorical"] + given["slopes"] if title_key(x) not in listed

@@ -273,7 +273,7 @@ def exposure_of(file: str, metadata: pd.DataFrame, choices: Choices) -> pd.Serie
     _refuse_words(file, cells, numbers, {"group": cells.name})
     return numbers
 
-# %% ../../nbs/reading/09_designs.ipynb #defc6eb5
+# %% ../../nbs/reading/09_designs.ipynb #da4b9fc3
 def _varying_within(values: pd.Series, units: pd.Series) -> pd.Index:
     levels = values.groupby(units, sort=False).nunique()
     return levels.index[levels > 1]
@@ -286,12 +286,13 @@ def units_of(
     conditions = groups if exposure is None else exposure.map("{:g}".format)
     if conditions is None or not spans_groups(list(subjects), list(conditions)):
         return subjects
-    if exposure is not None and title_key(choices.unit) not in map(title_key, choices.covariates):
+    is_modelled = title_key(choices.unit) in map(title_key, [*choices.covariates, choices.subject])
+    if exposure is not None and not is_modelled:
         mixed = name_some(sorted(_varying_within(exposure, subjects)), 3)
         raise ValueError(
             f"the exposure {exposure.name!r} differs among the replicates of {mixed}. Give them "
             "one value, or if they are separate measurements, pair them: "
-            f"{worded(covariates=[*choices.covariates, subjects.name])}"
+            f"{worded(subject=subjects.name)}"
         )
     return (subjects + " (" + conditions + ")").rename(subjects.name)
 
@@ -308,7 +309,7 @@ def unit_names(metadata: pd.DataFrame, choices: Choices) -> set[str]:
         conditions.append(metadata[crossed].agg(".".join, axis=1))
     return set(subjects).union(*(subjects + " (" + cells + ")" for cells in conditions))
 
-# %% ../../nbs/reading/09_designs.ipynb #e1260b1c
+# %% ../../nbs/reading/09_designs.ipynb #59ff862c
 def _covariate_by_unit(covariate: pd.Series, units: pd.Series, cells: pd.Series) -> pd.Series:
     if covariate.dtype.kind == "f":
         weights = cells / cells.groupby(units).transform("mean")
@@ -316,7 +317,7 @@ def _covariate_by_unit(covariate: pd.Series, units: pd.Series, cells: pd.Series)
     mixed = _varying_within(covariate, units)
     if len(mixed):
         raise ValueError(
-            f"the covariate {covariate.name!r} differs among the replicates of "
+            f"the column {covariate.name!r} differs among the replicates of "
             f"{name_some(mixed, 3)}, which are to be combined; leave it out"
         )
     return covariate.groupby(units, sort=False).first()
@@ -342,7 +343,9 @@ def with_runs_combined(study: Study, units: pd.Series, cells: pd.Series) -> Stud
     def first(values: Any) -> Any:
         return None if values is None else values.groupby(units, sort=False).first()
 
-    covariates = traits = None
+    covariates = traits = subjects = None
+    if study.subjects is not None:
+        subjects = _covariate_by_unit(study.subjects, units, cells)
     if study.covariates is not None:
         columns = [_covariate_by_unit(x, units, cells) for _, x in study.covariates.items()]
         covariates = pd.concat(columns, axis=1)
@@ -358,6 +361,7 @@ def with_runs_combined(study: Study, units: pd.Series, cells: pd.Series) -> Stud
         groups=first(study.groups),
         exposure=first(study.exposure),
         covariates=covariates,
+        subjects=subjects,
         traits=traits,
         runs=runs,
         incomplete=incomplete if incomplete.any(axis=None) else None,

@@ -175,7 +175,7 @@ def _chosen(opened: Opened, metadata: pd.DataFrame, choices: Choices) -> _Chosen
     groups = None if groups is None else groups[is_kept]
     return _Chosen(metadata[is_kept], groups, units[is_kept], tuple(notes))
 
-# %% ../../nbs/reading/10_read_study.ipynb #342fdb67
+# %% ../../nbs/reading/10_read_study.ipynb #e9e5f4cb
 def _with_design(study: Study, opened: Opened, chosen: _Chosen, choices: Choices) -> Study:
     file = opened.file
     of_groups = {title_key(x) for x in (opened.group_title, *choices.crossed_with) if x}
@@ -196,6 +196,9 @@ def _with_design(study: Study, opened: Opened, chosen: _Chosen, choices: Choices
         study,
         groups=pd.Series(groups, metadata.index, object, "group") if groups else None,
         exposure=exposure,
+        subjects=filled_column(file, metadata, choices.subject, "subject")
+        if choices.subject
+        else None,
         covariates=pd.concat(covariates, axis=1) if covariates else None,
         traits=traits if traits.size else None,
     )
@@ -229,7 +232,7 @@ def _with_values_ready(
         notes.append(f"Missing cells: {missing:,}.")
     return study
 
-# %% ../../nbs/reading/10_read_study.ipynb #5ab1bcdf
+# %% ../../nbs/reading/10_read_study.ipynb #ac21646d
 def _about(covariate: pd.Series) -> str:
     levels = "1 level" if covariate.nunique() == 1 else f"{covariate.nunique()} levels"
     return f"{covariate.name!r} ({'a slope' if covariate.dtype.kind == 'f' else levels})"
@@ -257,6 +260,8 @@ def _study_of(opened: Opened, chosen: _Chosen, choices: Choices, notes: Notes) -
     notes += chosen.left_out
     study = _with_design(study, opened, chosen, choices)
     study = _with_values_ready(study, opened, chosen.units, choices, notes)
+    if study.subjects is not None:
+        notes.append(f"Subjects are from {study.subjects.name!r}.")
     if study.covariates is not None:
         notes.append(f"Covariates: {', '.join(_about(x) for _, x in study.covariates.items())}.")
     # With a spec the verdict follows at once, and few read the notes above it.
@@ -276,13 +281,14 @@ def read_for(
     warn(study.warnings)
     return study
 
-# %% ../../nbs/reading/10_read_study.ipynb #657d6575
+# %% ../../nbs/reading/10_read_study.ipynb #b8dfa40c
 def read_study(
     path: FilePath,
     samples: FilePath | None = None,
     *,
     group: str | Sequence[str] | None = None,
     exposure: str | None = None,
+    subject: str | None = None,
     where: Mapping[str, Any] | None = None,
     keep: Sequence[str] | None = None,
     covariates: Sequence[str] | None = None,
@@ -319,18 +325,21 @@ def read_study(
         "none" tests each feature's mean against 0.
     exposure : str, optional
         In place of `group`: a column that holds a number, such as a dose, whose slope is tested.
+    subject : str, optional
+        The column that names the person or animal, if any gave several samples.
     where : dict, optional
         Read only the samples whose metadata have these values, or one of a list of them.
     keep : pair of str, optional
         The two groups to compare, when there are more.
     covariates : list of str, optional
-        Columns to adjust for, such as a batch, the pair or an age.
+        Columns to adjust for, such as a batch or an age.
     categorical, slopes : list of str, optional
         Covariates whose numbers are codes, and ones whose numbers are amounts. Otherwise dates,
         whole numbers that all repeat, and a title such as "batch" imply codes.
     unit : str, optional
         The column whose repeats are technical replicates, or a donor's cells. They are averaged,
         and a test of counts or "log-cpm" uses their sum, which is missing if any part of it is.
+        A donor who is in several groups has a sample in each, and is their subject.
     min_cells : int, optional
         With `unit`: leave out a unit that has fewer rows than this.
     cells_are_units : bool

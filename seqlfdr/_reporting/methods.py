@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['methods_paragraph', 'references_in']
 
-# %% ../../nbs/reporting/06_methods.ipynb #ba3512c2
+# %% ../../nbs/reporting/06_methods.ipynb #4c69e5ee
 import numpy as np
 
 from .._base.checks import listed
@@ -15,19 +15,21 @@ from seqlfdr._reporting.words import (
     counted,
     discoveries,
     large_changes,
+    paired_by,
     percent,
+    samples_so_far,
     sentences,
     story,
 )
 from .._study.look import our_version
 from .._study.state import State
 
-# %% ../../nbs/reporting/06_methods.ipynb #9e54ce4c
+# %% ../../nbs/reporting/06_methods.ipynb #412a0dc2
 def _what_was_tested(state: State) -> str:
     if state.evidence.exposure:
         slope = f"a slope on the exposure (n = {state.look.n})"
-        if "leverage" in state.all_findings:
-            return f"{slope}, with HC3 standard errors where larger"
+        if "leverage" in state.all_findings and not state.evidence.subjects:
+            return f"{slope}, with robust standard errors (after Pustejovsky and Tipton 2018)"
         return slope
     whole = state.whole
     if not whole.labels:
@@ -52,17 +54,21 @@ def _how_tested(state: State) -> str:
         return "The test of each feature was supplied by the user."
     test = f"Each feature was tested for {_what_was_tested(state)} by {statistic.test_name}"
     sizes = {group.n.max() for group in state.whole.groups}
-    if statistic.shares_variances and len(sizes) > 1 and min(sizes) > 1:
+    if any(model.subjects for model in state.evidence.models):
+        test += (
+            ", with each subject's samples weighted by their typical correlation and variances "
+            "that are robust to it (after Pustejovsky and Tipton 2018)"
+        )
+    elif statistic.shares_variances and len(sizes) > 1 and min(sizes) > 1:
         test += ", with a variance factor for each group (after Ritchie et al. 2006)"
     adjusted = adjustments(state)
     if adjusted:
         test += f", adjusting for {listed(adjusted)}"
-    units = state.evidence.kept
-    if units and units.is_paired:
+    if paired_by(state):
         test += ", in a paired design"
     return sentences(statistic.preparation(bool(state.spec.controls)), f"{test}.")
 
-# %% ../../nbs/reporting/06_methods.ipynb #52f20ddb
+# %% ../../nbs/reporting/06_methods.ipynb #7dda913e
 def _how_judged(state: State) -> str:
     rule = state.spec.rule
     sides = "Two-sided" if rule.alternative == "two-sided" else f"One-sided ({rule.alternative})"
@@ -85,7 +91,7 @@ def _outcome(state: State) -> str:
     looks = counted(len(state.history), "recorded look")
     if look.is_withheld:
         problems = sentences(*(x.seen for x in state.checks))
-        samples = counted(state.n_compared, "sample")
+        samples = samples_so_far(state)
         return f"After {samples} and {looks} the verdict was withheld. {problems}"
     tests = counted(look.lfdr.size - state.row["untestable"], "test")
     if look.stopped:
@@ -95,7 +101,7 @@ def _outcome(state: State) -> str:
         ending = "the rule now said to continue" if had_stopped else "the rule had not stopped"
         ending += ", so only the false discovery rate is controlled"
     text = (
-        f"After {counted(state.n_compared, 'sample')} and {looks} there were "
+        f"After {samples_so_far(state)} and {looks} there were "
         f"{discoveries(look.discoveries)} among {tests}, and {ending}."
     )
     by_bh = found_by_bh(state)
@@ -114,7 +120,7 @@ def methods_paragraph(state: State) -> str:
         _how_tested(state), _how_judged(state), _outcome(state), *accepted, story(state)
     )
 
-# %% ../../nbs/reporting/06_methods.ipynb #179ad37f
+# %% ../../nbs/reporting/06_methods.ipynb #1bd0aa04
 _REFERENCES = {
     "Ahlmann-Eltze": ("Ahlmann-Eltze C, Anders S (2019). bioRxiv.", "10.1101/661496"),
     "Chen et al.": (
@@ -131,6 +137,10 @@ _REFERENCES = {
         "10.1186/gb-2014-15-2-r29",
     ),
     "Li and Smyth": ("Li M, Smyth GK (2023). Bioinformatics.", "10.1093/bioinformatics/btad200"),
+    "Pustejovsky and": (
+        "Pustejovsky JE, Tipton E (2018). J Bus Econ Stat.",
+        "10.1080/07350015.2016.1247004",
+    ),
     "Ritchie et al.": (
         "Ritchie ME, Diyagama D, Neilson J, et al. (2006). BMC Bioinformatics.",
         "10.1186/1471-2105-7-261",

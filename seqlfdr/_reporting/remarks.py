@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['found_by_bh', 'remarks']
 
-# %% ../../nbs/reporting/03_remarks.ipynb #dcff5cec
+# %% ../../nbs/reporting/03_remarks.ipynb #7ee6df4b
 import numpy as np
 
 from .._base.checks import listed, name_some
@@ -17,6 +17,7 @@ from seqlfdr._reporting.words import (
     amendments,
     counted,
     discoveries,
+    paired_by,
     percent,
     sentences,
 )
@@ -24,7 +25,7 @@ from .._statistics.scores import bh_count
 from .._statistics.statistic import in_one_group
 from .._study.state import State, action_of
 
-# %% ../../nbs/reporting/03_remarks.ipynb #b7accc10
+# %% ../../nbs/reporting/03_remarks.ipynb #0b096495
 def _errors(state: State) -> str:
     look = state.look
     rule = state.spec.rule
@@ -45,7 +46,7 @@ def _errors(state: State) -> str:
 def _caution(state: State) -> str:
     if not (state.look.discoveries and state.whole.labels):
         return ""
-    fewest = min(group.n.max() for group in state.whole.groups)
+    fewest = min(len(set(own)) for own in state.future.recruiting.subjects.values())
     if fewest > 10:
         return ""
     risk = (
@@ -98,7 +99,7 @@ def _test(state: State) -> str:
         return ""
     return sentences(f"{spec.statistic.summary} (statistic {spec.options.statistic!r}).", *notes)
 
-# %% ../../nbs/reporting/03_remarks.ipynb #8f4058e5
+# %% ../../nbs/reporting/03_remarks.ipynb #155dd6c7
 def _direction(state: State) -> str:
     spec = state.spec
     if state.look.reason == "no test":
@@ -135,11 +136,33 @@ def _adjusted(state: State) -> str:
     phrases = adjustments(state)
     if not phrases:
         return ""
-    units = state.evidence.kept
-    pairing = f"The test is paired by {units.subject}." if units and units.is_paired else ""
+    pairing = f"The test is paired by {paired_by(state)}." if paired_by(state) else ""
     return sentences(f"for {listed(phrases)}.", pairing)
 
-# %% ../../nbs/reporting/03_remarks.ipynb #0f5a9ac0
+# %% ../../nbs/reporting/03_remarks.ipynb #5ba4b5cb
+def _subjects(state: State) -> str:
+    evidence = state.evidence
+    if not evidence.subjects:
+        return ""
+    read_with = evidence.origin.options or {}
+    title = read_with.get("subject") or read_with.get("unit")
+    by = f" by {title}" if title else ""
+    renumbered = ""
+    if evidence.subjects != evidence.subjects_in(evidence.kept):
+        renumbered = (
+            "Their numbers start again in each arm, and the supposed pairs are no more alike than "
+            "strangers, so each arm has its own."
+        )
+    models = [x for x in evidence.models if x.subjects and x.ready and x.design.n_effective]
+    if not models:
+        how = "None has several samples in a comparison."
+    elif any(model.between_share for model in models):
+        how = f"Samples are grouped{by}, and the error comes from how the subjects differ."
+    else:
+        how = f"The test is paired{by}."
+    return sentences(how, renumbered)
+
+
 def _untestable(state: State) -> str:
     spec = state.spec
     count = state.row["untestable"]
@@ -235,7 +258,7 @@ def _factors_in_history(state: State) -> str:
         "effects. This look removes none, nor will the next, and no stop from then is counted."
     )
 
-# %% ../../nbs/reporting/03_remarks.ipynb #7ea5e699
+# %% ../../nbs/reporting/03_remarks.ipynb #8f7681a2
 def remarks(state: State) -> dict[str, str]:
     """The remarks that apply, by label."""
     lines = {
@@ -246,6 +269,7 @@ def remarks(state: State) -> dict[str, str]:
         "BH": _beside_bh(state),
         "Test": _test(state),
         "Direction": _direction(state),
+        "Subjects": _subjects(state),
         "Adjusted": _adjusted(state),
         "Not counted": _not_compared(state),
         "Controls": _controls(state),

@@ -23,17 +23,15 @@ from .words import counted, percent, share
 from .._study.state import State
 from .._study.strata import Stratified, Stratum
 
-# %% ../../nbs/reporting/05_strata.ipynb #07b26cc9
+# %% ../../nbs/reporting/05_strata.ipynb #9bef83c9
 _MORE = ["more_donors", "more_donors_low", "more_donors_high"]
 _COLUMNS = ["verdict", "donors", "samples", "cells_per_donor", "discoveries", "power", *_MORE]
 
 
 def _donors(stratum: Stratum, state: State) -> int:
-    if stratum.donors:
-        return stratum.donors
     if state.future.subject:
-        return len(set().union(*state.future.recruiting.subjects.values()))
-    return state.look.n
+        return state.future.recruiting.count
+    return stratum.donors or state.look.n
 
 
 def _row(stratum: Stratum) -> dict[str, Any]:
@@ -97,7 +95,7 @@ def summary_for_reading(study: Stratified) -> pd.DataFrame:
     }
     return pd.DataFrame({title: x for title, x in columns.items() if any(x)})
 
-# %% ../../nbs/reporting/05_strata.ipynb #cc7ee179
+# %% ../../nbs/reporting/05_strata.ipynb #f740dd8b
 def strata_headline(study: Stratified) -> str:
     tested = study.tested
     done = sum(state.look.stopped for state in tested.values())
@@ -124,7 +122,7 @@ def _own_remarks(state: State, left_out: Iterable[str]) -> list[tuple[str, str]]
         remarks.append(("Next", verdict.next_step))
     remarks += [("Samples", note) for note in left_out]
     remarks += [("Warning", text) for text in verdict.warnings]
-    labels = ("Amended", "Accepted", "Caution", "Test", "Direction", "Untestable")
+    labels = ("Amended", "Accepted", "Caution", "Test", "Direction", "Subjects", "Untestable")
     return remarks + [(x, verdict.remarks[x]) for x in labels if x in verdict.remarks]
 
 

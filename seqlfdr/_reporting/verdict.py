@@ -67,7 +67,7 @@ def _more_samples(future: Future, forecast: Forecast) -> str:
         subjects += f" or levels of {future.subject!r}"
     return f"about {subjects}{span}, which is {samples}"
 
-# %% ../../nbs/reporting/04_verdict.ipynb #082a72f7
+# %% ../../nbs/reporting/04_verdict.ipynb #b0259bfc
 def _what_is_lacking(state: State) -> str:
     evidence = state.evidence
     seen = [label for label in evidence.summaries if label is not None]
@@ -82,6 +82,15 @@ def _what_is_lacking(state: State) -> str:
         return "Collect samples at another exposure: so far they all have the same."
     if len(seen) == 1:
         return f"Collect another group: every sample so far is in {seen[0]!r}."
+    lacking = {group: x for model in evidence.models for group, x in model.subjects_lacking.items()}
+    if lacking:
+        more = listed(
+            f"{x} more" if group is None else f"{x} more {group}" for group, x in lacking.items()
+        )
+        return (
+            f"Collect more subjects: at least {more}. So few cannot show how subjects differ, "
+            "however many samples each gives, and nothing is claimed yet."
+        )
     needs = "Collect more samples: a test needs values that vary within a group"
     if evidence.kept and evidence.kept.terms:
         return f"{needs}, and more samples than the model uses up."
@@ -215,8 +224,16 @@ def found(state: State, outlook: Outlook | None) -> str:
     undecided = state.row["undecided"]
     return sentences(so_far, f"Still undecided: {undecided:,}." if undecided else "")
 
-# %% ../../nbs/reporting/04_verdict.ipynb #c43c5e28
-def by_threshold(outlook: Outlook) -> dict[str, str]:
+# %% ../../nbs/reporting/04_verdict.ipynb #54ab1b35
+def _in_all(state: State, samples: float) -> str:
+    if not state.evidence.subjects:
+        return f"{samples:,.0f} samples in all"
+    recruiting = state.future.recruiting
+    more = recruiting.more_subjects(samples - state.n_compared)
+    return f"{recruiting.count + more:,} subjects in all"
+
+
+def by_threshold(state: State, outlook: Outlook) -> dict[str, str]:
     """What has been found at each threshold, and what a stop would take."""
     rows = zip(outlook.thresholds, outlook.expected, outlook.power, outlook.needed, strict=True)
     lines = {}
@@ -228,7 +245,7 @@ def by_threshold(outlook: Outlook) -> dict[str, str]:
             line = f"{share(power)} of {how_many(expected, power)}"
             goal = "a stop"
         if outlook.n < needed < np.inf:
-            line += f"; {goal} takes about {needed:,.0f} samples in all"
+            line += f"; {goal} takes about {_in_all(state, needed)}"
         lines[threshold.label] = line
     return lines
 
@@ -245,7 +262,7 @@ def by_contrast(state: State) -> tuple[str, ...]:
         lines.append(line)
     return *lines, "The error rates hold for all of these together, not for each."
 
-# %% ../../nbs/reporting/04_verdict.ipynb #e2c86608
+# %% ../../nbs/reporting/04_verdict.ipynb #bd6a5d7b
 @dataclass(frozen=True)
 class Verdict:
     """What to do and what was found, in words. A field that does not apply is empty."""
@@ -301,7 +318,7 @@ def verdict_of(state: State, look_ahead: bool = True) -> Verdict:
         headline=headline(state),
         next_step=next_step(state, future),
         found=found(state, outlook),
-        by_threshold=by_threshold(outlook) if outlook else {},
+        by_threshold=by_threshold(state, outlook) if outlook else {},
         by_contrast=by_contrast(state),
         warnings=tuple(map(str, weighing("warning", state.all_findings.values()))),
         remarks=remarks(state),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CountTest']
 
-# %% ../../nbs/statistics/12_counts.ipynb #cabb7171
+# %% ../../nbs/statistics/12_counts.ipynb #83ca1922
 import numpy as np
 
 from .._base.checks import Bools, ChoiceNeeded, Floats, Ints, name_some
@@ -13,8 +13,8 @@ from .._base.findings import Findings
 from .._base.inputs import refuse_tiny
 from .._base.study import Study
 from .._rule.thresholds import Threshold
-from .linear_model import Design, Fit, fit_model, made_robust, model_scores
-from .moderation import allowing_for_skew, group_parts, moderated_by_group
+from .linear_model import Design, Fit, model_scores
+from .moderation import allowing_for_skew, group_parts, moderated
 from seqlfdr._statistics.normalising import (
     centred,
     expressed,
@@ -27,6 +27,7 @@ from seqlfdr._statistics.normalising import (
 from .scales import kind_of_values, why_not_counts
 from .scores import Moments, Scores
 from .statistic import Comparison, Statistic
+from .subjects import fit_design
 from .value_checks import centre_findings, zero_findings
 
 # %% ../../nbs/statistics/12_counts.ipynb #4d68f084
@@ -76,7 +77,7 @@ def _looks_changed(comparison: Comparison, fold: float) -> Bools:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return untested & (high >= fold * low) & (high - low > 3 * error)
 
-# %% ../../nbs/statistics/12_counts.ipynb #e84f0019
+# %% ../../nbs/statistics/12_counts.ipynb #b87c6885
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -117,14 +118,13 @@ class CountTest(Statistic):
         sizes = library_sizes(values, controls)
         shares = thinning_shares(np.exp(design.trend(np.log(sizes))))
         logs = normalised_logs(values, sizes, shares)
-        fit = fit_model(logs, design)
+        fit = fit_design(logs, design)
 
         levels = np.nanmean(logs, axis=0)
         parts = group_parts(logs, design)
-        fit, variance, df, factors = moderated_by_group(fit, parts, levels)
+        fit, variance, df, factors = moderated(fit, parts, levels)
         if shares.min() < 1:
             variance = variance + extra_variance(values, shares, design.columns[:, -1] ** 2)
-        fit, variance = made_robust(fit, variance, design)
         fit, _ = centred(fit, variance, controls)
         if parts is not None:
             variance = allowing_for_skew(fit, variance, df, factors, design)

@@ -223,13 +223,13 @@ def _climb(model: _Model, proteins: _Proteins, start: Floats, steps: int = 50) -
         moving, proteins, height = moving[goes_on], proteins.take(goes_on), reached[goes_on]
     return best
 
-# %% ../../nbs/statistics/08_detection.ipynb #d6873444
-def _terms(design: Design) -> Floats:
+# %% ../../nbs/statistics/08_detection.ipynb #f7238a3b
+def _terms(design: Design, subjects: Floats) -> Floats:
     """Each parameter's effect on the levels. The protein's own limit, which has none, is first."""
     n = len(design.columns)
     others = design.columns[:, :-1] * np.sqrt(n) / 2  # as a difference between two halves is
     tested = design.columns[:, -1] * np.sqrt(design.n_effective)
-    return np.column_stack([np.zeros(n), design.blocks.toarray().T, others, tested])
+    return np.column_stack([np.zeros(n), subjects, design.blocks.toarray().T, others, tested])
 
 
 def _best_of_two(model: _Model, proteins: _Proteins) -> Floats:
@@ -264,11 +264,18 @@ def fit_with_gaps(
     design: Design,
     curve: DetectionCurve,
     factors: Floats | float = 1,
+    between: float = 0,
 ) -> tuple[Floats, Floats]:
-    """The `chosen` proteins' estimates and errors. `factors` are on each sample's variance."""
-    terms = _terms(design)
+    """The `chosen` proteins' estimates and errors.
+
+    Each sample's variance is `variance` times `factors`, and each subject's is it times `between`.
+    """
+    subjects = design.subjects.toarray().T if between else np.empty((len(logs), 0))
+    terms = _terms(design, subjects)
     size = terms.shape[1]
-    prior = np.diag([_OWN_LIMIT_SD**-2] + [_EFFECT_SD**-2] * (size - 1))
+    is_subject = np.isin(np.arange(size), 1 + np.arange(subjects.shape[1]))
+    prior = np.diag(np.append(_OWN_LIMIT_SD**-2, _EFFECT_SD**-2 * ~is_subject[1:]))
+    of_subjects = np.diag(is_subject) / (between or 1)
     stand_ins = _stand_ins(terms, _STEEPER * curve.heights)
     on_odds = _STEEPER * curve.slope * stand_ins.rows
     on_odds[:, 0] = 1
@@ -285,7 +292,9 @@ def fit_with_gaps(
         seen = is_seen @ stand_ins.shares.T
         proteins = _Proteins(
             slope_at_zero=(precision * np.where(is_seen, values - means, 0)) @ terms,
-            curvature=cross_products(precision, terms) + prior,
+            curvature=cross_products(precision, terms)
+            + prior
+            + of_subjects / variance[chosen[part], None, None],
             seen=seen,
             gaps=stand_ins.shares.sum(axis=1) - seen,
             log_odds=stand_ins.heights + _STEEPER * curve.slope * (means - curve.centre),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['IntensityTest']
 
-# %% ../../nbs/statistics/13_intensities.ipynb #e518fe47
+# %% ../../nbs/statistics/13_intensities.ipynb #4821dc7f
 from typing import Any
 
 import numpy as np
@@ -20,12 +20,13 @@ from seqlfdr._statistics.detection import (
     mean_levels,
     normalised,
 )
-from .linear_model import Design, Fit, fit_model, made_robust, model_scores
-from .moderation import Moderated, group_parts, moderated_by_group
+from .linear_model import Design, Fit, model_scores
+from .moderation import Moderated, group_parts, moderated
 from .normalising import centred
 from .scales import floors_in, why_logs_already
 from .scores import Scores
 from .statistic import Comparison, Statistic
+from .subjects import fit_design
 from .value_checks import centre_findings, floor_findings, zero_findings
 
 # %% ../../nbs/statistics/13_intensities.ipynb #4d4c82e2
@@ -50,24 +51,25 @@ def _logs_of(units: Study) -> Floats:
         raise ValueError(f"{why}. A test of intensities needs them raw")
     return logs
 
-# %% ../../nbs/statistics/13_intensities.ipynb #b5ae6a51
+# %% ../../nbs/statistics/13_intensities.ipynb #28c27ab6
 def _moderated(logs: Floats, design: Design) -> Moderated:
-    fit = fit_model(logs, design)
+    fit = fit_design(logs, design)
     # A protein that one group lacks has no estimate, but it has residuals.
     every = fit._replace(estimate=np.zeros(fit.df.size), df=np.maximum(fit.df, 0))
-    moderated = moderated_by_group(every, group_parts(logs, design), mean_levels(logs))
-    return moderated._replace(fit=moderated.fit._replace(estimate=fit.estimate))
+    shared = moderated(every, group_parts(logs, design), mean_levels(logs))
+    return shared._replace(fit=shared.fit._replace(estimate=fit.estimate))
 
-# %% ../../nbs/statistics/13_intensities.ipynb #fd3292dc
-def _allowing_for_gaps(moderated: Moderated, logs: Floats, design: Design) -> tuple[Fit, Floats]:
+# %% ../../nbs/statistics/13_intensities.ipynb #7797ad2c
+def _allowing_for_gaps(shared: Moderated, logs: Floats, design: Design) -> tuple[Fit, Floats]:
     """The fit and the degrees of freedom, from those of the values alone."""
-    fit, variance, df, factors = moderated
+    fit, variance, df, factors = shared
     rows = np.flatnonzero(np.isnan(logs).any(axis=0) & (variance > 0))
     if not rows.size:
         return fit, df
     estimate, n_effective, df = fit.estimate.copy(), fit.n_effective.copy(), df.copy()
+    between = factors[0] * fit.robust.between / fit.robust.within if fit.robust else 0
     estimate[rows], error = fit_with_gaps(
-        logs, rows, variance, design, detection_curve(logs), factors
+        logs, rows, variance, design, detection_curve(logs), factors, between
     )
     with_gaps = variance[rows] / error**2
     from_values = np.minimum(n_effective[rows] / with_gaps, 1)
@@ -75,7 +77,7 @@ def _allowing_for_gaps(moderated: Moderated, logs: Floats, design: Design) -> tu
     df[rows] /= np.maximum(from_values**2, 0.01)
     return fit._replace(estimate=estimate, n_effective=n_effective), df
 
-# %% ../../nbs/statistics/13_intensities.ipynb #890bf5f1
+# %% ../../nbs/statistics/13_intensities.ipynb #a11ac40f
 class IntensityTest(Statistic):
     """A likelihood ratio test on normalised log2 intensities and their gaps."""
 
@@ -108,7 +110,6 @@ class IntensityTest(Statistic):
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
         logs = normalised(values, controls)
         fit, variance, df, factors = _moderated(logs, design)
-        fit, variance = made_robust(fit, variance, design)
         fit, centre = centred(fit, variance, controls)
         logs -= centre * np.sqrt(design.n_effective) * design.columns[:, -1:]
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MeanTest', 'WelchTest', 'ZTest', 'TTest', 'ModeratedTest', 'NormalisedTest']
 
-# %% ../../nbs/statistics/11_means.ipynb #939011d8
+# %% ../../nbs/statistics/11_means.ipynb #2f9ef472
 from dataclasses import replace
 
 import numpy as np
@@ -16,18 +16,12 @@ from .._base.inputs import refuse_tiny
 from .._base.study import Study
 from .dependence import Residuals, measure_dependence
 from .detection import normalised
-from seqlfdr._statistics.linear_model import (
-    Design,
-    Fit,
-    fit_model,
-    made_robust,
-    model_scores,
-    residual_variance,
-)
-from .moderation import GroupParts, group_parts, moderated_by_group
+from .linear_model import Design, Fit, model_scores, residual_variance
+from .moderation import GroupParts, group_parts, moderated
 from .normalising import centred
 from .scores import Moments, Scores, contrast, moment_scores
 from .statistic import Comparison, Statistic
+from .subjects import fit_design
 from seqlfdr._statistics.value_checks import (
     centre_findings,
     faint_findings,
@@ -89,7 +83,7 @@ class ZTest(MeanTest):
             )
         return findings
 
-# %% ../../nbs/statistics/11_means.ipynb #dd758797
+# %% ../../nbs/statistics/11_means.ipynb #014101e0
 def _from_controls(values: Floats, controls: Ints | None) -> Floats:
     if controls is None:
         return values
@@ -107,19 +101,22 @@ class TTest(MeanTest):
         return ~((size > 0) & (size < SMALLEST))  # whose squares would be lost
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
-        fit = fit_model(_from_controls(values, controls), design)
-        return fit, model_scores(*made_robust(fit, residual_variance(fit), design), fit.df)
+        fit = fit_design(_from_controls(values, controls), design)
+        if fit.robust:
+            variance = np.where(fit.robust.df > 0, fit.robust.variance, np.nan)
+            return fit, model_scores(fit._replace(df=fit.robust.df), variance, fit.robust.df)
+        return fit, model_scores(fit, residual_variance(fit), fit.df)
 
-# %% ../../nbs/statistics/11_means.ipynb #60f86146
+# %% ../../nbs/statistics/11_means.ipynb #fb1b4ff9
 class ModeratedTest(TTest):
     summary = "Values as they stand, by a moderated t test"
     test_name = "a moderated t test (Smyth 2004)"
     shares_variances = True
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
-        fit = fit_model(_from_controls(values, controls), design)
-        fit, variance, df, _ = moderated_by_group(fit, group_parts(values, design))
-        return fit, model_scores(*made_robust(fit, variance, design), df)
+        fit = fit_design(_from_controls(values, controls), design)
+        fit, variance, df, _ = moderated(fit, group_parts(values, design))
+        return fit, model_scores(fit, variance, df)
 
     def from_summaries(self, groups: list[Moments], residuals: Residuals) -> Scores:
         plain = moment_scores(groups, self.formula)
@@ -134,11 +131,11 @@ class ModeratedTest(TTest):
         parts = None
         if np.ptp(df.max(axis=1)) > 0 and df.max(axis=1).min() > 0:
             parts = GroupParts(np.arange(2), df, 1 / np.maximum(sizes, 1), mixing=np.eye(2))
-        fit, variance, total_df, _ = moderated_by_group(fit, parts)
+        fit, variance, total_df, _ = moderated(fit, parts)
         scores = model_scores(fit, variance, total_df)
         return replace(scores, dependence=measure_dependence(residuals, scores.z))
 
-# %% ../../nbs/statistics/11_means.ipynb #8562f3d3
+# %% ../../nbs/statistics/11_means.ipynb #95898a95
 class NormalisedTest(ModeratedTest):
     summary = "Logs, normalised, by a moderated t test"
     always_refits = True
@@ -150,10 +147,7 @@ class NormalisedTest(ModeratedTest):
 
     def fit(self, values: Floats, design: Design, controls: Ints | None) -> tuple[Fit, Scores]:
         logs = normalised(values, controls)
-        fit, variance, df, _ = moderated_by_group(
-            fit_model(logs, design), group_parts(logs, design)
-        )
-        fit, variance = made_robust(fit, variance, design)
+        fit, variance, df, _ = moderated(fit_design(logs, design), group_parts(logs, design))
         fit, _ = centred(fit, variance, controls)
         return fit, model_scores(fit, variance, df)
 

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['needs_samples', 'design_at', 'with_batch', 'with_tests', 'with_spec']
 
-# %% ../../nbs/study/05_adding.ipynb #251fa947
-from collections.abc import Sequence
+# %% ../../nbs/study/05_adding.ipynb #e062ce49
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +15,7 @@ import pandas as pd
 from .._base.checks import check_count, check_size, name_some
 from .._base.findings import Findings, check, remedy
 from .._base.inputs import as_study, column_order
-from .._base.metadata import Covariates, check_same_covariates
+from .._base.metadata import SUBJECT, check_same_covariates
 from .._base.study import Study, checksum_of, joined, with_values
 from .._data_driven_rule import values_of
 from .._statistics.dependence import Residuals
@@ -30,7 +29,7 @@ from .retiring import looks_retired
 from .samples import spread_over
 from .sheet_checks import cell_findings
 
-# %% ../../nbs/study/05_adding.ipynb #f0dc16df
+# %% ../../nbs/study/05_adding.ipynb #0df7e7f7
 _MOST_REFITTED = 100  # samples
 _MOST_CELLS = 5_000_000
 _MOST_SKETCHED = 500
@@ -43,6 +42,8 @@ def needs_samples(spec: Spec) -> bool:
 def _refits(evidence: Evidence, batch: Study) -> bool:
     spec, n = evidence.spec, evidence.n + len(batch.data)
     if needs_samples(spec) or batch.design or (evidence.kept and evidence.kept.design):
+        return True
+    if evidence.subjects_in(batch) or evidence.subjects_in(evidence.kept):
         return True
     is_small = n <= _MOST_REFITTED and n * evidence.m <= _MOST_CELLS
     return is_small and spec.statistic.shares_variances and spec.measures_correlation
@@ -81,22 +82,22 @@ def _with_samples(evidence: Evidence, batch: Study) -> Evidence:
     sketch = _sketched(evidence, batch)
     return replace(with_rows(evidence, batch.values, batch.labels), kept=sketch)
 
-# %% ../../nbs/study/05_adding.ipynb #b01b8057
+# %% ../../nbs/study/05_adding.ipynb #3e74b918
 def _as_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     return str(value).removesuffix(" 00:00:00")  # a day, as a sheet would have it
 
 
-def design_at(row: int, labels: Sequence[Any], design: Covariates) -> dict[str, str]:
+def design_at(row: int, study: Study) -> dict[str, str]:
     """The design of one unit."""
-    group = {} if labels[row] is None else {"(group)": _as_text(labels[row])}
-    return group | {name: _as_text(values[row]) for name, values in design.items()}
+    columns = {"(group)": study.labels, SUBJECT: study.subject_labels} | study.design
+    return {name: _as_text(x[row]) for name, x in columns.items() if x and x[row] is not None}
 
 
 def _entries(batch: Study) -> dict[str, Entry]:
     return {
-        name: Entry(design_at(row, batch.labels, batch.design), checksum_of(batch.values[row]))
+        name: Entry(design_at(row, batch), checksum_of(batch.values[row]))
         for row, name in enumerate(batch.names)
         if name is not None
     }
@@ -130,7 +131,7 @@ def _batch_findings(evidence: Evidence, batch: Study) -> Findings:
         )
     return findings | _scale_findings(evidence, batch)
 
-# %% ../../nbs/study/05_adding.ipynb #465b9bdd
+# %% ../../nbs/study/05_adding.ipynb #6bb66ca4
 def _matched(evidence: Evidence, features: pd.Index | None, m: int) -> tuple[Evidence, Any]:
     """The evidence with any labels that it lacked, and the order in which to take the columns."""
     if not evidence.n:
@@ -150,6 +151,12 @@ def with_batch(evidence: Evidence, batch: Study) -> Evidence:
         raise ValueError(
             f"already in the study: {name_some(repeated, 3)}. Pass only new units, or all "
             "the data so far to revise. If these are new, relabel them or pass a plain array."
+        )
+    had_subjects = bool(evidence.kept and evidence.kept.subject_labels)
+    if evidence.n and had_subjects != bool(batch.subject_labels):
+        raise ValueError(
+            "subjects must be given with every update or with none. To name them from now on, "
+            "pass all the data so far to revise"
         )
     ready = checked_values(batch, spec)
     check_design(list(dict.fromkeys([*evidence.summaries, *batch.labels])), batch, spec)

@@ -183,12 +183,14 @@ def changed_settings(earlier: dict[str, Any], given: dict[str, Any]) -> dict[str
 def with_changes(options: Options, given: dict[str, Any]) -> Options:
     return options_from(changed_settings(options.as_keywords(), given)) if given else options
 
-# %% ../../nbs/study/11_changes.ipynb #2e57799e
+# %% ../../nbs/study/11_changes.ipynb #171c84eb
 def reading_options(evidence: Evidence) -> dict[str, Any]:
     """The options with which to read the study's next data."""
     design = evidence.kept.design if evidence.kept else {}
     covariates = {name: values for name, values in design.items() if name != EXPOSURE}
     options = dict(evidence.origin.options or {}, covariates=list(covariates))
+    if not (evidence.kept and evidence.kept.subject_labels):
+        options.pop("subject", None)
     fitted = {name.casefold() for name in covariates}
     for option, kind in {"categorical": str, "slopes": float}.items():
         if evidence.origin.options is None:
@@ -197,7 +199,7 @@ def reading_options(evidence: Evidence) -> dict[str, Any]:
             options[option] = [x for x in options.get(option, []) if x.casefold() in fitted]
     return {name: value for name, value in options.items() if value}
 
-# %% ../../nbs/study/11_changes.ipynb #45876d4a
+# %% ../../nbs/study/11_changes.ipynb #b9bd6ed7
 _OF_READING = (
     *("group", "exposure", "where", "keep", "unit", "categorical", "slopes"),
     *("transform", "log_base", "estimate_column"),
@@ -232,6 +234,8 @@ def _target(evidence: Evidence) -> dict[str, Any]:
         return target
     reading = reading_options(evidence)
     target["covariates"] = reading.get("covariates")
+    has_subjects = evidence.kept and evidence.kept.subject_labels
+    target["subject"] = reading.get("subject", "labels in Python") if has_subjects else None
     compared = _what_is_compared(evidence)
     if compared:
         target["the design"] = compared

@@ -6,7 +6,7 @@
 __all__ = ['checked_values', 'confounding', 'check_design', 'reference_findings', 'covariate_findings', 'with_covariate',
            'pairing_findings']
 
-# %% ../../nbs/study/03_design_checks.ipynb #8d8da079
+# %% ../../nbs/study/03_design_checks.ipynb #d807563e
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
@@ -22,7 +22,7 @@ from seqlfdr._base.column_kinds import (
     looks_like_codes,
     pairs_samples,
 )
-from .._base.findings import YOURS, Findings, check, remedy, warning
+from .._base.findings import YOURS, Findings, check, remedy, warning, worded
 from .._base.metadata import EXPOSURE, Covariates, as_levels, in_order
 from .._base.study import Study, with_runs_summed
 from .._statistics.contrasts import are_numbered, contrasts_of
@@ -40,7 +40,7 @@ def checked_values(batch: Study, spec: Spec) -> Study:
         refuse_unlogged(batch)
     return batch
 
-# %% ../../nbs/study/03_design_checks.ipynb #a5b0b96f
+# %% ../../nbs/study/03_design_checks.ipynb #410fba68
 _MOST_GROUPS = 12  # past this, trying every pair takes too long
 
 
@@ -79,13 +79,15 @@ def confounding(units: Study | None, spec: Spec, more: Covariates | None = None)
         if contrast.name:
             sentence += f" of {contrast.name!r}"
         sentence += ", so their effects cannot be told apart"
+        if names == [units.subject_covariate]:
+            sentence += f" (if it names the subjects, say so: {worded(subject=names[0])})"
         others = _some_contrasts(_estimable_pairs(units, in_order(units.labels, spec.reference)))
         if others:
             sentence += f" (these can be estimated instead: {name_some(others)})"
         return sentence
     return ""
 
-# %% ../../nbs/study/03_design_checks.ipynb #cf8b5d3e
+# %% ../../nbs/study/03_design_checks.ipynb #0c650807
 def _ask_for_contrast(labels: Sequence[Any], batch: Study, spec: Spec) -> ChoiceNeeded:
     problem = (
         f"groups has a third label, {name_some(labels[2:])}, beside {name_some(labels[:2])}. "
@@ -115,6 +117,7 @@ def check_design(labels: Sequence[Any], batch: Study, spec: Spec) -> None:
         has_groups=None not in labels,
         has_covariates=bool(batch.design),
         has_exposure=EXPOSURE in batch.design,
+        has_subjects=bool(batch.subject_labels),
     )
     spellings = {(x.strip().casefold(), genotypes_in(x)) for x in map(str, labels)}
     if len(spellings) < len(labels):
@@ -149,16 +152,16 @@ def reference_findings(labels: Sequence[Any], spec: Spec) -> Findings:
         return check("reference", seen, remedy("Name the control", reference=likely[0]))
     return warning("reference", seen, remedy("Name the control", reference=YOURS))
 
-# %% ../../nbs/study/03_design_checks.ipynb #d79bc27c
+# %% ../../nbs/study/03_design_checks.ipynb #0db9f090
 def _leverage_findings(units: Study, spec: Spec) -> Findings:
     (contrast,) = contrasts_among(units.labels, spec)
     model = model_for(units, contrast.weights)
-    if not (model.ready and model.design.robust):
+    if not model.ready or model.design.subjects is None:
         return {}
     return warning(
         "leverage",
         "A few samples with extreme exposures carry most of each slope, so the standard errors "
-        "were widened, which costs discoveries. Consider the log or the rank of the exposure.",
+        "are robust ones, which costs discoveries. Consider the log or the rank of the exposure.",
     )
 
 
@@ -182,14 +185,14 @@ def covariate_findings(units: Study, spec: Spec) -> Findings:
         findings |= _leverage_findings(units, spec)
     return findings
 
-# %% ../../nbs/study/03_design_checks.ipynb #454a8ed5
+# %% ../../nbs/study/03_design_checks.ipynb #67bdc66f
 def with_covariate(units: Study, title: str) -> list[str]:
     return [name for name in (*units.design, title) if name != EXPOSURE]
 
 
 def pairing_findings(units: Study, spec: Spec) -> Findings:
     """A column that pairs the samples, if the model has none and could take it."""
-    if units.subject or units.doses:
+    if units.subject_covariate or units.doses:
         return {}
     for title, cells in units.sheet.items():
         if "" in cells or title in units.design or REPLICATE_NAME.fullmatch(title):
@@ -201,10 +204,7 @@ def pairing_findings(units: Study, spec: Spec) -> Findings:
                 "trait",
                 f"The column {title!r} matches samples across the groups, but the test is "
                 "unpaired.",
-                remedy(
-                    "If it names the same subjects, pair them",
-                    covariates=with_covariate(units, title),
-                ),
+                remedy("If it names the same subjects, pair them", subject=title),
                 about=title,
             )
     return {}

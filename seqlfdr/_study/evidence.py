@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_CHECKED', 'Entry', 'Evidence', 'running_evidence', 'with_rows']
 
-# %% ../../nbs/study/04_evidence.ipynb #e217a85b
+# %% ../../nbs/study/04_evidence.ipynb #415c8d83
 import fnmatch
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -25,9 +25,10 @@ from .._statistics.contrasts import Contrast, as_family
 from .._statistics.dependence import Residuals
 from .._statistics.scores import Scores
 from .._statistics.statistic import Summary
-from .models import contrasts_among, refitted_scores
+from .models import ContrastModel, contrasts_among, model_for, refitted_scores
 from .options import Spec
 from .samples import Samples
+from .subjects import named_subjects
 
 # %% ../../nbs/study/04_evidence.ipynb #e988c0c9
 def _mark_controls(controls: Any, m: int, features: pd.Index | None) -> Bools:
@@ -42,14 +43,14 @@ def _mark_controls(controls: Any, m: int, features: pd.Index | None) -> Bools:
         is_control |= np.isin(names, found)
     return is_control
 
-# %% ../../nbs/study/04_evidence.ipynb #7959f7a2
+# %% ../../nbs/study/04_evidence.ipynb #9e898421
 MOST_CHECKED = 2000  # samples
 
 
 class Entry(NamedTuple):
     """What is remembered of a labelled sample. An older file may lack either part."""
 
-    design: dict[str, str]  # its group, exposure and covariates
+    design: dict[str, str]  # its group, exposure, subject and covariates
     checksum: str  # of its values, in the order of the study's features
 
 
@@ -79,7 +80,7 @@ class Evidence:
             return self._from_summaries(self.residuals)
         assert self.kept
         return as_family(
-            [refitted_scores(self.kept, x, self.spec, self.is_control) for x in self.contrasts]
+            [refitted_scores(self.kept, x, self.spec, self.is_control) for x in self.models]
         )
 
     def _as_correlated(self, given: Measured) -> Measured:
@@ -114,6 +115,24 @@ class Evidence:
     def contrasts(self) -> list[Contrast]:
         return contrasts_among(list(self.summaries), self.spec)
 
+    @cached_property
+    def models(self) -> list[ContrastModel]:
+        """Each contrast's, if the study is refitted."""
+        if self.kept is None or self.residuals is not None:
+            return []
+        return [model_for(self.kept, x.weights, subjects=self.subjects) for x in self.contrasts]
+
+    def subjects_in(self, study: Study | None) -> list[str]:
+        """The subjects as they were named, in the kept samples or a new batch."""
+        if study is None or self.spec.retire or not self.spec.statistic.fits_models:
+            return []
+        return named_subjects(study, study.read_with or self.origin.options)
+
+    @cached_property
+    def subjects(self) -> list[str]:
+        """Each sample's, as the test takes them; empty if it takes none."""
+        return self.samples.subjects if self.samples else self.subjects_in(self.kept)
+
     def summaries_of(self, labels: list[Any]) -> list[Summary]:
         """Those of some groups. With no labels: that of the study's only group, if it has one."""
         if not labels:
@@ -137,7 +156,8 @@ class Evidence:
         if kept is None or self.spec.retire or self.n > MOST_CHECKED:
             return None
         statistic = self.spec.statistic
-        return Samples(kept, statistic.depths(kept.values), statistic.normalises)
+        subjects = [] if self.residuals else self.subjects_in(kept)
+        return Samples(kept, statistic.depths(kept.values), statistic.normalises, subjects)
 
     @property
     def measurements(self) -> int:

@@ -143,7 +143,7 @@ def decided(previous: State, evidence: Evidence, departed: dict[str, float]) -> 
     state = _judged_look(state, evidence.n, measured)
     return replace(state, history=(*state.history, state.row))
 
-# %% ../../nbs/study/12_look.ipynb #a6c18ae5
+# %% ../../nbs/study/12_look.ipynb #ad5d124a
 @dataclass(frozen=True)
 class Occasion:
     """The day of a look, and what the user says of it."""
@@ -178,6 +178,8 @@ def _reason_for(previous: State, moves: list[Move], occasion: Occasion) -> str |
     moved = {move.name for move in moves}
     # Another threshold brings its own power, and another covariate its own kind.
     follows = {"power"} if moved.intersection(THRESHOLDS) else {"categorical", "slopes"}
+    if "subject" in moved:  # which may have been a covariate
+        follows.add("covariates")
     if moved.isdisjoint(offered) or not moved <= offered.keys() | follows:
         return None
     kinds = sorted({offered[name] for name in moved if name in offered})
@@ -193,7 +195,7 @@ def amendments_for(previous: State, moves: list[Move], occasion: Occasion) -> li
     what = listed(f"{x.name} was changed from {x.old} to {x.new}" for x in moves)
     return [Event("amended", f"{what}{_REASON}{_as_sentence(reason)}")]
 
-# %% ../../nbs/study/12_look.ipynb #cbb125ce
+# %% ../../nbs/study/12_look.ipynb #a3ce07e7
 def _refuse_only_new(old: Evidence, new: Evidence) -> None:
     if old.entries and new.entries and old.entries.keys().isdisjoint(new.entries):
         raise ValueError(
@@ -207,8 +209,9 @@ def _compared(old: Evidence, new: Evidence, data: Data) -> tuple[list[Move], lis
     """How the target and the data differ, when `data` have replaced the old."""
     moves = moves_between(old, new)
     relabelled = relabellings(old, new)
-    if not relabelled:
-        moves = [move for move in moves if move.name not in ("group", "exposure")]
+    if not relabelled:  # then another column says the same
+        columns = ["group", "exposure"] + ["subject"] * bool(old.subjects and new.subjects)
+        moves = [move for move in moves if move.name not in columns]
     changes = gains_and_losses(old, new) + relabelled
     if not old.n:
         return moves, changes

@@ -33,7 +33,7 @@ def _upgraded_notes(notes: dict[str, str]) -> Findings:
             findings[kind] = Finding("reading" if kind == text else kind, "warning", text)
     return findings
 
-# %% ../../nbs/study/15_old_files.ipynb #f3356225
+# %% ../../nbs/study/15_old_files.ipynb #816e74c5
 Header = dict[str, Any]
 
 
@@ -71,6 +71,8 @@ def upgraded(header: Header) -> Header:
     steps = [_from_version_1, _from_version_2, _from_version_3, _from_version_4]
     for step in steps[header["version"] - 1 :]:
         header = step(header)
+    if header.get("kept"):
+        header["kept"].setdefault("subjects", [])
     options = Options().as_keywords() | header["options"]
     if options["factors"] not in (0, "auto"):
         options["factors"] = "auto"

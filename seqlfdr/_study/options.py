@@ -168,7 +168,7 @@ def statistic_for(options: Options, kind: str, has_groups: bool) -> Any:
         return "t"
     return kind if kind != "other" and has_groups else "moderated"
 
-# %% ../../nbs/study/01_options.ipynb #189ea2f7
+# %% ../../nbs/study/01_options.ipynb #481411dd
 _MODELS = listed([repr(name) for name, x in STATISTICS.items() if x.fits_models], "or")
 
 _NEEDS_PILOT = (
@@ -204,6 +204,8 @@ _REFUSED = [
     ("scores given", "oracle", "{0} needs method 'mixture' or 'kernel'"),
     # With the design of a batch
     ("covariates", "no linear model", _NEEDS_MODEL + ", and no model as method"),
+    ("subjects", "no linear model", _NEEDS_MODEL + ", and no model as method"),
+    ("retire", "subjects", "retire cannot go with subjects, whose test is refitted at each look"),
     ("statistic needs groups", "one group", _NEEDS_GROUPS),
     ("covariates", "one group", "a covariate needs two groups, but {1}"),
     ("reference", "no groups", _NEEDS_GROUPS),
@@ -290,9 +292,11 @@ def _source_facts(options: Options, feed: str) -> Facts:
         }
     )
 
-# %% ../../nbs/study/01_options.ipynb #35a1f4a1
-def _design_facts(has_groups: bool, has_covariates: bool, has_exposure: bool) -> Facts:
-    facts = {}
+# %% ../../nbs/study/01_options.ipynb #146adb97
+def _design_facts(
+    has_groups: bool, has_covariates: bool, has_exposure: bool, has_subjects: bool
+) -> Facts:
+    facts = {"subjects": "subjects need"} if has_subjects else {}
     if has_groups:
         facts["groups"] = "groups"
     elif has_exposure:
@@ -312,7 +316,7 @@ def _refuse_clashes(facts: Facts) -> None:
         if first in facts and second in facts:
             raise ValueError(message.format(facts[first], facts[second]))
 
-# %% ../../nbs/study/01_options.ipynb #54aa0b2b
+# %% ../../nbs/study/01_options.ipynb #a7894b45
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Spec:
     """How a study is run."""
@@ -346,9 +350,18 @@ class Spec:
         """Whether the estimates are log2 fold changes."""
         return self.statistic.gives_log2 or self.rule.threshold.needs_logs
 
-    def check_design(self, *, has_groups: bool, has_covariates: bool, has_exposure: bool) -> None:
+    def check_design(
+        self,
+        *,
+        has_groups: bool,
+        has_covariates: bool,
+        has_exposure: bool,
+        has_subjects: bool = False,
+    ) -> None:
         """Refuse a batch whose design does not go with the options."""
-        _refuse_clashes(self.facts | _design_facts(has_groups, has_covariates, has_exposure))
+        _refuse_clashes(
+            self.facts | _design_facts(has_groups, has_covariates, has_exposure, has_subjects)
+        )
 
 # %% ../../nbs/study/01_options.ipynb #66aa2379
 _FED_BY_TOOLS = {

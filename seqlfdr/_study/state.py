@@ -56,7 +56,7 @@ def about_look(row: Row) -> str:
     found = "1 discovery" if row["discoveries"] == 1 else f"{row['discoveries']:,} discoveries"
     return f"{action} at n = {row['n']:,}, with {found}."
 
-# %% ../../nbs/study/09_state.ipynb #c3185d90
+# %% ../../nbs/study/09_state.ipynb #3c405ca0
 @dataclass(frozen=True, eq=False, repr=False)
 class State:
     """A study as it stands after a look, or before its first."""
@@ -213,11 +213,14 @@ class State:
     @cached_property
     def future(self) -> Future:
         kept = self.evidence.kept
-        subject = kept.subject if kept else None
+        subject = kept.subject_covariate if kept else None
+        of_samples = kept.terms[subject] if kept and subject else []
+        if self.evidence.subjects:
+            subject, of_samples = "subject", self.evidence.subjects
         subjects: dict[Any, list[Any]] = {}
         for label in self.whole.labels or [None]:
             if kept and subject:
-                visits = zip(kept.terms[subject], kept.labels, strict=True)
+                visits = zip(of_samples, kept.labels, strict=True)
                 subjects[label] = [name for name, group in visits if group == label]
             else:
                 summary = self.evidence.summaries.get(label)

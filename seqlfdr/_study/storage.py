@@ -109,7 +109,7 @@ def _fingerprint(evidence: Evidence) -> float:
         return 0.0
     return float(np.nan_to_num(np.abs(values_of(evidence.measured))).clip(0, 10).mean())
 
-# %% ../../nbs/study/14_storage.ipynb #f97af384
+# %% ../../nbs/study/14_storage.ipynb #39068ebd
 _FORMAT = "seqlfdr study"
 _VERSION = 5
 _SIGNATURE = {"format": _FORMAT, "version": _VERSION}
@@ -129,6 +129,7 @@ def _describe_kept(kept: Study) -> Header:
         "covariates": kept.design,
         "names": kept.names,
         "traits": kept.sheet,
+        "subjects": kept.subject_labels,
     }
 
 
@@ -289,7 +290,7 @@ def is_saved_study(path: FilePath) -> bool:
         return "study.json" in archive.namelist()
     return False
 
-# %% ../../nbs/study/14_storage.ipynb #e1b25d61
+# %% ../../nbs/study/14_storage.ipynb #8e0d0cc3
 def _options_in(header: Header, objects: dict[str, Any]) -> Options:
     saved = header["options"] | {"reference": _decode(header["options"]["reference"])}
     for name in ("statistic", "method"):
@@ -319,11 +320,13 @@ def _with_units(evidence: Evidence, header: Header, arrays: dict[str, Floats]) -
     parts = header["kept"]
     features = evidence.features if "units" in arrays else None
     names, labels = parts["names"], _decode(parts["groups"])
-    kept = assembled(values, features, names, labels, parts["covariates"], parts["traits"])
+    kept = assembled(
+        values, features, names, labels, parts["covariates"], parts["traits"], parts["subjects"]
+    )
     entries = dict(evidence.entries)  # before version 4, only the kept samples had the design
     for row, name in enumerate(names):
         if name in entries:
-            entries[name] = entries[name]._replace(design=design_at(row, labels, kept.design))
+            entries[name] = entries[name]._replace(design=design_at(row, kept))
     return replace(evidence, kept=kept, entries=entries)
 
 
