@@ -6,7 +6,7 @@ Each table records its seed, and the last commit that changed the package or the
 whose table already has both is skipped, so the same command resumes a run that was cut short.
 
 The parts on real data need FOLDER, with NAME.csv.gz (features in rows) and NAME_samples.csv for
-each study. The comparisons with limma and other tools need R, with DESeq2 and edgeR.
+each study. The comparisons with limma and other tools need R, with DESeq2, edgeR and statmod.
 """
 
 import argparse
@@ -20,6 +20,7 @@ import parts_constants
 import parts_continuous
 import parts_counts
 import parts_simulated
+import parts_subjects
 from bench import Bench
 
 ROOT = Path(__file__).parent.parent
@@ -27,7 +28,7 @@ RESULTS = ROOT / "benchmarks" / "results"
 MEASURED_CODE = ["seqlfdr", "benchmarks/*.py", "benchmarks/*.R"]
 PARTS = {
     part.__name__: part
-    for module in (parts_counts, parts_continuous, parts_simulated, parts_constants)
+    for module in (parts_counts, parts_continuous, parts_subjects, parts_simulated, parts_constants)
     for part in module.PARTS
 }
 

@@ -45,7 +45,7 @@ def real_noise(logs: np.ndarray, n: int, rng: np.random.Generator) -> np.ndarray
     return rng.permutation(logs)[:n]
 
 
-def _is_detected(logs: np.ndarray, gaps: str, rng: np.random.Generator) -> np.ndarray:
+def is_detected(logs: np.ndarray, gaps: str, rng: np.random.Generator) -> np.ndarray:
     if gaps == "chance alone":
         return rng.random(logs.shape) > 0.2
     limit = np.quantile(logs, 0.5 if gaps == "high limit" else 0.2) + rng.normal(
@@ -68,7 +68,7 @@ def planted(
     sizes = (1 + rng.exponential(1.5, m)) * rng.choice([-1, 1], m)
     effects = np.where(rng.random(m) < share, sizes, 0)
     logs = noise + np.outer(np.arange(n) % 2 - 0.5, effects) + rng.normal(0, 0.3, (n, 1))
-    return np.where(_is_detected(logs, gaps, rng), 2**logs, 0), effects
+    return np.where(is_detected(logs, gaps, rng), 2**logs, 0), effects
 
 
 def _centred_logs(values: np.ndarray) -> np.ndarray:
