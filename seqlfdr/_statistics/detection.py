@@ -223,7 +223,7 @@ def _climb(model: _Model, proteins: _Proteins, start: Floats, steps: int = 50) -
         moving, proteins, height = moving[goes_on], proteins.take(goes_on), reached[goes_on]
     return best
 
-# %% ../../nbs/statistics/08_detection.ipynb #f7238a3b
+# %% ../../nbs/statistics/08_detection.ipynb #88509158
 def _terms(design: Design, subjects: Floats) -> Floats:
     """Each parameter's effect on the levels. The protein's own limit, which has none, is first."""
     n = len(design.columns)
@@ -265,10 +265,12 @@ def fit_with_gaps(
     curve: DetectionCurve,
     factors: Floats | float = 1,
     between: float = 0,
+    worth: float = 1,
 ) -> tuple[Floats, Floats]:
     """The `chosen` proteins' estimates and errors.
 
     Each sample's variance is `variance` times `factors`, and each subject's is it times `between`.
+    Whether a sample has the protein counts as `worth` independent trials.
     """
     subjects = design.subjects.toarray().T if between else np.empty((len(logs), 0))
     terms = _terms(design, subjects)
@@ -295,8 +297,8 @@ def fit_with_gaps(
             curvature=cross_products(precision, terms)
             + prior
             + of_subjects / variance[chosen[part], None, None],
-            seen=seen,
-            gaps=stand_ins.shares.sum(axis=1) - seen,
+            seen=worth * seen,
+            gaps=worth * (stand_ins.shares.sum(axis=1) - seen),
             log_odds=stand_ins.heights + _STEEPER * curve.slope * (means - curve.centre),
         )
         estimate[part], error[part] = _test(model, proteins)

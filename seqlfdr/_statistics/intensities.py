@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['IntensityTest']
 
-# %% ../../nbs/statistics/13_intensities.ipynb #4821dc7f
+# %% ../../nbs/statistics/13_intensities.ipynb #e4d05f66
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from seqlfdr._statistics.detection import (
     mean_levels,
     normalised,
 )
-from .linear_model import Design, Fit, model_scores
+from .linear_model import Design, Fit, fit_model, model_scores, residual_variance
 from .moderation import Moderated, group_parts, moderated
 from .normalising import centred
 from .scales import floors_in, why_logs_already
@@ -59,7 +59,18 @@ def _moderated(logs: Floats, design: Design) -> Moderated:
     shared = moderated(every, group_parts(logs, design), mean_levels(logs))
     return shared._replace(fit=shared.fit._replace(estimate=fit.estimate))
 
-# %% ../../nbs/statistics/13_intensities.ipynb #7797ad2c
+# %% ../../nbs/statistics/13_intensities.ipynb #a1fde544
+def _worth_of_a_gap(is_seen: Bools, design: Design) -> float:
+    """Below 1 if a subject's samples tend to be missing together."""
+    if design.subjects is None:
+        return 1.0
+    plain, by_subject = (fit(is_seen.astype(float), design) for fit in (fit_model, fit_design))
+    assert by_subject.robust
+    if_independent = np.nansum(residual_variance(plain) / plain.n_effective)
+    robust = np.sum(by_subject.robust.variance / by_subject.n_effective)
+    return float(if_independent / robust) if robust > if_independent else 1.0
+
+
 def _allowing_for_gaps(shared: Moderated, logs: Floats, design: Design) -> tuple[Fit, Floats]:
     """The fit and the degrees of freedom, from those of the values alone."""
     fit, variance, df, factors = shared
@@ -68,8 +79,9 @@ def _allowing_for_gaps(shared: Moderated, logs: Floats, design: Design) -> tuple
         return fit, df
     estimate, n_effective, df = fit.estimate.copy(), fit.n_effective.copy(), df.copy()
     between = factors[0] * fit.robust.between / fit.robust.within if fit.robust else 0
+    worth = _worth_of_a_gap(~np.isnan(logs[:, rows]), design)
     estimate[rows], error = fit_with_gaps(
-        logs, rows, variance, design, detection_curve(logs), factors, between
+        logs, rows, variance, design, detection_curve(logs), factors, between, worth
     )
     with_gaps = variance[rows] / error**2
     from_values = np.minimum(n_effective[rows] / with_gaps, 1)
