@@ -42,12 +42,12 @@ def test_a_few_repeats_show_in_the_data(result_of):
     assert "repeats" in result_of(runs)["checks"]
 
 
-def test_repeats_of_paired_subjects_show_and_then_their_pairing_does(result_of):
+def test_repeats_of_supposed_pairs_show_and_then_that_they_are_strangers(result_of):
     runs = f"five_runs.csv {sheet_with('five_runs_sheet.csv', Cow=list('xyzxyz' * 5))} {LOGS}"
     assert "repeats" not in result_of(runs)["checks"]  # these labels are not the animals'
     runs = f"five_runs.csv {sheet_with('five_runs_sheet.csv', Cow=np.repeat(list('xyzxyz'), 5))}"
     assert "repeats" in result_of(f"{runs} {LOGS} --covariates Cow")["checks"]
-    assert "paired by Cow" in result_of(f"{runs} {LOGS} --unit Cow")["verdict"]
+    assert "from 6 subjects" in result_of(f"{runs} {LOGS} --unit Cow")["verdict"]  # six animals
     both = result_of(f"{runs} {LOGS} --unit Cow --covariates Cow")
     assert (both["n"], advises(both, "'Cow'")) == (6, False)
     assert "paired by Cow" in both["verdict_fields"]["remarks"]["Adjusted"]

@@ -171,3 +171,11 @@ def test_a_check_names_its_controls_and_can_be_accepted(monkeypatch, root):
     )
     assert str(result).splitlines()[0] in told(widget)
     assert result.stopped
+
+
+def test_a_check_for_repeats_offers_the_subjects_menu(root):
+    cases = root / "tests/cases/verdicts"
+    files = {"table_path": str(cases / "visits.csv"), "sheet_path": str(cases / "visits_sheet.csv")}
+    explorer = sq.widgets.study()
+    assert "choose subject under “subjects”" in told(explorer, **files, group="condition")
+    assert "20 samples from 10 subjects" in told(explorer, subject="subject")

@@ -233,10 +233,10 @@ def test_a_random_replay_takes_whole_subjects(clinic):
 @pytest.mark.parametrize(
     ("subjects", "design", "advice"),
     [
-        ("aaabbbcccddd", {"groups": [0] * 6 + [1] * 6}, "1 more 0 and 1 more 1"),
-        ("aabbccddeeee", {"groups": [*"xxxxxxxxyyyy"]}, "2 more y."),
-        ("aaaaaabbbbbb", {"groups": [*"xy"] * 6}, "1 more x and 1 more y"),
-        ("aaabbbcccddd", {"exposure": np.arange(12) // 3}, "2 more."),
+        ("aaabbbcccddd", {"groups": [0] * 6 + [1] * 6}, "0 has 2 and 1 has 2, and it takes 3"),
+        ("aabbccddeeee", {"groups": [*"xxxxxxxxyyyy"]}, "y has 1, and"),
+        ("aaaaaabbbbbb", {"groups": [*"xy"] * 6}, "x has 2 and y has 2"),
+        ("aaabbbcccddd", {"exposure": np.arange(12) // 3}, "the study has 4, and it takes 6"),
     ],
 )
 def test_too_few_subjects_claim_nothing(subjects, design, advice):
@@ -248,7 +248,7 @@ def test_too_few_subjects_claim_nothing(subjects, design, advice):
     assert result.table["p"].isna().all()
     assert result.table["estimate"].notna().all()
     assert str(result).startswith("CONTINUE")
-    assert f"Collect more subjects: at least {advice}" in " ".join(str(result).split())
+    assert f"Collect more subjects: {advice}" in " ".join(str(result).split())
 
 
 def test_the_verdict_the_forecast_and_the_plans_count_subjects(cases, result_of):
@@ -281,11 +281,30 @@ def test_subjects_who_are_numbered_afresh_are_not_taken_for_pairs(cases, result_
     assert "each arm has its own" in afresh["verdict_fields"]["remarks"]["Subjects"]
 
 
-def test_numbers_that_both_groups_share_are_pairs_only_if_they_are_alike():
-    number, side = np.arange(12) // 2 + 1, np.arange(12) % 2
+def test_labels_that_both_groups_share_are_pairs_only_if_they_are_alike():
+    number, side = np.repeat([*"ABCDEF"], 2), np.arange(12) % 2
     pairs, strangers = made_up(number, side), made_up(np.arange(12), side)
     assert "from 6 subjects" in str(looked(pairs, side, subjects=number))
     assert np.array_equal(looked(strangers, side, subjects=number).z, looked(strangers, side).z)
+
+
+def test_real_pairs_who_are_hardly_alike_stay_pairs(shared):
+    lyme = sq.read_study(*(shared / "data" / x for x in ("lyme.csv.gz", "lyme_samples.csv")))
+    number = pd.factorize(lyme.traits["patient"])[0] + 1
+    for count in (4, 6, 10, 26):
+        rows = number <= count
+        result = looked(np.log2(lyme.data[rows] + 1), lyme.groups, subjects=number[rows])
+        assert f"from {count} subjects" in str(result)
+
+
+def test_gaps_that_a_subjects_samples_share_count_once():
+    subject, shares = np.arange(32) // 4, []
+    for seed in range(25):
+        data = made_up(subject, subject % 2, "intensities", m=600, seed=seed)
+        data *= np.random.default_rng(seed + 100).random((8, 600))[subject] > 0.3
+        rejected = looked(data, subject % 2, subjects=subject).rejected
+        shares.append(rejected[60:].sum() / max(rejected.sum(), 1))
+    assert_within_level(shares, 0.05)
 
 
 def test_donors_in_both_conditions_are_paired_without_being_asked(tmp_path):
@@ -343,3 +362,15 @@ def test_the_power_holds_at_the_stop(shared):
     assert runs["stopped"].all()
     assert_within_level(1 - runs["power"], 0.1)
     assert_within_level(runs["fdr"], 0.05)
+
+
+def test_the_fdr_holds_when_one_extreme_dose_carries_the_slope(shared):
+    noise, shares = centred_groups(shared / "data", "breast_expression"), []
+    noise /= np.median(noise.std(axis=0))
+    for rng in np.random.default_rng(0).spawn(60):
+        dose = np.append(rng.random(19), 6)
+        slopes = rng.exponential(1, 645) * rng.choice([-1, 0, 1], 645, p=[0.05, 0.9, 0.05])
+        data = rng.permutation(noise)[:20] + np.outer(dose, slopes)
+        rejected = sq.SequentialTest(min_difference=1).update(data, exposure=dose).rejected
+        shares.append(rejected[slopes == 0].sum() / max(rejected.sum(), 1))
+    assert_within_level(shares, 0.05)

@@ -25,7 +25,7 @@ from .._statistics.scores import bh_count
 from .._statistics.statistic import in_one_group
 from .._study.state import State, action_of
 
-# %% ../../nbs/reporting/03_remarks.ipynb #0b096495
+# %% ../../nbs/reporting/03_remarks.ipynb #394a1b7f
 def _errors(state: State) -> str:
     look = state.look
     rule = state.spec.rule
@@ -53,8 +53,8 @@ def _caution(state: State) -> str:
         "With 3 to 10 real samples a group, about 1 study in 40 had over a quarter of its "
         "discoveries false."
     )
-    unmeasured = "With fewer, the risk has not been measured." if fewest < 3 else ""
-    return sentences(risk, unmeasured, "Confirm those that matter.")
+    with_fewer = "With fewer, the risk is far higher." if fewest < 3 else ""
+    return sentences(risk, with_fewer, "Confirm those that matter.")
 
 # %% ../../nbs/reporting/03_remarks.ipynb #d3f12b7f
 def found_by_bh(state: State) -> int | None:
@@ -139,7 +139,7 @@ def _adjusted(state: State) -> str:
     pairing = f"The test is paired by {paired_by(state)}." if paired_by(state) else ""
     return sentences(f"for {listed(phrases)}.", pairing)
 
-# %% ../../nbs/reporting/03_remarks.ipynb #5ba4b5cb
+# %% ../../nbs/reporting/03_remarks.ipynb #a827eb6e
 def _subjects(state: State) -> str:
     evidence = state.evidence
     if not evidence.subjects:
@@ -150,13 +150,13 @@ def _subjects(state: State) -> str:
     renumbered = ""
     if evidence.subjects != evidence.subjects_in(evidence.kept):
         renumbered = (
-            "Their numbers start again in each arm, and the supposed pairs are no more alike than "
-            "strangers, so each arm has its own."
+            "The arms share labels, but the supposed pairs are no more alike than strangers, so "
+            "each arm has its own."
         )
     models = [x for x in evidence.models if x.subjects and x.ready and x.design.n_effective]
     if not models:
         how = "None has several samples in a comparison."
-    elif any(model.between_share for model in models):
+    elif len(models) < len(evidence.models) or any(model.between_share for model in models):
         how = f"Samples are grouped{by}, and the error comes from how the subjects differ."
     else:
         how = f"The test is paired{by}."

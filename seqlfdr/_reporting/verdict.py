@@ -6,7 +6,7 @@
 __all__ = ['remedies_for', 'reported_outlook', 'next_step', 'found', 'by_threshold', 'by_contrast', 'Verdict', 'way_past',
            'checks_in_words', 'verdict_of', 'labelled_lines', 'as_text', 'table_html', 'framed', 'as_html', 'html_of']
 
-# %% ../../nbs/reporting/04_verdict.ipynb #744d5ebe
+# %% ../../nbs/reporting/04_verdict.ipynb #d023478c
 import re
 from dataclasses import dataclass
 from html import escape
@@ -31,6 +31,7 @@ from seqlfdr._reporting.words import (
     sentences,
     share,
 )
+from .._study.models import ContrastModel
 from .._study.options import Spec
 from .._study.state import State, action_of
 
@@ -67,7 +68,21 @@ def _more_samples(future: Future, forecast: Forecast) -> str:
         subjects += f" or levels of {future.subject!r}"
     return f"about {subjects}{span}, which is {samples}"
 
-# %% ../../nbs/reporting/04_verdict.ipynb #b0259bfc
+# %% ../../nbs/reporting/04_verdict.ipynb #dfdfb20f
+def _more_subjects_needed(models: list[ContrastModel]) -> str:
+    too_few = {group: x for model in models for group, x in model.too_few_subjects.items()}
+    if not too_few:
+        return "Collect more subjects: a test needs more than the model uses up, and varied values."
+    fewest = max(model.fewest_subjects for model in models if model.too_few_subjects)
+    have = listed(
+        f"{'the study' if group is None else group} has {x}" for group, x in too_few.items()
+    )
+    return (
+        f"Collect more subjects: {have}, and it takes {fewest} to show how subjects differ, "
+        "however many samples each gives. Nothing is claimed until then."
+    )
+
+
 def _what_is_lacking(state: State) -> str:
     evidence = state.evidence
     seen = [label for label in evidence.summaries if label is not None]
@@ -82,15 +97,8 @@ def _what_is_lacking(state: State) -> str:
         return "Collect samples at another exposure: so far they all have the same."
     if len(seen) == 1:
         return f"Collect another group: every sample so far is in {seen[0]!r}."
-    lacking = {group: x for model in evidence.models for group, x in model.subjects_lacking.items()}
-    if lacking:
-        more = listed(
-            f"{x} more" if group is None else f"{x} more {group}" for group, x in lacking.items()
-        )
-        return (
-            f"Collect more subjects: at least {more}. So few cannot show how subjects differ, "
-            "however many samples each gives, and nothing is claimed yet."
-        )
+    if any(model.subjects for model in evidence.models):
+        return _more_subjects_needed(evidence.models)
     needs = "Collect more samples: a test needs values that vary within a group"
     if evidence.kept and evidence.kept.terms:
         return f"{needs}, and more samples than the model uses up."

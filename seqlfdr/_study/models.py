@@ -32,8 +32,8 @@ def contrasts_among(labels: Sequence[Any], spec: Spec) -> list[Contrast]:
         return contrasts_of(spec.contrast, ordered, spec.reference)
     return [Contrast("", dict(zip(ordered, (-1, 1), strict=False)))]
 
-# %% ../../nbs/study/02_models.ipynb #af2d5f42
-FEWEST_SUBJECTS = 3  # in a group; with two real pairs, a sixth of the discoveries were false
+# %% ../../nbs/study/02_models.ipynb #4459c990
+FEWEST_SUBJECTS = 3  # in a group; with two real pairs, the FDR was over twice its level
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,15 +97,17 @@ class ContrastModel:
         return between_share(self.design.subjects, self.design.columns[:, -1])
 
     @property
-    def subjects_lacking(self) -> dict[Any, int]:
-        """How many more each group needs before their variance can be trusted."""
+    def fewest_subjects(self) -> int:
+        """For each group. An exposure that differs between subjects stands for two groups."""
+        return FEWEST_SUBJECTS * (2 if self.exposure and self.between_share > 0.5 else 1)
+
+    @property
+    def too_few_subjects(self) -> dict[Any, int]:
+        """How many each group has, if that is too few for their variance to be trusted."""
         if not (self.subjects and self.ready and self.design.n_effective):
             return {}
-        fewest = FEWEST_SUBJECTS
-        if self.exposure and self.between_share > 0.5:  # it stands for two groups
-            fewest *= 2
         have = Counter(group for _, group in set(zip(self.subjects, self.groups, strict=True)))
-        return {group: fewest - have[group] for group in self.weights if have[group] < fewest}
+        return {x: have[x] for x in self.weights if have[x] < self.fewest_subjects}
 
     @property
     def confounders(self) -> list[str]:
@@ -140,7 +142,7 @@ def model_for(
         weights, rows, groups, exposure, terms, own if len(set(own)) < len(own) else []
     )
 
-# %% ../../nbs/study/02_models.ipynb #2f1b2b5d
+# %% ../../nbs/study/02_models.ipynb #34bb3b63
 def _among_all(values: Any, fitted: Bools, fill: float) -> Floats:
     whole = np.full(fitted.size, fill, dtype=float)
     whole[fitted] = values
@@ -176,7 +178,7 @@ def refitted_scores(study: Study, model: ContrastModel, spec: Spec, is_control: 
         residuals = _free_residuals(fit, model.design)
         scores = replace(scores, dependence=measure_dependence(residuals, scores.z))
 
-    if model.subjects_lacking:  # the estimates stand, but nothing can be claimed of them
+    if model.too_few_subjects:  # the estimates stand, but nothing can be claimed of them
         scores = replace(Scores.none(scores.z.size), estimate=scores.estimate)
     if scores.n_effective.size > 1:
         scores = replace(scores, n_effective=_among_all(scores.n_effective, fitted, 0))

@@ -5,10 +5,9 @@
 # %% auto #0
 __all__ = ['named_subjects', 'told_apart', 'whitening']
 
-# %% ../../nbs/study/16_subjects.ipynb #9213e5fd
-import re
-from collections import defaultdict
+# %% ../../nbs/study/16_subjects.ipynb #0909aac0
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -31,38 +30,44 @@ def named_subjects(study: Study, read_with: dict[str, Any] | None) -> list[str]:
             return [cell or f"({row})" for row, cell in enumerate(cells)]
     return []
 
-# %% ../../nbs/study/16_subjects.ipynb #cbb18d08
-_LEAST_LIKENESS = 0.1
+# %% ../../nbs/study/16_subjects.ipynb #0b275e41
+_SLIGHT_LIKENESS = 0.1
+_MOST_CONDITIONS = 30  # more are the values of a measurement, and no arms
 
 
-def _start_again(labels: Sequence[str], conditions: Sequence[Any]) -> bool:
-    """Whether the labels count from 0 in every condition, or from 1."""
-    parts = [re.fullmatch(r"(\D*)(\d{1,4})", label) for label in labels]
-    numbers = defaultdict(list)
-    for part, condition in zip(parts, conditions, strict=True):
-        if part is None:
-            return False
-        numbers[condition].append(int(part[2]))
-    return len(numbers) > 1 and {min(own) for own in numbers.values()} in ({0}, {1})
+def _pairing(likeness: Floats, first: list[str], second: list[str]) -> tuple[float, float]:
+    """The mean likeness of samples that share a label, and its standard error by chance."""
+    shared = len(set(first) & set(second))
+    if shared < 3:
+        return 0.0, np.inf
+    is_same = np.equal.outer(first, second)
+    own = likeness[is_same & ~np.isnan(likeness)]
+    if not own.size:
+        return 0.0, np.inf
+    return float(own.mean()), float(likeness[~is_same].std() / np.sqrt(shared))
 
 
 def told_apart(labels: list[str], conditions: Sequence[Any], residuals: Floats) -> list[str]:
     """The labels, each with its arm if they were numbered afresh in each."""
+    members = indicators(list(map(str, conditions))).toarray()
     sizes = np.linalg.norm(residuals, axis=0)
-    if not (_start_again(labels, conditions) and sizes.any()):
+    if len(members) > _MOST_CONDITIONS or sizes.max() < 1e-6:
         return labels
     standard = residuals[:, sizes > 1e-6] / sizes[sizes > 1e-6]
     likeness = standard @ standard.T * len(labels) / standard.shape[1]
-    shares_label = np.equal.outer(labels, labels) & ~np.eye(len(labels), dtype=bool)
-    members = indicators(list(conditions)).toarray()
-    pairs = members @ shares_label @ members.T
-    alike = members @ (likeness * shares_label) @ members.T / np.maximum(pairs, 1)
-    is_unclear = pairs == 1
-    are_linked = is_unclear | (alike >= max(_LEAST_LIKENESS, alike.max() / 3))
-    count, arms = connected_components(are_linked)
-    if count == 1:
-        return labels
-    return [f"{label} in arm {arm:.0f}" for label, arm in zip(labels, arms @ members, strict=True)]
+    np.fill_diagonal(likeness, np.nan)
+
+    rows = [np.flatnonzero(own) for own in members]
+    names = [[labels[row] for row in own] for own in rows]
+    alike, error = np.zeros((2, len(rows), len(rows)))
+    for g, h in product(range(len(rows)), repeat=2):
+        alike[g, h], error[g, h] = _pairing(likeness[np.ix_(rows[g], rows[h])], names[g], names[h])
+    is_slight = (alike + 2 * error < _SLIGHT_LIKENESS) | (alike + error < np.max(alike - error))
+    are_strangers = is_slight & (alike < 3 * error)
+    share_labels = np.array([[not set(x).isdisjoint(y) for x in names] for y in names])
+    _, arms = connected_components(share_labels & ~are_strangers)
+    apart = [f"{label} in arm {arm:.0f}" for label, arm in zip(labels, arms @ members, strict=True)]
+    return apart if len(set(apart)) > len(set(labels)) else labels
 
 # %% ../../nbs/study/16_subjects.ipynb #33bc9abd
 def whitening(labels: list[str], model: Floats, residuals: Floats) -> Floats:
