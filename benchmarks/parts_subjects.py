@@ -35,7 +35,7 @@ def subjects(bench: Bench) -> Iterator[Row]:
     for (noise, logs, statistic), (name, design), each in cells:
         run = partial(several.run, logs, statistic, design, each)
         yield bench.average(
-            run, 40 if statistic == "intensities" else 100, design=name, noise=noise, each=each
+            run, 80 if statistic == "intensities" else 150, design=name, noise=noise, each=each
         )
 
 
@@ -54,7 +54,7 @@ def real_subjects(bench: Bench) -> Iterator[Row]:
     ):
         for each in (2, 4, 8) if name == "Whole pairs" else (4, 8):
             run = partial(several.real_run, pairs, statistic, design, each)
-            yield bench.average(run, 100, design=name, noise=study, each=each)
+            yield bench.average(run, 200, design=name, noise=study, each=each)
 
 
 def subject_stops(bench: Bench) -> Iterator[Row]:
@@ -62,7 +62,7 @@ def subject_stops(bench: Bench) -> Iterator[Row]:
         _noises(bench), several.DESIGNS.items()
     ):
         run = partial(several.to_stop, logs, statistic, design)
-        yield bench.average(run, 12 if statistic == "intensities" else 30, design=name, noise=noise)
+        yield bench.average(run, 25 if statistic == "intensities" else 60, design=name, noise=noise)
 
 
 def subjects_limma(bench: Bench) -> Iterator[Row]:

@@ -27,6 +27,7 @@ import pandas as pd
 from intensities import planted, simulated_noise
 from scipy import sparse, stats
 from statsmodels.stats.multitest import local_fdr
+from subjects import by_limma
 
 import seqlfdr as sq
 
@@ -114,6 +115,21 @@ def contrasts() -> Iterator[Row]:
     )
     mine = float(np.median([seconds(test().update, reads, doses) for _ in range(5)]))
     yield "One look at 48 libraries with three contrasts, against 1 s", mine, 1, "s", 1
+
+
+def subjects() -> Iterator[Row]:
+    rng, subject = np.random.default_rng(0), np.arange(120) // 3
+    logs = rng.normal(0, 0.3, (40, 20_000))[subject] + rng.normal(0, 0.3, (120, 20_000))
+    logs += np.outer(subject % 2, rng.random(20_000) < 0.1)
+    reads = rng.poisson(rng.lognormal(5, 1.5, 20_000) * 2**logs)
+    test = partial(sq.SequentialTest, statistic="counts", min_fold_change=2)
+    looks = [partial(test().update, reads, subject % 2, subjects=subject) for _ in range(5)]
+    mine = float(np.median([seconds(look) for look in looks]))
+    yield "One look at 120 libraries from 40 subjects, against 2 s", mine, 2, "s", 1
+    if shutil.which("Rscript"):
+        sheet = pd.DataFrame({"subject": subject, "group": subject % 2, "tested": subject % 2})
+        _, baseline = by_limma([(reads, sheet)], "counts", genes=20_000)
+        yield "The same, against voom and duplicateCorrelation", mine, baseline, "s", 0.1
 
 
 def designs() -> Iterator[Row]:
@@ -311,6 +327,7 @@ LINES = {
         looks,
         counts,
         contrasts,
+        subjects,
         proteins,
         cells,
         printing,

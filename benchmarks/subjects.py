@@ -104,7 +104,10 @@ class Population:
         if self.statistic == "counts":
             return self._rng.poisson(2**logs).astype(float)
         if self.statistic == "intensities":
-            return np.where(is_detected(logs, "own limits", self._rng), 2**logs, 0)
+            # A subject also lacks one protein in twenty altogether.
+            subject = pd.factorize(sheet["subject"])[0]
+            has_it = self._rng.random((subject.max() + 1, logs.shape[1]))[subject] > 0.05
+            return np.where(has_it & is_detected(logs, "own limits", self._rng), 2**logs, 0)
         return logs
 
     def test(self, design: Design) -> sq.SequentialTest:
