@@ -138,8 +138,10 @@ website:
         contents:
           - planning/01_projection.ipynb
           - planning/02_forecast.ipynb
+          - planning/06_recruiting.ipynb
           - planning/03_what_if.ipynb
           - planning/04_best_designs.ipynb
+          - planning/07_no_pilot.ipynb
           - planning/05_words.ipynb
       - section: Reading
         contents:
@@ -160,6 +162,7 @@ website:
           - reporting/02_words.ipynb
           - reporting/03_remarks.ipynb
           - reporting/04_verdict.ipynb
+          - reporting/11_shortfalls.ipynb
           - reporting/05_strata.ipynb
           - reporting/06_methods.ipynb
           - reporting/07_canvas.ipynb
@@ -179,6 +182,7 @@ website:
       - section: Interface
         contents:
           - interface/01_result.ipynb
+          - interface/16_plans.ipynb
           - interface/02_given_tables.ipynb
           - interface/03_sequential_test.ipynb
           - interface/04_replay.ipynb

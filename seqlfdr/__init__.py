@@ -12,6 +12,7 @@ from seqlfdr._base.study import Study
 from seqlfdr._reading.read_study import read_study
 from seqlfdr._gap_rule import limiting_cutoffs, limiting_sample_size
 from seqlfdr._interface.look_by import Strata, look_by
+from seqlfdr._interface.plans import SizePlan, plan_from
 from seqlfdr._interface.replay import sequential_test
 from seqlfdr._interface.result import Result
 from seqlfdr._interface.sequential_test import SequentialTest
@@ -48,6 +49,7 @@ __all__ = [
     "SeqlfdrWarning",
     "SequentialTest",
     "Simulation",
+    "SizePlan",
     "Strata",
     "Study",
     "TwoGroupModel",
@@ -63,6 +65,7 @@ __all__ = [
     "log_cpm",
     "look_by",
     "plan",
+    "plan_from",
     "read_study",
     "sequential_test",
     "simulate",

@@ -6,7 +6,7 @@
 __all__ = ['cutoffs', 'counts', 'story', 'z_histogram', 'sorted_lfdr', 'outlook', 'planning', 'volcano', 'mean_difference',
            'samples', 'detection', 'against_m']
 
-# %% ../nbs/interface/10_plots.ipynb #f6b75a8f
+# %% ../nbs/interface/10_plots.ipynb #f59f430f
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,6 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from seqlfdr._base.checks import check_choice
+from seqlfdr._interface.plans import SizePlan, planner_in
 from seqlfdr._interface.result import Result, state_of
 from seqlfdr._reporting.study_plots import (
     draw_counts,
@@ -38,9 +39,8 @@ def _axes(ax: Any, rows: int = 1, columns: int = 1, height: float = 3.4) -> Any:
         rows, columns, figsize=(6.4 if columns == 1 else 10, height), layout="constrained"
     )[1]
 
-# %% ../nbs/interface/10_plots.ipynb #7c8b3ed7
-from ._planning.best_designs import applicable, costs_from
-from ._planning.what_if import Planner
+# %% ../nbs/interface/10_plots.ipynb #cb86b38b
+from ._planning.best_designs import costs_from, priced
 from seqlfdr._reporting.report_plots import (
     chosen_designs,
     draw_detection,
@@ -124,8 +124,8 @@ def outlook(result: Result, *, ax: Axes | None = None) -> Axes:
     """
     return draw_outlook(state_of(result), _axes(ax))
 
-# %% ../nbs/interface/10_plots.ipynb #1fa2a9c8
-def planning(result: Result, *, ax: Axes | None = None, **costs: Any) -> Axes:
+# %% ../nbs/interface/10_plots.ipynb #2994346c
+def planning(result: Result | SizePlan, *, ax: Axes | None = None, **costs: Any) -> Axes:
     """The power of other designs: over samples and depth for counts, and otherwise over samples.
 
     Given the arguments of `Result.best_designs`, it marks the budget and the best design. Without
@@ -136,9 +136,10 @@ def planning(result: Result, *, ax: Axes | None = None, **costs: Any) -> Axes:
     Axes
         The panel that was drawn on: `ax`, or a new one.
     """
-    planner = Planner(state_of(result))
+    planner = planner_in(result)
     prices = costs_from(costs)
-    prices = prices and applicable(prices, planner)
+    if prices:
+        planner, prices = priced(planner, prices)
     designs = chosen_designs(planner, prices)
     draw = draw_power_curve if planner.millions is None else draw_power_map
     return draw(

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['algorithm', 'estimators', 'gap_rule', 'data_driven', 'two_fits', 'planning', 'study']
 
-# %% ../nbs/interface/15_widgets.ipynb #4b778519
+# %% ../nbs/interface/15_widgets.ipynb #c99b859d
 from functools import partial
+from typing import Any
 
 import ipywidgets as w
 
@@ -23,6 +24,8 @@ from seqlfdr._interface.explorer import (
     slider,
     two_fits_content,
 )
+from seqlfdr._interface.planning_widget import GuessingExplorer
+from seqlfdr._interface.plans import SizePlan
 from seqlfdr._interface.result import Result, state_of
 from seqlfdr._interface.study_widget import StudyExplorer
 
@@ -117,16 +120,29 @@ def two_fits() -> Explorer:
     }
     return Explorer(two_fits_content, controls)
 
-# %% ../nbs/interface/15_widgets.ipynb #0676b473
-def planning(result: Result) -> Explorer:
-    """Move the samples, the depth and the budget, with a result as the pilot.
+# %% ../nbs/interface/15_widgets.ipynb #035fcd7f
+def planning(result: Any = None, **options: Any) -> Explorer:
+    """Move the samples, the depth and the budget: from a pilot, from controls or from nothing.
+
+    Parameters
+    ----------
+    result : Result, SizePlan, table or path, optional
+        A pilot's result, a plan, or controls as for `plan_from`. Without a pilot, you can change
+        the guesses too.
+    **options
+        Those of `plan_from`, to start from.
 
     Returns
     -------
     Explorer
         The widget. Make it the last line of a cell to show it.
     """
-    return PlanningExplorer(state_of(result))
+    if isinstance(result, Result):
+        if options:
+            raise TypeError(f"a pilot has its own options; leave out {next(iter(options))}")
+        return PlanningExplorer(state_of(result))
+    given = result.arguments if isinstance(result, SizePlan) else {"controls": result}
+    return GuessingExplorer(**given | options)
 
 # %% ../nbs/interface/15_widgets.ipynb #663e0f46
 def study(result: Result | None = None) -> Explorer:

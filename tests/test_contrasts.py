@@ -221,7 +221,7 @@ def test_nested_subjects_come_whole_and_rule_out_a_difference_between_arms(visit
         sq.sequential_test, data, sheet["group"], covariates=sheet[["mouse"]], batch_size=24
     )
     result = look(contrast=INTERACTION, min_difference=1)
-    assert result.forecast_by_group.sum().to_list() == list(vars(result.forecast).values())
+    assert result.forecast_by_group.sum().to_list() == list(vars(result.forecast).values())[:3]
     assert (result.forecast_by_group.loc["a1"] == result.forecast_by_group.loc["a2"]).all()
     assert "more subjects" in repr(result)
     with pytest.raises(

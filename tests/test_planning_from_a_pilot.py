@@ -113,7 +113,7 @@ def test_in_every_design_it_agrees_with_the_forecast():
         needed = now + result.forecast.median
         table = result.what_if([now, needed])
         target = 0.8 if name == "scores" else 0.9
-        assert list(table) == COLUMNS
+        assert [title for title in table if not title.startswith("n_")] == COLUMNS
         if name == "plain t":
             assert "for a moderated test" in " ".join(table.attrs["notes"])
         else:
@@ -145,8 +145,9 @@ def test_one_study_gives_one_size_and_larger_changes_are_no_harder(seed, a, b, s
         total = result.n + result.forecast.median
         assert total == result.n + result.forecast_by_group["median"].sum()
         assert total == outlook.loc[size, "units"]
-        for added in (False, True):
-            assert total == result.best_designs(100, added=added)["samples"][0]
+        assert total == result.best_designs(100, added=True)["samples"][0]
+        assert result.forecast.by_group == result.forecast_by_group["median"].to_dict()
+        assert total >= result.best_designs(100)["samples"][0]  # a new study is free to balance
 
 
 def test_the_discoveries_foreseen_grow_and_owe_nothing_to_the_threshold():
@@ -220,15 +221,13 @@ def test_a_generous_budget_is_not_spent_on_nothing_and_a_mean_one_does_no_harm(p
     assert best["power"][0] >= pilot.what_if()["power"][0]
 
 
-def test_uneven_groups_keep_their_ratio_and_two_samples_each(tmp_path):
+def test_a_new_study_is_even_whatever_its_pilot_was(tmp_path):
     counts, _ = simulated(np.random.default_rng(0), n=24)
     rows = [0, 2, 4, *range(1, 24, 2)]
     test = sq.SequentialTest(statistic="counts", min_fold_change=2)
     result = test.update(counts[rows], np.where(np.mod(rows, 2), "fat", "chow"))
-    with pytest.raises(ValueError, match="smallest design, which has 10 samples"):
-        result.best_designs(100, budget=900)
     result.write(tmp_path / "report.html", sample_cost=100, budget=1400)
-    assert "14 samples (3 chow and 11 fat)" in (tmp_path / "report.html").read_text("utf-8")
+    assert "14 samples (7 chow and 7 fat)" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_a_results_table_keeps_its_groups_or_its_pairs(traps, look):
@@ -308,6 +307,15 @@ def test_the_command_prints_both_tables_and_the_report_has_the_plan(files, look)
         ("--what-if 6 --added", "counts the pilot's 8 too"),
         ("--what-if 12 --depth 0", "depth must be above 0"),
         ("--added", "--added needs"),
+        ("--sample-cost 1e-300", "sample_cost is 1e-300; give it in units"),
+        ("--sample-cost 1 --budget 1e300", "budget is 1e+300"),
+        ("--sample-cost chow=1 lean=2", "names 'chow', 'lean', but needs a value for each"),
+        ("--what-if chow=1,fat=9", "samples for 'chow' must be at least 2"),
+        ("--what-if chow=3,fat=9 --added", "samples for 'chow' counts the pilot's 4 too"),
+        ("--max-samples 6", "allows the study 6 samples, but it has 8"),
+        ("--max-samples fat=3", "allows fat 3 samples, but it has 4"),
+        ("--max-samples lean=9", "names 'lean', but the groups are"),
+        ("--max-samples 0", "max_samples must be at least 1"),
         ("--statistic moderated --transform log2 --depth 2", "depth needs raw counts"),
     ],
 )

@@ -231,7 +231,7 @@ def test_the_json_and_the_exit_code_serve_a_pipeline(lab):
     arguments = ["look", *NEXT.split(), "--out", "verdict.json", "--exit-code"]
     assert main(arguments) == 3
     written, result = json.loads(Path("verdict.json").read_text()), saved()
-    assert written["more_samples"] == vars(result.forecast)
+    assert written["more_samples"].items() <= vars(result.forecast).items()
     assert written["more_samples_by_group"] == result.forecast_by_group.to_dict("index")
     assert [row["units"] for row in written["outlook"]] == list(result.outlook["units"])
     assert written["options"].items() >= {"power": 0.9, "covariates": ["batch"]}.items()

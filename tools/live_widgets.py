@@ -16,7 +16,7 @@ from seqlfdr._interface import explorer as contents
 from seqlfdr._interface.explorer import widget_picture
 from seqlfdr._interface.planning_widget import planning_content
 from seqlfdr._interface.result import state_of
-from seqlfdr._planning.what_if import Planner
+from seqlfdr._planning.what_if import planner_of
 
 
 @cache
@@ -30,7 +30,7 @@ def _yeast_pilot():
 
 @cache
 def _yeast_planner():
-    return Planner(state_of(_yeast_pilot()))
+    return planner_of(state_of(_yeast_pilot()))
 
 
 # Each widget's content, and the values of its sliders. Other controls keep their first value.

@@ -10,6 +10,7 @@ from typing import Any
 from IPython.display import Markdown
 
 import seqlfdr as sq
+from seqlfdr._interface.plans import Plans
 
 
 def _signature(name: str, item: Any) -> str:
@@ -33,7 +34,8 @@ def _prose(item: Any) -> str:
 
 
 def _members(name: str, cls: type) -> Iterator[str]:
-    parts = [base for base in cls.__mro__[::-1] if base is cls or base.__name__[0] == "_"]
+    unlisted = [base for base in cls.__mro__ if base.__name__[0] == "_" or base is Plans]
+    parts = [*unlisted[::-1], cls]
     public = {key: x for part in parts for key, x in vars(part).items() if not key.startswith("_")}
     public = {key: x for key, x in public.items() if x.__doc__}  # the rest are for the package
     kinds = (property, cached_property)

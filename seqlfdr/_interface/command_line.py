@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['build_parser', 'main']
 
-# %% ../../nbs/interface/09_command_line.ipynb #fa0802fc
+# %% ../../nbs/interface/09_command_line.ipynb #7801e73c
 import argparse
 import inspect
 import sys
@@ -27,6 +27,7 @@ from seqlfdr._interface.commands import (
     run_replay,
     run_reproduction,
 )
+from .plans import plan_from
 from .sequential_test import SequentialTest
 from .settings import Settings
 from .._lfdr_estimators import METHODS, PI0_ESTIMATORS
@@ -37,9 +38,21 @@ from .._simulation.reproduce import PARTS
 from .._statistics.contrasts import SETS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #29eb1b6d
+# %% ../../nbs/interface/09_command_line.ipynb #264c02fc
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
+
+
+def _by_group(kind: type) -> Callable[[str], Any]:
+    """A number, or GROUP=NUMBER with commas between."""
+
+    def number_or_groups(text: str) -> Any:
+        if "=" not in text:
+            return kind(text)
+        parts = [part.rpartition("=") for part in text.split(",")]
+        return {label.strip(): kind(number) for label, _, number in parts}
+
+    return number_or_groups
 
 
 def _flag(about: str, metavar: str | None = None, kind: Any = None, **more: Any) -> Settings:
@@ -57,6 +70,11 @@ _FLAGS["most studies need only these"] = {
     "out": _flag(
         "write a report (.html) or the table (.xlsx, .csv, .tsv, .json)", "FILE", nargs="+"
     ),
+}
+_FLAGS["your guesses"] = {
+    "changed": _flag("the share of the features that change so much (0.05)", "SHARE", float),
+    "cv": _flag("with no file: a typical gene's biological CV, such as 0.4", kind=float),
+    "million_reads": _flag("and the reads that are counted in a sample (20)", "N", float),
 }
 _FLAGS["a study over time, and pipelines"] = {
     "note": _flag("put a remark on the record, such as why a sample was dropped", "TEXT"),
@@ -89,16 +107,21 @@ _FLAGS["when to stop"] = {
     "alpha": _flag("the FDR level (0.05)", kind=float),
     "beta": _flag("the FNR level (0.10)", kind=float),
     "power": _flag("the share of the changes to find (0.9; 0.5 with SDs; 0 for none)", kind=float),
+    "max_samples": _flag("the most that you can collect, or case=12", "N", nargs="+"),
     "accept": _flag("go on despite a CHECK of this kind, on the record", "KIND", nargs="+"),
     "min_difference": _flag("the smallest change, in the data's own units", "SIZE", float),
     "min_effect": _flag("the same in SDs (0.2; for plan, 80%% of the effect)", "SD", float),
 }
-_FLAGS["planning from these data as a pilot"] = {
+_FLAGS["other designs, and their cost"] = {
     "what_if": _flag(
-        "forecast the power with these numbers of samples in all", "N", int, nargs="+"
+        "the power with so many in all, or with case=12,control=24", "N", _by_group(int), nargs="+"
     ),
-    "depth": _flag("and with these multiples of the pilot's reads", "TIMES", float, nargs="+"),
-    "sample_cost": _flag("list the best designs, at this cost of a sample", "COST", float),
+    "depth": _flag("and with these multiples of the present reads", "TIMES", float, nargs="+"),
+    "sample_cost": _flag(
+        "list the best designs, at this cost of a sample, or case=400 control=150",
+        "COST",
+        nargs="+",
+    ),
     "million_reads_cost": _flag("and this cost of a million counted reads", "COST", float),
     "budget": _flag("the most to spend (the least that reaches the target)", "COST", float),
     "added": _flag("add samples to this study, and not plan a new one", action="store_true"),
@@ -110,7 +133,7 @@ _FLAGS["the test, and normalising"] = {
     "controls": _flag("unchanged features to normalise on", "FEATURE", nargs="+"),
 }
 
-# %% ../../nbs/interface/09_command_line.ipynb #44166adb
+# %% ../../nbs/interface/09_command_line.ipynb #b3846e64
 _FLAGS["if the file is read wrongly"] = {
     "orientation": _flag("needed only when nothing else shows it", choices=ORIENTATIONS),
     "feature_column": _flag("the column that names the features", "COLUMN"),
@@ -129,10 +152,10 @@ _FLAGS["a results table from another tool"] = {
     "se_column": _flag("its standard errors", "COLUMN"),
     "p_column": _flag("its unadjusted p-values", "COLUMN"),
 }
-_FLAGS["the study to simulate"] = {
-    "m": _flag("the number of hypotheses", kind=int, required=True),
-    "pi1": _flag("the expected share of signals", kind=float, required=True),
-    "effect": _flag("their size, in SDs", kind=float, required=True),
+_FLAGS["or a study to simulate, with effects in SDs"] = {
+    "m": _flag("the number of hypotheses", kind=int),
+    "pi1": _flag("the expected share of signals", kind=float),
+    "effect": _flag("their size, in SDs", kind=float),
     "spread": _flag("the standard deviation of their sizes (0)", kind=float),
     "n_groups": _flag("one group, or two of equal size (1)", kind=int, choices=(1, 2)),
 }
@@ -187,7 +210,7 @@ _LISTS = [
     if settings.get("nargs") == "+" and flag != "sizes"  # two lists of sizes are no interaction
 ]
 
-# %% ../../nbs/interface/09_command_line.ipynb #670549bd
+# %% ../../nbs/interface/09_command_line.ipynb #c3f30315
 _EXAMPLE = """
 
 For example, with raw RNA-seq counts and a sheet that has the columns sample and group:
@@ -201,12 +224,16 @@ Add --study liver.seqlfdr to keep a record. After each further batch, this is en
   seqlfdr look counts.tsv --samples sheet.csv --study liver.seqlfdr
 
 To see the study as it stands, give its file in place of the data."""
-_WITH_A_PILOT = """
+_STARTING_POINTS = """. Start from what you have.
 
-This works from your guesses. If you have a pilot, let look estimate the effects instead:
+A pilot of both groups shows the effects too, so give it to look:
+  seqlfdr look counts.tsv --samples sheet.csv --min-fold-change 2 --what-if 12 24
+Controls, or a public study of the same tissue, show the noise:
+  seqlfdr plan controls.tsv --min-fold-change 2 --changed 0.05
+With nothing, guess the biological CV and the depth:
+  seqlfdr plan --cv 0.4 --million-reads 20 --min-fold-change 2
 
-  seqlfdr look counts.tsv --samples sheet.csv --min-fold-change 2 \\
-      --what-if 12 24 --depth 0.5 1 --sample-cost 150 --million-reads-cost 4 --budget 6000"""
+Add --sample-cost 150 --budget 6000 for the best designs, and --out plan.html for a grant."""
 
 
 def _add_command(
@@ -227,8 +254,8 @@ def _add_command(
     )
     command.set_defaults(name=name, run=run, complain=command.error, reads_data=reads_data)
     if reads_data:
-        command.usage = "%(prog)s DATA [options]"
-        command.description += _EXAMPLE.format(name)
+        command.usage = f"%(prog)s {'[DATA]' if name == 'plan' else 'DATA'} [options]"
+        command.description += _STARTING_POINTS if name == "plan" else _EXAMPLE.format(name)
         if "study" in flags:
             command.description += _EXAMPLE_OF_STUDY
         data = command.add_argument(
@@ -256,7 +283,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = partial(_add_command, parser.add_subparsers(required=True, metavar="COMMAND"))
     of_a_study = [*_arguments_of(read_study), *_arguments_of(SequentialTest), "out", "plot"]
     over_time = list(_FLAGS["a study over time, and pipelines"]) + ["study"]
-    of_a_plan = list(_FLAGS["planning from these data as a pilot"])
+    of_a_plan = list(_FLAGS["other designs, and their cost"])
     of_a_table = list(_FLAGS["a results table from another tool"])
 
     add("demo", run_demo, ["seed", "out", "plot"], "run a simulated study whose truth is known")
@@ -272,8 +299,10 @@ def build_parser() -> argparse.ArgumentParser:
         [*of_a_study, "batch_size", "order", "seed", "exit_code"],
         "feed a finished table in: when would it have stopped?",
     )
-    guessing = add("plan", run_plan, _arguments_of(plan), "forecast the sample size of a new study")
-    guessing.description += _WITH_A_PILOT
+    of_guesses = [x for x in _arguments_of(plan_from) if x != "controls"] + _arguments_of(plan)
+    of_controls = [x for x in _arguments_of(read_study) if x not in ("exposure", "cells_are_units")]
+    flags = [*of_guesses, *of_controls, *(x for x in of_a_plan if x != "added"), "out"]
+    add("plan", run_plan, flags, "size a new study")
     paper = add(
         "reproduce",
         run_reproduction,
@@ -283,9 +312,9 @@ def build_parser() -> argparse.ArgumentParser:
     paper.add_argument("--out", metavar="FOLDER", help="where to write (reproduction)")
     return parser
 
-# %% ../../nbs/interface/09_command_line.ipynb #81b52c5a
+# %% ../../nbs/interface/09_command_line.ipynb #2f6f9bc0
 def _take_back_path(given: Settings) -> str:
-    for flag in ("group", "out"):
+    for flag in ("group", "out", "sample_cost", "max_samples"):
         for values in given.get(flag, []):
             if len(values) > 1:
                 return values.pop()
@@ -304,6 +333,20 @@ def _conditions(given: Settings) -> dict[str, list[str]]:
     return conditions
 
 
+def _one_value(given: Settings, flag: str) -> Any:
+    """One number, or all the groups' as one dict."""
+    wanted = f"--{flag.replace('_', '-')} takes one number, or GROUP=NUMBER for each group"
+    try:
+        values = list(map(_by_group(int if flag == "max_samples" else float), given[flag]))
+    except ValueError:
+        given["complain"](f"{wanted}, not {' '.join(given[flag])!r}")
+    if all(isinstance(value, dict) for value in values):
+        return {label: number for value in values for label, number in value.items()}
+    if len(values) > 1:
+        given["complain"](wanted)
+    return values[0]
+
+
 def _options_to_unset(given: Settings) -> list[str]:
     known = [*_arguments_of(read_study), *_arguments_of(SequentialTest)]
     known += ["estimate_column", "se_column", "p_column"]
@@ -318,11 +361,13 @@ def _options_to_unset(given: Settings) -> list[str]:
 
 def _parse(argv: Sequence[str]) -> Settings:
     given = vars(build_parser().parse_args(argv))
-    if given["reads_data"] and "path" not in given:
+    if given["reads_data"] and "path" not in given and given["name"] != "plan":
         given["path"] = _take_back_path(given)
     for flag in _LISTS:
         if isinstance(given.get(flag), list):
             given[flag] = list(chain.from_iterable(given[flag]))
+    for flag in given.keys() & {"sample_cost", "max_samples"}:
+        given[flag] = _one_value(given, flag)
     if len(given.get("contrast", ())) == 1:
         (given["contrast"],) = given["contrast"]
     if "where" in given:

@@ -6,7 +6,7 @@
 __all__ = ['CONTINUE_STATUS', 'CHECK_STATUS', 'FlagTerms', 'CommandTerms', 'say', 'run_replay', 'run_look', 'run_demo',
            'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #4e379c26
+# %% ../../nbs/interface/08_commands.ipynb #d4d3f5c8
 import os
 import shlex
 import sys
@@ -17,6 +17,7 @@ from pathlib import Path
 from textwrap import fill
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import scipy
 
@@ -25,6 +26,7 @@ from .._base.findings import YOURS, Terms, Way, in_terms
 from .._base.output import check_output
 from .._base.study import Study
 from .given_tables import given_table
+from .plans import Plans, plan_from, planner_in
 from .replay import sequential_test
 from .result import Result, state_of
 from seqlfdr._interface.settings import (
@@ -37,12 +39,14 @@ from seqlfdr._interface.settings import (
     with_study_named,
 )
 from .writing import check_room, write_study, writer_for
-from .._planning.best_designs import Costs, applicable, best_designs, costs_from
-from .._planning.what_if import Planner, what_if
+from .._planning.best_designs import Costs, best_designs, costs_from, priced
+from .._planning.what_if import what_if
 from .._planning.words import for_reading, notes_on
 from .._reading.files import input_files
+from .._reading.read_study import read_study
 from .._reporting.strata import strata_as_text
 from .._reporting.tables import strongest
+from .._reporting.verdict import as_text, verdict_of
 from .._simulation.models import TwoGroupModel
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
@@ -54,7 +58,7 @@ from .._study.state import Event, State
 from .._study.storage import is_saved_study
 from .._study.strata import Stratified, StratumData, alone
 
-# %% ../../nbs/interface/08_commands.ipynb #21093881
+# %% ../../nbs/interface/08_commands.ipynb #1e61e210
 def _word(value: Any) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
@@ -64,13 +68,17 @@ def _as_flag(name: str, value: Any) -> list[str]:
     if value is True:
         return [flag]
     if isinstance(value, dict):
-        value = [f"{title}={level}" for title, levels in value.items() for level in levels]
+        value = [
+            f"{title}={_word(x)}"
+            for title, own in value.items()
+            for x in np.atleast_1d(own).tolist()
+        ]
     words = list(map(_word, value if isinstance(value, list | tuple) else [value]))
     if any(word.startswith("-") for word in words):  # it would be taken for a flag
         return [f"{flag}={word}" for word in words]
     return [flag, *words]
 
-# %% ../../nbs/interface/08_commands.ipynb #87a12334
+# %% ../../nbs/interface/08_commands.ipynb #bc5dbfa7
 _ADDING_UP = ("exclude", "accept")
 
 
@@ -111,7 +119,7 @@ class CommandTerms(FlagTerms):
     def whole(self, way: Way) -> str:
         if YOURS in way.values() or self._path is None:
             return self.options(way)
-        if is_saved_study(self._path) and not way.keys() <= {*LEVELS, "accept"}:
+        if is_saved_study(self._path) and not way.keys() <= {*LEVELS, "accept", "max_samples"}:
             return f"{self.options(way)}, with the data"
         return f"\n  {self.command(way)}"
 
@@ -145,7 +153,7 @@ def say(text: str = "") -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
-# %% ../../nbs/interface/08_commands.ipynb #5c69bd98
+# %% ../../nbs/interface/08_commands.ipynb #fa8540dd
 def _as_note(text: str) -> str:
     return fill(text, 88, initial_indent="  ", subsequent_indent="    ")
 
@@ -159,13 +167,13 @@ def _costs(given: Settings) -> Costs | None:
     return costs_from(costs)
 
 
-def _plans(state: State, given: Settings) -> str:
+def _plans(source: Plans, given: Settings) -> str:
     """The tables of designs that were asked for, as text."""
     costs = _costs(given)
     asks_what_if = "what_if" in given or "depth" in given
-    if state.look.is_withheld or not (asks_what_if or costs):
+    if not (asks_what_if or costs):
         return ""
-    planner = Planner(state)
+    planner = planner_in(source)
     added = given.get("added", False)
     parts = []
     said: list[str] = []
@@ -179,7 +187,7 @@ def _plans(state: State, given: Settings) -> str:
         table = what_if(planner, given.get("what_if"), given.get("depth"), added)
         add("What if", table, notes_on(planner, table, added))
     if costs:
-        costs = applicable(costs, planner)
+        planner, costs = priced(planner, costs)
         title = "The cheapest ways to the target"
         if costs.budget:
             title = f"The most power for a budget of {costs.budget:,.10g}"
@@ -187,17 +195,17 @@ def _plans(state: State, given: Settings) -> str:
         add(title, table, notes_on(planner, table, added, costs))
     return "\n".join(parts)
 
-# %% ../../nbs/interface/08_commands.ipynb #59ca26d6
+# %% ../../nbs/interface/08_commands.ipynb #97208226
 CONTINUE_STATUS = 3
 CHECK_STATUS = 4
 
 
-def _print_verdict(study: Stratified) -> None:
+def _print_verdict(study: Stratified, costs: Costs | None) -> None:
     if study.by:
         say(f"\n{strata_as_text(study)}")
         return
     state = study.any_state
-    say(f"\n{Result(state)}")
+    say(f"\n{as_text(verdict_of(state, costs=costs))}")
     if state.look.discoveries:
         say("\nStrongest discoveries")
         say(strongest(state).to_string(float_format="{:.3g}".format, max_colwidth=30))
@@ -216,7 +224,7 @@ def _write_outputs(study: Stratified, given: Settings) -> None:
 def _report(study: Stratified, given: Settings, plans: str = "") -> int:
     """Print and write a study's verdict, and return the exit status."""
     try:
-        _print_verdict(study)
+        _print_verdict(study, _costs(given))
         if plans:
             say(plans)
     finally:
@@ -297,7 +305,7 @@ def _print_record(before: Stratified, after: Stratified, given: Settings) -> Non
         else:
             _print_events(f"There is no new look in {place}.", news)
 
-# %% ../../nbs/interface/08_commands.ipynb #ac092601
+# %% ../../nbs/interface/08_commands.ipynb #39a4c5bf
 def _refuse_flags_for_one(given: Settings) -> None:
     for_one = [*taken_by(Costs, given), *taken_by(given_table, given), "plot", "what_if", "depth"]
     for name in for_one:
@@ -317,7 +325,7 @@ def run_look(given: Settings) -> int:
     _costs(given)  # a bad price need not wait for the data
     _check_outputs(given, before.files)
     after = looked_at(before, given, on_read=partial(_after_reading, given))
-    plans = _plans(after.any_state, given)
+    plans = "" if after.action == "CHECK" else _plans(Result(after.any_state), given)
     if "study" in given:
         save_news(before, after, given)
         _print_record(before, after, given)
@@ -347,10 +355,50 @@ def run_demo(given: Settings) -> None:
         "of the accepted are signals.\nThe levels bound the averages of these over many studies."
     )
 
-# %% ../../nbs/interface/08_commands.ipynb #a7a652f4
+# %% ../../nbs/interface/08_commands.ipynb #822e19cc
+_GUESSES = ("m", "pi1", "effect")
+
+
+def _simulated_plan(given: Settings) -> None:
+    for name in _GUESSES:
+        if name not in given:
+            raise ValueError(
+                f"a simulated study needs --m, --pi1 and --effect; --{name} is missing"
+            )
+    say(str(plan(**taken_by(plan, given))))
+
+
 def run_plan(given: Settings) -> None:
     """`seqlfdr plan`."""
-    say(str(plan(**taken_by(plan, given))))
+    is_simulated = not given.keys().isdisjoint(_GUESSES)
+    of_simulation, of_plan = taken_by(plan, given).keys(), taken_by(plan_from, given).keys()
+    others = given.keys() & {"path", "out", "what_if", "depth", *taken_by(Costs, given)}
+    idle = (of_plan | others) - of_simulation if is_simulated else of_simulation - of_plan
+    if "path" not in given:
+        idle |= taken_by(read_study, given).keys()
+    for name in sorted(idle):
+        flag = "a file" if name == "path" else f"--{name.replace('_', '-')}"
+        raise ValueError(f"{flag} has no effect in this kind of plan; see seqlfdr plan --help")
+    if is_simulated:
+        _simulated_plan(given)
+        return
+
+    _check_outputs(given)
+    controls = None
+    if "path" in given:
+        controls = read_study(**taken_by(read_study, given))
+        samples, features = controls.data.shape
+        say(f"Read {controls.source}: {samples:,} samples, {features:,} features.\n")
+    planned = plan_from(controls, **taken_by(plan_from, given))
+    tables = _plans(planned, given)
+    say(str(planned))
+    if tables:
+        say(tables)
+    costs = taken_by(Costs, given)
+    for name in given.get("out", []):
+        planned.write(name, **costs)
+    if _outputs(given):
+        say(f"\nWrote {listed(_outputs(given))}.")
 
 
 def run_reproduction(given: Settings) -> None:

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['Result', 'state_of', 'with_warnings_given']
 
-# %% ../../nbs/interface/01_result.ipynb #e1d38724
-from collections.abc import Sequence
+# %% ../../nbs/interface/01_result.ipynb #f18665e5
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -15,11 +14,11 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import Bools, Floats, warn
+from .plans import Plans
 from .writing import write_study
-from .._planning.best_designs import Costs, applicable, best_designs, costs_from
+from .._planning.best_designs import costs_from
 from .._planning.forecast import Forecast
-from .._planning.what_if import Planner, what_if
-from .._planning.words import noted, notes_on
+from .._planning.what_if import Planner, planner_of
 from seqlfdr._reporting.tables import (
     contrasts_table,
     discoveries_table,
@@ -35,9 +34,9 @@ from .._study.strata import alone
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #84c69d8c
+# %% ../../nbs/interface/01_result.ipynb #7e35e6d7
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Plans):
     """The state of a study at one look. Print it for the verdict in plain words."""
 
     _state: State
@@ -155,7 +154,7 @@ class Result:
     def forecast_by_group(self) -> pd.DataFrame | None:
         """`forecast` shared out: the `low`, `median` and `high` further samples for each group.
 
-        Groups keep their present ratio, and subjects who are measured repeatedly come whole.
+        It is the cheapest way, and subjects who are measured repeatedly come whole.
         """
         return forecast_table(self._state)
 
@@ -249,74 +248,8 @@ class Result:
         """
         return record_table(self._state)
 
-    def what_if(
-        self,
-        samples: int | Sequence[int] | None = None,
-        depth: float | Sequence[float] | None = None,
-        *,
-        added: bool = False,
-    ) -> pd.DataFrame:
-        """Forecast what other designs would find, with this study as their pilot.
-
-        The features stay those that the pilot can test, and one that a lower depth would lose
-        counts as missed. Groups keep their present ratio.
-
-        Parameters
-        ----------
-        samples : int or list of int
-            The samples in all the groups that are compared. By default, as many as now.
-        depth : float or list of float, optional
-            For counts: the reads of each sample, as a multiple of the pilot's. Above 1 this is an
-            extrapolation.
-        added : bool
-            Count this study's samples among `samples`. Only the new ones then have the new depth.
-            Otherwise each design is a new study.
-
-        Returns
-        -------
-        DataFrame
-            A row for each pair of `samples` and `depth`: its `power`, which falls between `low`
-            and `high` seven to nine times in ten, and its `discoveries`. With a depth above 1,
-            `newly_testable` counts the genes that would be gained besides. The notes that are
-            shown beneath it are in ``attrs["notes"]``.
-        """
-        planner = Planner(self._state)
-        table = what_if(planner, samples, depth, added)
-        return noted(table, notes_on(planner, table, added))
-
-    def best_designs(
-        self,
-        sample_cost: float,
-        million_reads_cost: float | None = None,
-        budget: float | None = None,
-        *,
-        added: bool = False,
-    ) -> pd.DataFrame:
-        """Find the most power within a budget, or the cheapest way to a stop.
-
-        Parameters
-        ----------
-        sample_cost : float
-            The cost of one sample, apart from its reads.
-        million_reads_cost : float, optional
-            For counts: the cost of a million reads that are counted in the table, so allow for
-            those that are not. Depths from 0.05 to 20 times the pilot's are then tried. Without
-            it, the depth stays the pilot's.
-        budget : float, optional
-            The most to spend.
-        added : bool
-            Add samples to this study, and pay only for those. Otherwise each design is a new study.
-
-        Returns
-        -------
-        DataFrame
-            Up to five designs, best first, with the columns of `what_if` and `cost`. Its notes say
-            if the first few cannot be told apart.
-        """
-        planner = Planner(self._state)
-        costs = applicable(Costs(sample_cost, million_reads_cost, budget, added), planner)
-        table = best_designs(planner, costs)
-        return noted(table, notes_on(planner, table, added, costs))
+    def _planner(self) -> Planner:
+        return planner_of(self._state)
 
     def plot(self) -> "Figure":
         """Draw the overview: the cutoffs and counts over n, and this look's scores and lfdr.

@@ -68,7 +68,7 @@ def _refuse_forgotten_design(state: State, batch: Study, subjects: Any, covariat
             "them, pass covariates=[] and the reason as note"
         )
 
-# %% ../../nbs/interface/03_sequential_test.ipynb #af9c5693
+# %% ../../nbs/interface/03_sequential_test.ipynb #f126baa0
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -137,6 +137,9 @@ class SequentialTest:
     accept : list of str, optional
         Kinds of check to go on despite, as `Result.checks` names them. The verdict, the record and
         the methods then say so. A running study takes it through `amend`.
+    max_samples : int or dict, optional
+        The most samples that you can collect: in all, or for some groups. The advice stays within
+        it, and says if the target is out of reach. It changes no stop, so it is no amendment.
 
     Notes
     -----
@@ -167,6 +170,7 @@ class SequentialTest:
         pi0_estimator: str = "jin-cai",
         retire: bool = False,
         accept: Sequence[str] | None = None,
+        max_samples: int | dict[Any, int] | None = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if name != "self"}
         self._now = Result(new_state(Options(**given)))
@@ -288,8 +292,8 @@ class SequentialTest:
             Why, in words that a reviewer will read.
         **options
             Any of `alpha`, `beta`, `power`, `min_fold_change`, `min_difference`, `min_effect`,
-            `alternative`, `split`, `pilot` and `accept`. A new threshold replaces the old. Other
-            options change the tests themselves, and go to `revise` with the data.
+            `alternative`, `split`, `pilot`, `accept` and `max_samples`. A new threshold replaces
+            the old. Other options change the tests themselves, and go to `revise` with the data.
 
         Returns
         -------

@@ -209,13 +209,16 @@ def looked_at(study: Stratified, given: Settings, on_read: OnRead | None = None)
         raise ValueError(f"{given['study']} has no data yet; give them, with the file as --study")
     return study
 
-# %% ../../nbs/interface/06_settings.ipynb #402e6514
+# %% ../../nbs/interface/06_settings.ipynb #9ef810b6
 def _remembered(study: Stratified) -> list[Any]:
     problems = [(name, x.problem, x.missed_amendment) for name, x in study.strata.items()]
     states = study.states.values()
     return [
         problems,
-        [(x.record, x.evidence.origin.options, x.spec.options.accept) for x in states],
+        [
+            (x.record, x.evidence.origin.options, x.spec.options.accept, x.spec.options.max_samples)
+            for x in states
+        ],
     ]
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_room', 'writer_for', 'write_study']
 
-# %% ../../nbs/interface/05_writing.ipynb #dfbf7e55
+# %% ../../nbs/interface/05_writing.ipynb #bf749e59
 import json
 import re
 from collections.abc import Callable
@@ -25,6 +25,7 @@ from .._base.checks import name_some, plain, warn
 from .._base.output import FilePath, replacing
 from .._base.study import Checksums
 from .._planning.best_designs import Costs
+from .._planning.forecast import sizes_of
 from .._reporting.strata import stacked, strata_as_text, strata_table, summary_table
 from .._reporting.tables import contrasts_table, forecast_table, results_table
 from .._reporting.verdict import as_text, checks_in_words, verdict_of
@@ -142,7 +143,7 @@ def check_room(path: FilePath, hypotheses: int) -> None:
             f"a worksheet holds at most {_XLSX_ROWS:,} hypotheses, not {hypotheses:,}; write .csv"
         )
 
-# %% ../../nbs/interface/05_writing.ipynb #676fbdee
+# %% ../../nbs/interface/05_writing.ipynb #000e8414
 def _records(frame: pd.DataFrame) -> Any:
     is_known = frame.notna() & ~frame.isin([inf, -inf])
     return frame.astype(object).where(is_known, None).to_dict("records")
@@ -160,9 +161,9 @@ def _more_samples(state: State) -> dict[str, Any]:
     subjects = state.future.more_subjects
     shares = {str(group): whole(row) for group, row in by_group.iterrows()}
     return {
-        "more_samples": whole(asdict(forecast)),
+        "more_samples": whole(sizes_of(forecast)),
         "more_samples_by_group": shares if state.whole.labels else None,
-        "more_subjects": whole(asdict(subjects)) if subjects else None,
+        "more_subjects": whole(sizes_of(subjects)) if subjects else None,
     }
 
 

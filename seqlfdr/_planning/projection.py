@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['MEMBERS', 'MOST_GROWTH', 'steadied', 'Pilot', 'Standing', 'crossing', 'Effects', 'fitted_effects', 'Outcome',
-           'Shifts', 'usual_effects', 'usual_weight', 'Course']
+           'Shifts', 'usual_effects', 'usual_weight', 'Course', 'PilotCourse']
 
 # %% ../../nbs/planning/01_projection.ipynb #2dcb6d79
 from collections.abc import Callable
@@ -47,7 +47,7 @@ def steadied(scores: Scores, n: int) -> Scores:
         error_df=None,
     )
 
-# %% ../../nbs/planning/01_projection.ipynb #2e56f31d
+# %% ../../nbs/planning/01_projection.ipynb #8489b638
 MEMBERS = 1000
 
 
@@ -67,12 +67,16 @@ class Pilot:
         self.is_steadied = self.scores is not binned.scores
         self._in_units = threshold.in_units
         self.bins = bins = threshold.bins(Binned(self.scores) if self.is_steadied else binned)
-        self.guess = BestGuess(bins, threshold.log_density, alternative)
+        self._density, self._alternative = threshold.log_density, alternative
         self._ranks = (np.arange(MEMBERS) + 0.5) * bins.m / MEMBERS
         self.levels = np.cumsum(bins.level_counts).searchsorted(self._ranks)
         self.precision = bins.precisions[self.levels]
         if threshold.in_units:
             self.precision = self.precision / np.sqrt(_variance_ratios(bins.df))
+
+    @cached_property
+    def guess(self) -> BestGuess:
+        return BestGuess(self.bins, self._density, self._alternative)
 
     @cached_property
     def features(self) -> Ints:
@@ -226,18 +230,30 @@ class Shifts:
 
         return crossing(excess, 1, MOST_GROWTH * self._pilot.n)
 
-# %% ../../nbs/planning/01_projection.ipynb #0098eaae
-def usual_effects(pilot: Pilot, threshold: float) -> Effects:
+# %% ../../nbs/planning/01_projection.ipynb #574b50b9
+def usual_effects(
+    pilot: Pilot,
+    threshold: float,
+    share: float = USUAL_SHARE,
+    trend: float = 1,
+    changing: float = 1,
+) -> Effects:
+    """Of the features, `changing` have an effect, and `share` pass the threshold.
+
+    The effects grow as the error to the power of `trend`.
+    """
     bins = pilot.bins
     at_threshold = threshold * bins.precisions
+    widths = (bins.precisions / bins.typical) ** (1 - trend)
+    distances = at_threshold / widths
 
-    def shortage(width: float) -> float:
-        return USUAL_SHARE - float(bins.level_counts @ (2 * ndtr(-at_threshold / width))) / bins.m
+    def shortage(scale: float) -> float:
+        return share - changing * float(bins.level_counts @ (2 * ndtr(-distances / scale))) / bins.m
 
-    width = crossing(shortage, at_threshold[0] / 10, 10 * at_threshold[-1])
+    widths = widths * crossing(shortage, distances.min() / 10, 100 * distances.max())
     edges, sizes = _ladder(pilot, threshold)
-    chances = chances_between(np.outer(at_threshold, edges), np.array([[width]]))
-    return Effects(sizes, chances[pilot.levels, :, 0])
+    chances = chances_between(np.outer(at_threshold, edges), widths[:, None])
+    return Effects(sizes, changing * chances[pilot.levels, :, 0])
 
 
 def usual_weight(pilot: Pilot) -> float:
@@ -245,28 +261,17 @@ def usual_weight(pilot: Pilot) -> float:
     worth = USUAL_WORTH * cautious_correlation(pilot.scores)
     return worth / (worth + pilot.n)
 
-# %% ../../nbs/planning/01_projection.ipynb #e3f31b6d
+# %% ../../nbs/planning/01_projection.ipynb #1071eac5
 class Course:
     """A study's outcome at any size, for the threshold of `rule`."""
 
-    def __init__(self, pilot: Pilot, rule: StoppingRule, now: Standing, found: int) -> None:
-        """The rule stands at `now`, with `found` discoveries."""
+    def __init__(self, pilot: Pilot, rule: StoppingRule, effects: Effects) -> None:
         self.pilot = pilot
-        self.effects = fitted_effects(pilot, rule.threshold.size)
-        self.shifts = Shifts(pilot, rule, self.effects)
+        self.effects = effects
+        self.shifts = Shifts(pilot, rule, effects)
         self._stop = self.shifts.size_at(1)
-        usual_stop = Shifts(pilot, rule, usual_effects(pilot, rule.threshold.size)).size_at(1)
-        self._pace = (self._stop / usual_stop) ** usual_weight(pilot)
-
-        n = pilot.n
-        self._by_discoveries = crossing(
-            lambda size: log(max(found, 1) / (self.shifts.at(size).discoveries + 1e-9)),
-            low=n / 4,
-            high=4 * n if found else n,
-        )
-        by_shortfall = np.clip(self.shifts.size_at(now.shortfall(rule.levels)), n / 4, 4 * n)
-        progress = now.progress(rule.levels)
-        self._in_hand = by_shortfall**progress * self._by_discoveries ** (1 - progress)
+        self._pace = 1.0
+        self._in_hand = self._by_discoveries = float(pilot.n)
 
     def _worth(self, n: float, in_hand: float, pace: float) -> float:
         """The size at which the closed form is read, for a study of `n` samples."""
@@ -292,3 +297,23 @@ class Course:
         outcome = shifts.at(self._worth(n, self._in_hand, self._pace))
         discoveries = shifts.at(self._worth(n, self._by_discoveries, pace=1)).discoveries
         return outcome._replace(discoveries=discoveries)
+
+
+class PilotCourse(Course):
+    """That of a pilot's own effects, with the two corrections."""
+
+    def __init__(self, pilot: Pilot, rule: StoppingRule, now: Standing, found: int) -> None:
+        """The rule stands at `now`, with `found` discoveries."""
+        super().__init__(pilot, rule, fitted_effects(pilot, rule.threshold.size))
+        usual_stop = Shifts(pilot, rule, usual_effects(pilot, rule.threshold.size)).size_at(1)
+        self._pace = (self._stop / usual_stop) ** usual_weight(pilot)
+
+        n = pilot.n
+        self._by_discoveries = crossing(
+            lambda size: log(max(found, 1) / (self.shifts.at(size).discoveries + 1e-9)),
+            low=n / 4,
+            high=4 * n if found else n,
+        )
+        by_shortfall = np.clip(self.shifts.size_at(now.shortfall(rule.levels)), n / 4, 4 * n)
+        progress = now.progress(rule.levels)
+        self._in_hand = by_shortfall**progress * self._by_discoveries ** (1 - progress)

@@ -128,7 +128,7 @@ def _over_samples(ax: Axes, sizes: list[int], **labels: Any) -> Axes:
 _CHOSEN: dict[str, Any] = {"color": REJECT, "markersize": 15, "clip_on": False, "zorder": 5}
 _OWN: dict[str, Any] = {"color": "white", "markeredgecolor": "black", "label": "yours", "zorder": 6}
 
-# %% ../../nbs/reporting/09_report_plots.ipynb #a773dc74
+# %% ../../nbs/reporting/09_report_plots.ipynb #33da4bbd
 def draw_power_curve(
     planner: Planner, design: Any, costs: Costs | None, ax: Axes, own: Any = None
 ) -> Axes:
@@ -142,7 +142,7 @@ def draw_power_curve(
     ax.plot(shown, curve["power"], color=ACCEPT)
     ax.axhline(planner.target_power, color="black", linestyle=":", label="target")
     if costs and costs.budget:
-        each = costs.sample_cost + depth * costs.of_reads(planner)
+        each = costs.of_a_sample(planner, int(design["samples"])) + depth * costs.of_reads(planner)
         ax.axvline(costs.budget / each + (planner.n if added else 0), color=REJECT, label="budget")
     if design is not None:
         ax.plot(design["samples"], design["power"], "*", label="chosen", **_CHOSEN)
@@ -152,7 +152,7 @@ def draw_power_curve(
     at_depth = "" if planner.millions is None else f", at depth {depth:g}"
     return _over_samples(ax, sizes, ylim=(0, 1.02), ylabel=f"power{at_depth}")
 
-# %% ../../nbs/reporting/09_report_plots.ipynb #5b492a5e
+# %% ../../nbs/reporting/09_report_plots.ipynb #4573f7f3
 _DEPTHS = [SHALLOWEST, 0.1, 0.25, 0.5, 1, 2, 5, DEEPEST]
 
 
@@ -176,15 +176,22 @@ def draw_power_map(
 
     if costs and costs.budget:
         depths = np.geomspace(SHALLOWEST, DEEPEST, 60)
-        bought = costs.budget / (costs.sample_cost + depths * costs.of_reads(planner))
+        price = costs.of_a_sample(planner, int(design["samples"]))
+        bought = costs.budget / (price + depths * costs.of_reads(planner))
         ax.plot(bought + (planner.n if added else 0), depths, color=REJECT, label="budget")
-    ax.plot(planner.n, 1, "o", color="black", label="pilot", clip_on=False)
+    if planner.state:
+        ax.plot(planner.n, 1, "o", color="black", label="pilot", clip_on=False)
     if design is not None:
         ax.plot(design["samples"], design["depth"], "*", label="chosen", **_CHOSEN)
     if own is not None:
         ax.plot(own["samples"], own["depth"], "D", **_OWN)
     ax.set_yticks(_DEPTHS, [f"{x:g}" for x in _DEPTHS])
-    return _over_samples(ax, sizes, ylim=(SHALLOWEST, DEEPEST), ylabel="depth, times the pilot's")
+    return _over_samples(
+        ax,
+        sizes,
+        ylim=(SHALLOWEST, DEEPEST),
+        ylabel=f"depth, times {planner.millions:.2g} million reads",
+    )
 
 # %% ../../nbs/reporting/09_report_plots.ipynb #8c01961a
 def detection_of(state: State) -> tuple[Floats, DetectionCurve] | None:

@@ -6,7 +6,7 @@
 __all__ = ['summary_table', 'summary_for_reading', 'strata_headline', 'strata_remarks', 'strata_as_text', 'stacked',
            'strata_table']
 
-# %% ../../nbs/reporting/05_strata.ipynb #ace0e161
+# %% ../../nbs/reporting/05_strata.ipynb #a68c6504
 from collections import defaultdict
 from collections.abc import Iterable
 from textwrap import fill
@@ -17,20 +17,21 @@ import pandas as pd
 
 from .._base.checks import listed
 from .._base.findings import remedy
+from .shortfalls import about_limit
 from .tables import results_table
 from .verdict import labelled_lines, remedies_for, verdict_of, way_past
-from .words import counted, percent, share
+from .words import counted, percent, sentences, share
 from .._study.state import State
 from .._study.strata import Stratified, Stratum
 
-# %% ../../nbs/reporting/05_strata.ipynb #9bef83c9
+# %% ../../nbs/reporting/05_strata.ipynb #91c464a7
 _MORE = ["more_donors", "more_donors_low", "more_donors_high"]
 _COLUMNS = ["verdict", "donors", "samples", "cells_per_donor", "discoveries", "power", *_MORE]
 
 
 def _donors(stratum: Stratum, state: State) -> int:
     if state.future.subject:
-        return state.future.recruiting.count
+        return state.future.recruiting.present.subjects
     return stratum.donors or state.look.n
 
 
@@ -95,7 +96,7 @@ def summary_for_reading(study: Stratified) -> pd.DataFrame:
     }
     return pd.DataFrame({title: x for title, x in columns.items() if any(x)})
 
-# %% ../../nbs/reporting/05_strata.ipynb #f740dd8b
+# %% ../../nbs/reporting/05_strata.ipynb #10bce2a1
 def strata_headline(study: Stratified) -> str:
     tested = study.tested
     done = sum(state.look.stopped for state in tested.values())
@@ -118,7 +119,9 @@ def strata_headline(study: Stratified) -> str:
 def _own_remarks(state: State, left_out: Iterable[str]) -> list[tuple[str, str]]:
     verdict = verdict_of(state, look_ahead=False)
     remarks = []
-    if verdict.action == "CONTINUE" and not state.future.forecast:  # so its row says nothing
+    if out_of_reach := sentences(*about_limit(state)):
+        remarks.append(("Limit", out_of_reach))
+    elif verdict.action == "CONTINUE" and not state.future.forecast:  # so its row says nothing
         remarks.append(("Next", verdict.next_step))
     remarks += [("Samples", note) for note in left_out]
     remarks += [("Warning", text) for text in verdict.warnings]

@@ -6,9 +6,8 @@
 __all__ = ['STATUSES', 'q_values', 'aligned_annotations', 'looks_changed', 'results_table', 'discoveries_table', 'naming_column',
            'strongest', 'contrasts_table', 'forecast_table', 'effects_table']
 
-# %% ../../nbs/reporting/01_tables.ipynb #a22fa0ec
+# %% ../../nbs/reporting/01_tables.ipynb #e4394d13
 from collections.abc import Sequence
-from dataclasses import asdict
 from numbers import Real
 from typing import Any
 
@@ -18,6 +17,7 @@ import pandas as pd
 from .._base.checks import Bools, Floats, scatter_back
 from .._base.column_kinds import naming_title
 from .._data_driven_rule import Look
+from .._planning.forecast import sizes_of
 from .._rule.effect_sizes import shrunken
 from .._statistics.scores import p_values
 from .._statistics.statistic import Comparison, Statistic, in_one_group
@@ -206,15 +206,15 @@ def contrasts_table(state: State) -> pd.DataFrame | None:
     index = pd.Index([comparison.name for comparison in comparisons], name="contrast")
     return pd.DataFrame(rows, index, ["samples", "discoveries", "power"])
 
-# %% ../../nbs/reporting/01_tables.ipynb #f5a48c54
+# %% ../../nbs/reporting/01_tables.ipynb #7a092918
 def forecast_table(state: State) -> pd.DataFrame | None:
     """A row for each group that is compared, with the further samples that it is likely to need."""
     forecast = state.future.forecast
     if forecast is None:
         return None
     recruiting = state.future.recruiting
-    shares = {}
-    for title, extra in asdict(forecast).items():
+    shares: dict[str, dict[Any, Any]] = {}
+    for title, extra in sizes_of(forecast).items():
         if extra < np.inf:
             shares[title] = recruiting.more_samples(extra)
         else:

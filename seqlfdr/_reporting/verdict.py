@@ -6,7 +6,7 @@
 __all__ = ['remedies_for', 'reported_outlook', 'next_step', 'found', 'by_threshold', 'by_contrast', 'Verdict', 'way_past',
            'checks_in_words', 'verdict_of', 'labelled_lines', 'as_text', 'table_html', 'framed', 'as_html', 'html_of']
 
-# %% ../../nbs/reporting/04_verdict.ipynb #d023478c
+# %% ../../nbs/reporting/04_verdict.ipynb #3dbda520
 import re
 from dataclasses import dataclass
 from html import escape
@@ -17,9 +17,11 @@ import pandas as pd
 
 from .._base.checks import listed, name_some
 from .._base.column_kinds import SUBJECT_NAME
-from .._base.findings import YOURS, Finding, Remedy, remedy, weighing, worded
+from .._base.findings import FROM_CONTROLS, YOURS, Finding, Remedy, remedy, weighing, worded
+from .._planning.best_designs import Costs
 from .._planning.forecast import Forecast, Future, Outlook
 from .remarks import remarks
+from .shortfalls import about_budget, about_limit
 from .tables import contrasts_table, strongest
 from seqlfdr._reporting.words import (
     counted,
@@ -35,13 +37,13 @@ from .._study.models import ContrastModel
 from .._study.options import Spec
 from .._study.state import State, action_of
 
-# %% ../../nbs/reporting/04_verdict.ipynb #7ce1c29a
+# %% ../../nbs/reporting/04_verdict.ipynb #71fa5326
 def _more_samples(future: Future, forecast: Forecast) -> str:
     recruiting = future.recruiting
     shares = recruiting.more_samples(forecast.median)
     is_even = len(set(shares.values())) == 1
     if not is_even:
-        samples = listed(f"{count:,} more {label}" for label, count in shares.items()) + " samples"
+        samples = listed(f"{count:,} more {x}" for x, count in shares.items() if count) + " samples"
     elif len(shares) > 1:
         samples = counted(max(shares.values()), "more sample") + " a group"
     else:
@@ -61,14 +63,16 @@ def _more_samples(future: Future, forecast: Forecast) -> str:
         of_what = "" if is_even or future.subject else " in all"
         span = f" (likely {low:,} to {high:,}{of_what})" if low < high else ""
 
+    enough = [str(label) for label, count in shares.items() if not count]
+    others = f" and no more {listed(enough, 'or')}" if enough else ""
     if not future.subject:
-        return f"about {samples}{span}"
+        return f"about {samples}{span}{others}"
     subjects = counted(in_reported_units(forecast.median), "more subject")
     if not SUBJECT_NAME.fullmatch(future.subject):
         subjects += f" or levels of {future.subject!r}"
-    return f"about {subjects}{span}, which is {samples}"
+    return f"about {subjects}{span}, which is {samples}{others}"
 
-# %% ../../nbs/reporting/04_verdict.ipynb #dfdfb20f
+# %% ../../nbs/reporting/04_verdict.ipynb #11eeba4b
 def _more_subjects_needed(models: list[ContrastModel]) -> str:
     too_few = {group: x for model in models for group, x in model.too_few_subjects.items()}
     if not too_few:
@@ -96,7 +100,7 @@ def _what_is_lacking(state: State) -> str:
     if len(set(state.evidence.exposure or ())) == 1:
         return "Collect samples at another exposure: so far they all have the same."
     if len(seen) == 1:
-        return f"Collect another group: every sample so far is in {seen[0]!r}."
+        return f"Collect another group: every sample so far is in {seen[0]!r}. {FROM_CONTROLS}."
     if any(model.subjects for model in evidence.models):
         return _more_subjects_needed(evidence.models)
     needs = "Collect more samples: a test needs values that vary within a group"
@@ -104,7 +108,7 @@ def _what_is_lacking(state: State) -> str:
         return f"{needs}, and more samples than the model uses up."
     return f"{needs}."
 
-# %% ../../nbs/reporting/04_verdict.ipynb #2b827c62
+# %% ../../nbs/reporting/04_verdict.ipynb #1accffd2
 _STOPS = {
     "levels met": "You can stop collecting: the error rates that you chose are met.",
     "few signals": "You can stop, but changes are so rare that most may still be unfound. To go on "
@@ -142,6 +146,8 @@ def _ask_for_threshold(future: Future, outlook: Outlook) -> str:
     needed = future.forecast_of(outlook.own.needed)
     if needed.median == 0:
         then = "you could stop now"
+    elif not needed.is_enough:
+        then = "your limit would probably come first"
     elif np.isinf(needed.median):
         then = "far more samples would be needed"
     else:
@@ -182,7 +188,7 @@ def next_step(state: State, future: Future | None) -> str:
         return _ask_for_threshold(future, outlook)
 
     pilot = f"The pilot of {rule.pilot} samples is not over." if reason == "pilot" else ""
-    if future is None or future.forecast is None:
+    if future is None or future.forecast is None or not future.forecast.is_enough:
         return sentences("Collect more samples.", pilot)
     if np.isinf(future.forecast.median):
         return (
@@ -232,13 +238,13 @@ def found(state: State, outlook: Outlook | None) -> str:
     undecided = state.row["undecided"]
     return sentences(so_far, f"Still undecided: {undecided:,}." if undecided else "")
 
-# %% ../../nbs/reporting/04_verdict.ipynb #54ab1b35
+# %% ../../nbs/reporting/04_verdict.ipynb #88e2656a
 def _in_all(state: State, samples: float) -> str:
     if not state.evidence.subjects:
         return f"{samples:,.0f} samples in all"
     recruiting = state.future.recruiting
     more = recruiting.more_subjects(samples - state.n_compared)
-    return f"{recruiting.count + more:,} subjects in all"
+    return f"{recruiting.present.subjects + more:,} subjects in all"
 
 
 def by_threshold(state: State, outlook: Outlook) -> dict[str, str]:
@@ -270,7 +276,7 @@ def by_contrast(state: State) -> tuple[str, ...]:
         lines.append(line)
     return *lines, "The error rates hold for all of these together, not for each."
 
-# %% ../../nbs/reporting/04_verdict.ipynb #bd6a5d7b
+# %% ../../nbs/reporting/04_verdict.ipynb #07b52f0b
 @dataclass(frozen=True)
 class Verdict:
     """What to do and what was found, in words. A field that does not apply is empty."""
@@ -278,6 +284,7 @@ class Verdict:
     stopped: bool
     headline: str
     next_step: str
+    budget: str  # if one was given, and falls short
     found: str
     by_threshold: dict[str, str]
     by_contrast: tuple[str, ...]
@@ -291,6 +298,7 @@ class Verdict:
         """Each label and its text, in the order in which they are shown."""
         lines = [
             ("Next", self.next_step),
+            ("Budget", self.budget),
             *(("Also", text) for text in self.other_checks),
             ("Otherwise", self.way_past),
             ("Found", self.found),
@@ -315,16 +323,20 @@ def checks_in_words(state: State) -> dict[str, str]:
     }
 
 
-def verdict_of(state: State, look_ahead: bool = True) -> Verdict:
+def verdict_of(state: State, look_ahead: bool = True, costs: Costs | None = None) -> Verdict:
     """A state in words. Unless it may `look_ahead`, nothing slow is worked out."""
     future = state.future if look_ahead else None
     outlook = reported_outlook(state, future)
     checks = state.checks
     kinds = list(dict.fromkeys(x.kind for x in checks))
+    out_of_reach, advice = about_limit(state) if look_ahead else ("", "")
+    if state.look.reason == "no test" or state.spec.awaits_threshold:  # that comes first
+        advice = sentences(next_step(state, future), advice) if advice else ""
     return Verdict(
         stopped=state.look.stopped,
-        headline=headline(state),
-        next_step=next_step(state, future),
+        headline=sentences(headline(state), out_of_reach),
+        next_step=advice or next_step(state, future),
+        budget=about_budget(state, costs),
         found=found(state, outlook),
         by_threshold=by_threshold(state, outlook) if outlook else {},
         by_contrast=by_contrast(state),

@@ -6,15 +6,14 @@
 __all__ = ['percent', 'share', 'counted', 'discoveries', 'how_many', 'sentences', 'samples_so_far', 'headline', 'large_changes',
            'paired_by', 'adjustments', 'record_table', 'looks_table', 'amendments', 'story']
 
-# %% ../../nbs/reporting/02_words.ipynb #9ee70ac9
-from dataclasses import asdict
-
+# %% ../../nbs/reporting/02_words.ipynb #0c771e47
 import numpy as np
 import pandas as pd
 
 from .._base.checks import listed
 from .._base.column_kinds import spans_groups
 from .._base.metadata import EXPOSURE
+from .._planning.forecast import sizes_of
 from .._study.state import CORRECTIONS, Event, State, action_of, forecasts_of
 
 # %% ../../nbs/reporting/02_words.ipynb #0f26b8af
@@ -50,7 +49,7 @@ def sentences(*parts: str) -> str:
     """Those that are not empty, as one text."""
     return " ".join(part for part in parts if part)
 
-# %% ../../nbs/reporting/02_words.ipynb #7ef3506a
+# %% ../../nbs/reporting/02_words.ipynb #306abdf5
 _VERBS = {"two-sided": "changed", "greater": "rose", "less": "fell"}
 
 
@@ -58,7 +57,7 @@ def samples_so_far(state: State) -> str:
     """Those that are compared, with their subjects if the test rests on these."""
     samples = counted(state.n_compared, "sample")
     if state.evidence.subjects:
-        return f"{samples} from {counted(state.future.recruiting.count, 'subject')}"
+        return f"{samples} from {counted(state.future.recruiting.present.subjects, 'subject')}"
     return samples
 
 
@@ -120,7 +119,7 @@ def record_table(state: State) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["look", "date", "event", "detail"])
     return table.astype({"look": int})
 
-# %% ../../nbs/reporting/02_words.ipynb #c9655102
+# %% ../../nbs/reporting/02_words.ipynb #cc2e6aef
 def looks_table(state: State) -> pd.DataFrame:
     """A row a look, from 1: what it found, the samples in all that it expected, and its events."""
     table = pd.DataFrame(state.history)[["n", "stopped", "discoveries", "power"]]
@@ -128,7 +127,7 @@ def looks_table(state: State) -> pd.DataFrame:
     table["verdict"] = list(map(action_of, state.history))
     table[["low", "median", "high"]] = np.nan
     for look, forecast in forecasts_of(state).items():
-        for title, more in asdict(forecast).items():
+        for title, more in sizes_of(forecast).items():
             table.loc[look, title] = table.loc[look, "n"] + more
 
     events = state.events

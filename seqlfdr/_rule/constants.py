@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['PSEUDO_COUNT', 'CLEAR_SHIFT', 'NARROWEST_BELL', 'TRENDS', 'DRIFT', 'STANDS_ALONE', 'FORECAST_ERROR', 'POWER_ERROR',
-           'USUAL_SHARE', 'USUAL_WORTH', 'DEPENDENCE_ERRORS', 'USUAL_CORRELATION', 'RETIRE_MARGIN', 'FEWEST_ACTIVE',
-           'FIRST_DF']
+           'GUESS_ERROR', 'USUAL_SHARE', 'USUAL_WORTH', 'DEPENDENCE_ERRORS', 'USUAL_CORRELATION', 'RETIRE_MARGIN',
+           'FEWEST_ACTIVE', 'FIRST_DF']
 
 # %% ../../nbs/rule/06_constants.ipynb #7fb5a01b
 PSEUDO_COUNT = 2.5
@@ -15,9 +15,10 @@ TRENDS = (0, 1, 3)
 DRIFT = 2.0
 STANDS_ALONE = 0.01
 
-# %% ../../nbs/rule/06_constants.ipynb #3e5f3e37
+# %% ../../nbs/rule/06_constants.ipynb #b9e0690b
 FORECAST_ERROR = 1.3
 POWER_ERROR = 2.5
+GUESS_ERROR = 1.6
 USUAL_SHARE = 0.1
 USUAL_WORTH = 20
 DEPENDENCE_ERRORS = 6.0

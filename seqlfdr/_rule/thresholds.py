@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = ['DEFAULT_THRESHOLD', 'Threshold', 'InSD', 'Difference', 'FoldChange']
 
-# %% ../../nbs/rule/04_thresholds.ipynb #9743bb6b
+# %% ../../nbs/rule/04_thresholds.ipynb #d49505c1
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from .mixtures import Binned, Bins, LogDensity, noncentral_t, shifted_t
 
-# %% ../../nbs/rule/04_thresholds.ipynb #de3fea9a
+# %% ../../nbs/rule/04_thresholds.ipynb #69afd41b
 @dataclass(frozen=True)
 class Threshold(ABC):
     """The smallest effect that counts. `value` is the number that the user gave."""
@@ -29,6 +29,10 @@ class Threshold(ABC):
     def size(self) -> float:
         """The threshold on the scale of the effects."""
         return self.value
+
+    def times(self, multiple: float) -> "Threshold":
+        """A threshold of about that multiple of this size."""
+        return replace(self, value=float(f"{multiple * self.value:.2g}"))
 
     @abstractmethod
     def bins(self, binned: Binned) -> Bins:
@@ -118,7 +122,7 @@ class Difference(Threshold):
     def with_neighbours(self) -> list[Threshold]:
         return [Difference(multiple * self.value) for multiple in (0.5, 1, 2)]
 
-# %% ../../nbs/rule/04_thresholds.ipynb #f5086de7
+# %% ../../nbs/rule/04_thresholds.ipynb #538e9dde
 class FoldChange(Difference):
     """A ratio, for estimates that are log2 fold changes."""
 
@@ -128,6 +132,9 @@ class FoldChange(Difference):
     @property
     def size(self) -> float:
         return float(np.log2(self.value))
+
+    def times(self, multiple: float) -> Threshold:
+        return FoldChange(max(float(f"{self.value**multiple:.2g}"), self.value))
 
     @property
     def label(self) -> str:

@@ -6,13 +6,22 @@
 __all__ = ['difference_in_place', 'refuse_unlogged', 'unsuited', 'scale_findings', 'zero_findings', 'faint_findings',
            'floor_findings', 'filter_findings', 'shift_findings', 'centre_findings']
 
-# %% ../../nbs/statistics/10_value_checks.ipynb #ac10a42d
+# %% ../../nbs/statistics/10_value_checks.ipynb #9d5b12a8
 from collections.abc import Sequence
 
 import numpy as np
 
 from .._base.checks import SMALLEST, ChoiceNeeded, Floats, Ints
-from .._base.findings import YOURS, Findings, Remedy, Way, check, remedy, warning
+from seqlfdr._base.findings import (
+    FROM_CONTROLS,
+    YOURS,
+    Findings,
+    Remedy,
+    Way,
+    check,
+    remedy,
+    warning,
+)
 from .._base.study import Study
 from .._rule.diagnostics import is_cut_off
 from .normalising import main_mode, mode_height, rival_mode
@@ -20,7 +29,7 @@ from .scales import kind_of_batch, why_not_logs
 from .scores import Scores, moment_scores, too_faint
 from .statistic import Comparison
 
-# %% ../../nbs/statistics/10_value_checks.ipynb #6cc1c00b
+# %% ../../nbs/statistics/10_value_checks.ipynb #39b02407
 def difference_in_place(size: float) -> Way:
     return {"min_difference": size, "min_fold_change": None}
 
@@ -35,13 +44,15 @@ def refuse_unlogged(units: Study) -> None:
     ways = [difference_in_place(float(f"{spread / 4:.1g}"))]
     if kind != "other" and units.has_design:
         ways = [{"statistic": kind}]
+    if kind != "other" and not units.has_design:
+        raise ValueError(f"these {kind} have no groups to compare, so name them. {FROM_CONTROLS}")
     raise ChoiceNeeded(
         "a fold change needs counts, intensities or log2 values, and this test was given values "
         f"that look unlogged: {why or 'large ones vary more than small ones'}",
         ways,
     )
 
-# %% ../../nbs/statistics/10_value_checks.ipynb #e0e4e726
+# %% ../../nbs/statistics/10_value_checks.ipynb #8b10f6f8
 def unsuited(kind: str) -> Findings:
     """The check on a statistic that was given raw values of another `kind` than its own."""
     return check(
@@ -60,6 +71,7 @@ def scale_findings(units: Study) -> Findings:
             "baseline",
             "No value is negative, yet means are tested against 0.",
             remedy("Subtract a baseline, or name the groups"),
+            remedy(FROM_CONTROLS),
         )
     kind = kind_of_batch(units)
     return _gap_findings(units.values) if kind == "other" else unsuited(kind)

@@ -199,7 +199,7 @@ def reading_options(evidence: Evidence) -> dict[str, Any]:
             options[option] = [x for x in options.get(option, []) if x.casefold() in fitted]
     return {name: value for name, value in options.items() if value}
 
-# %% ../../nbs/study/11_changes.ipynb #b9bd6ed7
+# %% ../../nbs/study/11_changes.ipynb #0c986560
 _OF_READING = (
     *("group", "exposure", "where", "keep", "unit", "categorical", "slopes"),
     *("transform", "log_base", "estimate_column"),
@@ -224,6 +224,7 @@ def _target(evidence: Evidence) -> dict[str, Any]:
     options = evidence.spec.options
     target = options.as_keywords()
     del target["accept"]  # which has events of its own
+    del target["max_samples"]  # which changes only the advice
     if options.statistic == "auto":  # it is still to be settled, or the study takes no raw data
         del target["statistic"]
     target["power"] = evidence.spec.rule.levels.power

@@ -302,7 +302,22 @@ def _inputs(evidence: Evidence, data: Data | None) -> Checksums:
     values = data.values if isinstance(data, Study) else values_of(data.scores)
     return (("data", checksum_of(values)),)
 
-# %% ../../nbs/study/12_look.ipynb #ac5f1ed6
+# %% ../../nbs/study/12_look.ipynb #1c6276ee
+def _check_limit(state: State, is_new: bool) -> None:
+    """A study may grow past the limit that it had, but a new one must leave room for it."""
+    limit, sizes = state.spec.options.max_samples, {"the study": state.look.n}
+    if isinstance(limit, dict):
+        sizes = {str(x): int(group.n.max()) for x, group in state.evidence.summaries.items()}
+        sizes |= {str(x): size for x, size in state.future.recruiting.present.samples.items()}
+        unknown = [label for label in limit if label not in sizes]
+        if unknown and state.look.reason != "no test":
+            known = name_some([x for x in sizes if x != "None"]) or "none"
+            raise ValueError(f"max_samples names {name_some(unknown)}, but the groups are {known}")
+    for name, most in (limit if isinstance(limit, dict) else {"the study": limit}).items():
+        if is_new and most and most < sizes.get(name, 0):
+            raise ValueError(f"max_samples allows {name} {most} samples, but it has {sizes[name]}")
+
+
 _UNDATED = Occasion()
 
 
@@ -328,6 +343,8 @@ def look(
         keeps_features = data is None or (adds and isinstance(data, Study))
         departed = previous.departed if keeps_features else departures(previous, evidence)
         state = decided(previous, evidence, departed)
+        is_same_limit = options.max_samples == previous.spec.options.max_samples
+        _check_limit(state, is_new=previous.latest is None or not is_same_limit)
 
     events = _changes(previous, evidence, data, adds, occasion) + events_of_checks(previous, state)
     is_new_look = evidence.n > 0 and (adds or len(events) > 0)

@@ -6,8 +6,8 @@
 __all__ = ['STATISTICS', 'Facts', 'as_kinds', 'Options', 'options_from', 'statistic_for', 'Spec', 'resolve', 'settled',
            'without_idle_options']
 
-# %% ../../nbs/study/01_options.ipynb #b0ce3351
-from collections.abc import Iterable, Sequence
+# %% ../../nbs/study/01_options.ipynb #b049dcad
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeAlias
 
@@ -56,7 +56,7 @@ STATISTICS: dict[str, Statistic] = {
     "intensities": IntensityTest(),
 }
 
-# %% ../../nbs/study/01_options.ipynb #5592e264
+# %% ../../nbs/study/01_options.ipynb #fd6333c2
 def _as_controls(given: Any) -> tuple[Any, ...]:
     names = tuple(map(plain, np.atleast_1d(np.array(given, dtype=object))))
     if not names or any(isinstance(name, bool | set) for name in names):
@@ -71,11 +71,19 @@ def _as_contrast(given: Any) -> str | tuple[str, ...]:
     return given if isinstance(given, str) else texts
 
 
+def _as_limit(given: Any) -> int | dict[str, int]:
+    if not isinstance(given, Mapping):
+        return check_count("max_samples", given)
+    if not given:
+        raise ValueError("max_samples is empty; give a total, or a size for some groups")
+    return {str(x): check_count(f"max_samples for {x!r}", size) for x, size in given.items()}
+
+
 def as_kinds(given: Any) -> tuple[str, ...]:
     kinds = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return tuple(sorted({check_choice("accept", kind, CHECKS) for kind in kinds}))
 
-# %% ../../nbs/study/01_options.ipynb #057b60cf
+# %% ../../nbs/study/01_options.ipynb #be6122eb
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The arguments of `SequentialTest`, which documents them."""
@@ -98,6 +106,7 @@ class Options:
     controls: Sequence[Any] | None = None
     contrast: str | Sequence[str] | None = None
     accept: Sequence[str] | None = None
+    max_samples: int | dict[Any, int] | None = None
 
     def __post_init__(self) -> None:
         self.levels()
@@ -124,6 +133,8 @@ class Options:
             object.__setattr__(self, "controls", _as_controls(self.controls))
         if self.contrast is not None:
             object.__setattr__(self, "contrast", _as_contrast(self.contrast))
+        if self.max_samples is not None:
+            object.__setattr__(self, "max_samples", _as_limit(self.max_samples))
         if self.accept is not None:
             object.__setattr__(self, "accept", as_kinds(self.accept) or None)
 

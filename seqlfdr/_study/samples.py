@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['spread_over', 'model_columns', 'left_by_model', 'Samples', 'copy_findings', 'sample_findings']
 
-# %% ../../nbs/study/07_samples.ipynb #70ca6ce8
+# %% ../../nbs/study/07_samples.ipynb #c32e6a20
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations
@@ -20,6 +20,7 @@ from .._base.checks import Bools, Floats, Ints, name_some
 from .._base.findings import Findings, Remedy, check, remedy, warning
 from .._base.study import Study
 from .._statistics.linear_model import indicators
+from .._statistics.moderation import residual_factors
 from .subjects import told_apart, whitening
 
 # %% ../../nbs/study/07_samples.ipynb #e1609be0
@@ -170,7 +171,7 @@ def _belongs_in(gram: Floats, group: Ints) -> Ints:
         mended[wrong] = first + second - group[wrong]
     return mended
 
-# %% ../../nbs/study/07_samples.ipynb #95fbfb6c
+# %% ../../nbs/study/07_samples.ipynb #690c8a22
 _FAR = 4.5
 
 
@@ -228,10 +229,26 @@ class Samples:
         return whitening(self.subjects, np.hstack(model), left_by_model(self.standard, model)[0])
 
     @cached_property
+    def _levelled(self) -> Floats:
+        return _profiles(self.units.values, self.depths, normalised=True)
+
+    def spreads(self, correlation: float) -> dict[Any, float]:
+        """Each group's variance over the usual one, if they differ by more than luck would make."""
+        df = self.members.sum(axis=0) - 1
+        if df.size < 2 or df.min() < 2 or self._levelled.shape[1] < 30:
+            return {}
+        coarse = [columns for columns in self.terms if columns.shape[1] <= len(columns) / 3]
+        residuals, _ = left_by_model(_standardised(self._levelled), [self.members, *coarse])
+        factors = residual_factors(self.members.T @ residuals**2, df[:, None])
+        luck = correlation * np.sqrt(2 / df[[factors.argmin(), factors.argmax()]]).sum()
+        if np.ptp(np.log(factors)) < np.log(1.5) + luck:
+            return {}
+        return dict(zip(self.labels, factors.tolist(), strict=True))
+
+    @cached_property
     def apart(self) -> Floats:
         """The mean squared difference of each two samples, in SDs; infinite where it is unknown."""
-        rows = self.units.values
-        profiles = _profiles(rows, self.depths, normalised=True)
+        rows, profiles = self.units.values, self._levelled
         if len(rows) < 4 or profiles.shape[1] < 30:
             return np.full((len(rows), len(rows)), np.inf)
         standard = _standardised(profiles)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Row', 'CORRECTIONS', 'Event', 'action_of', 'about_look', 'State', 'new_state', 'remembered_forecasts', 'forecasts_of']
 
-# %% ../../nbs/study/09_state.ipynb #c1957e9a
+# %% ../../nbs/study/09_state.ipynb #07ed6056
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -19,9 +19,11 @@ from .._base.column_kinds import naming_title
 from .._base.findings import Finding, Findings, weighing
 from .._base.study import Checksums
 from .._data_driven_rule import Look, Measured
-from .._planning.forecast import Forecast, Future, Recruiting
+from .._planning.forecast import Forecast, Future
+from .._planning.recruiting import Recruiting
 from .._statistics.statistic import Comparison
 from .evidence import Evidence
+from .models import FEWEST_SUBJECTS
 from .options import Options, Spec, resolve
 from .samples import sample_findings
 
@@ -56,7 +58,7 @@ def about_look(row: Row) -> str:
     found = "1 discovery" if row["discoveries"] == 1 else f"{row['discoveries']:,} discoveries"
     return f"{action} at n = {row['n']:,}, with {found}."
 
-# %% ../../nbs/study/09_state.ipynb #3c405ca0
+# %% ../../nbs/study/09_state.ipynb #f4f6c5f7
 @dataclass(frozen=True, eq=False, repr=False)
 class State:
     """A study as it stands after a look, or before its first."""
@@ -210,6 +212,32 @@ class State:
             comparisons.append(self._comparison(own_look, contrast.weights, contrast.name))
         return comparisons
 
+    def _subjects_by_group(self, of_samples: list[str]) -> dict[Any, list[Any]]:
+        """The subject of each sample that is compared. Without subjects, each is its own."""
+        evidence, labels = self.evidence, self.whole.labels or [None]
+        if evidence.kept and of_samples:
+            visits = list(zip(of_samples, evidence.kept.labels, strict=True))
+            return {x: [name for name, group in visits if group == x] for x in labels}
+        sizes: dict[Any, int] = {None: self.n_compared}
+        if self.whole.labels:
+            sizes = {x: max(int(evidence.summaries[x].n.max()), 1) for x in labels}
+        of_table = (evidence.origin.options or {}).get("sizes", [])
+        if len(of_table) == 2:  # a results table has no groups but for these
+            sizes = dict(zip(("first-group", "second-group"), of_table, strict=True))
+        return {x: [(x, number) for number in range(size)] for x, size in sizes.items()}
+
+    def _parts_in_variance(self) -> dict[Any, float]:
+        """Each group's squared weights in the contrasts, times its spread."""
+        evidence, scores = self.evidence, self.look.scores
+        spreads = {}
+        if evidence.samples and scores:
+            spreads = evidence.samples.spreads(scores.correlation)
+        return {
+            label: spreads.get(label, 1)
+            * sum(x.weights.get(label, 0) ** 2 for x in evidence.contrasts)
+            for label in self.whole.labels
+        }
+
     @cached_property
     def future(self) -> Future:
         kept = self.evidence.kept
@@ -217,20 +245,17 @@ class State:
         of_samples = kept.terms[subject] if kept and subject else []
         if self.evidence.subjects:
             subject, of_samples = "subject", self.evidence.subjects
-        subjects: dict[Any, list[Any]] = {}
-        for label in self.whole.labels or [None]:
-            if kept and subject:
-                visits = zip(of_samples, kept.labels, strict=True)
-                subjects[label] = [name for name, group in visits if group == label]
-            else:
-                summary = self.evidence.summaries.get(label)
-                size = max(int(summary.n.max()), 1) if summary else 1
-                subjects[label] = [(label, number) for number in range(size)]
-        sizes = (self.evidence.origin.options or {}).get("sizes", [])
-        if len(sizes) == 2:  # a results table has no groups but for these
-            named = zip(("first-group", "second-group"), sizes, strict=True)
-            subjects = {name: [(name, number) for number in range(size)] for name, size in named}
-        return Future(self.spec, self.look, self.n_compared, Recruiting(subjects), subject)
+        limit = self.spec.options.max_samples
+        if isinstance(limit, int):
+            limit -= self.look.n - self.n_compared
+        recruiting = Recruiting(
+            self.n_compared,
+            self._subjects_by_group(of_samples),
+            self._parts_in_variance(),
+            limit,
+            fewest=FEWEST_SUBJECTS if self.evidence.subjects else 2,
+        )
+        return Future(self.spec, self.look, self.n_compared, recruiting, subject)
 
 
 def new_state(options: Options) -> State:

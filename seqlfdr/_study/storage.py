@@ -109,7 +109,7 @@ def _fingerprint(evidence: Evidence) -> float:
         return 0.0
     return float(np.nan_to_num(np.abs(values_of(evidence.measured))).clip(0, 10).mean())
 
-# %% ../../nbs/study/14_storage.ipynb #39068ebd
+# %% ../../nbs/study/14_storage.ipynb #6ca1a24e
 _FORMAT = "seqlfdr study"
 _VERSION = 5
 _SIGNATURE = {"format": _FORMAT, "version": _VERSION}
@@ -176,7 +176,7 @@ def write_state(state: State, file: IO[bytes], folder: Path | None = None) -> No
         "origin": _describe_origin(state.evidence.origin, folder),
         "history": state.history,
         "record": [event._asdict() for event in state.record],
-        "forecasts": {number: astuple(x) for number, x in forecasts_of(state).items()},
+        "forecasts": {number: astuple(x)[:3] for number, x in forecasts_of(state).items()},
         "departed": state.departed,
         "warned": sorted(state.warned),
     }
@@ -407,7 +407,7 @@ def load_state(path: FilePath, **objects: Any) -> State:
         )
     return study.any_state
 
-# %% ../../nbs/study/14_storage.ipynb #6beefd25
+# %% ../../nbs/study/14_storage.ipynb #294acd4e
 def _goes_on_from(state: State, header: Header) -> bool:
     history = header["history"]
     details = [event["detail"] for event in header["record"]]
@@ -418,7 +418,7 @@ def _goes_on_from(state: State, header: Header) -> bool:
     ours = json.loads(json.dumps(_describe_options(state.spec.options), default=_encode))
     differing = {name for name, value in header["options"].items() if ours.get(name) != value}
     was_amended = any(event.event == "amended" for event in state.record)
-    same_study = bool(history) or was_amended or differing <= {"statistic", "accept"}
+    same_study = bool(history) or was_amended or differing <= {"statistic", "accept", "max_samples"}
     return same_study and same_history and our_details == details
 
 
