@@ -19,6 +19,7 @@ import pandas as pd
 import parts_constants
 import parts_continuous
 import parts_counts
+import parts_plans
 import parts_simulated
 import parts_subjects
 from bench import Bench
@@ -28,7 +29,14 @@ RESULTS = ROOT / "benchmarks" / "results"
 MEASURED_CODE = ["seqlfdr", "benchmarks/*.py", "benchmarks/*.R"]
 PARTS = {
     part.__name__: part
-    for module in (parts_counts, parts_continuous, parts_subjects, parts_simulated, parts_constants)
+    for module in (
+        parts_counts,
+        parts_continuous,
+        parts_subjects,
+        parts_plans,
+        parts_simulated,
+        parts_constants,
+    )
     for part in module.PARTS
 }
 

@@ -53,7 +53,7 @@ class Resampled:
         differences = (second.mean(axis=0) - first.mean(axis=0)) * (population.effects != 0)
         return cls(population.groups, differences, statistic="moderated")
 
-    def _samples(self, values: np.ndarray, rng: np.random.Generator) -> Draws:
+    def samples(self, values: np.ndarray, rng: np.random.Generator) -> Draws:
         """With replacement, or a long study would end up equal to its own truth."""
         if self.distinct:
             yield from rng.permutation(values)
@@ -64,8 +64,8 @@ class Resampled:
 
     def draws(self, rng: np.random.Generator) -> Draws:
         if self.paired:
-            return self._samples(np.stack(self.groups, axis=1), rng)
-        return map(np.array, zip(*(self._samples(x, rng) for x in self.groups), strict=False))
+            return self.samples(np.stack(self.groups, axis=1), rng)
+        return map(np.array, zip(*(self.samples(x, rng) for x in self.groups), strict=False))
 
 
 def _log_ratios(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -91,7 +91,7 @@ class Planted(Resampled):
             undone = -_log_ratios(*self.groups)
             pairs = (rng.permutation(_thinned(x, undone, rng)) for x in super().draws(rng))
         else:
-            libraries = self._samples(self.groups[0], rng)
+            libraries = self.samples(self.groups[0], rng)
             pairs = map(np.array, zip(libraries, libraries, strict=False))
         return (_thinned(pair, self.effects, rng) for pair in pairs)
 

@@ -141,6 +141,10 @@ def designs() -> Iterator[Row]:
     grid = [8, 12, 16, 24, 48], [0.25, 0.5, 1, 2]
     mine = float(np.median([seconds(pilot.what_if, *grid) for _ in range(5)]))
     yield "A table of 20 designs on 20,000 genes, against 3 s", mine, 3, "s", 1
+    controls = rng.poisson(rng.gamma(10, means[:1] / 10, (6, 20_000)))
+    plan = partial(sq.plan_from, controls, min_fold_change=2)
+    mine = float(np.median([seconds(lambda: str(plan())) for _ in range(5)]))
+    yield "A plan from six controls of 20,000 genes, against 1 s", mine, 1, "s", 1
 
 
 def proteins() -> Iterator[Row]:

@@ -167,7 +167,7 @@ def to_stop(logs: np.ndarray, statistic: str, design: Design, rng: np.random.Gen
         sheet = sheet_of(design, done, size, rng)
         values = population.measure(design, sheet)
         result = test.update(values, subjects=sheet["subject"].to_numpy(), **design.told(sheet))
-        subjects = state_of(result).future.recruiting.count
+        subjects = state_of(result).future.recruiting.present.subjects
         forecast = forecast or subjects + (result.more_subjects.median if result.forecast else 0)
         done, size = size, size + max(round(size / 8), 1)
     tested, rejected = ~np.isnan(result.z), result.rejected
