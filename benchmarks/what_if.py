@@ -59,7 +59,8 @@ def run(population: Resampled, n: int, rng: np.random.Generator) -> list[dict[st
             followed = {way: studies[way, size, end] for way in ("grown", "new")}
             followed["added"] = _look(population, mixed) if depth != 1 else followed["grown"]
             for way, study in followed.items():
-                (said,) = pilot.what_if(size, depth, added=way == "added").to_dict("records")
+                even = dict.fromkeys((0, 1), size // 2)
+                (said,) = pilot.what_if(even, depth, added=way == "added").to_dict("records")
                 cell = {"way": way, "pilot_depth": start, "depth": end, "samples": size}
                 rows.append(
                     cell

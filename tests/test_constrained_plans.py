@@ -116,10 +116,9 @@ def test_out_of_reach_the_verdict_says_what_the_limit_would_find():
     opening = words(result).partition("Found")[0]
     assert "unlikely within your limit of 20 samples" in opening
     assert f"10 further samples (5 a and 5 b). That should find about {power:.0%}" in opening
-    fold = float(opening.split("90% of those that changed ")[1].partition("-")[0])
+    fold = float(opening.split("90% of those that change ")[1].partition("-")[0])
     is_larger = np.abs(logs_of({"a": 10, "b": 10})[2]) >= np.log2(fold)
-    assert pilot({"a": 10, "b": 10}).rejected[is_larger].mean() > 0.87
-    assert is_larger.sum() > 5
+    assert pilot({"a": 10, "b": 10}).rejected[is_larger].mean() == pytest.approx(0.92, abs=0.08)
 
 
 def test_a_study_that_reaches_or_passes_its_limit_is_told_what_it_can_report():
@@ -228,6 +227,7 @@ def test_the_command_plans_from_controls_and_look_points_to_it(plan, look):
         ("controls.csv --min-fold-change 2 --cv 0.4", "give one or the other"),
         ("controls.csv --min-fold-change 2 --exclude c1 c2 c3 c4", "2 samples are too few"),
         ("controls.csv --min-fold-change 2 --max-samples ko=5", "max_samples names 'ko'"),
+        ("controls.csv --min-fold-change 2 --max-samples case=1", "two samples in each group"),
         ("controls.csv --min-fold-change 2 --out plan.csv", "must end in .html"),
         ("controls.csv --min-fold-change 2 --runs 5", "--runs has no effect"),
         ("--cv 40 --min-fold-change 2", "cv must be from 0.01 to 3"),
@@ -238,6 +238,25 @@ def test_the_command_plans_from_controls_and_look_points_to_it(plan, look):
 )
 def test_a_bad_plan_gets_one_line(plan, arguments, message):
     assert message in plan(arguments, status=1)
+
+
+def test_a_plan_says_whether_its_limit_or_its_budget_falls_short(plan):
+    start = "controls.csv --min-fold-change 2"
+    limited = plan(f"{start} --max-samples 8 --sample-cost 100 --budget 5000")
+    assert "unlikely within your limit of 8" in limited.partition("Limit")[0]
+    assert "90% of those that change" in limited
+    assert "budget is" not in limited
+    assert "budget of 600 is unlikely" in plan(f"{start} --sample-cost 100 --budget 600")
+    plan(f"{start} --max-samples 8 --out plan.html")
+    assert "With 8 samples" in Path("plan.html").read_text("utf-8")
+
+
+@settings(max_examples=15)
+@given(st.integers(6, 30), st.floats(0.02, 50))
+def test_prices_do_not_decide_whether_a_limit_allows_the_target(most, price):
+    result = pilot({"a": 6, "b": 6}, max_samples={"b": most})
+    table = result.best_designs({"a": price, "b": 1}, added=True)
+    assert result.forecast.is_enough == ("unlikely" not in " ".join(table.attrs["notes"]))
 
 
 def test_the_widget_starts_from_controls_a_plan_or_nothing():

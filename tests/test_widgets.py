@@ -30,6 +30,7 @@ WIDGETS = [
     "data_driven()",
     "two_fits()",
     "study(result)",
+    "planning()",
     "study()",
 ]
 

@@ -6,7 +6,7 @@
 __all__ = ['CONTINUE_STATUS', 'CHECK_STATUS', 'FlagTerms', 'CommandTerms', 'say', 'run_replay', 'run_look', 'run_demo',
            'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #d4d3f5c8
+# %% ../../nbs/interface/08_commands.ipynb #78db8fd8
 import os
 import shlex
 import sys
@@ -26,7 +26,7 @@ from .._base.findings import YOURS, Terms, Way, in_terms
 from .._base.output import check_output
 from .._base.study import Study
 from .given_tables import given_table
-from .plans import Plans, plan_from, planner_in
+from .plans import Plans, plan_as_text, plan_from, planner_in
 from .replay import sequential_test
 from .result import Result, state_of
 from seqlfdr._interface.settings import (
@@ -355,7 +355,7 @@ def run_demo(given: Settings) -> None:
         "of the accepted are signals.\nThe levels bound the averages of these over many studies."
     )
 
-# %% ../../nbs/interface/08_commands.ipynb #822e19cc
+# %% ../../nbs/interface/08_commands.ipynb #ca02507e
 _GUESSES = ("m", "pi1", "effect")
 
 
@@ -391,7 +391,7 @@ def run_plan(given: Settings) -> None:
         say(f"Read {controls.source}: {samples:,} samples, {features:,} features.\n")
     planned = plan_from(controls, **taken_by(plan_from, given))
     tables = _plans(planned, given)
-    say(str(planned))
+    say(plan_as_text(planned, _costs(given)))
     if tables:
         say(tables)
     costs = taken_by(Costs, given)

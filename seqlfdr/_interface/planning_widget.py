@@ -108,11 +108,11 @@ class PlanningExplorer(Explorer):
             self.controls[name].layout.display = None if planner.millions else "none"
         return planning_content(planner, **values)
 
-# %% ../../nbs/interface/13_planning_widget.ipynb #564de9a3
+# %% ../../nbs/interface/13_planning_widget.ipynb #994fbb47
 _LABELS = {
     "min_fold_change": "fold change",
     "min_difference": "difference",
-    "changed": "share changed",
+    "changed": "changed",
     "cv": "biological CV",
     "million_reads": "million reads",
 }

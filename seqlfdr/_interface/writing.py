@@ -143,7 +143,7 @@ def check_room(path: FilePath, hypotheses: int) -> None:
             f"a worksheet holds at most {_XLSX_ROWS:,} hypotheses, not {hypotheses:,}; write .csv"
         )
 
-# %% ../../nbs/interface/05_writing.ipynb #000e8414
+# %% ../../nbs/interface/05_writing.ipynb #810339ab
 def _records(frame: pd.DataFrame) -> Any:
     is_known = frame.notna() & ~frame.isin([inf, -inf])
     return frame.astype(object).where(is_known, None).to_dict("records")
@@ -153,7 +153,9 @@ def _more_samples(state: State) -> dict[str, Any]:
     forecast = state.future.forecast
     by_group = forecast_table(state)
     if forecast is None or by_group is None:
-        return dict.fromkeys(["more_samples", "more_samples_by_group", "more_subjects"])
+        return dict.fromkeys(
+            ["more_samples", "more_samples_by_group", "more_subjects", "is_enough"]
+        )
 
     def whole(counts: Any) -> dict[str, int | None]:
         return {title: int(x) if isfinite(x) else None for title, x in counts.items()}
@@ -163,6 +165,7 @@ def _more_samples(state: State) -> dict[str, Any]:
     return {
         "more_samples": whole(sizes_of(forecast)),
         "more_samples_by_group": shares if state.whole.labels else None,
+        "is_enough": forecast.is_enough,
         "more_subjects": whole(sizes_of(subjects)) if subjects else None,
     }
 

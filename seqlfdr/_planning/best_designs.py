@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SHALLOWEST', 'DEEPEST', 'SHOWN', 'Design', 'Costs', 'as_money', 'costs_from', 'priced', 'candidates',
-           'affordable_depth', 'fewest_samples', 'best_designs']
+           'affordable_depth', 'fewest_samples', 'is_held_by_budget', 'best_designs']
 
 # %% ../../nbs/planning/04_best_designs.ipynb #2592b7fc
 from collections.abc import Mapping
@@ -123,7 +123,7 @@ def candidates(planner: Planner, added: bool) -> list[int]:
         step = max(step + 1, round(1.04 * step))
     return sorted(sizes - {planner.n} if added else sizes)
 
-# %% ../../nbs/planning/04_best_designs.ipynb #135d74aa
+# %% ../../nbs/planning/04_best_designs.ipynb #2f230e56
 Design = tuple[int, float]  # samples in all, and depth
 
 
@@ -156,9 +156,9 @@ def _within_budget(planner: Planner, costs: Costs) -> list[Design]:
     has_choice = costs.million_reads_cost is not None
     least, most = (SHALLOWEST, DEEPEST) if has_choice else (1.0, 1.0)
     sizes = candidates(planner, costs.added)
-    if not sizes:  # the study is at its limit
-        return []
     affordable = [size for size in sizes if affordable_depth(planner, costs, size) >= least]
+    if not affordable and costs.added:  # then adding none is the one choice
+        return []
     if not affordable:
         raise ValueError(
             f"a budget of {costs.budget:,.10g} is under the smallest design, which has "
@@ -199,7 +199,14 @@ def _at_target(planner: Planner, costs: Costs, power: float | None = None) -> li
             designs.append((size, depth))
     return designs
 
-# %% ../../nbs/planning/04_best_designs.ipynb #67e7157b
+# %% ../../nbs/planning/04_best_designs.ipynb #60857ade
+def is_held_by_budget(planner: Planner, costs: Costs, samples: int) -> bool:
+    """Whether it is the budget, and not the limit, that keeps a design from growing."""
+    if costs.budget is None or planner.recruiting.limit is None:
+        return costs.budget is not None
+    return samples < planner.recruiting.worthwhile(costs.added).total
+
+
 def best_designs(planner: Planner, costs: Costs) -> pd.DataFrame:
     """The best few designs, best first, for a planner and costs that are `priced`."""
     plenty = max(planner.target_power, 0.99)
@@ -222,11 +229,11 @@ def best_designs(planner: Planner, costs: Costs) -> pd.DataFrame:
             )
         best = sorted(designs, key=lambda x: (-power(x), price(x), x))[:SHOWN]
     if not best and planner.recruiting.limit is not None:  # then the most that it allows
-        best = [(planner.recruiting.last(costs.added, _LARGEST).total, 1.0)]
+        best = [(planner.recruiting.worthwhile(costs.added).total, 1.0)]
     if not best:
         raise ValueError(
-            f"no design of up to {_LARGEST:,} samples is likely to reach the target: "
-            "the pilot shows too few changes as large as the threshold, or too much noise"
+            f"no design of up to {_LARGEST:,} samples is likely to reach the target "
+            "at these prices: too few changes are as large as the threshold, or the noise is high"
         )
     table = designs_table(planner, best, costs.added)
     table["power"] = list(map(power, best))

@@ -118,7 +118,7 @@ class Outlook:
         columns = np.column_stack([self.expected.round(), self.power, sizes])
         return pd.DataFrame(columns, index, ["expected", "power", "units", "low", "high"])
 
-# %% ../../nbs/planning/02_forecast.ipynb #56cc2329
+# %% ../../nbs/planning/02_forecast.ipynb #f8e506b1
 class Future:
     """What a study is likely to need, after a look that compares `n` samples."""
 
@@ -175,12 +175,15 @@ class Future:
         low, high = likely_range(self.n, size) if size < inf else (inf, inf)
         more = [self._more(x) for x in (max(float(low), min(self.n + 1, size)), size, float(high))]
         recruiting = self.recruiting
-        room = inf if recruiting.limit is None else recruiting.last(added=True).total - self.n
-        least, median, most = (float(room) if x is None else x for x in more)
+        is_enough = more[1] is not None or recruiting.limit is None
+        room = inf
+        if recruiting.limit is not None:
+            room = (recruiting.last if is_enough else recruiting.worthwhile)(True).total - self.n
+        least, median, most = (float(room if x is None else min(x, room)) for x in more)
         by_group: dict[Any, Any] = dict.fromkeys(recruiting.subjects, inf)
         if median < inf:
             by_group = recruiting.more_samples(median)
-        return Forecast(least, median, most, by_group, more[1] is not None or room == inf)
+        return Forecast(least, median, most, by_group, is_enough)
 
     @cached_property
     def outlook(self) -> Outlook | None:

@@ -6,8 +6,9 @@
 __all__ = ['MEMBERS', 'MOST_GROWTH', 'steadied', 'Pilot', 'Standing', 'crossing', 'Effects', 'fitted_effects', 'Outcome',
            'Shifts', 'usual_effects', 'usual_weight', 'Course', 'PilotCourse']
 
-# %% ../../nbs/planning/01_projection.ipynb #2dcb6d79
+# %% ../../nbs/planning/01_projection.ipynb #b5b4e2bd
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property
 from math import exp, log
@@ -261,7 +262,7 @@ def usual_weight(pilot: Pilot) -> float:
     worth = USUAL_WORTH * cautious_correlation(pilot.scores)
     return worth / (worth + pilot.n)
 
-# %% ../../nbs/planning/01_projection.ipynb #1071eac5
+# %% ../../nbs/planning/01_projection.ipynb #58f167a3
 class Course:
     """A study's outcome at any size, for the threshold of `rule`."""
 
@@ -287,6 +288,13 @@ class Course:
         if self._stop < self._in_hand:
             return self.pilot.n * self._stop / self._in_hand
         return self.pilot.n + (self._stop - self._in_hand) / self._pace
+
+    def counting(self, rule: StoppingRule, multiple: float) -> "Course":
+        """The same effects, for a `rule` whose threshold is this multiple of ours."""
+        other = copy(self)
+        other.effects = self.effects._replace(sizes=self.effects.sizes / multiple)
+        other.shifts = Shifts(self.pilot, rule, other.effects)
+        return other
 
     def power_at(self, n: float) -> float:
         return self.shifts.at(self._worth(n, self._in_hand, self._pace)).power

@@ -38,7 +38,7 @@ def _sharing_subjects(subjects: dict[Any, list[Any]]) -> list[list[Any]]:
         sets = [x for x in sets if x not in linked] + [[*(y for x in linked for y in x), label]]
     return sets
 
-# %% ../../nbs/planning/06_recruiting.ipynb #f9f8e8c1
+# %% ../../nbs/planning/06_recruiting.ipynb #ae4a0953
 Limit: TypeAlias = int | dict[str, int] | None
 _LAST_STEP = 10**9
 
@@ -53,6 +53,7 @@ class Recruiting:
     limit: Limit = None
     fewest: int = 2  # subjects in a cohort of a new study
     prices: dict[Any, float] = field(default_factory=dict)
+    lead: float = 10  # times their share, for the other groups, once one is at its limit
 
     @cached_property
     def _cohorts(self) -> list[_Cohort]:
@@ -91,30 +92,40 @@ class Recruiting:
     def present(self) -> Split:
         return self._split([x.subjects for x in self._cohorts], added=True)
 
-    def _bounds(self, cohort: _Cohort, added: bool) -> tuple[float, float]:
-        """The fewest and the most subjects."""
-        least = cohort.subjects if added else max(self.fewest, 3 if len(self.subjects) == 1 else 0)
+    def _most_subjects(self, cohort: _Cohort, added: bool) -> float:
         most = inf
         for label, each in cohort.samples_each.items():
             if isinstance(self.limit, dict) and str(label) in self.limit:
                 room = self.limit[str(label)] - len(self.subjects[label]) * added
                 most = min(most, cohort.subjects * added + floor(room / each + 1e-9))
-        return least, max(most, least)
+        return most
+
+    @cached_property
+    def _bounds(self) -> dict[bool, list[tuple[float, float]]]:
+        """The fewest and the most subjects of each cohort, in a new study and if they are added."""
+        fewest = max(self.fewest, 3 if len(self.subjects) == 1 else 0)
+        usual = [sqrt(x.part / sum(x.samples_each.values())) for x in self._cohorts]
+        bounds: dict[bool, list[tuple[float, float]]] = {False: [], True: []}
+        for added, own in bounds.items():
+            limits = [self._most_subjects(x, added) for x in self._cohorts]
+            reach = self.lead * min(x / y for x, y in zip(limits, usual, strict=True))
+            for cohort, most, share in zip(self._cohorts, limits, usual, strict=True):
+                if most == inf and reach < inf:
+                    most = ceil(reach * share - 1e-9)
+                least = cohort.subjects if added else fewest
+                own.append((least, max(most, least)))
+        return bounds
 
     def step(self, number: int, added: bool) -> Split:
-        counts = []
-        for cohort, share in zip(self._cohorts, self._shares, strict=True):
-            least, most = self._bounds(cohort, added)
-            counts.append(min(max(ceil(number * share - 1e-9), least), most))
+        counts = [
+            min(max(ceil(number * share - 1e-9), least), most)
+            for share, (least, most) in zip(self._shares, self._bounds[added], strict=True)
+        ]
         return self._split(counts, added)
 
     def _last_step(self, added: bool, most: float = inf) -> int:
         """The last that is within the limit, and has at most so many samples."""
-        ends = [
-            self._bounds(cohort, added)[1] / share
-            for cohort, share in zip(self._cohorts, self._shares, strict=True)
-        ]
-        end = max(ends) if max(ends) < inf else 4 * min(ends)
+        end = max(x[1] / share for x, share in zip(self._bounds[added], self._shares, strict=True))
         steps = range(ceil(min(end, _LAST_STEP)) + 1)
         if isinstance(self.limit, int):
             most = min(most, self.limit)
@@ -126,6 +137,10 @@ class Recruiting:
         """The largest study that the limit allows, of at most so many samples."""
         return self.step(self._last_step(added, most), added)
 
+    def worthwhile(self, added: bool) -> Split:
+        """The study to settle for, if none within the limit is enough."""
+        return replace(self, lead=4).last(added)
+
     def first(
         self, is_enough: Callable[[Split], bool], added: bool, most: float = inf
     ) -> Split | None:
@@ -136,8 +151,10 @@ class Recruiting:
 
     def of_total(self, total: Any, added: bool) -> Split:
         """The best split of so many samples. Any that are left over count like the rest."""
-        within = self if total <= self.last(added).total else replace(self, limit=None)
-        split = within.last(added, total)
+        asked = replace(self, lead=inf)
+        if total > asked.last(added).total:
+            asked = replace(self, limit=None)
+        split = asked.last(added, total)
         return split._replace(total=total, worth=split.worth * total / split.total)
 
     def of_groups(self, samples: dict[Any, int], added: bool) -> Split:

@@ -6,9 +6,9 @@
 __all__ = ['MOST_SAMPLES', 'at_depth', 'Reads', 'likely_powers', 'Guess', 'why_no_planning', 'Planner', 'planner_of',
            'check_added', 'by_group', 'designs_table', 'what_if']
 
-# %% ../../nbs/planning/03_what_if.ipynb #34791709
+# %% ../../nbs/planning/03_what_if.ipynb #202b5b8f
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -110,7 +110,7 @@ def likely_powers(power: float, n: int, pilot_share: float) -> Floats:
     odds = logit(_EDGE + (1 - 2 * _EDGE) * power) + np.array([-step, step])
     return np.clip((expit(odds) - _EDGE) / (1 - 2 * _EDGE), 0, 1)
 
-# %% ../../nbs/planning/03_what_if.ipynb #be7a34cb
+# %% ../../nbs/planning/03_what_if.ipynb #12698efc
 MOST_SAMPLES = 100_000
 
 
@@ -229,6 +229,17 @@ class Planner:
             "discoveries": round(discoveries),
         }
 
+    def smallest_found(self, samples: int, depth: float, added: bool) -> Threshold | None:
+        """The least threshold for which this design has the target power, if any has."""
+        own = self.rule.threshold
+        for threshold in dict.fromkeys(own.times(1.08**step) for step in range(1, 30)):
+            rule = replace(self.rule, threshold=threshold)
+            course = self.course.counting(rule, threshold.size / own.size)
+            larger = replace(self, rule=rule, course=course, _outcomes={})
+            if larger.outcome(samples, depth, added).power >= self.rule.target_power:
+                return threshold
+        return None
+
     def newly_testable(self, samples: int, depth: float, added: bool) -> int:
         """How many more hypotheses would pass the filter, at a depth above the pilot's."""
         if self.reads is None or depth <= 1:
@@ -238,12 +249,12 @@ class Planner:
         return int(np.sum(passes & ~self.reads.pass_filter(1, 1)))
 
 
-def planner_of(state: State, threshold: Threshold | None = None) -> Planner:
-    """The plans of a pilot, for its own threshold unless another is given."""
+def planner_of(state: State) -> Planner:
+    """The plans of a pilot."""
     if obstacle := why_no_planning(state):
         raise ValueError(obstacle.rstrip("."))
     future = state.future
-    prospect = future.prospect(threshold or state.spec.reported or state.spec.rule.threshold)
+    prospect = future.prospect(state.spec.reported or state.spec.rule.threshold)
     course, is_tested = prospect.course, ~np.isnan(state.look.z)
     return Planner(
         prospect.rule,

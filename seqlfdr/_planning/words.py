@@ -6,7 +6,7 @@
 __all__ = ['changes_that_count', 'waits_for_tiny_changes', 'about_the_best', 'notes_on', 'NotedFrame', 'noted', 'for_reading',
            'about_design', 'grant_paragraph']
 
-# %% ../../nbs/planning/05_words.ipynb #ebdaff5e
+# %% ../../nbs/planning/05_words.ipynb #96b76a59
 from html import escape
 from textwrap import fill
 from typing import Any
@@ -14,13 +14,13 @@ from typing import Any
 import pandas as pd
 
 from .._base.checks import listed
-from .best_designs import Costs, as_money
+from .best_designs import Costs, as_money, is_held_by_budget
 from .what_if import Planner
 from .._reporting.words import adjustments, counted, large_changes, percent, sentences, share
 from .._study.look import our_version
 from .._study.state import State
 
-# %% ../../nbs/planning/05_words.ipynb #b670dc44
+# %% ../../nbs/planning/05_words.ipynb #5c316c21
 def _two_digits(number: float) -> str:
     return f"{float(f'{number:.2g}'):,.10g}"
 
@@ -88,7 +88,8 @@ def _about_ties(table: pd.DataFrame, costs: Costs) -> str:
 def _about_target(planner: Planner, table: pd.DataFrame, costs: Costs) -> str:
     target = share(planner.target_power)
     if not planner.would_stop(int(table["samples"][0]), table["depth"][0], costs.added):
-        bound = "This budget" if costs.budget else "A study within max_samples"
+        by_budget = is_held_by_budget(planner, costs, int(table["samples"][0]))
+        bound = "This budget" if by_budget else "A study within your limit"
         return f"{bound} is unlikely to reach the target power of {target}."
     if not table["cost"][0]:
         return "The pilot has reached its target already."
@@ -191,7 +192,7 @@ def for_reading(planner: Planner, table: pd.DataFrame) -> pd.DataFrame:
         columns["newly testable"] = table["newly_testable"].map(_two_digits)
     return pd.DataFrame(columns)
 
-# %% ../../nbs/planning/05_words.ipynb #198e405c
+# %% ../../nbs/planning/05_words.ipynb #7d58bd7b
 def _by_group(sizes: dict[Any, Any]) -> str:
     if None in sizes:
         return ""
@@ -231,7 +232,7 @@ def _assumptions(planner: Planner, depth: float) -> str:
     if planner.guess:
         threshold = planner.rule.threshold.describe()
         share_changed = f"{percent(planner.guess.changed)} of the features change {threshold}"
-        assumed = ["both groups vary so", share_changed]
+        assumed = ["both groups vary that much", share_changed]
     adjusted = adjustments(planner.state) if planner.state else []
     if adjusted:
         assumed.append(f"the analysis adjusts for {listed(adjusted)}, as the pilot's does")

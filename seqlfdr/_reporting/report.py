@@ -101,7 +101,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/reporting/10_report.ipynb #920593a9
+# %% ../../nbs/reporting/10_report.ipynb #5b045d6b
 _SIZE = (5.4, 3.8)  # in inches: narrow enough for its text to be read on a phone
 
 
@@ -127,7 +127,7 @@ def _outlook(state: State) -> dict[str, Any] | None:
         if units <= outlook.n:
             needs = "reached"
         elif np.isinf(units):
-            needs = "very many"
+            needs = "past your limit" if state.spec.options.max_samples else "very many"
         else:
             needs = f"{units:,.0f} (likely {low:,.0f} to {high:,.0f})"
         features = how_many(round(expected), power)

@@ -96,12 +96,14 @@ def draw_story(state: State, axes: Sequence[Axes]) -> None:
         ax.tick_params(labelbottom=ax is needed)
     needed.set_xlabel("look")
 
-# %% ../../nbs/reporting/09_report_plots.ipynb #6c2968bf
+# %% ../../nbs/reporting/09_report_plots.ipynb #1d58e695
 def chosen_designs(planner: Planner, costs: Costs | None) -> pd.DataFrame | None:
     """The best few designs, or None if there are no costs and none reaches the target."""
     if costs:
         return best_designs(planner, costs)
     size = fewest_samples(planner, 1.0, added=False)
+    if size is None and planner.recruiting.limit is not None:
+        size = planner.recruiting.worthwhile(added=False).total
     return None if size is None else designs_table(planner, [(size, 1.0)], added=False)
 
 # %% ../../nbs/reporting/09_report_plots.ipynb #f3bd9cbd

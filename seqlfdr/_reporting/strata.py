@@ -24,7 +24,7 @@ from .words import counted, percent, sentences, share
 from .._study.state import State
 from .._study.strata import Stratified, Stratum
 
-# %% ../../nbs/reporting/05_strata.ipynb #91c464a7
+# %% ../../nbs/reporting/05_strata.ipynb #b3d60404
 _MORE = ["more_donors", "more_donors_low", "more_donors_high"]
 _COLUMNS = ["verdict", "donors", "samples", "cells_per_donor", "discoveries", "power", *_MORE]
 
@@ -50,7 +50,7 @@ def _row(stratum: Stratum) -> dict[str, Any]:
     forecast = state.future.forecast
     if forecast:
         samples = np.array([forecast.median, forecast.low, forecast.high])
-        more = np.maximum(np.ceil(samples * donors / state.look.n - 1e-9), 1)
+        more = np.ceil(samples * donors / state.look.n - 1e-9)
         row |= dict(zip(_MORE, more, strict=True))
     return row | {"verdict": "CONTINUE"}
 

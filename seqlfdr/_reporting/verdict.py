@@ -6,7 +6,7 @@
 __all__ = ['remedies_for', 'reported_outlook', 'next_step', 'found', 'by_threshold', 'by_contrast', 'Verdict', 'way_past',
            'checks_in_words', 'verdict_of', 'labelled_lines', 'as_text', 'table_html', 'framed', 'as_html', 'html_of']
 
-# %% ../../nbs/reporting/04_verdict.ipynb #3dbda520
+# %% ../../nbs/reporting/04_verdict.ipynb #5aac9089
 import re
 from dataclasses import dataclass
 from html import escape
@@ -20,6 +20,7 @@ from .._base.column_kinds import SUBJECT_NAME
 from .._base.findings import FROM_CONTROLS, YOURS, Finding, Remedy, remedy, weighing, worded
 from .._planning.best_designs import Costs
 from .._planning.forecast import Forecast, Future, Outlook
+from .._planning.what_if import planner_of, why_no_planning
 from .remarks import remarks
 from .shortfalls import about_budget, about_limit
 from .tables import contrasts_table, strongest
@@ -276,7 +277,7 @@ def by_contrast(state: State) -> tuple[str, ...]:
         lines.append(line)
     return *lines, "The error rates hold for all of these together, not for each."
 
-# %% ../../nbs/reporting/04_verdict.ipynb #07b52f0b
+# %% ../../nbs/reporting/04_verdict.ipynb #736099ef
 @dataclass(frozen=True)
 class Verdict:
     """What to do and what was found, in words. A field that does not apply is empty."""
@@ -329,6 +330,7 @@ def verdict_of(state: State, look_ahead: bool = True, costs: Costs | None = None
     outlook = reported_outlook(state, future)
     checks = state.checks
     kinds = list(dict.fromkeys(x.kind for x in checks))
+    can_plan = not why_no_planning(state)
     out_of_reach, advice = about_limit(state) if look_ahead else ("", "")
     if state.look.reason == "no test" or state.spec.awaits_threshold:  # that comes first
         advice = sentences(next_step(state, future), advice) if advice else ""
@@ -336,7 +338,7 @@ def verdict_of(state: State, look_ahead: bool = True, costs: Costs | None = None
         stopped=state.look.stopped,
         headline=sentences(headline(state), out_of_reach),
         next_step=advice or next_step(state, future),
-        budget=about_budget(state, costs),
+        budget=about_budget(planner_of(state), costs) if can_plan and costs else "",
         found=found(state, outlook),
         by_threshold=by_threshold(state, outlook) if outlook else {},
         by_contrast=by_contrast(state),

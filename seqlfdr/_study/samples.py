@@ -171,7 +171,7 @@ def _belongs_in(gram: Floats, group: Ints) -> Ints:
         mended[wrong] = first + second - group[wrong]
     return mended
 
-# %% ../../nbs/study/07_samples.ipynb #690c8a22
+# %% ../../nbs/study/07_samples.ipynb #0343829b
 _FAR = 4.5
 
 
@@ -240,8 +240,12 @@ class Samples:
         coarse = [columns for columns in self.terms if columns.shape[1] <= len(columns) / 3]
         residuals, _ = left_by_model(_standardised(self._levelled), [self.members, *coarse])
         factors = residual_factors(self.members.T @ residuals**2, df[:, None])
-        luck = correlation * np.sqrt(2 / df[[factors.argmin(), factors.argmax()]]).sum()
-        if np.ptp(np.log(factors)) < np.log(1.5) + luck:
+        # Luck can move all the features at once, and a few odd samples can make a group look noisy.
+        of_samples = np.log(np.mean(residuals**2, axis=1) + 1e-12)
+        scatter = np.sum(left_by_model(of_samples, [self.members])[0] ** 2) / df.sum()
+        extremes = df[[factors.argmin(), factors.argmax()]]
+        luck = np.sqrt((2 * correlation**2 + scatter) * np.sum(1 / extremes))
+        if np.ptp(np.log(factors)) < np.log(1.5) + 2 * luck:
             return {}
         return dict(zip(self.labels, factors.tolist(), strict=True))
 
