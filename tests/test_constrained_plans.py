@@ -116,7 +116,7 @@ def test_out_of_reach_the_verdict_says_what_the_limit_would_find():
     opening = words(result).partition("Found")[0]
     assert "unlikely within your limit of 20 samples" in opening
     assert f"10 further samples (5 a and 5 b). That should find about {power:.0%}" in opening
-    fold = float(opening.split("90% of those that change ")[1].partition("-")[0])
+    fold = float(opening.split("90% of those that changed ")[1].partition("-")[0])
     is_larger = np.abs(logs_of({"a": 10, "b": 10})[2]) >= np.log2(fold)
     assert pilot({"a": 10, "b": 10}).rejected[is_larger].mean() == pytest.approx(0.92, abs=0.08)
 

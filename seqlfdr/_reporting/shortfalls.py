@@ -19,15 +19,18 @@ from .._planning.words import about_design, changes_that_count
 from .words import counted, discoveries, sentences, share
 from .._study.state import State
 
-# %% ../../nbs/reporting/11_shortfalls.ipynb #337acfd4
+# %% ../../nbs/reporting/11_shortfalls.ipynb #5b33083e
 def what_it_finds(planner: Planner, samples: int, depth: float, added: bool) -> str:
     """The share of the changes that count, and the smallest that are found as surely as asked."""
     power, target = planner.outcome(samples, depth, added).power, share(planner.rule.target_power)
     found = f"about {share(power)} of the {changes_that_count(planner)}"
+    if round(power, 2) >= planner.rule.target_power:
+        return f"{found}, though the rule is unlikely to be sure enough of that to stop"
     smallest = planner.smallest_found(samples, depth, added)
     if smallest is None:
         return f"{found}, and no size of change with a power of {target}"
-    return f"{found}, and {target} of those that change {smallest.describe()}"
+    verb = "changed" if planner.state else "change"
+    return f"{found}, and {target} of those that {verb} {smallest.describe()}"
 
 
 def limit_in_words(limit: int | dict[str, int] | None) -> str:
