@@ -355,7 +355,7 @@ def run_demo(given: Settings) -> None:
         "of the accepted are signals.\nThe levels bound the averages of these over many studies."
     )
 
-# %% ../../nbs/interface/08_commands.ipynb #ca02507e
+# %% ../../nbs/interface/08_commands.ipynb #a166c7ea
 _GUESSES = ("m", "pi1", "effect")
 
 
@@ -368,17 +368,24 @@ def _simulated_plan(given: Settings) -> None:
     say(str(plan(**taken_by(plan, given))))
 
 
+def _refuse_idle_flags(given: Settings, is_simulated: bool) -> None:
+    """Each kind of plan has flags of its own."""
+    of_simulation = set(taken_by(plan, given))
+    of_controls = {*taken_by(plan_from, given), *taken_by(Costs, given)}
+    of_controls |= given.keys() & {"path", "out", "what_if", "depth"}
+    idle = of_controls - of_simulation if is_simulated else of_simulation - of_controls
+    if "path" not in given:
+        idle |= taken_by(read_study, given).keys()
+    if idle:
+        name = min(idle)
+        flag = "a file" if name == "path" else f"--{name.replace('_', '-')}"
+        raise ValueError(f"{flag} has no effect in this kind of plan; see seqlfdr plan --help")
+
+
 def run_plan(given: Settings) -> None:
     """`seqlfdr plan`."""
     is_simulated = not given.keys().isdisjoint(_GUESSES)
-    of_simulation, of_plan = taken_by(plan, given).keys(), taken_by(plan_from, given).keys()
-    others = given.keys() & {"path", "out", "what_if", "depth", *taken_by(Costs, given)}
-    idle = (of_plan | others) - of_simulation if is_simulated else of_simulation - of_plan
-    if "path" not in given:
-        idle |= taken_by(read_study, given).keys()
-    for name in sorted(idle):
-        flag = "a file" if name == "path" else f"--{name.replace('_', '-')}"
-        raise ValueError(f"{flag} has no effect in this kind of plan; see seqlfdr plan --help")
+    _refuse_idle_flags(given, is_simulated)
     if is_simulated:
         _simulated_plan(given)
         return

@@ -120,7 +120,7 @@ def planner_in(source: Any) -> Planner:
         raise TypeError(f"a plan needs a Result or a SizePlan, not {type(source).__name__}")
     return source._planner()
 
-# %% ../../nbs/interface/16_plans.ipynb #842c5494
+# %% ../../nbs/interface/16_plans.ipynb #0073baa8
 def _sizes(planner: Planner) -> list[float]:
     """The samples at which the study would stop, and their range."""
     sizes = []
@@ -185,11 +185,13 @@ class SizePlan(Plans):
             f"A study of {design} should find {finds}.",
         )
 
-    def _lines(self, costs: Costs | None) -> list[tuple[str, str]]:
+    def _opening(self, costs: Costs | None) -> tuple[str, list[tuple[str, str]]]:
+        """The headline, and each label with its text."""
         planner = self._own
         assert planner.guess
+        out_of_reach, within_limit = self._about_limit()
         lines = [
-            ("Limit", self._about_limit()[1]),
+            ("Limit", within_limit),
             ("Budget", about_budget(planner, costs) if costs else ""),
         ]
         for changed, samples, low, high in self.by_share.itertuples():
@@ -206,10 +208,8 @@ class SizePlan(Plans):
             ),
             ("Then", "Look at the data as they come in: they will say when to stop."),
         ]
-        return [(label, text) for label, text in lines if text]
-
-    def _opening(self, costs: Costs | None) -> tuple[str, list[tuple[str, str]]]:
-        return sentences(self._headline(), self._about_limit()[0]), self._lines(costs)
+        headline = sentences(self._headline(), out_of_reach)
+        return headline, [(label, text) for label, text in lines if text]
 
     def __repr__(self) -> str:
         return plan_as_text(self)

@@ -43,18 +43,13 @@ def _effective_sizes(n_effective: Any, z: Any, values: Floats) -> Floats:
     refuse_cells("n_effective", given, needed & ~usable, "it must be above 0")
     return np.where(usable, sizes, 0.0)
 
-# %% ../../nbs/interface/03_sequential_test.ipynb #61a70a50
+# %% ../../nbs/interface/03_sequential_test.ipynb #dbd02a9c
 def _refuse_forgotten_design(state: State, batch: Study, subjects: Any, covariates: Any) -> None:
     evidence = state.evidence
     if (evidence.labels or evidence.exposure) and batch.groups is None and not batch.doses:
         forgotten = "exposure" if evidence.exposure else "groups"
         raise ValueError(f"revise needs the {forgotten} again, for every sample")
-    if (
-        evidence.kept
-        and evidence.kept.subject_labels
-        and subjects is None
-        and not batch.subject_labels
-    ):
+    if evidence.was_given_subjects and subjects is None and not batch.subject_labels:
         raise ValueError(
             "the study has subjects, so give them again. To do without them, pass subjects=[] and "
             "the reason as note"

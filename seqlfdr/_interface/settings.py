@@ -125,7 +125,7 @@ def opened_study(given: Settings) -> Stratified:
         )
     return study
 
-# %% ../../nbs/interface/06_settings.ipynb #e1836f15
+# %% ../../nbs/interface/06_settings.ipynb #8ca4dc9d
 _FOR_ANY_TABLE = (
     "path",
     "feature_column",
@@ -176,8 +176,8 @@ def _read(
     refuse_other_feed(state, "update")
     if state.evidence.exposure and settings.keys().isdisjoint({"exposure", "group"}):
         raise ValueError("this study tests an exposure; name its column with --exposure")
-    kept = state.evidence.kept
-    if kept and kept.subject_labels and "subject" not in (*settings, *given.get("unset", ())):
+    is_settled = "subject" in settings or "subject" in given.get("unset", ())
+    if state.evidence.was_given_subjects and not is_settled:
         raise ValueError("this study has subjects; name their column with --subject")
     return [StratumData(None, "", read_samples(settings, spec))]
 

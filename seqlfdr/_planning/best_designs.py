@@ -19,7 +19,7 @@ from .._base.checks import check_number, check_positive, warn
 from .recruiting import Split
 from .what_if import Planner, by_group, check_added, designs_table
 
-# %% ../../nbs/planning/04_best_designs.ipynb #70e57d87
+# %% ../../nbs/planning/04_best_designs.ipynb #f383c650
 def _check_price(name: str, price: Any) -> None:
     if check_number(name, price) < 0:
         raise ValueError(f"{name} must be 0 or more, not {price:g}")
@@ -54,9 +54,10 @@ class Costs:
         """The mean price of those that are paid for, apart from their reads."""
         if not isinstance(self.sample_cost, Mapping):
             return self.sample_cost
-        paid = planner.split(samples, self.added).samples
         if self.added:
             paid = planner.recruiting.more_samples(samples - planner.n)
+        else:
+            paid = planner.split(samples, added=False).samples
         return sum(self.sample_cost[x] * paid[x] for x in paid) / max(sum(paid.values()), 1)
 
     def paid_samples(self, planner: Planner, samples: int) -> int:
@@ -98,7 +99,8 @@ def priced(planner: Planner, costs: Costs) -> tuple[Planner, Costs]:
         costs = replace(costs, million_reads_cost=None)
     prices = costs.sample_cost
     if isinstance(prices, Mapping):
-        costs = replace(costs, sample_cost=(prices := by_group("sample_cost", prices, planner)))
+        prices = by_group("sample_cost", prices, planner)
+        costs = replace(costs, sample_cost=prices)
     else:
         prices = dict.fromkeys(planner.recruiting.subjects, prices)
     with_reads = {label: price + costs.of_reads(planner) for label, price in prices.items()}

@@ -118,7 +118,7 @@ class Outlook:
         columns = np.column_stack([self.expected.round(), self.power, sizes])
         return pd.DataFrame(columns, index, ["expected", "power", "units", "low", "high"])
 
-# %% ../../nbs/planning/02_forecast.ipynb #f8e506b1
+# %% ../../nbs/planning/02_forecast.ipynb #7766d106
 class Future:
     """What a study is likely to need, after a look that compares `n` samples."""
 
@@ -163,27 +163,30 @@ class Future:
         self._prospects[threshold] = Prospect(ranking, self._look.discoveries, pilot, rule)
         return self._prospects[threshold]
 
-    def _more(self, size: float) -> float | None:
-        """The fewest further samples that are worth `size` and end any pilot, if any are."""
+    def _more(self, size: float) -> float:
+        """The fewest further samples that are worth `size` and end any pilot; perhaps infinite."""
         least = self._spec.rule.pilot - self.idle
         split = self.recruiting.first(lambda x: x.worth >= size and x.total >= least, added=True)
-        return None if split is None else float(split.total - self.n)
+        return inf if split is None else float(split.total - self.n)
 
     def forecast_of(self, size: float) -> Forecast:
         """The further samples, if the rule would stop at `size`."""
-        size = max(size, self.n)
-        low, high = likely_range(self.n, size) if size < inf else (inf, inf)
-        more = [self._more(x) for x in (max(float(low), min(self.n + 1, size)), size, float(high))]
         recruiting = self.recruiting
-        is_enough = more[1] is not None or recruiting.limit is None
-        room = inf
+        size = max(size, self.n)
+        low, high = map(float, likely_range(self.n, size)) if size < inf else (inf, inf)
+        low = max(low, min(self.n + 1, size))
+        fewest, median, most = map(self._more, (low, size, high))
+
+        is_enough = median < inf or recruiting.limit is None
         if recruiting.limit is not None:
-            room = (recruiting.last if is_enough else recruiting.worthwhile)(True).total - self.n
-        least, median, most = (float(room if x is None else min(x, room)) for x in more)
+            end = recruiting.last(added=True) if is_enough else recruiting.worthwhile(added=True)
+            room = float(end.total - self.n)
+            fewest, median, most = (min(x, room) for x in (fewest, median, most))
+
         by_group: dict[Any, Any] = dict.fromkeys(recruiting.subjects, inf)
         if median < inf:
             by_group = recruiting.more_samples(median)
-        return Forecast(least, median, most, by_group, is_enough)
+        return Forecast(fewest, median, most, by_group, is_enough)
 
     @cached_property
     def outlook(self) -> Outlook | None:

@@ -13,7 +13,7 @@ from functools import cached_property
 from math import ceil, floor, inf, sqrt
 from typing import Any, NamedTuple, TypeAlias
 
-# %% ../../nbs/planning/06_recruiting.ipynb #35e19a71
+# %% ../../nbs/planning/06_recruiting.ipynb #60dd64b1
 class _Cohort(NamedTuple):
     subjects: int
     samples_each: dict[Any, float]  # by group
@@ -34,8 +34,13 @@ def _sharing_subjects(subjects: dict[Any, list[Any]]) -> list[list[Any]]:
     """The groups, in sets that share no subject with each other."""
     sets: list[list[Any]] = []
     for label, own in subjects.items():
-        linked = [x for x in sets if any(not set(own).isdisjoint(subjects[other]) for other in x)]
-        sets = [x for x in sets if x not in linked] + [[*(y for x in linked for y in x), label]]
+        apart, joined = [], []
+        for labels in sets:
+            if all(set(own).isdisjoint(subjects[other]) for other in labels):
+                apart.append(labels)
+            else:
+                joined += labels
+        sets = [*apart, [*joined, label]]
     return sets
 
 # %% ../../nbs/planning/06_recruiting.ipynb #ae4a0953

@@ -175,7 +175,7 @@ def _chosen(opened: Opened, metadata: pd.DataFrame, choices: Choices) -> _Chosen
     groups = None if groups is None else groups[is_kept]
     return _Chosen(metadata[is_kept], groups, units[is_kept], tuple(notes))
 
-# %% ../../nbs/reading/10_read_study.ipynb #e9e5f4cb
+# %% ../../nbs/reading/10_read_study.ipynb #5ea70869
 def _with_design(study: Study, opened: Opened, chosen: _Chosen, choices: Choices) -> Study:
     file = opened.file
     of_groups = {title_key(x) for x in (opened.group_title, *choices.crossed_with) if x}
@@ -191,14 +191,13 @@ def _with_design(study: Study, opened: Opened, chosen: _Chosen, choices: Choices
     subjects = [x for title, x in metadata.items() if title_key(title) == title_key(choices.unit)]
     if groups and choices.unit and subjects and spans_groups(list(subjects[0]), groups):
         used = replace(choices, unit=None).design_keys
+    named = filled_column(file, metadata, choices.subject, "subject") if choices.subject else None
     traits = metadata.loc[:, [title_key(title) not in used for title in metadata]]
     return replace(
         study,
         groups=pd.Series(groups, metadata.index, object, "group") if groups else None,
         exposure=exposure,
-        subjects=filled_column(file, metadata, choices.subject, "subject")
-        if choices.subject
-        else None,
+        subjects=named,
         covariates=pd.concat(covariates, axis=1) if covariates else None,
         traits=traits if traits.size else None,
     )

@@ -19,7 +19,7 @@ from .._planning.words import about_design, changes_that_count
 from .words import counted, discoveries, sentences, share
 from .._study.state import State
 
-# %% ../../nbs/reporting/11_shortfalls.ipynb #5b33083e
+# %% ../../nbs/reporting/11_shortfalls.ipynb #33abd515
 def what_it_finds(planner: Planner, samples: int, depth: float, added: bool) -> str:
     """The share of the changes that count, and the smallest that are found as surely as asked."""
     power, target = planner.outcome(samples, depth, added).power, share(planner.rule.target_power)
@@ -39,14 +39,14 @@ def limit_in_words(limit: int | dict[str, int] | None) -> str:
     return counted(limit or 0, "sample")
 
 
-def _at_the_limit(state: State) -> str:
+def _at_the_limit(state: State, planner: Planner | None) -> str:
     found = state.look.discoveries
     advice = "Nothing was found, and the power that you asked for does not hold."
     if found:
         advice = f"You can report the {discoveries(found)}: the FDR holds, but the power does not."
     finds = ""
-    if not why_no_planning(state):
-        finds = what_it_finds(planner_of(state), state.n_compared, 1, added=True)
+    if planner:
+        finds = what_it_finds(planner, planner.n, 1, added=True)
         finds = f"A study like this finds {finds}."
     return sentences(advice, "So do not take the other features to be unchanged.", finds)
 
@@ -61,7 +61,8 @@ def about_limit(state: State) -> tuple[str, str]:
     if planner and fewest_samples(planner, 1, added=True):
         return "", ""
     if most == state.n_compared:
-        return f"Your limit of {limit} is reached, and the target is not.", _at_the_limit(state)
+        reached = f"Your limit of {limit} is reached, and the target is not."
+        return reached, _at_the_limit(state, planner)
     if planner is None:
         return "", ""
     more = about_design(planner, {"samples": most, "depth": 1}, added=True, reads=False)

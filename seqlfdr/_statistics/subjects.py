@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['typical_correlation', 'between_share', 'fit_design', 'has_high_leverage']
 
-# %% ../../nbs/statistics/18_subjects.ipynb #60e37b52
+# %% ../../nbs/statistics/18_subjects.ipynb #6d3b42ef
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.checks import Floats
 from .._base.long_arrays import chunks
-from .linear_model import Design, Fit, Robust, fit_model
+from .linear_model import Design, Fit, Robust, fit_model, less_block_means
 
 # %% ../../nbs/statistics/18_subjects.ipynb #a5a4ef91
 def _model_matrix(design: Design) -> Floats:
@@ -82,16 +82,12 @@ def _mean_square(rows: Floats, weights: Floats, parts: _Parts) -> tuple[Floats, 
     spread = np.einsum("fpq,fqp->f", gram, gram) + np.sum(weights**2 * (1 - own**2), axis=0)
     return np.sum(weights * rows**2, axis=0), 1 / np.where(weights.any(axis=0), spread, np.inf)
 
-# %% ../../nbs/statistics/18_subjects.ipynb #d5655b2c
+# %% ../../nbs/statistics/18_subjects.ipynb #cb00decd
 def _spare(residuals: Floats, subjects: Any, parts: _Parts) -> tuple[Floats, Floats]:
     """The variance and df of the residuals, less each subject's mean and its pull."""
     sizes = subjects @ parts.seen
-
-    def centred(values: Floats) -> Floats:
-        means = subjects @ (values * parts.seen) / np.maximum(sizes, 1)
-        return (values - subjects.T @ means) * parts.seen
-
-    residuals, weights = centred(residuals), centred(parts.weights)
+    residuals = less_block_means(residuals, subjects, parts.seen)
+    weights = less_block_means(parts.weights, subjects, parts.seen)
     lengths = subjects @ weights**2
     pulls_within = lengths > 1e-12 * lengths.sum(axis=0) + 1e-20
     taken = (subjects @ (weights * residuals)) ** 2 / np.where(pulls_within, lengths, np.inf)

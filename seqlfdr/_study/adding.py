@@ -131,7 +131,7 @@ def _batch_findings(evidence: Evidence, batch: Study) -> Findings:
         )
     return findings | _scale_findings(evidence, batch)
 
-# %% ../../nbs/study/05_adding.ipynb #6bb66ca4
+# %% ../../nbs/study/05_adding.ipynb #31501a6a
 def _matched(evidence: Evidence, features: pd.Index | None, m: int) -> tuple[Evidence, Any]:
     """The evidence with any labels that it lacked, and the order in which to take the columns."""
     if not evidence.n:
@@ -152,8 +152,7 @@ def with_batch(evidence: Evidence, batch: Study) -> Evidence:
             f"already in the study: {name_some(repeated, 3)}. Pass only new units, or all "
             "the data so far to revise. If these are new, relabel them or pass a plain array."
         )
-    had_subjects = bool(evidence.kept and evidence.kept.subject_labels)
-    if evidence.n and had_subjects != bool(batch.subject_labels):
+    if evidence.n and evidence.was_given_subjects != bool(batch.subject_labels):
         raise ValueError(
             "subjects must be given with every update or with none. To name them from now on, "
             "pass all the data so far to revise"

@@ -183,13 +183,13 @@ def changed_settings(earlier: dict[str, Any], given: dict[str, Any]) -> dict[str
 def with_changes(options: Options, given: dict[str, Any]) -> Options:
     return options_from(changed_settings(options.as_keywords(), given)) if given else options
 
-# %% ../../nbs/study/11_changes.ipynb #171c84eb
+# %% ../../nbs/study/11_changes.ipynb #05f86d2b
 def reading_options(evidence: Evidence) -> dict[str, Any]:
     """The options with which to read the study's next data."""
     design = evidence.kept.design if evidence.kept else {}
     covariates = {name: values for name, values in design.items() if name != EXPOSURE}
     options = dict(evidence.origin.options or {}, covariates=list(covariates))
-    if not (evidence.kept and evidence.kept.subject_labels):
+    if not evidence.was_given_subjects:
         options.pop("subject", None)
     fitted = {name.casefold() for name in covariates}
     for option, kind in {"categorical": str, "slopes": float}.items():
@@ -199,7 +199,7 @@ def reading_options(evidence: Evidence) -> dict[str, Any]:
             options[option] = [x for x in options.get(option, []) if x.casefold() in fitted]
     return {name: value for name, value in options.items() if value}
 
-# %% ../../nbs/study/11_changes.ipynb #0c986560
+# %% ../../nbs/study/11_changes.ipynb #8f97d873
 _OF_READING = (
     *("group", "exposure", "where", "keep", "unit", "categorical", "slopes"),
     *("transform", "log_base", "estimate_column"),
@@ -235,8 +235,9 @@ def _target(evidence: Evidence) -> dict[str, Any]:
         return target
     reading = reading_options(evidence)
     target["covariates"] = reading.get("covariates")
-    has_subjects = evidence.kept and evidence.kept.subject_labels
-    target["subject"] = reading.get("subject", "labels in Python") if has_subjects else None
+    target["subject"] = None
+    if evidence.was_given_subjects:
+        target["subject"] = reading.get("subject", "labels in Python")
     compared = _what_is_compared(evidence)
     if compared:
         target["the design"] = compared

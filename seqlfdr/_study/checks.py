@@ -245,7 +245,7 @@ def _look_findings(look: Look, spec: Spec, has_groups: bool) -> Findings:
         findings |= _correlation_findings(scores, has_groups, spec.statistic.normalises)
     return findings
 
-# %% ../../nbs/study/10_checks.ipynb #cba9b6a8
+# %% ../../nbs/study/10_checks.ipynb #cf236060
 def _comparison_findings(state: State) -> Findings:
     spec = state.spec
     findings: Findings = {}
@@ -269,9 +269,8 @@ def _data_findings(state: State) -> Findings:
         likeness_is_explained = bool(of_sheet or evidence.samples.terms or evidence.subjects)
         findings |= copy_findings(evidence.samples, likeness_is_explained)
     findings |= {key: x for key, x in of_sheet.items() if key not in findings}
-    if evidence.kept and not evidence.subjects_in(
-        evidence.kept
-    ):  # of two warnings about one column, this says more
+    if evidence.kept and not evidence.subjects_in(evidence.kept):
+        # Of two warnings about one column, this says more.
         findings |= pairing_findings(evidence.kept, spec)
     return findings | _departure_findings(state)
 
@@ -297,7 +296,7 @@ def _all_findings(state: State) -> Findings:
     findings.pop("untestable", None)  # a results table brings its own
     return findings
 
-# %% ../../nbs/study/10_checks.ipynb #d0732f3c
+# %% ../../nbs/study/10_checks.ipynb #68d06258
 def _can_be_taken(offer: Remedy, state: State) -> bool:
     spec = state.spec
     options = {name: x for name, x in offer.way.items() if hasattr(spec.options, name)}
@@ -309,7 +308,7 @@ def _can_be_taken(offer: Remedy, state: State) -> bool:
                 has_groups=bool(state.evidence.labels),
                 has_covariates=bool(offer.way.get("covariates") or (units and units.design)),
                 has_exposure=bool(state.evidence.exposure),
-                has_subjects="subject" in offer.way or bool(units and units.subject_labels),
+                has_subjects="subject" in offer.way or state.evidence.was_given_subjects,
             )
     except ValueError:
         return False

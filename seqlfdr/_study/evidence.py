@@ -43,7 +43,7 @@ def _mark_controls(controls: Any, m: int, features: pd.Index | None) -> Bools:
         is_control |= np.isin(names, found)
     return is_control
 
-# %% ../../nbs/study/04_evidence.ipynb #9e898421
+# %% ../../nbs/study/04_evidence.ipynb #e5eb1449
 MOST_CHECKED = 2000  # samples
 
 
@@ -121,6 +121,11 @@ class Evidence:
         if self.kept is None or self.residuals is not None:
             return []
         return [model_for(self.kept, x.weights, subjects=self.subjects) for x in self.contrasts]
+
+    @property
+    def was_given_subjects(self) -> bool:
+        """Whether the user named them, so that they are part of the design."""
+        return bool(self.kept and self.kept.subject_labels)
 
     def subjects_in(self, study: Study | None) -> list[str]:
         """The subjects as they were named, in the kept samples or a new batch."""

@@ -195,7 +195,7 @@ def amendments_for(previous: State, moves: list[Move], occasion: Occasion) -> li
     what = listed(f"{x.name} was changed from {x.old} to {x.new}" for x in moves)
     return [Event("amended", f"{what}{_REASON}{_as_sentence(reason)}")]
 
-# %% ../../nbs/study/12_look.ipynb #a3ce07e7
+# %% ../../nbs/study/12_look.ipynb #ec34a884
 def _refuse_only_new(old: Evidence, new: Evidence) -> None:
     if old.entries and new.entries and old.entries.keys().isdisjoint(new.entries):
         raise ValueError(
@@ -210,7 +210,9 @@ def _compared(old: Evidence, new: Evidence, data: Data) -> tuple[list[Move], lis
     moves = moves_between(old, new)
     relabelled = relabellings(old, new)
     if not relabelled:  # then another column says the same
-        columns = ["group", "exposure"] + ["subject"] * bool(old.subjects and new.subjects)
+        columns = ["group", "exposure"]
+        if old.subjects and new.subjects:
+            columns.append("subject")
         moves = [move for move in moves if move.name not in columns]
     changes = gains_and_losses(old, new) + relabelled
     if not old.n:
@@ -302,19 +304,24 @@ def _inputs(evidence: Evidence, data: Data | None) -> Checksums:
     values = data.values if isinstance(data, Study) else values_of(data.scores)
     return (("data", checksum_of(values)),)
 
-# %% ../../nbs/study/12_look.ipynb #1c6276ee
+# %% ../../nbs/study/12_look.ipynb #e07de637
 def _check_limit(state: State, is_new: bool) -> None:
     """A study may grow past the limit that it had, but a new one must leave room for it."""
-    limit, sizes = state.spec.options.max_samples, {"the study": state.look.n}
-    if isinstance(limit, dict):
+    limit = state.spec.options.max_samples
+    if limit is None:
+        return
+    if isinstance(limit, int):
+        limit = {"the study": limit}
+        sizes = {"the study": state.look.n}
+    else:
         sizes = {str(x): int(group.n.max()) for x, group in state.evidence.summaries.items()}
         sizes |= {str(x): size for x, size in state.future.recruiting.present.samples.items()}
-        unknown = [label for label in limit if label not in sizes]
-        if unknown and state.look.reason != "no test":
-            known = name_some([x for x in sizes if x != "None"]) or "none"
-            raise ValueError(f"max_samples names {name_some(unknown)}, but the groups are {known}")
-    for name, most in (limit if isinstance(limit, dict) else {"the study": limit}).items():
-        if is_new and most and most < sizes.get(name, 0):
+    unknown = [label for label in limit if label not in sizes]
+    if unknown and state.look.reason != "no test":
+        known = name_some([x for x in sizes if x != "None"]) or "none"
+        raise ValueError(f"max_samples names {name_some(unknown)}, but the groups are {known}")
+    for name, most in limit.items():
+        if is_new and most < sizes.get(name, 0):
             raise ValueError(f"max_samples allows {name} {most} samples, but it has {sizes[name]}")
 
 

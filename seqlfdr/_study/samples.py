@@ -62,7 +62,7 @@ def _standardised(values: Floats) -> Floats:
     spread = centred.std(axis=0)
     return np.divide(centred, spread, out=np.zeros_like(centred), where=spread > 0)
 
-# %% ../../nbs/study/07_samples.ipynb #c82e70b2
+# %% ../../nbs/study/07_samples.ipynb #9b77aa60
 def model_columns(values: list[Any]) -> Floats:
     """A covariate as the columns of a model: a slope, or an indicator for each level."""
     if isinstance(values[0], str):
@@ -78,8 +78,13 @@ def left_by_model(values: Floats, columns: list[Floats]) -> tuple[Floats, int]:
     return values - model @ (inverse @ values), len(values) - rank
 
 
+def _coarse(terms: list[Floats]) -> list[Floats]:
+    """Those that have at least three samples for each of their columns."""
+    return [columns for columns in terms if columns.shape[1] <= len(columns) / 3]
+
+
 def _adjusted(profiles: Floats, members: Floats, terms: list[Floats]) -> Floats:
-    coarse = [columns for columns in terms if columns.shape[1] <= len(columns) / 3]
+    coarse = _coarse(terms)
     if not coarse:
         return profiles
     model = np.hstack([members, *coarse])
@@ -171,7 +176,7 @@ def _belongs_in(gram: Floats, group: Ints) -> Ints:
         mended[wrong] = first + second - group[wrong]
     return mended
 
-# %% ../../nbs/study/07_samples.ipynb #0343829b
+# %% ../../nbs/study/07_samples.ipynb #5f079629
 _FAR = 4.5
 
 
@@ -237,8 +242,8 @@ class Samples:
         df = self.members.sum(axis=0) - 1
         if df.size < 2 or df.min() < 2 or self._levelled.shape[1] < 30:
             return {}
-        coarse = [columns for columns in self.terms if columns.shape[1] <= len(columns) / 3]
-        residuals, _ = left_by_model(_standardised(self._levelled), [self.members, *coarse])
+        model = [self.members, *_coarse(self.terms)]
+        residuals, _ = left_by_model(_standardised(self._levelled), model)
         factors = residual_factors(self.members.T @ residuals**2, df[:, None])
         # Luck can move all the features at once, and a few odd samples can make a group look noisy.
         of_samples = np.log(np.mean(residuals**2, axis=1) + 1e-12)
