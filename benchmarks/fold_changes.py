@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from populations import Population, batches
 from unchecked import unchecked_test
 
@@ -217,15 +218,31 @@ def pilot_forecast(case: Case, pairs: int, rng: np.random.Generator) -> Row:
     return {"samples": pilot.n + more, "discoveries": pilot.rejected.sum()}
 
 
-def shrinkage_run(real: Resampled, rng: np.random.Generator) -> Row:
-    """The squared error of `shrunken` over that of `estimate`, at 3 against 3 and at the stop."""
-    row = {}
-    for result in Case(real, 1).looks(real, batches(MOST_PAIRS), rng):
-        table = result.table if result.n == 6 or result.stopped else None
+def _judged_columns(table: pd.DataFrame, effects: np.ndarray, threshold: float) -> Row:
+    table = table.assign(truth=effects).dropna(subset=["low"])
+    is_covered = table["truth"].between(table["low"], table["high"])
+    is_large = table["truth"].abs() >= threshold
+    errors = table[["shrunken", "estimate"]].sub(table["truth"], axis=0) ** 2
+    found = table["rejected"]
+    probable = found & (table["large"] > 0.5)
+    return {
+        "covered": is_covered.mean(),
+        "covered_found": is_covered[found].mean(),
+        "large_said": table["large"][found].mean(),
+        "large_seen": is_large[found].mean(),
+        "probable_said": table["large"][probable].mean(),
+        "probable_seen": is_large[probable].mean(),
+        "shrunken": errors["shrunken"].mean() / errors["estimate"].mean(),
+        "shrunken_found": errors["shrunken"][found].mean() / errors["estimate"][found].mean(),
+    }
+
+
+def columns_run(case: Case, rng: np.random.Generator) -> dict[str, Row]:
+    """The intervals, `large` and `shrunken` beside the truth, at 3 against 3 and at the stop."""
+    population, rows = case.population(rng), {}
+    for result in case.looks(population, batches(MOST_PAIRS), rng):
         for when in ["pilot"] * (result.n == 6) + ["stop"] * result.stopped:
-            errors = table[["shrunken", "estimate"]].sub(real.effects, axis=0) ** 2
-            for name, rows in {"all": errors.dropna(), "found": errors[result.rejected]}.items():
-                row[f"{name}_{when}"] = rows["shrunken"].mean() / rows["estimate"].mean()
+            rows[when] = _judged_columns(result.table, population.effects, case.threshold)
         if result.stopped:
             break
-    return row
+    return rows

@@ -93,9 +93,15 @@ def other_designs(bench: Bench) -> Iterator[Row]:
         yield from (cell | row for row in table.to_dict("records"))
 
 
-def shrinkage(bench: Bench) -> Iterator[Row]:
-    for cell, population in _count_studies(bench):
-        yield bench.average(partial(folds.shrinkage_run, population), 8, **cell)
+def table_columns(bench: Bench) -> Iterator[Row]:
+    studies = [(x["study"], folds.Case(own, 1)) for x, own in _count_studies(bench)]
+    if bench.data:
+        studies += [(name, folds.Case(x, 1)) for name, x in _held_out_studies(bench.data)]
+    for name, case in studies:
+        cell = {"study": name, "paired": case.real.paired}
+        runs = bench.repeat(partial(folds.columns_run, case), 12, cell)
+        for when in ("pilot", "stop"):
+            yield cell | {"when": when} | averaged([run[when] for run in runs if when in run])
 
 
 def real_counts(bench: Bench) -> Iterator[Row]:
@@ -174,7 +180,7 @@ PARTS = [
     fold_planted,
     pilot_luck,
     other_designs,
-    shrinkage,
+    table_columns,
     real_counts,
     splits,
     other_tools,

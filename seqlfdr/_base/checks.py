@@ -9,7 +9,7 @@ __all__ = ['Floats', 'Ints', 'Bools', 'Seed', 'SIGNS', 'ALTERNATIVES', 'MAX_HYPO
            'fixed_seed', 'place_of', 'refuse_cells', 'as_floats', 'as_vector', 'as_z_scores', 'scatter_back',
            'labelled_like', 'TooFewSamples', 'ChoiceNeeded']
 
-# %% ../../nbs/base/01_checks.ipynb #e42b73d4
+# %% ../../nbs/base/01_checks.ipynb #26ab81a1
 import inspect
 import warnings
 from collections.abc import Collection, Iterable, Sequence
@@ -20,7 +20,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .findings import Way, current_terms
+from .findings import Way, called, current_terms
 
 # %% ../../nbs/base/01_checks.ipynb #0018b0e1
 Floats: TypeAlias = NDArray[np.float64]
@@ -85,13 +85,13 @@ def check_size(name: str, units: int, hypotheses: int) -> None:
             f"{name} has {units * hypotheses:,} cells; the limit for one table is {MAX_CELLS:,}"
         )
 
-# %% ../../nbs/base/01_checks.ipynb #5d8bf595
+# %% ../../nbs/base/01_checks.ipynb #57c8d749
 def check_number(name: str, value: Any) -> float:
     """A finite real number."""
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
+        raise TypeError(f"{called(name)} must be a number, not {value!r}")
     if not np.isfinite(float(value)):
-        raise ValueError(f"{name} must be finite, not {value}")
+        raise ValueError(f"{called(name)} must be finite, not {value}")
     return float(value)
 
 
@@ -99,32 +99,32 @@ def check_positive(name: str, value: Any) -> float:
     """A finite number above zero."""
     number = check_number(name, value)
     if number <= 0:
-        raise ValueError(f"{name} must be above 0, not {number:g}")
+        raise ValueError(f"{called(name)} must be above 0, not {number:g}")
     return number
 
-# %% ../../nbs/base/01_checks.ipynb #eca3cf99
+# %% ../../nbs/base/01_checks.ipynb #4ccce851
 def check_level(name: str, value: Any) -> float:
     """A fraction strictly between 0 and 1."""
     level = check_number(name, value)
     if not 0 < level < 1:
         hint = f"; for {level:g}% write {level / 100:g}" if 1 <= level < 100 else ""
-        raise ValueError(f"{name} must lie strictly between 0 and 1, not {level:g}{hint}")
+        raise ValueError(f"{called(name)} must lie strictly between 0 and 1, not {level:g}{hint}")
     return level
 
-# %% ../../nbs/base/01_checks.ipynb #ce31c40c
+# %% ../../nbs/base/01_checks.ipynb #64c05784
 def check_count(name: str, value: Any, minimum: int = 1) -> int:
     """A whole number of at least `minimum`."""
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise TypeError(f"{name} must be a whole number, not {value!r}")
+        raise TypeError(f"{called(name)} must be a whole number, not {value!r}")
     if int(value) < minimum:
-        raise ValueError(f"{name} must be at least {minimum}, not {value}")
+        raise ValueError(f"{called(name)} must be at least {minimum}, not {value}")
     return int(value)
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     """One of a few words."""
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {name_some(choices, 10)}, not {value!r}")
+        raise ValueError(f"{called(name)} must be one of {name_some(choices, 10)}, not {value!r}")
     return value
 
 # %% ../../nbs/base/01_checks.ipynb #260b70e6

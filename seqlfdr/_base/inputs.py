@@ -164,11 +164,11 @@ def series_labels(values: Any) -> pd.Index | None:
     values = as_pandas(values)
     return _labels(values.index, "feature") if isinstance(values, pd.Series) else None
 
-# %% ../../nbs/base/07_inputs.ipynb #bc627ae6
+# %% ../../nbs/base/07_inputs.ipynb #6e9ef79d
 def _values(data: Any) -> Floats:
     values = as_floats("data", data)
     if values.ndim > 2 or values.size == 0:
-        raise ValueError(f"data must be units by hypotheses, but has shape {values.shape}")
+        raise ValueError(f"data must be samples by hypotheses, but has shape {values.shape}")
     # Two reductions are quicker than a mask.
     if max(np.fmax.reduce(values, axis=None), -np.fmin.reduce(values, axis=None)) > LARGEST:
         rule = "infinite or larger than 1e150 cannot be tested; use NaN for a missing one"

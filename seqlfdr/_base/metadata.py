@@ -21,13 +21,13 @@ from scipy import sparse
 
 from .checks import check_size, name_some, place_of, plain, refuse_cells
 
-# %% ../../nbs/base/04_metadata.ipynb #52d9ec02
+# %% ../../nbs/base/04_metadata.ipynb #e366c33d
 def _stacked(rows: list[pd.Series]) -> pd.DataFrame:
     features = rows[0].index
     for number, row in enumerate(rows):
         odd = features.symmetric_difference(row.index, sort=False)
         if len(odd):
-            raise ValueError(f"unit {number} of data differs from the first in {name_some(odd)}")
+            raise ValueError(f"sample {number} of data differs from the first in {name_some(odd)}")
     values = [row.to_numpy() if row.index.equals(features) else row[features] for row in rows]
     names = [row.name for row in rows]
     frame = pd.DataFrame(list(map(list, values)), columns=features)
@@ -45,7 +45,7 @@ def _from_list(data: Sequence[Any]) -> Any:
         return _stacked(labelled)
     features = labelled[0].index
     if not all(row.index.equals(features) for row in labelled):
-        raise ValueError("data mixes arrays with Series in different orders; label every unit")
+        raise ValueError("data mixes arrays with Series in different orders; label every sample")
     return _stacked([pd.Series(row, features) for row in rows])
 
 # %% ../../nbs/base/04_metadata.ipynb #abec6189
@@ -111,7 +111,7 @@ def made_unique(names: Sequence[str]) -> list[str]:
         repeats[name] += 1
     return unique
 
-# %% ../../nbs/base/04_metadata.ipynb #38361ae1
+# %% ../../nbs/base/04_metadata.ipynb #197f56f1
 def is_default(index: pd.Index) -> bool:
     """Whether an index may be nothing more than pandas' own numbering."""
     return isinstance(index, pd.RangeIndex) and index.equals(pd.RangeIndex(len(index)))
@@ -135,8 +135,8 @@ def matched(name: str, given: Any, units: pd.Index) -> Any:
     if is_numbered or isinstance(units, pd.RangeIndex):
         return given
     raise ValueError(
-        f"{name} must list each unit once, but lacks or repeats some: {name_some(units[~known])}. "
-        "Rows of data must be units: does it need transposing?"
+        f"{name} must list each sample once, but lacks or repeats {name_some(units[~known])}. "
+        "Rows of data must be samples: does it need transposing?"
     )
 
 # %% ../../nbs/base/04_metadata.ipynb #35d50bb3
@@ -151,19 +151,19 @@ def in_order(labels: Any, reference: Any = None) -> list[Any]:
 
     return sorted(distinct, key=rank)
 
-# %% ../../nbs/base/04_metadata.ipynb #62e5d430
+# %% ../../nbs/base/04_metadata.ipynb #5c10e822
 def group_labels(groups: Any, units: pd.Index | None, count: int) -> list[Any]:
     """A label for each of `count` units, whose own labels are `units` if they have any."""
     if np.ndim(groups) == 0:
         groups = [groups] * count
     elif np.ndim(groups) != 1:
-        raise ValueError(f"groups must hold one label a unit, but has shape {np.shape(groups)}")
+        raise ValueError(f"groups must hold one label a sample, but has shape {np.shape(groups)}")
     if isinstance(groups, pd.Series) and units is not None:
         groups = matched("groups", groups, units)
     if len(groups) != count:
         raise ValueError(
-            f"groups has {len(groups):,} labels but data has {count:,} units. "
-            "Rows must be units and columns hypotheses: does data need transposing?"
+            f"groups has {len(groups):,} labels but data has {count:,} samples. "
+            "Rows must be samples and columns hypotheses: does data need transposing?"
         )
     labels = np.asarray(groups, dtype=object)
     missing = np.flatnonzero(pd.isna(labels))
@@ -171,7 +171,7 @@ def group_labels(groups: Any, units: pd.Index | None, count: int) -> list[Any]:
         raise ValueError(f"groups has no label at {place_of(groups, missing[:1])}")
     return [plain(label) for label in labels]
 
-# %% ../../nbs/base/04_metadata.ipynb #aed1c052
+# %% ../../nbs/base/04_metadata.ipynb #b78647fc
 Covariates: TypeAlias = dict[str, list[Any]]  # by name: a number for each unit, or a str
 EXPOSURE = "(exposure)"  # the name under which an exposure travels among the covariates
 SUBJECT = "(subject)"
@@ -191,7 +191,7 @@ def _covariate(name: str, column: pd.Series) -> list[Any]:
     for row, value in enumerate(values):
         if pd.isna(value) or value in ("", np.inf, -np.inf):
             place = place_of(column, [row])
-            raise ValueError(f"{_called(name)} has no value at {place}; every unit needs one")
+            raise ValueError(f"{_called(name)} has no value at {place}; every sample needs one")
     numbers = [isinstance(value, Real) and not isinstance(value, bool) for value in values]
     if all(numbers) and not isinstance(column.dtype, pd.CategoricalDtype):
         return values
@@ -240,7 +240,7 @@ def _aligned_columns(given: dict[Any, Any], units: pd.Index | None, count: int) 
         raise ValueError("the covariates have different lengths")
     return columns
 
-# %% ../../nbs/base/04_metadata.ipynb #9d7d24aa
+# %% ../../nbs/base/04_metadata.ipynb #91c18575
 def _as_frame(given: Any, units: pd.Index | None, count: int) -> pd.DataFrame:
     given = as_pandas(given)
     if isinstance(given, pd.Series):
@@ -254,10 +254,10 @@ def _as_frame(given: Any, units: pd.Index | None, count: int) -> pd.DataFrame:
     if isinstance(given, pd.DataFrame):
         return given
     if np.ndim(given) not in (1, 2):
-        raise TypeError(f"covariates must be a frame with a row a unit, not {given!r:.60}")
+        raise TypeError(f"covariates must be a frame with a row a sample, not {given!r:.60}")
     return pd.DataFrame(given).rename(columns=lambda number: f"covariate {number + 1}")
 
-# %% ../../nbs/base/04_metadata.ipynb #1506fcbf
+# %% ../../nbs/base/04_metadata.ipynb #44955d5f
 def as_covariates(given: Any, units: pd.Index | None, count: int) -> Covariates:
     """Checked covariates for `count` units."""
     frame = _as_frame(given, units, count)
@@ -268,30 +268,30 @@ def as_covariates(given: Any, units: pd.Index | None, count: int) -> Covariates:
         raise ValueError(f"covariates repeats the column {name_some(names[names.duplicated()])}")
     frame = frame if units is None else matched("covariates", frame, units)
     if len(frame) != count:
-        raise ValueError(f"covariates has {len(frame):,} rows but data has {count:,} units")
+        raise ValueError(f"covariates has {len(frame):,} rows but data has {count:,} samples")
     return {str(name): _covariate(str(name), column) for name, column in frame.items()}
 
-# %% ../../nbs/base/04_metadata.ipynb #cfa54422
+# %% ../../nbs/base/04_metadata.ipynb #89b1e3e6
 def as_exposure(given: Any, units: pd.Index | None, count: int) -> Covariates:
     """A checked exposure for `count` units."""
     if np.ndim(given) > 1:
-        raise ValueError(f"exposure must hold one number a unit, but has shape {np.shape(given)}")
+        raise ValueError(f"exposure must hold one number a sample, but has shape {np.shape(given)}")
     cells = _aligned_columns({EXPOSURE: given}, units, count)[EXPOSURE]
     if len(cells) != count:
-        raise ValueError(f"exposure has {len(cells):,} values but data has {count:,} units")
+        raise ValueError(f"exposure has {len(cells):,} values but data has {count:,} samples")
     column = pd.Series(cells, units, dtype=object)
     numbers = pd.to_numeric(column, errors="coerce").to_numpy(float)
-    refuse_cells("exposure", column, ~np.isfinite(numbers), "every unit needs a number")
+    refuse_cells("exposure", column, ~np.isfinite(numbers), "every sample needs a number")
     return {EXPOSURE: numbers.tolist()}
 
-# %% ../../nbs/base/04_metadata.ipynb #85adb195
+# %% ../../nbs/base/04_metadata.ipynb #0eaf0902
 def as_subjects(given: Any, units: pd.Index | None, count: int) -> list[str]:
     """A checked subject for each of `count` units."""
     if np.ndim(given) > 1:
-        raise ValueError(f"subjects must hold one label a unit, but has shape {np.shape(given)}")
+        raise ValueError(f"subjects must hold one label a sample, but has shape {np.shape(given)}")
     cells = _aligned_columns({SUBJECT: given}, units, count)[SUBJECT]
     if len(cells) != count:
-        raise ValueError(f"subjects has {len(cells):,} labels but data has {count:,} units")
+        raise ValueError(f"subjects has {len(cells):,} labels but data has {count:,} samples")
     return as_levels(_covariate(SUBJECT, pd.Series(cells, units, dtype=object)))
 
 

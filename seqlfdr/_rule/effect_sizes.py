@@ -55,7 +55,7 @@ def null_shifts(reach: float, alternative: str) -> Floats:
     untested = [sign for sign in (1, -1) if sign not in SIGNS[alternative]]
     return np.append(0, np.outer(untested, rising(STEP, reach)))
 
-# %% ../../nbs/rule/02_effect_sizes.ipynb #4b5f22a1
+# %% ../../nbs/rule/02_effect_sizes.ipynb #b5a1cbd2
 class BestGuess:
     """The bells, fitted to `bins`."""
 
@@ -64,11 +64,19 @@ class BestGuess:
         reach = float(np.abs(bins.t).max())
         self.widths = bell_widths(bins, reach, TRENDS, ratio=np.sqrt(2))
         nulls = density(bins.t[:, None], null_shifts(reach, alternative), bins.df)
-        bells = Bells(self.widths, bins.knot_t, bins.df, density, alternative).log_density()
-        logs = np.hstack([nulls, bells[bins.level, bins.knot]])
+        self._bells = Bells(self.widths, bins.knot_t, bins.df, density, alternative)
+        self._whole = self._bells.log_density()[bins.level, bins.knot]
+        logs = np.hstack([nulls, self._whole])
         is_null = np.arange(logs.shape[1]) < nulls.shape[1]
         posterior = fit_mixture(logs, bins.counts, [(is_null, PSEUDO_COUNT)]).posterior
         self.posterior = posterior[:, ~is_null]  # a row a bin, and a column a bell
+
+    def chance_beyond(self, size: float) -> Floats:
+        """Each feature's posterior probability of an effect of at least `size`."""
+        bins = self.bins
+        large = self._bells.log_density(least=size * bins.precisions)[bins.level, bins.knot]
+        by_bin = np.sum(self.posterior * np.exp(large - self._whole), axis=1)
+        return bins.per_feature(by_bin).clip(0, 1)
 
     def chances(self, edges: Floats) -> Floats:
         """For a feature of each level, the chance of an effect between neighbouring `edges`."""

@@ -77,7 +77,7 @@ def _looks_changed(comparison: Comparison, fold: float) -> Bools:
     error = np.sqrt(_variance_of_mean(first) + scale**2 * _variance_of_mean(second))
     return untested & (high >= fold * low) & (high - low > 3 * error)
 
-# %% ../../nbs/statistics/12_counts.ipynb #b87c6885
+# %% ../../nbs/statistics/12_counts.ipynb #3b8e7df2
 class CountTest(Statistic):
     """A moderated t test on normalised log2 counts."""
 
@@ -93,7 +93,7 @@ class CountTest(Statistic):
     has_outlook = True
     normalises = True
 
-    summary = "Raw counts, filtered and normalised"
+    summary = "from raw counts"
     test_name = "a moderated t test with a mean-variance trend (Smyth 2004; Law et al. 2014)"
     level_name = "mean reads"
     why_untestable = "had too few reads"

@@ -89,7 +89,7 @@ def _allowing_for_gaps(shared: Moderated, logs: Floats, design: Design) -> tuple
     df[rows] /= np.maximum(from_values**2, 0.01)
     return fit._replace(estimate=estimate, n_effective=n_effective), df
 
-# %% ../../nbs/statistics/13_intensities.ipynb #a11ac40f
+# %% ../../nbs/statistics/13_intensities.ipynb #d50c39b2
 class IntensityTest(Statistic):
     """A likelihood ratio test on normalised log2 intensities and their gaps."""
 
@@ -104,7 +104,7 @@ class IntensityTest(Statistic):
     has_outlook = True
     normalises = True
 
-    summary = "Raw intensities, logged and normalised, with gaps as evidence of a low level"
+    summary = "from raw intensities"
     test_name = (
         "a likelihood ratio test with moderated variances (Smyth 2004), in which missing values "
         "followed a detection curve and were not imputed (after Ahlmann-Eltze and Anders 2019; Li "

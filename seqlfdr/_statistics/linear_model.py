@@ -209,7 +209,7 @@ def fit_model(values: Floats, design: Design) -> Fit:
     fit.estimate[flat & no_effect] = np.nan
     return fit
 
-# %% ../../nbs/statistics/02_linear_model.ipynb #24b420f3
+# %% ../../nbs/statistics/02_linear_model.ipynb #8f380631
 def residual_variance(fit: Fit) -> Floats:
     """Each stream's own estimate of its variance; NaN if it has none."""
     usable = (fit.df > 0) & ~np.isnan(fit.estimate)
@@ -234,7 +234,8 @@ def model_scores(fit: Fit, variance: Floats, df: Floats) -> Scores:
     error = standard_errors(fit, variance)
     t = fit.estimate / np.where(error > 0, error, np.nan)
     known = ~np.isnan(fit.estimate * variance)
-    z = t_to_z(t, np.fmax(_shared(df, known), 1))
+    each_df = np.fmax(_shared(df, known), 1)
+    z = t_to_z(t, each_df)
     perfect = known & (variance == 0)
     log_p = -np.log(2) * (df[perfect] + 1)
     z[perfect] = -np.sign(fit.estimate[perfect]) * ndtri_exp(log_p)
@@ -246,4 +247,5 @@ def model_scores(fit: Fit, variance: Floats, df: Floats) -> Scores:
         borrowed_df=total_df - typical_df(fit.df[known]),
         estimate=fit.estimate,
         error=error,
+        each_df=each_df,
     )

@@ -57,17 +57,17 @@ class MeanTest(Statistic):
             return findings
         return findings | (centre_findings if self.normalises else shift_findings)(comparison)
 
-# %% ../../nbs/statistics/11_means.ipynb #7653689f
+# %% ../../nbs/statistics/11_means.ipynb #22d4b13a
 class WelchTest(MeanTest):
     formula = "welch"
-    summary = "Values as they stand, by Welch's t test"
+    summary = "by Welch's t test"
     test_name = "Welch's t test"
     needs_groups = True
 
 
 class ZTest(MeanTest):
     formula = "z"
-    summary = "Values as they stand, by a z test"
+    summary = "by a z test"
     test_name = "a z test"
 
     def look_findings(self, comparison: Comparison, has_controls: bool) -> Findings:
@@ -83,7 +83,7 @@ class ZTest(MeanTest):
             )
         return findings
 
-# %% ../../nbs/statistics/11_means.ipynb #014101e0
+# %% ../../nbs/statistics/11_means.ipynb #90309b7b
 def _from_controls(values: Floats, controls: Ints | None) -> Floats:
     if controls is None:
         return values
@@ -92,7 +92,7 @@ def _from_controls(values: Floats, controls: Ints | None) -> Floats:
 
 class TTest(MeanTest):
     formula = "t"
-    summary = "Values as they stand, by a plain t test"
+    summary = "by a plain t test"
     test_name = "a t test"
     fits_models = True
 
@@ -107,9 +107,9 @@ class TTest(MeanTest):
             return fit, model_scores(fit._replace(df=fit.robust.df), variance, fit.robust.df)
         return fit, model_scores(fit, residual_variance(fit), fit.df)
 
-# %% ../../nbs/statistics/11_means.ipynb #fb1b4ff9
+# %% ../../nbs/statistics/11_means.ipynb #23863426
 class ModeratedTest(TTest):
-    summary = "Values as they stand, by a moderated t test"
+    summary = "in the values as they stand"
     test_name = "a moderated t test (Smyth 2004)"
     shares_variances = True
 
@@ -135,9 +135,9 @@ class ModeratedTest(TTest):
         scores = model_scores(fit, variance, total_df)
         return replace(scores, dependence=measure_dependence(residuals, scores.z))
 
-# %% ../../nbs/statistics/11_means.ipynb #95898a95
+# %% ../../nbs/statistics/11_means.ipynb #6546f4d7
 class NormalisedTest(ModeratedTest):
-    summary = "Logs, normalised, by a moderated t test"
+    summary = "from logs, normalised"
     always_refits = True
     needs_groups = True
     normalises = True

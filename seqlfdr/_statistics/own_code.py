@@ -84,12 +84,12 @@ class Oracle(Statistic):
             untestable = untestable | (first.constant & (first.only_value == last.only_value))
         return np.where(untestable, np.nan, lfdr)
 
-# %% ../../nbs/statistics/15_own_code.ipynb #4d073226
+# %% ../../nbs/statistics/15_own_code.ipynb #0156fcee
 class FromTable(Statistic):
     """The tests of a results table."""
 
     has_outlook = True
-    direction = "As in the table that was read."
+    direction = "As in the table that was read"
     why_untestable = "had too few reads, or no test in the table"
 
     def look_findings(self, comparison: Comparison, has_controls: bool) -> Findings:

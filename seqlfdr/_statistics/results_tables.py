@@ -81,7 +81,7 @@ def is_results(titles: Iterable[Any]) -> bool:
     roles = titles_by_role(titles).keys() & {"estimate", "se", "p", "adjusted", "statistic"}
     return len(roles) > 1 and bool(roles & {"se", "p", "adjusted"})
 
-# %% ../../nbs/statistics/16_results_tables.ipynb #07194b3d
+# %% ../../nbs/statistics/16_results_tables.ipynb #f4e87117
 def _not_plain(why: str) -> ValueError:
     return ValueError(
         f"this results table cannot be used: {why}. Export plain two-sided tests against zero, "
@@ -102,7 +102,7 @@ def result_columns(titles: Iterable[Any], named: Mapping[str, Any]) -> Columns:
     found |= {role: [title] for role, title in named.items()}
     if "cells" in found and not named:
         raise ValueError(
-            "this results table compares single cells, but cells are not units: those of one "
+            "this results table compares single cells, but cells are not samples: those of one "
             "sample are alike. Sum the counts by sample, and test the sums with statistic='counts'"
         )
     if "shrunken" in found and "p" not in found:

@@ -41,7 +41,7 @@ class Comparison:
         names = np.flatnonzero(marks) if self.features is None else self.features[marks]
         return name_some(names, most)
 
-# %% ../../nbs/statistics/09_statistic.ipynb #2929158c
+# %% ../../nbs/statistics/09_statistic.ipynb #6c7e7c67
 class Statistic:
     """A way from raw values to scores."""
 
@@ -61,7 +61,7 @@ class Statistic:
     normalises = False  # `fit` puts the samples on one scale, so no warning advises that
 
     # Its words
-    summary = ""  # for the verdict
+    summary = ""  # the words that follow "B minus A," in the verdict
     test_name = ""  # for the methods paragraph; empty if the test is the user's
     direction = ""  # which way round the estimates are, if no groups show it
     level_name = "mean level"

@@ -131,7 +131,7 @@ def _batch_findings(evidence: Evidence, batch: Study) -> Findings:
         )
     return findings | _scale_findings(evidence, batch)
 
-# %% ../../nbs/study/05_adding.ipynb #31501a6a
+# %% ../../nbs/study/05_adding.ipynb #dae5aa46
 def _matched(evidence: Evidence, features: pd.Index | None, m: int) -> tuple[Evidence, Any]:
     """The evidence with any labels that it lacked, and the order in which to take the columns."""
     if not evidence.n:
@@ -149,7 +149,7 @@ def with_batch(evidence: Evidence, batch: Study) -> Evidence:
     repeated = [name for name in batch.names if name in evidence.entries]
     if repeated:
         raise ValueError(
-            f"already in the study: {name_some(repeated, 3)}. Pass only new units, or all "
+            f"already in the study: {name_some(repeated, 3)}. Pass only new samples, or all "
             "the data so far to revise. If these are new, relabel them or pass a plain array."
         )
     if evidence.n and evidence.was_given_subjects != bool(batch.subject_labels):

@@ -6,13 +6,13 @@
 __all__ = ['THRESHOLDS', 'LEVELS', 'gains_and_losses', 'relabellings', 'remeasurements', 'have_same_scores', 'changed_settings',
            'with_changes', 'reading_options', 'Move', 'moves_between', 'TargetMoved']
 
-# %% ../../nbs/study/11_changes.ipynb #e1d20071
+# %% ../../nbs/study/11_changes.ipynb #4f57b42a
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.checks import Floats, Ints, listed, name_some
-from .._base.findings import current_terms
+from .._base.findings import called
 from .._base.metadata import EXPOSURE
 from .._base.study import Study, checksum_of
 from .._data_driven_rule import values_of
@@ -245,7 +245,7 @@ def _target(evidence: Evidence) -> dict[str, Any]:
         target |= {name: reading.get(name) for name in _OF_READING}
     return target
 
-# %% ../../nbs/study/11_changes.ipynb #50221728
+# %% ../../nbs/study/11_changes.ipynb #b32a527c
 def _in_words(value: Any) -> str:
     if value is None:
         return "none"
@@ -269,7 +269,11 @@ class Move(NamedTuple):
     new: str
 
     def __str__(self) -> str:
-        return f"{current_terms().name(self.name)} from {self.old} to {self.new}"
+        return f"{called(self.name)} from {self.old} to {self.new}"
+
+
+def _plainly(text: str) -> str:
+    return text.replace(" ", "").replace("`", "").casefold()
 
 
 def moves_between(old: Evidence, new: Evidence) -> list[Move]:
@@ -280,7 +284,7 @@ def moves_between(old: Evidence, new: Evidence) -> list[Move]:
     moves = []
     for name in before:
         move = Move(name, _in_words(before[name]), _in_words(after.get(name, before[name])))
-        if move.old.replace(" ", "").casefold() != move.new.replace(" ", "").casefold():
+        if _plainly(move.old) != _plainly(move.new):
             moves.append(move)
     return moves
 

@@ -6,7 +6,7 @@
 __all__ = ['Data', 'refuse_other_feed', 'decided', 'Occasion', 'amendments_for', 'events_of_checks', 'our_version', 'today',
            'with_events', 'with_notes', 'look', 'look_again']
 
-# %% ../../nbs/study/12_look.ipynb #6488a969
+# %% ../../nbs/study/12_look.ipynb #b4d49c24
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._base.checks import listed, name_some
-from .._base.findings import YOURS, Finding, worded
+from .._base.findings import YOURS, Finding, called, worded
 from .._base.study import Checksums, Study, checksum_of
 from .._data_driven_rule import Measured, take_look, values_of
 from .._statistics.scores import Tests
@@ -143,7 +143,7 @@ def decided(previous: State, evidence: Evidence, departed: dict[str, float]) -> 
     state = _judged_look(state, evidence.n, measured)
     return replace(state, history=(*state.history, state.row))
 
-# %% ../../nbs/study/12_look.ipynb #ad5d124a
+# %% ../../nbs/study/12_look.ipynb #a3409866
 @dataclass(frozen=True)
 class Occasion:
     """The day of a look, and what the user says of it."""
@@ -192,7 +192,7 @@ def amendments_for(previous: State, moves: list[Move], occasion: Occasion) -> li
     reason = _reason_for(previous, moves, occasion)
     if reason is None:
         raise TargetMoved(moves)
-    what = listed(f"{x.name} was changed from {x.old} to {x.new}" for x in moves)
+    what = listed(f"{called(x.name)} was changed from {x.old} to {x.new}" for x in moves)
     return [Event("amended", f"{what}{_REASON}{_as_sentence(reason)}")]
 
 # %% ../../nbs/study/12_look.ipynb #ec34a884
@@ -304,7 +304,7 @@ def _inputs(evidence: Evidence, data: Data | None) -> Checksums:
     values = data.values if isinstance(data, Study) else values_of(data.scores)
     return (("data", checksum_of(values)),)
 
-# %% ../../nbs/study/12_look.ipynb #e07de637
+# %% ../../nbs/study/12_look.ipynb #d25f1e2e
 def _check_limit(state: State, is_new: bool) -> None:
     """A study may grow past the limit that it had, but a new one must leave room for it."""
     limit = state.spec.options.max_samples
@@ -316,13 +316,14 @@ def _check_limit(state: State, is_new: bool) -> None:
     else:
         sizes = {str(x): int(group.n.max()) for x, group in state.evidence.summaries.items()}
         sizes |= {str(x): size for x, size in state.future.recruiting.present.samples.items()}
+    option = called("max_samples")
     unknown = [label for label in limit if label not in sizes]
     if unknown and state.look.reason != "no test":
         known = name_some([x for x in sizes if x != "None"]) or "none"
-        raise ValueError(f"max_samples names {name_some(unknown)}, but the groups are {known}")
+        raise ValueError(f"{option} names {name_some(unknown)}, but the groups are {known}")
     for name, most in limit.items():
         if is_new and most < sizes.get(name, 0):
-            raise ValueError(f"max_samples allows {name} {most} samples, but it has {sizes[name]}")
+            raise ValueError(f"{option} allows {name} {most} samples, but it has {sizes[name]}")
 
 
 _UNDATED = Occasion()

@@ -142,7 +142,7 @@ def model_for(
         weights, rows, groups, exposure, terms, own if len(set(own)) < len(own) else []
     )
 
-# %% ../../nbs/study/02_models.ipynb #efa6b4d4
+# %% ../../nbs/study/02_models.ipynb #6c972115
 def _among_all(values: Any, fitted: Bools, fill: float) -> Floats:
     whole = np.full(fitted.size, fill, dtype=float)
     whole[fitted] = values
@@ -182,6 +182,8 @@ def refitted_scores(study: Study, model: ContrastModel, spec: Spec, is_control: 
         scores = replace(Scores.none(scores.z.size), estimate=scores.estimate)
     if scores.n_effective.size > 1:
         scores = replace(scores, n_effective=_among_all(scores.n_effective, fitted, 0))
+    if scores.each_df is not None and scores.each_df.size > 1:
+        scores = replace(scores, each_df=_among_all(scores.each_df, fitted, 1))
     return replace(
         scores,
         z=np.where(is_control, np.nan, _among_all(scores.z, fitted, np.nan)),

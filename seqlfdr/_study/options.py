@@ -6,7 +6,7 @@
 __all__ = ['STATISTICS', 'Facts', 'as_kinds', 'Options', 'options_from', 'statistic_for', 'Spec', 'resolve', 'settled',
            'without_idle_options']
 
-# %% ../../nbs/study/01_options.ipynb #b049dcad
+# %% ../../nbs/study/01_options.ipynb #f0249d75
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeAlias
@@ -21,7 +21,7 @@ from seqlfdr._base.checks import (
     listed,
     plain,
 )
-from .._base.findings import CHECKS
+from .._base.findings import CHECKS, called
 from .._base.study import Study
 from seqlfdr._data_driven_rule import (
     LEAST_POWER,
@@ -56,7 +56,7 @@ STATISTICS: dict[str, Statistic] = {
     "intensities": IntensityTest(),
 }
 
-# %% ../../nbs/study/01_options.ipynb #fd6333c2
+# %% ../../nbs/study/01_options.ipynb #0c4f6e09
 def _as_controls(given: Any) -> tuple[Any, ...]:
     names = tuple(map(plain, np.atleast_1d(np.array(given, dtype=object))))
     if not names or any(isinstance(name, bool | set) for name in names):
@@ -76,14 +76,16 @@ def _as_limit(given: Any) -> int | dict[str, int]:
         return check_count("max_samples", given)
     if not given:
         raise ValueError("max_samples is empty; give a total, or a size for some groups")
-    return {str(x): check_count(f"max_samples for {x!r}", size) for x, size in given.items()}
+    return {
+        str(x): check_count(f"{called('max_samples')} for {x}", size) for x, size in given.items()
+    }
 
 
 def as_kinds(given: Any) -> tuple[str, ...]:
     kinds = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return tuple(sorted({check_choice("accept", kind, CHECKS) for kind in kinds}))
 
-# %% ../../nbs/study/01_options.ipynb #be6122eb
+# %% ../../nbs/study/01_options.ipynb #dfb032dd
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The arguments of `SequentialTest`, which documents them."""
@@ -147,14 +149,14 @@ class Options:
         if not kinds:
             return None
         if len(kinds) > 1:
-            names = " and ".join(kind.option for kind in kinds)
+            names = " and ".join(called(kind.option) for kind in kinds)
             raise ValueError(f"{names} each set the smallest effect; give only one")
         (kind,) = kinds
         threshold = kind(check_positive(kind.option, getattr(self, kind.option)))
         if threshold.size <= 0:
             raise ValueError(
-                f"{kind.option} is a ratio above 1, not {threshold.value:g}: 2 means doubled or "
-                "halved"
+                f"{called(kind.option)} is a ratio above 1, not {threshold.value:g}: 2 means "
+                "doubled or halved"
             )
         return threshold
 
@@ -179,11 +181,11 @@ def statistic_for(options: Options, kind: str, has_groups: bool) -> Any:
         return "t"
     return kind if kind != "other" and has_groups else "moderated"
 
-# %% ../../nbs/study/01_options.ipynb #481411dd
+# %% ../../nbs/study/01_options.ipynb #2823e9a4
 _MODELS = listed([repr(name) for name, x in STATISTICS.items() if x.fits_models], "or")
 
 _NEEDS_PILOT = (
-    "this method needs pilot, the number of units before the first possible stop: without a long "
+    "this method needs pilot, the number of samples before the first possible stop: without a long "
     "one it stops falsely. The default method needs none."
 )
 _NEEDS_ERRORS = "{0} needs a standard error, which {1} lacks; use min_effect"
@@ -192,7 +194,7 @@ _NEEDS_ESTIMATES = (
     "update or a table to update_results, or use min_effect"
 )
 _NEEDS_MODEL = "{0} statistic " + _MODELS
-_NEEDS_ALL_STREAMS = "retire cannot go with {1}, which needs every stream in every unit"
+_NEEDS_ALL_STREAMS = "retire cannot go with {1}, which needs every stream in every sample"
 _NEEDS_RAW_DATA = "{0} needs the raw data, and cannot go with {1}"
 _NEEDS_GROUPS = "{0} needs two groups, but {1}"
 

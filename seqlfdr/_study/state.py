@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Row', 'CORRECTIONS', 'Event', 'action_of', 'about_look', 'State', 'new_state', 'remembered_forecasts', 'forecasts_of']
 
-# %% ../../nbs/study/09_state.ipynb #07ed6056
+# %% ../../nbs/study/09_state.ipynb #2d43f73a
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,13 +14,15 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._base.checks import Bools
+from .._base.checks import Bools, Floats, scatter_back
 from .._base.column_kinds import naming_title
 from .._base.findings import Finding, Findings, weighing
 from .._base.study import Checksums
 from .._data_driven_rule import Look, Measured
 from .._planning.forecast import Forecast, Future
 from .._planning.recruiting import Recruiting
+from .._rule.effect_sizes import BestGuess
+from .._rule.mixtures import Binned
 from .._statistics.statistic import Comparison
 from .evidence import Evidence
 from .models import FEWEST_SUBJECTS
@@ -58,7 +60,7 @@ def about_look(row: Row) -> str:
     found = "1 discovery" if row["discoveries"] == 1 else f"{row['discoveries']:,} discoveries"
     return f"{action} at n = {row['n']:,}, with {found}."
 
-# %% ../../nbs/study/09_state.ipynb #f4f6c5f7
+# %% ../../nbs/study/09_state.ipynb #74355fa2
 @dataclass(frozen=True, eq=False, repr=False)
 class State:
     """A study as it stands after a look, or before its first."""
@@ -211,6 +213,20 @@ class State:
             )
             comparisons.append(self._comparison(own_look, contrast.weights, contrast.name))
         return comparisons
+
+    def _chance_of_large(self, look: Look) -> Floats:
+        threshold = self.spec.reported or self.spec.rule.threshold
+        scores = look.scores_in_units if threshold.in_units else look.scores
+        if scores is None or look.is_withheld or np.isnan(look.z).all():
+            return np.full(look.lfdr.size, np.nan)
+        bins = threshold.bins(Binned(scores.testable()))
+        guess = BestGuess(bins, threshold.log_density, self.spec.rule.alternative)
+        return scatter_back(guess.chance_beyond(threshold.size), look.z, np.nan)
+
+    @cached_property
+    def large(self) -> Floats:
+        """Each test's chance of a change past the threshold, from a fit to its own contrast."""
+        return np.concatenate([self._chance_of_large(x.look) for x in self.comparisons])
 
     def _subjects_by_group(self, of_samples: list[str]) -> dict[Any, list[Any]]:
         """The subject of each sample that is compared. Without subjects, each is its own."""
