@@ -145,7 +145,7 @@ def test_the_command_keeps_a_limit_and_tells_of_a_short_budget(tmp_path, monkeyp
 
     printed = look(f"--sample-cost 100 {data} --budget 1000 --out r.html")
     assert "budget of 1,000 is unlikely to reach" in printed.partition("Found")[0]
-    assert "budget of 1,000 is unlikely" in Path("r.html").read_text("utf-8").partition("</dl>")[0]
+    assert "budget of 1,000 is unlikely" in Path("r.html").read_text("utf-8").partition("<h2")[0]
 
 
 def test_a_plan_from_controls_is_near_the_stop_of_the_study_that_follows():
@@ -245,7 +245,7 @@ def test_a_plan_says_whether_its_limit_or_its_budget_falls_short(plan):
     limited = plan(f"{start} --max-samples 8 --sample-cost 100 --budget 5000")
     assert "unlikely within your limit of 8" in limited.partition("Limit")[0]
     assert "90% of those that change" in limited
-    assert "budget is" not in limited
+    assert "budget is unlikely" not in limited
     assert "budget of 600 is unlikely" in plan(f"{start} --sample-cost 100 --budget 600")
     plan(f"{start} --max-samples 8 --out plan.html")
     assert "With 8 samples" in Path("plan.html").read_text("utf-8")

@@ -201,14 +201,12 @@ def test_data_that_cannot_give_a_fold_change_are_refused(study):
         sq.SequentialTest(statistic="t", min_fold_change=2).update(2 ** (8 + study[0]), GROUPS)
 
 
-def test_counts_without_a_threshold_are_shown_the_outlook(root, capsys):
+def test_counts_without_a_threshold_are_asked_for_one(root, capsys):
     cases = root / "tests" / "cases"
     look = ["look", str(cases / "htseq_old_tallies.tsv"), "--samples", str(cases / "sheet.csv")]
     assert main([*look, "--statistic", "counts"]) == 0
     printed = capsys.readouterr().out
     assert "--min-fold-change" in printed
-    assert "4-fold" in printed
-    assert "more units" not in printed
     assert main([*look, "--statistic", "counts", "--min-fold-change", "3"]) == 0
     assert "changed 3-fold or more" in " ".join(capsys.readouterr().out.split())
 

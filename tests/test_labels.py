@@ -50,7 +50,7 @@ def test_repeats_of_supposed_pairs_show_and_then_that_they_are_strangers(result_
     assert "from 6 subjects" in result_of(f"{runs} {LOGS} --unit Cow")["verdict"]  # six animals
     both = result_of(f"{runs} {LOGS} --unit Cow --covariates Cow")
     assert (both["n"], advises(both, "'Cow'")) == (6, False)
-    assert "paired by Cow" in both["verdict_fields"]["remarks"]["Adjusted"]
+    assert "Paired by Cow" in both["verdict_fields"]["remarks"]["Compared"]
 
 
 @pytest.mark.parametrize("title", ["Cow", "Site"])
@@ -96,7 +96,7 @@ def test_genotypes_stay_apart_wherever_they_are_named(look):
     assert "--contrast" in look(genotypes, status=1)
     assert "Groups: Dd (3) and dd (3)" in look(f"{genotypes} --keep Dd dd")
     assert "Groups: dd (3) and ko (3)" in look(f"{genotypes} --where group=dd group=KO")
-    assert "Direction dd minus DD" in look(f"{genotypes} --contrast dd-DD")
+    assert "Compared dd minus DD" in look(f"{genotypes} --contrast dd-DD")
 
 
 def test_labels_that_differ_in_case_are_pooled_with_a_note(look):
@@ -152,7 +152,7 @@ def test_groups_outside_the_contrast_are_not_counted(result_of):
     genotypes = f"{COUNTS} --samples genotypes_sheet.csv --min-fold-change 1.5"
     contrast = result_of(f"{genotypes} --contrast ko-dd")["verdict_fields"]
     alone = result_of(f"{genotypes} --keep dd ko")["verdict_fields"]
-    assert contrast["remarks"]["Not counted"].startswith("6 samples of 'DD', 'Dd'")
+    assert "Not counted: 6 samples of 'DD', 'Dd'" in contrast["remarks"]["Compared"]
     for part in ("headline", "next_step", "found", "by_threshold"):
         assert contrast[part] == alone[part]
 

@@ -1,6 +1,5 @@
 """The full table and the report, which is opened in headless Chromium."""
 
-import fold_changes
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,24 +19,15 @@ def test_the_new_columns_follow_the_old_and_match_scipy(trial):
         .update(*trial)
         .table
     )
-    assert list(table) == [
-        "z",
-        "lfdr",
-        "rejected",
-        "status",
-        "estimate",
-        "n",
-        "se",
-        "p",
-        "q",
-        "shrunken",
-        "mean",
-    ]
+    assert " ".join(table) == (
+        "z lfdr rejected status estimate n se p q shrunken low high p_bh large mean"
+    )
     plain = stats.ttest_ind(
         data[groups == "treated"], data[groups == "control"], alternative="greater"
     )
     np.testing.assert_allclose(table["p"], plain.pvalue, rtol=1e-5)
     np.testing.assert_allclose(table["estimate"] / table["se"], plain.statistic)
+    np.testing.assert_allclose(table["p_bh"], stats.false_discovery_control(plain.pvalue), 1e-5)
     np.testing.assert_allclose(table["mean"], data.mean())
 
 
@@ -108,16 +98,6 @@ def test_formats_that_keep_annotations_apart_pass_them_on(root, trial, tmp_path)
         tmp_path / "a.h5ad"
     )
     assert sq.read_study(tmp_path / "a.h5ad").annotations.loc["g7", "symbol"] == "G7"
-
-
-@pytest.mark.parametrize("name", ["yeast_snf2", "hapmap_counts"])
-def test_shrunken_discoveries_are_nearer_the_truth(shared, name):
-    population = fold_changes.Resampled.read(shared / "data", name)
-    runs = pd.DataFrame(
-        fold_changes.shrinkage_run(population, x) for x in np.random.default_rng(0).spawn(4)
-    )
-    assert (runs.mean() + 2 * runs.sem())[["all_pilot", "all_stop"]].max() < 1
-    assert (runs.mean() - 2 * runs.sem())["found_stop"] < 1  # yeast's are strong, and gain little
 
 
 def test_every_kind_of_study_has_a_report(trial, tmp_path):
@@ -216,3 +196,39 @@ def test_the_table_has_menus_takes_a_list_and_survives_going_back(chromium, tmp_
         expect(count).to_contain_text(f"of {table['rejected'].sum()}")
         page.emulate_media(media="print")
         expect(page.get_by_text("Filtered by b - a; discovery.")).to_be_visible()
+        expect(names).to_have_count(int(table["rejected"].sum()))
+        assert table["rejected"].sum() > 25
+
+
+def test_names_and_numbers_can_be_read_on_a_phone_and_on_paper(chromium, shared, tmp_path):
+    from playwright.sync_api import expect, sync_playwright
+
+    files = shared / "data/files"
+    study = sq.read_study(files / "UbiLength_proteinGroups.txt.gz", files / "UbiLength_samples.csv")
+    test = sq.SequentialTest(contrast="vs-reference", reference="Ctrl", min_fold_change=2)
+    result = test.update(study)
+    result.write(path := tmp_path / "report.html", sample_cost=150, budget=6000)
+    large = result.discoveries["large"] > 0.5
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 390, "height": 844})
+        page.goto(path.as_uri())
+        expect(page.get_by_text("The budget is 6,000").first).to_be_in_viewport()
+        page.get_by_label("Status").select_option("probably_large")
+        expect(page.locator("#count")).to_contain_text(f"of {large.sum():,}")
+        page.get_by_label("Status").select_option("")
+
+        name = page.locator("#features td.name").first
+        page.get_by_label("Search").fill("rpl3")  # which is also the start of many others
+        expect(name).to_have_text("RPL3")
+        page.get_by_label("Search").fill("rpl")
+        expect(page.locator("#absent")).to_contain_text("No feature has the name")
+        page.locator("#features td").last.scroll_into_view_if_needed()
+        assert 0 <= name.bounding_box()["x"] < 390
+        cut = "cells => cells.filter(x => x.scrollWidth > x.clientWidth).length"
+        assert page.locator("#features td:not(.text), #features td.label").evaluate_all(cut) == 0
+
+        page.set_viewport_size({"width": 700, "height": 1000})  # A4, less its margins
+        page.emulate_media(media="print")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 700

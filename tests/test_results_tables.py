@@ -156,7 +156,7 @@ def test_rare_genes_are_untestable():
     with_rare, without = look_at("rare_genes.csv"), look_at("ok_no_rare_genes.csv")
     assert with_rare.forecast == without.forecast
     assert (with_rare.table["status"] == "untestable").sum() == 300
-    assert "too few reads" in repr(with_rare)
+    assert "too few reads" in with_rare._repr_html_()
 
 
 def test_the_tables_of_an_invented_pilot_ask_for_what_its_counts_do(root):

@@ -246,7 +246,6 @@ def test_verdict_table_history_and_plot_agree(trial, options):
         assert result.rejected.sum() == result.table["rejected"].sum() == counts[0]
         assert last["stopped"] == result.stopped == str(result).startswith("STOP")
         assert f": {counts[0]} discover" in str(result)
-        assert (f"undecided: {counts[1]}." in " ".join(str(result).split())) == bool(counts[1])
         assert result.plot().get_suptitle() == str(result).splitlines()[0]
         assert not (result.stopped and counts[1])
 

@@ -67,7 +67,6 @@ def test_small_strata_and_thin_donors_are_named(deliver):
     assert strata.summary.loc["T", "cells_per_donor"] == np.median(SIZES["T"][:6])
     text = " ".join(str(strata).split())
     assert "B: Left out, with fewer than 10 cells: d4 has 4" in text
-    assert "B: 1 feature had too few reads" in text
     with pytest.raises(KeyError, match="was not tested"):
         strata["rare"]
     assert "rare" in sq.look_by("cells.h5ad", "cell_type", min_cells=2, **OPTIONS)

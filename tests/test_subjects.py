@@ -181,7 +181,7 @@ def test_subjects_can_be_named_in_any_way(clinic):
     [
         (["a", "b"], {}, "subjects has 2 labels but data has 24"),
         ([*"ab" * 11, "c", None], {}, "subjects has no value at .*s23"),
-        (np.ones((24, 2)), {}, "one label a unit"),
+        (np.ones((24, 2)), {}, "one label a sample"),
         ("donor", {}, "subjects names 'donor', but data has no such column"),
         (range(24), {"statistic": "welch"}, "subjects need statistic"),
         (range(24), {"retire": True}, "retire cannot go with subjects"),
@@ -254,7 +254,7 @@ def test_too_few_subjects_claim_nothing(subjects, design, advice):
 def test_the_verdict_the_forecast_and_the_plans_count_subjects(cases, result_of):
     written = result_of(f"{VISITS} visits_sheet.csv --subject subject")
     assert "20 samples from 10 subjects" in written["verdict"]
-    assert "subjects in all" in written["verdict"]
+    assert "more subjects" in written["verdict_fields"]["by_threshold"]["2-fold"]
     assert written["more_samples"] == {x: 2 * n for x, n in written["more_subjects"].items()}
     assert f"{written['more_subjects']['median']} more subjects" in written["verdict"]
 
@@ -278,7 +278,7 @@ def test_subjects_who_are_numbered_afresh_are_not_taken_for_pairs(cases, result_
     clean = result_of(f"{VISITS} visits_sheet.csv --subject subject")
     afresh = result_of(f"{VISITS} visits_renumbered_sheet.csv --subject subject")
     pd.testing.assert_frame_equal(pd.DataFrame(afresh["table"]), pd.DataFrame(clean["table"]))
-    assert "each arm has its own" in afresh["verdict_fields"]["remarks"]["Subjects"]
+    assert "each arm has its own" in afresh["verdict_fields"]["remarks"]["Compared"]
 
 
 def test_labels_that_both_groups_share_are_pairs_only_if_they_are_alike():

@@ -83,7 +83,7 @@ def offered(printed):
     [("depth", "counts"), ("ok_zeros", "intensities"), ("percent", "intensities")],
 )
 def test_the_values_choose_the_test(look, table, statistic):
-    assert f"(statistic {statistic!r})" in look(f"{table}.csv {SHEET} --out out.json")
+    assert f"from raw {statistic}" in look(f"{table}.csv {SHEET} --out out.json")
     chosen = written()["table"]
     look(f"{table}.csv {SHEET} --statistic {statistic} --out out.json")
     assert chosen == written()["table"]

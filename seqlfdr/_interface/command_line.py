@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['build_parser', 'main']
 
-# %% ../../nbs/interface/09_command_line.ipynb #7801e73c
+# %% ../../nbs/interface/09_command_line.ipynb #5fef10fa
 import argparse
 import inspect
 import sys
@@ -15,6 +15,7 @@ from functools import partial
 from importlib.metadata import version
 from io import TextIOWrapper
 from itertools import chain
+from textwrap import fill
 from typing import Any, NoReturn
 
 from .._base.checks import ALTERNATIVES, ChoiceNeeded
@@ -38,7 +39,7 @@ from .._simulation.reproduce import PARTS
 from .._statistics.contrasts import SETS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #264c02fc
+# %% ../../nbs/interface/09_command_line.ipynb #4ef10a42
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
@@ -66,9 +67,10 @@ _FLAGS["most studies need only these"] = {
     "min_fold_change": _flag("the smallest change worth finding, such as 2", "FOLD", float),
     "reference": _flag("the control group (the first in sorted order)", "GROUP"),
     "subject": _flag("names the person or animal, if any gave several samples", "COLUMN"),
+    "covariates": _flag("batches, sex or ages to adjust for", "COLUMN", nargs="+"),
     "study": _flag("keep the options and the record of looks in this file", "FILE"),
     "out": _flag(
-        "write a report (.html) or the table (.xlsx, .csv, .tsv, .json)", "FILE", nargs="+"
+        "a report (.html), the table (.xlsx, .csv, .tsv, .json) or ranks (.rnk)", "FILE", nargs="+"
     ),
 }
 _FLAGS["your guesses"] = {
@@ -90,7 +92,6 @@ _FLAGS["what to compare"] = {
     ),
     "contrast": _flag(f"such as 'B - A'; several; or one of {', '.join(SETS)}", "TEXT", nargs="+"),
     "exposure": _flag("a dose or other number whose slope is tested", "COLUMN"),
-    "covariates": _flag("batches, sex or ages to adjust for", "COLUMN", nargs="+"),
     "categorical": _flag("covariates whose numbers are codes", "COLUMN", nargs="+"),
     "slopes": _flag("covariates whose numbers are amounts", "COLUMN", nargs="+"),
     "unit": _flag("its repeats are technical replicates or cells, to be combined", "COLUMN"),
@@ -210,7 +211,7 @@ _LISTS = [
     if settings.get("nargs") == "+" and flag != "sizes"  # two lists of sizes are no interaction
 ]
 
-# %% ../../nbs/interface/09_command_line.ipynb #c3f30315
+# %% ../../nbs/interface/09_command_line.ipynb #fbf59a84
 _EXAMPLE = """
 
 For example, with raw RNA-seq counts and a sheet that has the columns sample and group:
@@ -236,8 +237,12 @@ With nothing, guess the biological CV and the depth:
 Add --sample-cost 150 --budget 6000 for the best designs, and --out plan.html for a grant."""
 
 
+_USUAL_TASKS = ("most studies need only these", "your guesses")
+
+
 def _add_command(
     commands: Any,
+    is_brief: bool,
     name: str,
     run: Callable[[Settings], int | None],
     flags: Sequence[str],
@@ -262,13 +267,21 @@ def _add_command(
             "path", metavar="DATA", help="the table of measurements, or a folder of count files"
         )
         data.required = False  # a flag may have swallowed it; see _parse
+        command.add_argument("--help-all", action="help", help="show every flag")
 
+    other_tasks = []
     for task, described in _FLAGS.items():
         group = command.add_argument_group(task) if reads_data else command
+        is_hidden = is_brief and reads_data and task not in _USUAL_TASKS
+        hidden = {"help": argparse.SUPPRESS} if is_hidden else {}
         for flag, settings in described.items():
             if flag in flags:
                 repeats = {"action": "append" if flag in _LISTS else _Last}
-                group.add_argument(f"--{flag.replace('_', '-')}", **(repeats | settings))
+                group.add_argument(f"--{flag.replace('_', '-')}", **(repeats | settings | hidden))
+        if is_hidden and not described.keys().isdisjoint(flags):
+            other_tasks.append(task)
+    if other_tasks:
+        command.epilog = fill(f"--help-all shows the rest: {'; '.join(other_tasks)}.", 80)
     return command
 
 
@@ -276,11 +289,11 @@ def _arguments_of(function: Callable[..., Any]) -> list[str]:
     return list(inspect.signature(function).parameters)
 
 
-def build_parser() -> argparse.ArgumentParser:
-    """The parser of all commands."""
+def build_parser(is_brief: bool = False) -> argparse.ArgumentParser:
+    """The parser of all commands. If it `is_brief`, its help has only the usual flags."""
     parser = _Parser(prog="seqlfdr", description="When to stop sampling, and what was discovered.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    add = partial(_add_command, parser.add_subparsers(required=True, metavar="COMMAND"))
+    add = partial(_add_command, parser.add_subparsers(required=True, metavar="COMMAND"), is_brief)
     of_a_study = [*_arguments_of(read_study), *_arguments_of(SequentialTest), "out", "plot"]
     over_time = list(_FLAGS["a study over time, and pipelines"]) + ["study"]
     of_a_plan = list(_FLAGS["other designs, and their cost"])
@@ -312,7 +325,7 @@ def build_parser() -> argparse.ArgumentParser:
     paper.add_argument("--out", metavar="FOLDER", help="where to write (reproduction)")
     return parser
 
-# %% ../../nbs/interface/09_command_line.ipynb #2f6f9bc0
+# %% ../../nbs/interface/09_command_line.ipynb #7fd39802
 def _take_back_path(given: Settings) -> str:
     for flag in ("group", "out", "sample_cost", "max_samples"):
         for values in given.get(flag, []):
@@ -360,7 +373,7 @@ def _options_to_unset(given: Settings) -> list[str]:
 
 
 def _parse(argv: Sequence[str]) -> Settings:
-    given = vars(build_parser().parse_args(argv))
+    given = vars(build_parser(is_brief="--help-all" not in argv).parse_args(argv))
     if given["reads_data"] and "path" not in given and given["name"] != "plan":
         given["path"] = _take_back_path(given)
     for flag in _LISTS:

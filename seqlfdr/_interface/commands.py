@@ -6,7 +6,7 @@
 __all__ = ['CONTINUE_STATUS', 'CHECK_STATUS', 'FlagTerms', 'CommandTerms', 'say', 'run_replay', 'run_look', 'run_demo',
            'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #78db8fd8
+# %% ../../nbs/interface/08_commands.ipynb #4c1b8699
 import os
 import shlex
 import sys
@@ -38,7 +38,7 @@ from seqlfdr._interface.settings import (
     taken_by,
     with_study_named,
 )
-from .writing import check_room, write_study, writer_for
+from .writing import check_room, kind_of_output, write_study
 from .._planning.best_designs import Costs, best_designs, costs_from, priced
 from .._planning.what_if import what_if
 from .._planning.words import for_reading, notes_on
@@ -123,7 +123,7 @@ class CommandTerms(FlagTerms):
             return f"{self.options(way)}, with the data"
         return f"\n  {self.command(way)}"
 
-# %% ../../nbs/interface/08_commands.ipynb #4e2fc926
+# %% ../../nbs/interface/08_commands.ipynb #ef67b9ce
 def _outputs(given: Settings) -> list[str]:
     outputs = list(given.get("out", []))
     if "plot" in given:
@@ -133,7 +133,7 @@ def _outputs(given: Settings) -> list[str]:
 
 def _check_outputs(given: Settings, earlier_inputs: Iterable[Path] = ()) -> None:
     for name in given.get("out", []):
-        writer_for(name)
+        kind_of_output(name)
     if "plot" in given:
         from seqlfdr._reporting.canvas import picture_format  # loads matplotlib
 
@@ -195,7 +195,7 @@ def _plans(source: Plans, given: Settings) -> str:
         add(title, table, notes_on(planner, table, added, costs))
     return "\n".join(parts)
 
-# %% ../../nbs/interface/08_commands.ipynb #97208226
+# %% ../../nbs/interface/08_commands.ipynb #945ef94a
 CONTINUE_STATUS = 3
 CHECK_STATUS = 4
 
@@ -211,14 +211,17 @@ def _print_verdict(study: Stratified, costs: Costs | None) -> None:
         say(strongest(state).to_string(float_format="{:.3g}".format, max_colwidth=30))
 
 
-def _write_outputs(study: Stratified, given: Settings) -> None:
+def _write_outputs(study: Stratified, given: Settings) -> list[Any]:
+    written: list[Any] = []
     for name in given.get("out", []):
         with in_terms(FlagTerms()):
-            write_study(study, name, _costs(given))
+            written += write_study(study, name, _costs(given))
     if "plot" in given:
         from seqlfdr._reporting.canvas import save_picture
 
         save_picture(Result(study.any_state).plot(), given["plot"])
+        written.append(given["plot"])
+    return written
 
 
 def _report(study: Stratified, given: Settings, plans: str = "") -> int:
@@ -228,9 +231,9 @@ def _report(study: Stratified, given: Settings, plans: str = "") -> int:
         if plans:
             say(plans)
     finally:
-        _write_outputs(study, given)
-    if _outputs(given):
-        say(f"\nWrote {listed(_outputs(given))}.")
+        written = _write_outputs(study, given)
+    if written:
+        say(f"\nWrote {listed(map(str, written))}.")
     if study.action == "CHECK":
         return CHECK_STATUS
     return CONTINUE_STATUS if given.get("exit_code") and study.action == "CONTINUE" else 0
@@ -331,7 +334,7 @@ def run_look(given: Settings) -> int:
         _print_record(before, after, given)
     return _report(after, given, plans)
 
-# %% ../../nbs/interface/08_commands.ipynb #4cd65e58
+# %% ../../nbs/interface/08_commands.ipynb #edf49582
 def run_demo(given: Settings) -> None:
     """`seqlfdr demo`."""
     _check_outputs(given)
@@ -347,12 +350,13 @@ def run_demo(given: Settings) -> None:
     data = pd.DataFrame(study.data).add_prefix("gene")
     result = sequential_test(data, groups, batch_size=4, min_effect=0.5)
     history = result.history[["n", "discoveries", "undecided", "accepted"]]
+    history = history.rename(columns={"n": "samples", "accepted": "set aside"})
     say(history.iloc[::-3].iloc[::-1].to_string(index=False))
     _report(alone(state_of(result)), given)
     truth = score_run(study.signal, result.rejected)
     say(
         f"\nThe truth: {truth['fdp']:.1%} of the discoveries are false, and {truth['fnp']:.1%} "
-        "of the accepted are signals.\nThe levels bound the averages of these over many studies."
+        "of the rest truly differ.\nThe levels bound the averages of these over many studies."
     )
 
 # %% ../../nbs/interface/08_commands.ipynb #a166c7ea

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Strata', 'look_by']
 
-# %% ../../nbs/interface/07_look_by.ipynb #cd69337d
+# %% ../../nbs/interface/07_look_by.ipynb #841b2ebd
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from typing import Any
@@ -25,18 +25,16 @@ from seqlfdr._interface.settings import (
 from .writing import write_study
 from .._reading.read_study import read_study
 from seqlfdr._reporting.strata import (
+    strata_as_html,
     strata_as_text,
-    strata_headline,
     strata_remarks,
     strata_table,
-    summary_for_reading,
     summary_table,
 )
-from .._reporting.verdict import framed, table_html
 from .._study.options import Options
 from .._study.strata import Stratified
 
-# %% ../../nbs/interface/07_look_by.ipynb #be4c162e
+# %% ../../nbs/interface/07_look_by.ipynb #d6fc471a
 class Strata(Mapping[str, Result]):
     """What `look_by` returns: the `Result` of each tested stratum, by its name.
 
@@ -81,16 +79,14 @@ class Strata(Mapping[str, Result]):
         return strata_table(self._study)
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Write all the strata to one .csv, .tsv, .xlsx, .json or .html file."""
+        """Write all strata to one .csv, .tsv, .xlsx, .json or .html file, or each to a .rnk."""
         write_study(self._study, path)
 
     def __repr__(self) -> str:
         return strata_as_text(self._study)
 
     def _repr_html_(self) -> str:
-        study = self._study
-        above = table_html(summary_for_reading(study), index=False)
-        return framed(strata_headline(study), study.action, strata_remarks(study), above=above)
+        return strata_as_html(self._study)
 
 # %% ../../nbs/interface/07_look_by.ipynb #db768fdb
 def look_by(

@@ -34,7 +34,7 @@ from .._study.strata import alone
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #7e35e6d7
+# %% ../../nbs/interface/01_result.ipynb #528e563d
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Plans):
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -56,7 +56,7 @@ class Result(Plans):
 
     @property
     def n(self) -> int:
-        """The number of units so far, in all groups."""
+        """The number of samples so far, in all groups."""
         return self._state.look.n
 
     @property
@@ -107,7 +107,7 @@ class Result(Plans):
 
     @property
     def fnr(self) -> float:
-        """The estimated FNR if everything else were accepted now.
+        """The estimated FNR if the study ended now.
 
         With the default method, this and `power` count only effects that reach the threshold.
         """
@@ -130,7 +130,7 @@ class Result(Plans):
     def checks(self) -> dict[str, str]:
         """What withholds the verdict, and what to do, by kind. Empty for a sound study.
 
-        While there is any, nothing is rejected, and there is no error rate or forecast. A kind
+        While there is any, there is no discovery, and there is no error rate or forecast. A kind
         that you `accept` is not among them.
         """
         return checks_in_words(self._state)
@@ -142,7 +142,7 @@ class Result(Plans):
 
     @property
     def forecast(self) -> Forecast | None:
-        """The default method's likely need for more units; None once stopped, or with `retire`."""
+        """The default method's likely need for more samples; None at a stop, or with `retire`."""
         return self._state.future.forecast
 
     @property
@@ -189,7 +189,8 @@ class Result(Plans):
         Columns:
 
         - `z`, `lfdr`, `rejected`, and `status`: "discovery", "undecided", "accepted" or
-          "untestable".
+          "untestable". A discovery is `rejected`, and an "accepted" feature is set aside as
+          unlikely to have changed much: both words are about the hypothesis of no change.
         - From raw data, `estimate` and `n`, the feature's own count. The estimate is its mean,
           difference, contrast or slope: after any covariates, and for counts a log2 fold change.
         - With `retire`, `active` marks the features to measure next.
@@ -197,6 +198,10 @@ class Result(Plans):
           the many looks; and `q`, the smallest `alpha` at which this look would discover it.
         - `shrunken`, the posterior mean of the effect. The largest estimates are partly luck, so
           rank discoveries by this one.
+        - `low` and `high`, a 95% interval for `estimate`. Like `p`, it does not allow for picking
+          out the discoveries, whose intervals hold the truth less often. A `bound` has one end.
+        - `p_bh`, Benjamini and Hochberg's adjusted `p`, over all the tests.
+        - `large`, the probability that the change passes the threshold.
         - From raw data, `mean`, the feature's level in the samples compared; for counts, in reads.
         - `only_in`, if some features have values in one group only.
         - For counts, `looks_changed` marks an untestable gene whose few reads suggest a change
@@ -221,7 +226,7 @@ class Result(Plans):
 
     @property
     def discoveries(self) -> pd.DataFrame:
-        """The rows of `table` that are rejected, strongest first."""
+        """The rows of `table` that are discoveries, strongest first."""
         return discoveries_table(self._state)
 
     @property
@@ -258,7 +263,7 @@ class Result(Plans):
         -------
         Figure
             Four panels, or two if there has been only one look. With a threshold in the data's
-            units, the outlook takes the place of the sorted lfdr.
+            samples, the outlook takes the place of the sorted lfdr.
         """
         from seqlfdr._reporting.study_plots import overview  # loads matplotlib
 
@@ -270,6 +275,9 @@ class Result(Plans):
         The report is one file that works offline: the verdict, outlook, plots and samples, a table
         to search and sort, the looks and the record, how the files were read, and the methods. It
         also plans a larger study, with a paragraph for a grant.
+
+        A .rnk file ranks the tested features by `z`, for GSEA. In a family, each contrast gets its
+        own file, with the contrast added to the name.
 
         Parameters
         ----------

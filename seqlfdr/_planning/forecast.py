@@ -24,22 +24,22 @@ from .._rule.thresholds import Threshold
 from .._rule.two_fits import MissFit, TwoFits
 from .._study.options import Spec
 
-# %% ../../nbs/planning/02_forecast.ipynb #06a86d47
+# %% ../../nbs/planning/02_forecast.ipynb #1f1714c0
 def likely_range(n: int, units: Floats | float) -> tuple[Floats, Floats]:
-    """The fewest and the most units that a forecast of `units`, made at `n`, may turn into."""
+    """The fewest and the most samples that a forecast of `units`, made at `n`, may turn into."""
     factor = np.exp(FORECAST_ERROR * np.maximum(1 / n - 1 / np.asarray(units), 0) ** 0.25)
     return np.maximum(units / factor, n), units * factor
 
-# %% ../../nbs/planning/02_forecast.ipynb #660dcaf4
+# %% ../../nbs/planning/02_forecast.ipynb #e093456c
 @dataclass(frozen=True)
 class Forecast:
-    """How many more units a study is likely to need.
+    """How many more samples a study is likely to need.
 
     Attributes
     ----------
     low, median, high : float
-        The likely range and its middle, in whole units. A value is infinite if the study is
-        unlikely to stop even with many times the units that it has. None passes `max_samples`.
+        The likely range and its middle, in whole samples. A value is infinite if the study is
+        unlikely to stop even with many times the samples that it has. None passes `max_samples`.
     by_group : dict
         The cheapest way to share out `median`, allowing for each group's size and spread.
     is_enough : bool

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plan_html', 'report_html']
 
-# %% ../../nbs/reporting/10_report.ipynb #e6d1c8a7
+# %% ../../nbs/reporting/10_report.ipynb #37347d34
 import json
 from base64 import b64encode
 from collections.abc import Callable
@@ -19,9 +19,16 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined, Template
 from matplotlib.figure import Figure
 
-from .._planning.best_designs import Costs, priced
+from .._planning.best_designs import Costs, as_money, priced
 from .._planning.what_if import Planner, planner_of, why_no_planning
-from .._planning.words import for_reading, grant_paragraph, notes_on, waits_for_tiny_changes
+from seqlfdr._planning.words import (
+    about_design,
+    about_prices,
+    for_reading,
+    grant_paragraph,
+    notes_on,
+    waits_for_tiny_changes,
+)
 from .canvas import as_png, panels
 from .methods import methods_paragraph, references_in
 from seqlfdr._reporting.report_plots import (
@@ -34,7 +41,7 @@ from seqlfdr._reporting.report_plots import (
 )
 from seqlfdr._reporting.strata import (
     strata_headline,
-    strata_remarks,
+    strata_parts,
     strata_table,
     summary_for_reading,
 )
@@ -44,15 +51,21 @@ from seqlfdr._reporting.study_plots import (
     draw_samples,
     draw_volcano,
 )
-from .tables import STATUSES, naming_column, results_table, strongest
-from .verdict import verdict_of
+from seqlfdr._reporting.tables import (
+    STATUSES,
+    naming_column,
+    probably_large,
+    results_table,
+    strongest,
+)
+from .verdict import more_samples, verdict_of
 from .words import how_many, looks_table, record_table, share
 from .._study.look import our_version
 from .._study.state import State
 from .._study.strata import Stratified
 
-# %% ../../nbs/reporting/10_report.ipynb #bf272380
-_MARKS = ["bound", "looks_changed"]  # the menu of statuses offers these too
+# %% ../../nbs/reporting/10_report.ipynb #5e6a62b0
+_MARKS = ["probably_large", "bound", "looks_changed"]  # the menu of statuses offers these too
 
 
 def _short(number: float) -> str:
@@ -73,7 +86,10 @@ def _packed(title: str, cells: pd.Series, width: int | None = None) -> dict[str,
     return {"title": title, "cells": ",".join(map(str, codes)), "texts": texts}
 
 
-_MAIN = ["status", "estimate", "shrunken", "bound", "se", "p", "q", "looks_changed"]
+_MAIN = [  # these alone are printed
+    *("status", "estimate", "low", "high", "shrunken", "bound", "large"),
+    *("p", "p_bh", "q", "looks_changed", "probably_large"),
+]
 _UNSHOWN = ["z", "lfdr", "rejected", "n", "active"]
 _MOST_BYTES = 8_000_000
 
@@ -96,12 +112,12 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
             column = _packed(title, cells, width)
             size = len(json.dumps(column))
             if size < 0.6 * room:
-                columns.append(column)
+                columns.append(column | {"isExtra": True})
                 room -= size
                 break
     return columns, name_column
 
-# %% ../../nbs/reporting/10_report.ipynb #5b045d6b
+# %% ../../nbs/reporting/10_report.ipynb #7ce19110
 _SIZE = (5.4, 3.8)  # in inches: narrow enough for its text to be read on a phone
 
 
@@ -123,18 +139,17 @@ def _outlook(state: State) -> dict[str, Any] | None:
     for threshold, more, expected, power in zip(
         outlook.thresholds, outlook.forecasts, outlook.expected, outlook.power, strict=True
     ):
-        low, units, high = (outlook.n + x for x in (more.low, more.median, more.high))
-        if units <= outlook.n:
-            needs = "reached"
-        elif np.isinf(units):
+        if more.median <= 0:
+            needs = "no more"
+        elif np.isinf(more.median):
             needs = "past your limit" if state.spec.options.max_samples else "very many"
         else:
-            needs = f"{units:,.0f} (likely {low:,.0f} to {high:,.0f})"
+            needs = more_samples(state.future, more)
         features = how_many(round(expected), power)
         found = "" if np.isnan(power) else share(power)
         rows.append((f"{threshold.label} or more", features, found, needs))
     counting = "changes, over all contrasts" if state.spec.is_family else "features"
-    table = pd.DataFrame(rows, columns=["change", counting, "found", "samples in all to stop"])
+    table = pd.DataFrame(rows, columns=["change", counting, "found", "a stop takes"])
     return _section(state, draw_outlook, table)
 
 
@@ -206,7 +221,12 @@ def _plan(planner: Planner, costs: Costs | None) -> dict[str, Any] | None:
     draw = draw_power_curve if planner.millions is None else draw_power_map
     draw(planner, best, costs, ax)
     paragraph = grant_paragraph(planner, best, added)
+    answer = f"{about_design(planner, best, added)}, with {share(best['power'])} power"
+    if costs:
+        title = "The most power is from" if costs.budget else "The cheapest way to the target is"
+        answer = f"{title} {answer}, for {as_money(best['cost'])}. {about_prices(planner, costs)}"
     return {
+        "answer": answer if costs else "",
         "picture": _inline(figure),
         "has_pilot": planner.state is not None,
         "has_depth": planner.millions is not None,
@@ -237,7 +257,7 @@ def _plots(state: State, table: pd.DataFrame) -> list[tuple[str, str, str]]:
         plots.append((name, pictures[0], pictures[1]))
     return plots
 
-# %% ../../nbs/reporting/10_report.ipynb #d83c6310
+# %% ../../nbs/reporting/10_report.ipynb #74071d5e
 def _part(state: State, table: pd.DataFrame, costs: Costs | None = None) -> dict[str, Any]:
     verdict = verdict_of(state, costs=costs)
     methods = methods_paragraph(state)
@@ -245,9 +265,9 @@ def _part(state: State, table: pd.DataFrame, costs: Costs | None = None) -> dict
     return {
         "headline": verdict.headline,
         "action": verdict.action,
-        # The outlook and the warnings have places of their own.
-        "lines": replace(verdict, by_threshold={}, warnings=()).lines(),
-        "warnings": verdict.warnings,
+        "warnings": [("Warning", text) for text in verdict.warnings],
+        "lines": replace(verdict, warnings=()).lines(),
+        "details": list(verdict.details.items()),
         "outlook": _outlook(state),
         "plots": _plots(state, table),
         "contrasts": len(state.comparisons),
@@ -262,22 +282,25 @@ def _part(state: State, table: pd.DataFrame, costs: Costs | None = None) -> dict
         "options": ", ".join(f"{name}={x!r}" for name, x in options.items() if x is not None),
     }
 
-# %% ../../nbs/reporting/10_report.ipynb #b9fd4c8f
-def _opening(study: Stratified, table: pd.DataFrame, costs: Costs | None) -> dict[str, Any]:
+# %% ../../nbs/reporting/10_report.ipynb #859b4937
+def _opening(study: Stratified, costs: Costs | None) -> dict[str, Any]:
     if study.by is None:
         state = study.any_state
+        table = results_table(state)
         top = strongest(state, 25).map(lambda x: f"{x:.3g}" if isinstance(x, float) else x)
         names = list(map(str, table.index.names))
         return _part(state, table, costs) | {
             "planning": _planning(state, costs),
             "strongest": top.reset_index(names=names, allow_duplicates=True),
         }
+    warnings, remarks = strata_parts(study)
     return {
         "headline": strata_headline(study),
         "action": study.action,
         "summary": summary_for_reading(study),
-        "lines": strata_remarks(study),
-        "warnings": (),
+        "lines": remarks,
+        "warnings": warnings,
+        "planning": None,
     }
 
 
@@ -298,16 +321,19 @@ def report_html(study: Stratified, costs: Costs | None = None) -> str:
     """The whole page."""
     spec = study.any_state.spec
     table = strata_table(study)
+    is_large = np.concatenate([probably_large(state) for state in study.tested.values()])
+    table = table.assign(status=table["status"].map(STATUSES), probably_large=is_large)
+    table["large"] = table["large"].round(3)
     columns, name_column = _columns(table)
     menus = range(bool(study.by) + spec.is_family)
     strata = study.tested if study.by else {}
     return _template().render(
-        opening=_opening(study, table, costs),
+        opening=_opening(study, costs),
         strata={name: _part(state, results_table(state)) for name, state in strata.items()},
         columns=columns,
         name_column=name_column,
         menus=[(table.index.names[level], table.index.unique(level)) for level in menus],
-        statuses=STATUSES,
+        statuses=STATUSES.values(),
         marks=[x for x in _MARKS if x in table and table[x].dtype == bool and table[x].any()],
         logs=spec.in_log2,
         version=our_version(),

@@ -6,7 +6,7 @@
 __all__ = ['draw_cutoffs', 'draw_counts', 'draw_z_histogram', 'draw_sorted_lfdr', 'draw_outlook', 'draw_samples', 'overview',
            'draw_volcano', 'draw_mean_difference']
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #501cc25d
+# %% ../../nbs/reporting/08_study_plots.ipynb #4e5f1973
 from collections.abc import Callable
 from itertools import cycle
 from textwrap import fill
@@ -32,7 +32,7 @@ from seqlfdr._reporting.canvas import (
     nothing_to_show,
     panels,
 )
-from .tables import naming_column
+from .tables import STATUSES, naming_column
 from .words import headline
 from .._statistics.statistic import Comparison
 from .._study.state import State
@@ -48,7 +48,7 @@ def _over_n(ax: Axes, state: State, legend: str, **settings: Any) -> Axes:
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return finish(ax, legend, xlabel="samples, n", **settings)
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #67bac00c
+# %% ../../nbs/reporting/08_study_plots.ipynb #16e1276e
 def draw_cutoffs(state: State, ax: Axes) -> Axes:
     """The two adaptive cutoffs closing over n."""
     history = pd.DataFrame(state.history)
@@ -58,15 +58,15 @@ def draw_cutoffs(state: State, ax: Axes) -> Axes:
     ax.fill_between(
         n, lower, upper, where=upper >= lower, color=NEUTRAL, linewidth=0, label="undecided"
     )
-    ax.plot(n, upper, color=ACCEPT, marker=marker, markersize=4, label="accept above")
-    ax.plot(n, lower, "--", color=REJECT, marker=marker, markersize=4, label="reject below")
+    ax.plot(n, upper, color=ACCEPT, marker=marker, markersize=4, label="set aside above")
+    ax.plot(n, lower, "--", color=REJECT, marker=marker, markersize=4, label="discoveries below")
     held = history["reason"].isin(["guard", "pilot", "power"])
     if held.any():
         reasons = " or ".join(history["reason"][held].unique())
         ax.plot(n[held], np.full(held.sum(), -0.04), "|", color="black", label=f"held by {reasons}")
     return _over_n(ax, state, "best", ylabel="lfdr cutoff", ylim=(-0.08, 1.04))
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #37588768
+# %% ../../nbs/reporting/08_study_plots.ipynb #8f9e03f6
 def draw_counts(state: State, ax: Axes) -> Axes:
     """The numbers rejected, undecided and accepted over n."""
     history = pd.DataFrame(state.history)
@@ -75,7 +75,7 @@ def draw_counts(state: State, ax: Axes) -> Axes:
     if len(n) == 1:  # one look is drawn as a bar
         n = n[0] + np.array([-0.5, 0.5])
         layers = layers.repeat(2, axis=1)
-    names = ["rejected", "undecided", "accepted"]
+    names = ["discoveries", "undecided", "set aside"]
     colours = [REJECT, NEUTRAL, "#56B4E9"]
     ax.stackplot(n, layers, labels=names, colors=colours, linewidth=0)
     legend = "center right" if len(history) == 1 else "center left"
@@ -120,12 +120,12 @@ def draw_z_histogram(state: State, ax: Axes) -> Axes:
     clipped = " (ends hold all beyond)" if np.abs(known).max() > 12 else ""
     return finish(ax, "best", xlabel=f"z-score{clipped}", ylabel="hypotheses")
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #7bf734e5
+# %% ../../nbs/reporting/08_study_plots.ipynb #76e66c25
 def draw_sorted_lfdr(state: State, ax: Axes) -> Axes:
     """The sorted lfdr values, with the running means that are held to alpha and beta."""
     levels = state.spec.rule.levels
     ranking = state.look.ranking
-    labels = {"xlabel": "hypotheses rejected", "ylabel": "lfdr, or error rate"}
+    labels = {"xlabel": "features taken as discoveries", "ylabel": "lfdr, or error rate"}
     lfdr = state.look.lfdr[~np.isnan(state.look.lfdr)]
     if ranking is None:
         return nothing_to_show(ax, _why_empty(state, "nothing can be tested yet"), **labels)
@@ -143,7 +143,7 @@ def draw_sorted_lfdr(state: State, ax: Axes) -> Axes:
         ax.axhline(level, color=colour, linewidth=0.8, linestyle=":")
         ax.text(1.01, level, name, color=colour, va="center", transform=ax.get_yaxis_transform())
     found = state.row["discoveries"]
-    ax.axvline(found, ymax=0.78, color="black", linestyle=":", label=f"{found:,} rejected")
+    ax.axvline(found, ymax=0.78, color="black", linestyle=":", label=f"{found:,} discoveries")
     undecided = state.row["undecided"]
     if undecided:
         band: dict[str, Any] = {"ymax": 0.78, "color": "0.92", "zorder": 0}
@@ -218,7 +218,7 @@ def overview(state: State) -> Figure:
     figure.suptitle(fill(headline(state), 100))
     return figure
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #0b8fb1fe
+# %% ../../nbs/reporting/08_study_plots.ipynb #2d8ce47b
 _DOTS = {"accepted": ("#A9D4EE", 2.5), "undecided": ("0.5", 2.5), "discovery": (REJECT, 3)}
 
 
@@ -234,7 +234,7 @@ def _draw_features(ax: Axes, table: pd.DataFrame, x: pd.Series, y: pd.Series) ->
             "markersize": size + 2 if len(table) < 1000 else size,
             "markeredgewidth": 0,
         }
-        label = f"{status} ({has_status.sum():,})" if has_status.any() else None
+        label = f"{STATUSES[status]} ({has_status.sum():,})" if has_status.any() else None
         ax.plot(
             *points[has_status & ~is_bound].T, "o", label=label, alpha=0.7, rasterized=True, **style
         )
