@@ -183,6 +183,7 @@ website:
         contents:
           - interface/01_result.ipynb
           - interface/16_plans.ipynb
+          - interface/17_file_slot.ipynb
           - interface/02_given_tables.ipynb
           - interface/03_sequential_test.ipynb
           - interface/04_replay.ipynb

@@ -29,7 +29,7 @@ from seqlfdr._interface.plans import SizePlan
 from seqlfdr._interface.result import Result, state_of
 from seqlfdr._interface.study_widget import StudyExplorer
 
-# %% ../nbs/interface/15_widgets.ipynb #adcab42f
+# %% ../nbs/interface/15_widgets.ipynb #27dd26c2
 from ._interface.planning_widget import PlanningExplorer
 
 
@@ -42,7 +42,7 @@ def algorithm() -> Explorer:
         The widget. Make it the last line of a cell to show it.
     """
     controls = {
-        "n": slider("units, n", 80, 2, 300, 2),
+        "n": slider("samples, n", 80, 2, 300, 2),
         "alpha": slider("alpha", 0.05, 0.01, 0.25, 0.01),
         "beta": slider("beta", 0.10, 0.01, 0.25, 0.01),
         "pi1": slider("signal share", 0.2, 0.05, 0.95, 0.05),
@@ -103,7 +103,7 @@ def data_driven() -> Explorer:
     }
     return Explorer(data_driven_content, controls)
 
-# %% ../nbs/interface/15_widgets.ipynb #b0432637
+# %% ../nbs/interface/15_widgets.ipynb #00c86dd5
 def two_fits() -> Explorer:
     """Watch the default rule's count of misses close in on the truth as n grows.
 
@@ -113,16 +113,16 @@ def two_fits() -> Explorer:
         The widget. Make it the last line of a cell to show it.
     """
     controls = {
-        "n": ladder("units, n", 60, FIT_SIZES),
+        "n": ladder("samples, n", 60, FIT_SIZES),
         "pi1": slider("signal share", 0.2, 0.05, 0.9, 0.05),
         "effect": slider("effect", 0.25, 0.2, 0.6, 0.01),
         "spread": slider("spread", 0, 0, 0.3, 0.05),
     }
     return Explorer(two_fits_content, controls)
 
-# %% ../nbs/interface/15_widgets.ipynb #035fcd7f
+# %% ../nbs/interface/15_widgets.ipynb #2af90f9a
 def planning(result: Any = None, **options: Any) -> Explorer:
-    """Move the samples, the depth and the budget: from a pilot, from controls or from nothing.
+    """Try out the samples, the depth and the budget: from a pilot, from controls or from nothing.
 
     Parameters
     ----------

@@ -11,6 +11,7 @@ import pytest
 from batches import Lab
 
 import seqlfdr as sq
+from seqlfdr._interface.result import state_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 FILES = {"table_path": "counts.csv", "sheet_path": "sheet.csv"}
@@ -46,10 +47,10 @@ def downloaded(explorer):
 
 def test_the_groups_are_not_offered_as_a_covariate_and_a_lost_column_is_named(lab):
     explorer = sq.widgets.study()
-    assert "for batch" in told(explorer, **FILES, reference="chow", covariates=["batch"])
+    assert "Adjusted for batch" in told(explorer, **FILES, reference="chow", covariates=["batch"])
     assert explorer.controls["covariates"].options == ("batch",)
     lab.sheet[:12].drop(columns="batch").to_csv("sheet.csv")
-    assert "no longer have 'batch'" in read_again(explorer)
+    assert "has no column 'batch' for “adjust for”" in read_again(explorer)
     lab.deliver(18)
     assert "for batch (3 levels)" in read_again(explorer)
 
@@ -69,7 +70,7 @@ def test_the_groups_are_not_offered_as_a_covariate_and_a_lost_column_is_named(la
             {"contrast": ["b - a", "c - b"]},
         ),
         (
-            {"reference": "chow", "unit": "mouse", "exclude_other": "m1"},
+            {"reference": "chow", "unit": "mouse", "exclude": ["m1"]},
             {"unit": "mouse", "exclude": ["S2", "S8"]},
             {},
         ),
@@ -111,7 +112,7 @@ def test_a_result_gives_its_forecast_and_downloads_but_not_a_what_if(lab):
     assert f"Collect about {result.forecast_by_group['median'].max():.0f} more" in told(explorer)
     assert downloaded(explorer).record.equals(result.record)
 
-    for values, notice in [({"n": 6}, "An earlier look"), ({"n": 12, "power": 0.5}, "a what-if")]:
+    for values, notice in [({"n": 6}, "An earlier look"), ({"n": None, "power": 0.5}, "a what-if")]:
         assert notice in told(explorer, **values)
         assert (explorer._buttons["download"].layout.display, explorer._links.value) == ("none", "")
     assert "Amended" in told(explorer, reason="the budget was cut")
@@ -121,6 +122,7 @@ def test_a_result_gives_its_forecast_and_downloads_but_not_a_what_if(lab):
     told(explorer, **FILES)
     assert downloaded(explorer).history["n"].iloc[-1] == 18
     explorer._slots["study"].remove.click()
+    told(explorer, reference="chow")
     assert len(downloaded(explorer).history) == 1
 
 
@@ -130,8 +132,8 @@ def test_a_look_that_was_downloaded_stays_on_the_record_with_the_next_batch(lab)
     downloaded(explorer)
     assert "STOP" in told(explorer, power=0.5)  # the same data may still be explored
     lab.deliver(18)
-    assert "power from 0.9 to 0.5" in read_again(explorer)
-    told(explorer, reason="withdrawn", power=0)
+    assert "This is look 2" in read_again(explorer)
+    assert explorer.controls["power"].value == "0.9"
     events = downloaded(explorer).record["event"]
     assert list(events) == ["added", "note", "look", "added", "look"]
 
@@ -179,3 +181,90 @@ def test_a_check_for_repeats_offers_the_subjects_menu(root):
     explorer = sq.widgets.study()
     assert "choose subject under “subjects”" in told(explorer, **files, group="condition")
     assert "20 samples from 10 subjects" in told(explorer, subject="subject")
+
+
+UBIQUITIN = ["Ctrl", "Ubi1", "Ubi4", "Ubi6"]
+
+
+@pytest.fixture
+def arms(lab):
+    lab.sheet = lab.sheet.assign(group=UBIQUITIN * 6)
+    lab.deliver(12)
+    return lab
+
+
+@pytest.mark.parametrize("contrast", ["Ubi6-Ctrl", "`Ubi6`-`Ctrl`"])
+def test_a_saved_contrast_shows_in_its_menus_and_goes_with_its_study(arms, look, contrast):
+    look(f"counts.csv --samples sheet.csv --contrast {contrast} --min-fold-change 3 --study a")
+    explorer = sq.widgets.study()
+    said = told(explorer, **FILES, study_path="a")
+    assert "no new look" in said
+    assert "Ubi6 minus Ctrl" in said
+    assert [explorer.controls[x].value for x in ("reference", "compare")] == ["Ctrl", "Ubi6"]
+    told(explorer, study_path="")
+    assert explorer.controls["compare"].value == "vs-reference"
+    assert len(downloaded(explorer).by_contrast) == 3
+
+
+def test_another_control_keeps_the_comparison(arms):
+    explorer = sq.widgets.study()
+    assert "Ubi6 minus Ubi1" in told(explorer, **FILES, compare="Ubi6", reference="Ubi1")
+    assert "Ubi6 is the control" in told(explorer, reference="Ubi6")
+
+
+def test_each_amendment_needs_its_own_reason(lab, look):
+    look("counts.csv --samples sheet.csv --min-fold-change 2 --study a")
+    explorer = sq.widgets.study()
+    assert "Reason: less money" in told(explorer, study_path="a", power=0.7, reason="less money")
+    assert "only a what-if" in told(explorer, alpha=0.2)
+    assert explorer.controls["reason"].value == ""
+
+
+def test_a_limit_and_any_number_are_used(lab):
+    explorer = sq.widgets.study()
+    typed = {"min_fold_change": "1.37", "power": "97%", "max_samples": "chow=7"}
+    assert "limit of 7 chow samples" in told(explorer, **FILES, reference="chow", **typed)
+    options = state_of(downloaded(explorer)).spec.options
+    assert (options.min_fold_change, options.power) == (1.37, 0.97)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"alpha": "5"},
+        {"beta": "x"},
+        {"power": "90"},
+        {"min_fold_change": "0.5"},
+        {"min_difference": "1"},
+        {"max_samples": "4"},
+        {"max_samples": "mice=4"},
+    ],
+)
+def test_a_refusal_names_the_control(lab, values):
+    explorer = sq.widgets.study()
+    said = told(explorer, **FILES, reference="chow", **values)
+    (name,) = values
+    assert f"“{explorer.controls[name].description.removeprefix('or ')}”" in said
+    assert not re.search("alpha|beta|_", said)
+
+
+def test_a_class_file_gives_the_groups(shared):
+    files = shared / "data/files"
+    explorer = sq.widgets.study()
+    paths = files / "Leukemia_hgu95av2.trim.gct", files / "Leukemia.cls"
+    said = told(explorer, table_path=str(paths[0]), sheet_path=str(paths[1]), reference="ALL")
+    assert "clear “fold change”" in said  # some values are below 0
+    told(explorer, min_fold_change="")
+    by_code = sq.SequentialTest().update(sq.read_study(*paths))
+    np.testing.assert_allclose(downloaded(explorer).lfdr, by_code.lfdr)
+
+
+def test_each_cell_type_gets_a_verdict_and_the_study_opens_again(shared, tmp_path):
+    cells = shared / "data/files/kang_cells.h5ad"
+    explorer = sq.widgets.study()
+    said = told(explorer, table_path=str(cells), unit="donor", by="cell_type")
+    by_code = sq.look_by(cells, "cell_type", unit="donor", min_fold_change=2, study=tmp_path / "a")
+    headline = str(by_code).splitlines()[0]
+    assert headline in said
+    assert headline in told(sq.widgets.study(), study_path=str(tmp_path / "a"))
+    assert "no new look" in told(explorer, study_path=str(tmp_path / "a"))

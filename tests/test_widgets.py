@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from batches import Lab
+from single_cells import cells_of
 
 import seqlfdr as sq
 
@@ -33,6 +34,11 @@ WIDGETS = [
     "planning()",
     "study()",
 ]
+TYPED = {
+    "study(result)": ("FDR", "0.023"),
+    "planning()": ("budget, or 0", "2345"),
+    "study()": ("fold change", "1.37"),
+}
 
 
 @pytest.fixture
@@ -93,6 +99,12 @@ def drag(page, handle, distance):
     page.mouse.up()
 
 
+def type_in(output, label, text):
+    box = output.get_by_label(label, exact=True)
+    box.fill(text)
+    box.press("Enter")
+
+
 def upload(page, output, button, path):
     with page.expect_file_chooser() as chooser:
         output.locator("button.widget-upload", has_text=button).click()
@@ -150,34 +162,72 @@ def test_every_widget_answers_in_jupyterlab(page, trial_files, tmp_path):
     for number, (call, output) in enumerate(zip(WIDGETS, outputs, strict=True)):
         picture = output.locator(".widget-output img")
         before = picture.get_attribute("src")
-        drag(page, output.locator(".noUi-handle:visible").first, -35 if "study" in call else 60)
+        if call in TYPED:
+            type_in(output, *TYPED[call])
+        else:
+            drag(page, output.locator(".noUi-handle:visible").first, 60)
         expect(picture).not_to_have_attribute("src", before)
         keep_picture(output, f"widget{number}")
 
+    expect(outputs[-1]).to_contain_text("changed 1.37-fold or more")
+    expect(outputs[-2]).to_contain_text("The best within the budget")
     expect(outputs[-1].get_by_role("link")).to_have_count(0)  # they were of the older result
     (tmp_path / "bad.csv").write_text("gene,s0,s1\ng1,1,high\ng2,1,2\ng3,1,2\n")
     upload(page, outputs[-1], "Table", tmp_path / "bad.csv")
     expect(outputs[-1]).to_contain_text("'high' in row 'g1'")
 
-    message = outputs[0].locator(".widget-html-content")
+    message = outputs[0].locator(".widget-html-content").last
     before = message.inner_text()
     outputs[0].locator(".widget-play button").first.click()
     expect(message).not_to_have_text(before)
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
 
-@pytest.mark.parametrize("calls", [["study()"]])
-def test_a_user_meets_a_check_and_mends_it(page, root):
+@pytest.mark.parametrize("calls", [["study()"] * 4])
+def test_the_controls_and_the_verdict_agree(page, root, tmp_path, monkeypatch, look):
     from playwright.sync_api import expect
 
-    own, cases = page.locator(".jp-Cell-outputArea").nth(1), root / "tests/cases/verdicts"
-    upload(page, own, "Table", cases / "batch.csv")
-    upload(page, own, "Sheet", cases / "batch_sheet.csv")
-    expect(own).to_contain_text("CHECK")
-    expect(own).to_contain_text("go on despite")
-    keep_picture(own, "check")
-    own.get_by_role("checkbox", name="batch").first.check()
-    expect(own).to_contain_text("STOP")
+    monkeypatch.chdir(tmp_path)
+    checked, saved, classes, cells = page.locator(".jp-Cell-outputArea").all()[1:5]
+    cases = root / "tests/cases/verdicts"
+    upload(page, checked, "Table", cases / "batch.csv")
+    upload(page, checked, "Sheet", cases / "batch_sheet.csv")
+    expect(checked).to_contain_text("CHECK")
+    expect(checked).to_contain_text("go on despite")
+    keep_picture(checked, "check")
+    checked.get_by_role("checkbox", name="batch").first.check()
+    expect(checked).to_contain_text("STOP")
+
+    lab = Lab()
+    lab.sheet = lab.sheet.assign(group=["Ctrl", "Ubi1", "Ubi4", "Ubi6"] * 6)
+    lab.deliver(12)
+    look("counts.csv --samples sheet.csv --contrast Ubi6-Ctrl --min-fold-change 2 --study a")
+    for button, name in {"Table": "counts.csv", "Sheet": "sheet.csv", "Study": "a"}.items():
+        upload(page, saved, button, tmp_path / name)
+    compare = saved.get_by_label("compare with")
+    expect(saved).to_contain_text("Ubi6 minus Ctrl")
+    expect(compare).to_have_value("Ubi6")
+    saved.get_by_label("control", exact=True).select_option(label="Ubi1")
+    expect(saved).to_contain_text("Ubi6 minus Ubi1")
+    keep_picture(saved, "what_if")
+    saved.get_by_title("Remove the study").click()
+    expect(saved).to_contain_text("Ubi4 - Ctrl")
+    expect(compare).to_have_value("every other group")
+
+    table = lab.counts[:12].T.rename_axis("Name")
+    table.insert(0, "Description", "na")
+    (tmp_path / "a.gct").write_text(f"#1.2\n{len(table)}\t12\n" + table.to_csv(sep="\t"))
+    (tmp_path / "a.cls").write_text("12 2 1\n# control fat\n" + "0 1 " * 6)
+    upload(page, classes, "Table", tmp_path / "a.gct")
+    upload(page, classes, "Sheet", tmp_path / "a.cls")
+    expect(classes).to_contain_text("fat minus control")
+
+    cells_of({"T": [30] * 6, "B": [30] * 6}).write_h5ad(tmp_path / "cells.h5ad")
+    upload(page, cells, "Table", tmp_path / "cells.h5ad")
+    cells.get_by_label("replicates of").select_option(label="donor")
+    cells.get_by_label("for each").select_option(label="cell_type")
+    expect(cells).to_contain_text("strata of 'cell_type'")
+    keep_picture(cells, "cell_types")
 
 
 @pytest.mark.parametrize("calls", [["study()", "study()"]])
@@ -195,7 +245,8 @@ def test_a_user_returns_with_the_next_batch(page, tmp_path, monkeypatch):
     own.get_by_role("button", name="Swap them").click()
     own.get_by_label("control", exact=True).select_option(label="chow")
     expect(own).to_contain_text("after 6 samples")
-    drag(page, own.locator(".noUi-handle:visible").first, -35)
+    type_in(own, "fold change", "1.5")
+    expect(own.get_by_text("Working…").first).to_be_visible()
     expect(own).to_contain_text("features that changed 1.5-fold or more")
 
     lab.deliver(12)
@@ -237,18 +288,18 @@ def test_a_user_returns_with_the_next_batch(page, tmp_path, monkeypatch):
     keep_picture(next_month, "flagged")
     next_month.get_by_role("checkbox", name="S14").check()
     expect(next_month).to_contain_text("after 17 samples")
-    drag(page, next_month.locator(".noUi-handle:visible").first, 35)
-    expect(next_month).to_contain_text("changes the study's target: the fold change from 1.5 to 2")
+    type_in(next_month, "fold change", "2")
+    expect(next_month).to_contain_text("changes the study's target: “fold change” from 1.5 to 2")
     expect(next_month.get_by_role("button", name="Download")).to_be_hidden()
     next_month.get_by_label("reason").fill("only large changes matter")
     page.keyboard.press("Enter")
-    expect(next_month).to_contain_text("Amended")
+    expect(next_month).to_contain_text("Reason: only large changes matter")
     next_month.get_by_role("button", name="Download").click()
     download(page, next_month, "study.seqlfdr", tmp_path)
     keep_picture(next_month, "amended")
     next_month.get_by_text("Plan: samples").click()
     expect(next_month).to_contain_text("The cheapest at the target")
-    drag(page, next_month.locator(".widget-slider", has_text="budget").locator(".noUi-handle"), 60)
+    type_in(next_month, "budget, or 0", "4321")
     expect(next_month).to_contain_text("The best within the budget")
     keep_picture(next_month.locator(".jupyter-widget-Accordion"), "plan")
 
@@ -258,6 +309,15 @@ def test_a_user_returns_with_the_next_batch(page, tmp_path, monkeypatch):
     by_code = sq.SequentialTest(statistic="counts", min_fold_change=2).update(study)
     np.testing.assert_allclose(result.lfdr, by_code.lfdr)
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+
+    type_in(next_month, "power", "0.8")
+    expect(next_month).to_contain_text("only a what-if")
+    expect(next_month.get_by_label("reason")).to_have_value("")
+    page.evaluate("jupyterapp.commands.execute('docmanager:save')")
+    page.reload()
+    expect(next_month).to_contain_text("only a what-if")
+    page.wait_for_timeout(2500)  # a lost upload is reported after a second
+    expect(page.get_by_text("The connection was lost")).to_have_count(0)
 
 
 def test_the_texts_agree_with_the_pictures(trial):
@@ -269,10 +329,9 @@ def test_the_texts_agree_with_the_pictures(trial):
     assert "n_effective" not in sq.widgets.study(one_group)._message.value
 
 
-@pytest.mark.parametrize("name", ["algorithm", "estimators", "data_driven", "study"])
-def test_every_slider_works_at_both_ends(name, trial):
-    arguments = [sq.sequential_test(*trial, batch_size=10)] if name == "study" else []
-    explorer = getattr(sq.widgets, name)(*arguments)
+@pytest.mark.parametrize("name", ["algorithm", "estimators", "data_driven"])
+def test_every_slider_works_at_both_ends(name):
+    explorer = getattr(sq.widgets, name)()
     sliders = [c for c in explorer.controls.values() if "Slider" in type(c).__name__]
     for end in (0, -1):
         for control in sliders:

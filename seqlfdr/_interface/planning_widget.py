@@ -13,7 +13,7 @@ from typing import Any
 import ipywidgets as w
 import pandas as pd
 
-from .explorer import CONTROL_STYLE, Content, Explorer, ladder
+from .explorer import CONTROL_STYLE, Content, Explorer
 from .plans import plan_from, planner_in
 from .._planning.best_designs import Costs, as_money, best_designs, priced
 from .._planning.what_if import Planner, planner_of, what_if
@@ -23,7 +23,7 @@ from .._reporting.report_plots import draw_power_curve, draw_power_map
 from .._reporting.words import share
 from .._study.state import State
 
-# %% ../../nbs/interface/13_planning_widget.ipynb #dee4a750
+# %% ../../nbs/interface/13_planning_widget.ipynb #dcbfdc18
 def _sentence(planner: Planner, design: pd.Series, added: bool) -> str:
     power, low, high = (share(design[title]) for title in ("power", "low", "high"))
     return (
@@ -43,7 +43,9 @@ def planning_content(planner: Planner, samples: int, depth: float, **prices: Any
     """A design beside the best one. `prices` are those of `Costs`; a budget of 0 is none."""
     planner, costs = priced(planner, _costs(planner, **prices))
     added = costs.added
-    samples = max(samples, planner.n if added else planner.fewest)
+    fewest = planner.n if added else planner.fewest
+    raised = f"It cannot have fewer than {fewest} samples in all." if samples < fewest else ""
+    samples = max(samples, fewest)
     own = what_if(planner, samples, depth if planner.millions else None, added)
     own["cost"] = costs.total(planner, samples, own["depth"][0])
     best = best_designs(planner, costs)
@@ -56,18 +58,13 @@ def planning_content(planner: Planner, samples: int, depth: float, **prices: Any
     notes = notes_on(planner, pd.concat([best, own], ignore_index=True), added)
     notes = [*about_the_best(planner, best, costs), *notes]
     lines = [
-        f"<b>Your design</b> has {_sentence(planner, own.iloc[0], added)}",
+        f"<b>Your design</b> has {_sentence(planner, own.iloc[0], added)} {raised}",
         f"<b>{title}</b> has {_sentence(planner, best.iloc[0], added)}",
         f"<small>{escape(' '.join(notes))}</small>",
     ]
     return "<br>".join(lines), figure
 
-# %% ../../nbs/interface/13_planning_widget.ipynb #25207d70
-_SAMPLES = [*range(4, 41, 2), 48, 60, 72, 80, 100, 120, 160, 200, 300, 400, 600, 1000]
-_DEPTHS = [0.05, 0.1, 0.15, 0.25, 0.5, 0.75, 1, 1.5, 2, 4]
-_BUDGETS = [0, *range(1000, 6000, 500), 6000, 8000, 10_000, 15_000, 20_000, 30_000, 50_000, 100_000]
-
-
+# %% ../../nbs/interface/13_planning_widget.ipynb #035c09ac
 class PlanningExplorer(Explorer):
     """The widget of `widgets.planning`."""
 
@@ -75,9 +72,9 @@ class PlanningExplorer(Explorer):
         self._state = state
         self._planner = planner_of(state) if state else None
         controls = {
-            "samples": ladder("samples", 12, _SAMPLES),
-            "depth": ladder("depth", 1, _DEPTHS),
-            "budget": ladder("budget", 0, _BUDGETS),
+            "samples": w.IntText(12, step=2, description="samples", **CONTROL_STYLE),
+            "depth": w.FloatText(1, description="depth", **CONTROL_STYLE),
+            "budget": w.FloatText(0, description="budget, or 0", **CONTROL_STYLE),
             "sample_cost": w.FloatText(150, description="sample cost", **CONTROL_STYLE),
             "million_reads_cost": w.FloatText(4, description="1M reads cost", **CONTROL_STYLE),
             "added": w.Checkbox(description="add to this study", **CONTROL_STYLE),

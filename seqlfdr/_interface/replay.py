@@ -95,7 +95,7 @@ def replay(units: Study, spec: Spec, batch_size: int, order: str, seed: Seed) ->
         state = decided(state, with_batch(state.evidence, batch), departed={})
         yield state
 
-# %% ../../nbs/interface/04_replay.ipynb #9816af3f
+# %% ../../nbs/interface/04_replay.ipynb #badb16d0
 def sequential_test(
     data: Any,
     groups: Any = None,
@@ -113,13 +113,13 @@ def sequential_test(
     Parameters
     ----------
     data : array, DataFrame, AnnData or Study
-        A row a unit, a column a hypothesis.
+        A row a sample, a column a hypothesis.
     groups : optional
-        A label for each unit, or the name of a column of `data`.
+        A label for each sample, or the name of a column of `data`.
     subjects, covariates, exposure : optional
         As in `SequentialTest.update`.
     batch_size : int
-        The units between looks.
+        The samples between looks.
     order : {"given", "random"}
         The order of arrival. A random one keeps each subject's samples together.
     seed : int or Generator, optional
@@ -136,7 +136,9 @@ def sequential_test(
     spec = resolve(options_from(options))
     units = as_study(data, groups, covariates, exposure, subjects=subjects)
     if len(units.values) == 1 and not isinstance(data, Study) and np.ndim(data) == 1:
-        raise ValueError("data must have a row a unit and a column a hypothesis, not one dimension")
+        raise ValueError(
+            "data must have a row a sample and a column a hypothesis, not one dimension"
+        )
     for state in replay(units, spec, batch_size, order, seed):
         if state.look.stopped:
             break

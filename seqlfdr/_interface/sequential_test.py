@@ -63,7 +63,7 @@ def _refuse_forgotten_design(state: State, batch: Study, subjects: Any, covariat
             "them, pass covariates=[] and the reason as note"
         )
 
-# %% ../../nbs/interface/03_sequential_test.ipynb #f126baa0
+# %% ../../nbs/interface/03_sequential_test.ipynb #6267bbbb
 class SequentialTest:
     """A running study that says when to stop and which hypotheses are discoveries.
 
@@ -82,7 +82,7 @@ class SequentialTest:
         Discoveries are still tests against
         no change, so a smaller effect may be one.
     min_difference : float, optional
-        The same in the units of the estimate: the data's own, or log2 for counts.
+        The same in the samples of the estimate: the data's own, or log2 for counts.
     min_effect : float, optional
         The same in standard deviations, which all but fixes the sample size in advance. Give at
         most one of the three; with none, `min_effect` is 0.2.
@@ -112,7 +112,7 @@ class SequentialTest:
         Where the lfdr comes from. "kernel" is the paper's rule. A model gives the oracle rule,
         which has no use for `min_effect`, `alternative` or `statistic`.
     pilot : int, optional
-        The fewest units at which the rule may stop. Required by "kernel".
+        The fewest samples at which the rule may stop. Required by "kernel".
     factors : {"auto", 0}
         What to do about streams that move together. "auto" measures their correlation, makes the
         default rule more careful to match, and changes no score. With 0 the streams are taken to be
@@ -207,27 +207,27 @@ class SequentialTest:
         covariates: Any = None,
         exposure: Any = None,
     ) -> Result:
-        """Add new units and take a look. Updating after a stop is allowed.
+        """Add new samples and take a look. Updating after a stop is allowed.
 
         Parameters
         ----------
         data : array, Study, AnnData, or a pandas, polars, Arrow or xarray table
-            One unit, or a batch with a row a unit. NaN marks a missing cell. Labelled columns are
+            One sample, or a batch with a row each. NaN marks a missing cell. Labelled columns are
             matched by name, and a labelled sample can be added only once.
         groups : optional
-            A label for each unit, one label for all, or the name of a column of `data`
+            A label for each sample, one label for all, or the name of a column of `data`
             (of `obs`, for AnnData).
         subjects : optional
-            The person or animal that gave each unit, or the name of a column. Give them whenever
+            The person or animal that gave each sample, or the name of a column. Give them whenever
             one gave several, whether the groups differ within subjects, between them or both. A
             later batch may have new subjects, or more samples of old ones.
         covariates : DataFrame, dict or list of str, optional
-            What to adjust for, with a row a unit; or names of columns, as for `groups`. Numbers are
+            What to adjust for, a row a sample; or names of columns, as for `groups`. Numbers are
             fitted as slopes, unless they look like codes or dates; the verdict says which.
             Text is categorical, as a batch is, and may gain new levels
             at any time. `min_effect` is then in units of the spread that the covariates leave.
         exposure : optional
-            In place of `groups`: a number for each unit, such as a dose or an age, or the name of
+            In place of `groups`: a number for each sample, such as a dose or an age, or the name of
             a column. Its slope is tested. Estimates, `min_fold_change` and `min_difference` are
             then for each unit of it, and `min_effect` for each of its standard deviations.
 
@@ -363,7 +363,7 @@ class SequentialTest:
             The n of a one-group test, or n1 n2 / (n1 + n2) for two groups; one value, or one for
             each hypothesis. An effect of d standard deviations shifts z by d times its root.
         n : int, optional
-            The number of units in all groups, for the history, the pilot and the forecast.
+            The number of samples in all groups, for the history, the pilot and the forecast.
             By default `n_effective`, rounded.
 
         Returns
@@ -391,7 +391,7 @@ class SequentialTest:
         lfdr : array-like
             Each hypothesis's probability of being null, given all the data so far.
         n : int, optional
-            The number of units so far. By default, one more than at the last look.
+            The number of samples so far. By default, one more than at the last look.
 
         Returns
         -------

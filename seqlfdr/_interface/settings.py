@@ -49,7 +49,7 @@ def settings_of(state: State) -> Settings:
         if value is not None and name not in ("sizes", "pairs")
     }
 
-# %% ../../nbs/interface/06_settings.ipynb #f5ae5f8d
+# %% ../../nbs/interface/06_settings.ipynb #2d482b5f
 def _added_up(remembered: Settings, given: Settings) -> Settings:
     lists = {}
     for name, opposite in (("exclude", "include"), ("include", "exclude")):
@@ -57,7 +57,6 @@ def _added_up(remembered: Settings, given: Settings) -> Settings:
         lists[name] = list(dict.fromkeys([*kept, *given.get(name, [])]))
     once_excluded = remembered.get("exclude", [])
     lists["include"] = [x for x in lists["include"] if x not in once_excluded]
-    lists["may_be_absent"] = [*once_excluded, *remembered.get("include", [])]
     return {name: names for name, names in lists.items() if names}
 
 
@@ -70,7 +69,8 @@ def merged(remembered: Settings, given: Settings, unset: Collection[str] = ()) -
         if kind in settings and kind not in given:
             settings[kind] = [title for title in settings[kind] if title.casefold() in wanted]
     others = {name: x for name, x in settings.items() if name not in ("exclude", "include")}
-    return others | _added_up(kept, given)
+    named_before = [*remembered.get("exclude", []), *remembered.get("include", [])]
+    return others | _added_up(kept, given) | {"may_be_absent": named_before}
 
 # %% ../../nbs/interface/06_settings.ipynb #87cd8c40
 def with_study_named(given: Settings) -> Settings:

@@ -5,33 +5,34 @@
 # %% auto #0
 __all__ = ['Content', 'StudyExplorer']
 
-# %% ../../nbs/interface/14_study_widget.ipynb #9443604d
+# %% ../../nbs/interface/14_study_widget.ipynb #b079180f
 import warnings
 from base64 import b64encode
-from collections.abc import Callable
-from functools import partial
+from functools import lru_cache
 from html import escape
-from io import BytesIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import ipywidgets as w
+import pandas as pd
 
-from .._base.checks import SeqlfdrWarning, listed, name_some
+from .._base.checks import SeqlfdrWarning, listed
 from .._base.findings import in_terms
-from .._base.inputs import as_study
-from .._base.metadata import in_order
-from .._base.study import Study
 from .._data_driven_rule import values_of
-from .explorer import CONTROL_STYLE, Explorer, ladder, wrapping_row
+from .explorer import Explorer, wrapping_row
+from .file_slot import FileSlot
 from .planning_widget import PlanningExplorer
-from .settings import Settings, taken_by
-from .study_form import BOXES, FileSlot, Form, WidgetTerms
-from .writing import writer_for
+from .settings import Settings, looked_at, settings_of
+from .study_form import Form, Menu, Typed, WidgetTerms
+from .writing import write_study
 from .._planning.best_designs import Costs
 from .._planning.what_if import why_no_planning
-from .._reading.read_study import read_for, read_study
+from .._reading.cells import obs_of_h5ad
+from .._reading.choices import choices_from
+from .._reading.read_study import open_files
 from .._reporting.canvas import panels
+from .._reporting.strata import strata_as_html
 from seqlfdr._reporting.study_plots import (
     draw_mean_difference,
     draw_outlook,
@@ -42,87 +43,89 @@ from seqlfdr._reporting.study_plots import (
 )
 from .._reporting.tables import results_table
 from .._reporting.verdict import html_of
-from .._study.changes import LEVELS, TargetMoved, with_changes
-from .._study.look import Occasion, look, look_again, refuse_other_feed, today
-from .._study.options import Options, resolve
-from .._study.state import State, new_state
-from .._study.storage import is_saved_study, load_state, write_state
-from .._study.strata import alone
+from .._study.changes import TargetMoved
+from .._study.look import look_again, refuse_other_feed
+from .._study.options import Options
+from .._study.state import State
+from .._study.storage import is_saved_study, load_study, save_study
+from .._study.strata import Stratified, alone
 
-# %% ../../nbs/interface/14_study_widget.ipynb #b1c913f0
-class _Swapped(ValueError):
-    """The table and the sheet are in each other's place."""
-
-
+# %% ../../nbs/interface/14_study_widget.ipynb #f8dc6b84
 _OF_LAYOUT = (
     *("decimal", "encoding", "worksheet", "orientation"),
     *("feature_column", "sample_column", "value_column"),
 )
 
 
-def _look_swapped(table: Path, sheet: Path, features: int) -> bool:
-    if not table.is_file() or sheet.stat().st_size <= table.stat().st_size:
-        return False
-    try:
-        return bool(read_study(sheet, table, group="none").data.shape[1] > features)
-    except ValueError:
-        return False
-
-
-def _read_whole(table: Path, sheet: Path | None, settings: Settings) -> Study:
+@lru_cache(2)
+def _metadata(table: Path, sheet: Path | None, stamps: Any, **layout: Any) -> pd.DataFrame:
     for file in (table, sheet):
         if file and is_saved_study(file):
             raise ValueError(f"{file.name} is a saved study. Remove it, and load it as Study")
-    layout = {name: settings[name] for name in _OF_LAYOUT if name in settings}
+    if table.suffix.lower() == ".h5ad" and not sheet:
+        return obs_of_h5ad(table)
+    return open_files(table, sheet, choices_from(group="none", **layout)).metadata
+
+
+def _loaded(file: Path) -> Stratified:
     try:
-        whole = read_study(table, sheet, group="none", **layout)
-    except ValueError as error:
-        if sheet and _look_swapped(table, sheet, features=0):
-            raise _Swapped from None
-        raise ValueError(
-            f"{str(error).rstrip('.')}. The widget has no settings for reading: mend the file, or "
-            "start the study in Python or on the command line, and load its file here."
-        ) from None
-    if sheet and _look_swapped(table, sheet, whole.data.shape[1]):
-        raise _Swapped
-    return whole
+        return load_study(file)
+    except ValueError as error:  # the user knows nothing of our temporary folder
+        raise ValueError(str(error).replace(str(file), file.name)) from None
 
-# %% ../../nbs/interface/14_study_widget.ipynb #7f8411fd
-def _links(state: State, study_name: str, costs: Costs | None = None) -> str:
-    files = {name: BytesIO() for name in ("report.html", "results.xlsx", "results.csv")}
-    with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
-        for name, file in files.items():
-            writer_for(name, costs)(alone(state), file)
-    files[study_name] = BytesIO()
-    write_state(state, files[study_name])
-
+# %% ../../nbs/interface/14_study_widget.ipynb #6ff48edd
+def _links(study: Stratified, study_name: str, costs: Costs | None) -> str:
     links = []
-    for name, file in files.items():
-        address = f"data:application/octet-stream;base64,{b64encode(file.getvalue()).decode()}"
-        style = "color:inherit;font-weight:600;text-decoration:underline;margin:0 .7em"
-        name = escape(name)
-        links.append(f'<a download="{name}" href="{address}" style="{style}">{name}</a>')
+    with TemporaryDirectory() as folder:
+        files = [
+            Path(folder, x) for x in ("report.html", "results.xlsx", "results.csv", study_name)
+        ]
+        with warnings.catch_warnings(action="ignore", category=SeqlfdrWarning):
+            for file in files[:-1]:
+                write_study(study, file, costs)
+        save_study(study, files[-1])
+        for file in files:
+            content = b64encode(file.read_bytes()).decode()
+            address = f"data:application/octet-stream;base64,{content}"
+            style = "color:inherit;font-weight:600;text-decoration:underline;margin:0 .7em"
+            name = escape(file.name)
+            links.append(f'<a download="{name}" href="{address}" style="{style}">{name}</a>')
     return f"Save {''.join(links)} Keep the last, and load it as <b>Study</b> with the next batch."
 
 
-def _notice(html: str, colour: str = "#0072B2") -> str:
+def _notice(html: str, colour: str = "#D55E00") -> str:
     style = f"border-left:5px solid {colour};padding:.2em 1em;margin:.4em 0;max-width:52em"
     return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{html}</div>'
 
 
-def _news(before: State, after: State) -> str:
+def _news(before: Stratified, after: Stratified) -> str:
     """What this look adds to a saved study's record."""
-    events = [x for x in after.record[len(before.record) :] if x.event != "look"]
-    looks = len(after.history)
+    name = next((x for x in after.tested if x in before.states), None)
+    if name is None:
+        return ""
+    old, new = before.states[name], after.states[name]
+    events = [escape(x.detail) for x in new.record[len(old.record) :] if x.event != "look"]
+    looks = len(new.history)
     title = f"<b>This is look {looks}.</b> Download the study's file to keep it on the record."
-    if looks == len(before.history):
+    if looks == len(old.history):
         title = f"<b>These are the data of look {looks},</b> so this is no new look."
-    return _notice("<br>".join([title, *(escape(event.detail) for event in events)]))
+    return _notice("<br>".join([title, *events]), "#0072B2")
 
 
-def _how_read(state: State) -> str:
-    notes = "<br>".join(map(escape, state.evidence.origin.notes))
-    return f"<details><summary>How the files were read</summary>{notes}</details>"
+def _how_read(state: State, shown: Settings) -> str:
+    """With the options that a saved study brought, and that no control shows."""
+    usual = Options().as_keywords()
+    others = [
+        f"{name} is {value}"
+        for name, value in settings_of(state).items()
+        if name not in shown and value != usual.get(name)
+    ]
+    notes = [
+        *state.evidence.origin.notes,
+        *([f"In this study, {listed(others)}."] if others else []),
+    ]
+    lines = "<br>".join(map(escape, notes))
+    return f"<details><summary>How the files were read</summary>{lines}</details>"
 
 
 def _features_and_samples(state: State) -> Any:
@@ -141,7 +144,8 @@ def _scores_and_decision(state: State) -> Any:
     draw_sorted_lfdr(state, right).set_title("The decision")
     return figure
 
-# %% ../../nbs/interface/14_study_widget.ipynb #47333767
+# %% ../../nbs/interface/14_study_widget.ipynb #2858a0d8
+Content = tuple[str, Any]  # a message, and a figure if there is one
 _START = (
     "Upload a <b>Table</b> of all the measurements so far, with a row for each feature and a "
     "column for each sample, and a <b>Sheet</b> that gives each sample's group. If you saved a "
@@ -149,29 +153,27 @@ _START = (
 )
 _NO_SHEET = "Now upload the <b>Sheet</b>, or choose the <b>groups</b> if the table holds them."
 _NO_GROUPS = "Choose the column that holds the <b>groups</b>, or an <b>exposure</b>."
-_NO_CONTROL = "Choose the <b>control</b> group, and what to compare with it."
-_SWAPPED = "<b>The table and the sheet look swapped.</b> The Table is the file of measurements."
+_NO_CONTROL = "Choose the <b>control</b> group."
+_SWAPPED = "The table and the sheet look swapped: the <b>Table</b> is the file of measurements."
+_EARLIER = "An earlier look, taken again. The downloads are of the last one."
 _LOST = (
     "<b>The connection was lost, as it is when an upload is over 10 MB.</b> Such a file never "
     "arrives: the files named above are the earlier ones, so no verdict is shown. Gzip it; or drag "
     "it into JupyterLab's file browser, and type its path above. "
-    "If you only reloaded the page, press <b>Read again</b>."
+    "If you were not uploading, press <b>Read again</b>."
 )
-_WARNING = "#D55E00"
-Content = tuple[str, Any]
-
-
-def _text_box(label: str, hint: str) -> Any:
-    style = CONTROL_STYLE | {"layout": {"width": "48em", "max_width": "98%"}}
-    return w.Text(description=label, placeholder=hint, continuous_update=False, **style)
 
 
 def _about_move(refusal: TargetMoved) -> str:
-    moves = escape(listed(map(str, refusal.moves)))
-    return (
-        f"<b>This changes the study's target:</b> {moves}. Put it back, or type a <b>reason</b>, "
-        "which the verdict and the methods will then repeat."
+    return _notice(
+        f"<b>This changes the study's target:</b> {escape(listed(map(str, refusal.moves)))}. "
+        "It is only a what-if until you type a <b>reason</b>, which the verdict and the methods "
+        "will then repeat."
     )
+
+
+def _show_if(is_shown: Any, widget: Any) -> None:
+    widget.layout.display = None if is_shown else "none"
 
 
 class StudyExplorer(Explorer):
@@ -180,16 +182,13 @@ class StudyExplorer(Explorer):
     def __init__(self, given: State | None) -> None:
         self._form = Form()
         self._slots = {
-            title.lower(): FileSlot(title, self.refresh, self._on_reconnect)
-            for title in ("Table", "Sheet", "Study")
+            "table": FileSlot("Table", self.refresh, self._on_reconnect),
+            "sheet": FileSlot("Sheet", self.refresh, self._on_reconnect),
+            "study": FileSlot("Study", self._on_study, self._on_reconnect),
         }
-        self._saved: State | None = None
-        self._shown: State | None = None  # what the downloads would hold
-        self._downloaded: tuple[Any, State] | None = None  # the data's files, and their look
-        self._study_stamp: Any = None
-        self._cache: dict[str, tuple[Any, Study]] = {}  # what was last read, and from what
-        self._wanted: set[str] = set()  # the controls and buttons that the content has asked for
-        self._is_lost = False
+        self._saved: Stratified | None = None  # what the Study slot holds
+        self._shown: Stratified | None = None  # what the downloads would hold
+        self._downloaded: tuple[Any, Stratified] | None = None  # with the stamps of its data
 
         self._links = w.HTML()
         self._buttons = {
@@ -200,7 +199,6 @@ class StudyExplorer(Explorer):
         self._buttons["download"].on_click(self._make_files)
         self._buttons["swap"].on_click(self._swap)
         self._buttons["again"].on_click(self.refresh)
-        self._slots["study"].remove.on_click(self._forget_study)
 
         self._planning = PlanningExplorer(None)
         self._fold = w.Accordion([self._planning], titles=["Plan: samples, depth and budget"])
@@ -208,27 +206,42 @@ class StudyExplorer(Explorer):
         for control in self._planning.controls.values():
             control.observe(self._withdraw_links, "value")
 
-        controls = {
-            "n": ladder("look at n", 0, [0]),
-            **self._form.controls,
-            "note": _text_box("note", "for the record, such as why a sample is left out"),
-            "reason": _text_box("reason", "why the target is changed"),
+        self.controls = self._form.controls | {
+            "n": Menu("look at n", "the latest"),
+            "note": Typed("note", "such as why a sample is left out", str),
+            "reason": Typed("reason", "why the target is changed", str),
         }
-        self.controls = controls
         if given:
-            self._adopt(given)
-            self._slots["study"].show_name("the result that you passed")
+            self._adopt(alone(given))
+            self._slots["study"].stand_for("the result that you passed")
         rows = [
             *self._slots.values(),
-            wrapping_row(*controls.values()),
+            wrapping_row(*self.controls.values()),
             wrapping_row(*self._buttons.values(), self._links),
         ]
-        super().__init__(self._content, controls, panel=w.VBox(rows))
+        super().__init__(self._content, self.controls, panel=w.VBox(rows))
         self.children: tuple[Any, ...] = (*self.children, self._fold)
-        self.controls |= self._planning.controls
+        self.controls = self.controls | self._planning.controls
         self._list_file_controls()
 
-    # The buttons
+    # What the user does
+
+    def refresh(self, change: Any = None) -> None:
+        if self.is_busy:
+            return
+        moved = getattr(change, "owner", None)
+        with self.holding():
+            if moved is not self.controls["reason"]:
+                self.controls["reason"].put(None)
+            if moved is self.controls["group"]:
+                self._form.forget_comparison()
+        super().refresh()
+
+    def _on_study(self) -> None:
+        if self._saved:
+            with self.holding():
+                self._adopt(None)
+        self.refresh()
 
     def _list_file_controls(self) -> None:
         for name, slot in self._slots.items():
@@ -238,8 +251,11 @@ class StudyExplorer(Explorer):
         for slot in self._slots.values():
             slot.renew_button()
         self._list_file_controls()
-        self._is_lost = True
-        self.refresh()
+        self._withdraw_links()
+        self._shown = None
+        self._offer_what_follows()
+        _show_if(True, self._buttons["again"])
+        self.show(_notice(_LOST))
 
     def _withdraw_links(self, _change: Any = None) -> None:
         self._links.value = ""
@@ -247,11 +263,6 @@ class StudyExplorer(Explorer):
     def _swap(self, _button: Any) -> None:
         self._slots["table"].swap_with(self._slots["sheet"])
         self.refresh()
-
-    def _forget_study(self, _button: Any) -> None:
-        if self._saved:  # a result that was passed has no file to lose
-            self._adopt(None)
-            self.refresh()
 
     def _make_files(self, _button: Any) -> None:
         if self._shown is None:
@@ -261,216 +272,139 @@ class StudyExplorer(Explorer):
         self._links.value = "Making the table and the report…"
         try:
             self._links.value = _links(self._shown, name, self._planning.costs)
-            self._downloaded = self._data_stamps(), self._shown
+            self._downloaded = self._stamps(), self._shown
         except (ValueError, TypeError, OSError) as error:
             self._links.value = escape(str(error))
 
-    # The study, saved or passed
+    # The saved study
 
-    def _adopt(self, state: State | None) -> None:
-        self._form.adopt(state)
-        self._go_on_from(state)
+    def _stamps(self) -> Any:
+        return self._slots["table"].stamp, self._slots["sheet"].stamp
 
-    def _go_on_from(self, state: State | None) -> None:
-        self._saved = state
-        self._downloaded = None
-        self.controls["note"].value = self.controls["reason"].value = ""
-        if state and state.latest:
-            size = state.look.lfdr.size  # a family may have had fewer contrasts at first
-            looks = [n for n, x in state.past if values_of(x).size == size]
-            self.controls["n"].options = list(dict.fromkeys(looks))
-            self.controls["n"].value = state.look.n
+    def _adopt(self, study: Stratified | None) -> None:
+        """Fill the form from a study, or clear it."""
+        self._saved, self._downloaded = study, None
+        for name in ("n", "note", "reason"):
+            self.controls[name].put(None)
+        if study is None:
+            self._form.fill({"min_fold_change": 2})
+            self.controls["n"].offer([])
+            return
+        state = study.any_state
+        self._form.fill(settings_of(state) | {"by": study.by}, state.evidence.labels)
+        looks = [n for n, x in state.past if values_of(x).size == state.look.lfdr.size]
+        self.controls["n"].offer([] if study.by else looks[:-1])
 
     def _open_study(self) -> None:
         slot = self._slots["study"]
-        if self._study_stamp == slot.stamp:
-            return
-        try:
-            state = load_state(slot.file) if slot.file else None
-        except ValueError as error:  # the user knows nothing of our temporary folder
-            assert slot.file
-            raise ValueError(str(error).replace(str(slot.file), slot.file.name)) from None
-        self._study_stamp = slot.stamp
-        self._adopt(state)
+        if self._downloaded and self._downloaded[0] != self._stamps():
+            self._adopt(self._downloaded[1])
+            slot.stand_for("the study as you last downloaded it")
+        elif slot.file and self._saved is None:
+            self._adopt(_loaded(slot.file))
 
-    def _data_stamps(self) -> list[Any]:
-        return [self._slots[name].stamp for name in ("table", "sheet")]
+    # The look
 
-    def _keep_downloaded_look(self) -> None:
-        if self._downloaded is None:
-            return
-        stamps, state = self._downloaded
-        if stamps != self._data_stamps():
-            self._go_on_from(state)
-            self._slots["study"].show_name("the study as you last downloaded it")
-
-    def _explained(self, step: Callable[[Occasion], Any], note: str = "") -> Any:
-        """Take a step. The reason counts only if the target moves."""
-        try:
-            return step(Occasion(today(), note=note or None))
-        except TargetMoved:
-            self._wanted.add("reason")
-            reason = self.controls["reason"].value.strip()
-            if not reason:
-                raise
-            return step(Occasion(today(), reason=reason, note=note or None))
-
-    def _content_of_study(self, saved: State) -> Content:
-        self._wanted |= {"levels", "n"}
-        n = self.controls["n"].value
-        changed = {
-            name: x for name, x in self._form.changes().items() if name in (*LEVELS, "accept")
-        }
-        if n != saved.look.n:
-            earlier = look_again(saved, n, **changed)
-            notice = _notice("An earlier look, taken again. The downloads are of the last one.")
-            return notice + html_of(earlier, look_ahead=False), _scores_and_decision(earlier)
-        try:
-            options = with_changes(saved.spec.options, changed)
-            self._shown = self._explained(partial(look, saved, None, options))
-        except TargetMoved as refusal:
-            trial = look_again(saved, n, **changed)
-            notice = _notice(f"{_about_move(refusal)} Until then this is only a what-if.", _WARNING)
-            return notice + html_of(trial), _scores_and_decision(trial)
-        assert self._shown
-        return html_of(self._shown), _scores_and_decision(self._shown)
-
-    # A table and its sheet
-
-    def _unless_cached(self, name: str, key: Any, read: Callable[[], Study]) -> Study:
-        if name not in self._cache or self._cache[name][0] != key:
-            self._cache[name] = key, read()
-        return self._cache[name][1]
-
-    def _read(self, table: Path) -> Study | str:
-        """The data as the controls describe them, or else a request."""
-        form, sheet = self._form, self._slots["sheet"].file
-        files = [slot.stamp for slot in self._slots.values()]
-        whole = self._unless_cached(
-            "whole", files, lambda: _read_whole(table, sheet, form.settings())
-        )
-        form.suit_values(whole)
-        form.offer_columns(whole)
-        form.offer_samples(flagged=list(self.controls["exclude"].options))  # until the look says
-        self._wanted |= {"levels", "design"}
-        design = form.design()
-        awaits_sheet = not sheet and whole.traits is None and design["group"] != "none"
-        if awaits_sheet or not any(design.values()):
+    def _request(self, table: Path, sheet: Path | None) -> str:
+        """Fit the form to the files, and say what is still to be chosen."""
+        remembered = settings_of(self._saved.any_state) if self._saved else {}
+        layout = {name: remembered[name] for name in _OF_LAYOUT if name in remembered}
+        metadata = _metadata(table, sheet, self._stamps(), **layout)
+        labels = self._form.offer(metadata, may_guess=self._saved is None)
+        self._form.show(has_table=True, has_study=bool(self._saved))
+        chosen = self._form.settings()
+        if not sheet and not metadata.shape[1] and chosen.get("group") != "none":
+            return _NO_SHEET
+        if not (chosen.get("group") or chosen.get("exposure")):
             return _NO_GROUPS if sheet else _NO_SHEET
+        return _NO_CONTROL if labels and chosen.get("reference", "") is None else ""
 
-        settings = form.settings()
-        reading = taken_by(read_study, settings) | {"may_be_absent": settings["may_be_absent"]}
-        spec = resolve(Options(statistic=settings["statistic"]))
-        key = files, reading, settings["statistic"]
-        return self._unless_cached("data", key, lambda: read_for(spec, table, sheet, **reading))
-
-    def _content_of_table(self, table: Path) -> Content:
-        form = self._form
-        if self._saved:
-            refuse_other_feed(self._saved, "update")
-        study = self._read(table)
-        lapsed = ""
-        if form.lapsed() and self._slots["sheet"].file:
-            text = f"The files no longer have {name_some(form.lapsed())}, which you had chosen."
-            lapsed = _notice(escape(text), _WARNING)
-        if isinstance(study, str):
-            return lapsed + study, None
-
-        labels = [] if study.groups is None else in_order(study.groups)
-        form.offer_groups(labels)
-        if labels:
-            self._wanted |= {"reference", "contrast"}
-            needs_control = not self.controls["contrast"].value.strip()
-            is_open = len(labels) > 2 and self.controls["compare"].value is None
-            if needs_control and (self.controls["reference"].value is None or is_open):
-                return lapsed + _NO_CONTROL, None
-
-        self._wanted.add("note")
-        options = Options(**taken_by(Options, form.settings()))
-        saved = self._saved or new_state(options)
+    def _look(self, files: Settings) -> tuple[Stratified, str]:
+        """The study after the look that the form describes, and a notice if it is a what-if."""
+        chosen = self._form.settings() | files
+        by = chosen.pop("by", None)
+        given = {name: value for name, value in chosen.items() if value is not None}
+        given |= {"unset": list(chosen), "study": "the study"}
+        if files:
+            given["note"] = self.controls["note"].read()
+        before = self._saved or Stratified(by)
         try:
-            revision = partial(look, saved, as_study(study), options)
-            state = self._explained(revision, self.controls["note"].value.strip())
+            return looked_at(before, given), ""
         except TargetMoved as refusal:
-            return _notice(_about_move(refusal), _WARNING), None
+            _show_if(True, self.controls["reason"])
+            reason = self.controls["reason"].read()
+            after = looked_at(before, given | {"amend": reason or "none yet"})
+            return after, "" if reason else _about_move(refusal)
 
-        self._shown = state
-        if state.evidence.samples:
-            samples = state.evidence.samples.table
-            form.offer_samples(flagged=list(map(str, samples.index[samples["flagged"]])))
-        news = _news(saved, state) if self._saved else ""
-        message = lapsed + news + html_of(state) + _how_read(state)
-        return message, _features_and_samples(state)
+    def _content_of(self, files: Settings) -> Content:
+        study, what_if = self._look(files)
+        state = study.any_state
+        accepted = state.spec.options.accept or ()
+        kinds = [x.kind for own in study.tested.values() for x in own.checks]
+        self.controls["accept"].put(accepted)  # what a saved study has accepted stays so
+        self.controls["accept"].offer([*accepted, *kinds, *["strata"] * bool(study.lost)])
 
-    # The whole
+        n = None if files else self.controls["n"].value
+        if n:
+            earlier = look_again(state, n)
+            verdict = html_of(earlier, look_ahead=False)
+            return _notice(_EARLIER, "#0072B2") + verdict, _scores_and_decision(earlier)
+        self._shown = None if what_if else study
+        notice = what_if or (_news(self._saved, study) if self._saved and files else "")
+        how_read = _how_read(state, self._form.controls)
+        if study.by:
+            return notice + strata_as_html(study) + how_read, None
+        draw = _features_and_samples if files else _scores_and_decision
+        return notice + html_of(state) + how_read, draw(state)
+
+    def _content_of_files(self, table: Path | None, sheet: Path | None) -> Content:
+        self._open_study()
+        if table is None:
+            self._form.show(has_table=False, has_study=bool(self._saved))
+            has_look = self._saved and self._saved.any_state.latest
+            return self._content_of({}) if has_look else (_START, None)
+        if self._saved:
+            refuse_other_feed(self._saved.any_state, "update")
+        request = self._request(table, sheet)
+        if request:
+            return request, None
+        return self._content_of({"path": table, "samples": sheet})
 
     def _content(self, **_: Any) -> Content:
+        table, sheet = self._slots["table"].file, self._slots["sheet"].file
         self._shown = None
         self._withdraw_links()
-        self._wanted = set()
+        _show_if(False, self.controls["reason"])
         try:
-            with in_terms(WidgetTerms()):
-                return self._content_of_files()
-        except _Swapped:
-            self._wanted.add("swap")
-            return _notice(_SWAPPED, _WARNING), None
+            with in_terms(WidgetTerms(self.controls)):
+                return self._content_of_files(table, sheet)
         except FileNotFoundError as error:
-            raise ValueError(
-                f"there is no {error.filename}. Paths start from {Path.cwd()}"
-            ) from None
+            problem = f"there is no {error.filename}. Paths start from {Path.cwd()}"
+            raise ValueError(problem) from None
         finally:
-            if self._shown:
-                self._form.offer_checks(self._shown)
-            self._show_what_applies()
-            self._offer_plan()
+            self._offer_what_follows()
 
-    def _offer_plan(self) -> None:
-        """A plan takes a second or two, so it waits until its fold is opened."""
-        can_plan = self._shown is not None and not why_no_planning(self._shown)
-        self._fold.layout.display = None if can_plan else "none"
-        self._planning.take_pilot(self._shown if can_plan else None)
-        if self._fold.selected_index is not None:
+    def _look_swapped(self) -> bool:
+        table, sheet = self._slots["table"].file, self._slots["sheet"].file
+        if self._shown or not (table and sheet and table.is_file() and sheet.is_file()):
+            return False
+        return sheet.stat().st_size > table.stat().st_size
+
+    def show(self, message: str, figure: Any = None) -> None:
+        super().show(_notice(_SWAPPED) * self._look_swapped() + message, figure)
+
+    def _offer_what_follows(self) -> None:
+        has_table = self._slots["table"].file is not None
+        self._form.show(has_table, has_study=bool(self._saved))
+        _show_if(has_table, self.controls["note"])
+        _show_if(not has_table and len(self.controls["n"].options) > 1, self.controls["n"])
+        _show_if(self._shown, self._buttons["download"])
+        _show_if(self._look_swapped(), self._buttons["swap"])
+        _show_if(any(x.path.value for x in self._slots.values()), self._buttons["again"])
+
+        state = self._shown.any_state if self._shown and not self._shown.by else None
+        can_plan = state is not None and not why_no_planning(state)
+        _show_if(can_plan, self._fold)
+        self._planning.take_pilot(state if can_plan else None)
+        if self._fold.selected_index is not None:  # a plan takes a second or two
             self._planning.refresh()
-
-    def _content_of_files(self) -> Content:
-        if self._is_lost:
-            self._is_lost = False
-            self._wanted.add("again")
-            return _notice(_LOST, _WARNING), None
-        self._open_study()
-        self._keep_downloaded_look()
-        table = self._slots["table"].file
-        if table:
-            return self._content_of_table(table)
-        if self._saved and self._saved.latest:
-            return self._content_of_study(self._saved)
-        return _START, None
-
-    def _show_what_applies(self) -> None:
-        controls, shown = self.controls, set(self._wanted)
-        if "levels" in shown:
-            shown |= {name for name, value in self._form.levels().items() if value} | {"power"}
-        if "design" in shown:
-            shown |= {*BOXES, "min_fold_change", "exclude_other"}
-            shown |= {name for name in ("covariates", "exclude") if controls[name].options}
-            shown |= {
-                name for name in ("exposure", "subject", "unit") if len(controls[name].options) > 1
-            }
-            if not controls["exposure"].value:
-                shown.add("group")
-            if not any(controls[name].value for name in BOXES):
-                shown.add("log2")
-        if "contrast" in shown and len(controls["compare"].options) > 1:
-            shown.add("compare")
-        if len(controls["n"].options) < 2:
-            shown.discard("n")
-        if self._shown:
-            shown.add("download")
-        if controls["accept"].options:
-            shown.add("accept")
-        if any(slot.path.value for slot in self._slots.values()):
-            shown.add("again")
-        for name in ("n", *self._form.controls, "note", "reason"):
-            controls[name].layout.display = None if name in shown else "none"
-        for name, button in self._buttons.items():
-            button.layout.display = None if name in shown else "none"

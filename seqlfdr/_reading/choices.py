@@ -7,7 +7,7 @@ __all__ = ['Notes', 'FEATURES_IN_ROWS', 'SAMPLES_IN_ROWS', 'ORIENTATIONS', 'TRAN
            'title_key', 'position_of', 'matching', 'matches', 'Choices', 'named_group', 'ask', 'refuse_idle',
            'choices_from', 'as_arguments']
 
-# %% ../../nbs/reading/01_choices.ipynb #5edd639e
+# %% ../../nbs/reading/01_choices.ipynb #989d6b9e
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -19,11 +19,11 @@ import pandas as pd
 
 from .._base.checks import Bools, ChoiceNeeded, check_choice, check_count, name_some
 from .._base.column_kinds import genotypes_in
-from .._base.findings import YOURS, current_terms, worded
+from .._base.findings import YOURS, called, worded
 from .._statistics.table_rows import check_base
 from .._study.options import Spec
 
-# %% ../../nbs/reading/01_choices.ipynb #15913365
+# %% ../../nbs/reading/01_choices.ipynb #db183af8
 def tidy(name: str) -> str:
     """A name without regard to case or spacing."""
     return " ".join(normalize("NFKC", name).casefold().split())
@@ -46,7 +46,7 @@ def position_of(title: str, header: Sequence[str], file: str, option: str) -> in
     keys = list(map(title_key, header))
     if title_key(title) not in keys:
         present = name_some(header, 8) or "none besides the data"
-        job = current_terms().name(option)
+        job = called(option)
         raise ValueError(f"{file} has no column {title!r} for {job}; it has {present}")
     return keys.index(title_key(title))
 
@@ -153,7 +153,7 @@ def named_group(titles: Sequence[str], choices: Choices, or_label: bool = False)
             return found[0]
     return None
 
-# %% ../../nbs/reading/01_choices.ipynb #aef12b17
+# %% ../../nbs/reading/01_choices.ipynb #42168ab5
 def ask(problem: str, option: str) -> ValueError:
     """The error for a `problem` that the user can settle with an option."""
     return ValueError(f"{problem}: {worded(**{option: YOURS})}")
@@ -162,7 +162,7 @@ def ask(problem: str, option: str) -> ValueError:
 def refuse_idle(choices: Choices, option: str, why: str) -> None:
     """Raise if the option was given."""
     if getattr(choices, option):
-        name = current_terms().name(option)
+        name = called(option)
         raise ChoiceNeeded(f"{why}, so {name} has no effect. Leave it out", [{option: None}])
 
 # %% ../../nbs/reading/01_choices.ipynb #070ceed0

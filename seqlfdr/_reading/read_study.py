@@ -202,7 +202,7 @@ def _with_design(study: Study, opened: Opened, chosen: _Chosen, choices: Choices
         traits=traits if traits.size else None,
     )
 
-# %% ../../nbs/reading/10_read_study.ipynb #3cae126c
+# %% ../../nbs/reading/10_read_study.ipynb #118affdd
 def _with_values_ready(
     study: Study, opened: Opened, units: pd.Series | None, choices: Choices, notes: Notes
 ) -> Study:
@@ -219,8 +219,8 @@ def _with_values_ready(
         kind = kind_of_values(study.data.to_numpy(), of_cells)
         study = replace(with_runs_combined(study, units, cells), kind=kind)
         notes.append(
-            f"{cells.sum():,} {'cells' if of_cells else 'samples'} were combined into "
-            f"{len(study.data)} units by {units.name!r}: summed as counts, or else averaged."
+            f"{cells.sum():,} {'cells' if of_cells else 'runs'} were combined into "
+            f"{len(study.data)} samples by {units.name!r}: summed as counts, or else averaged."
         )
     if choices.transform == "log-cpm":
         notes.append("Values are log2(1 + counts per million). For testing, raw counts are safer.")
@@ -280,7 +280,7 @@ def read_for(
     warn(study.warnings)
     return study
 
-# %% ../../nbs/reading/10_read_study.ipynb #b8dfa40c
+# %% ../../nbs/reading/10_read_study.ipynb #cf26abce
 def read_study(
     path: FilePath,
     samples: FilePath | None = None,
@@ -340,7 +340,7 @@ def read_study(
         and a test of counts or "log-cpm" uses their sum, which is missing if any part of it is.
         A donor who is in several groups has a sample in each, and is their subject.
     min_cells : int, optional
-        With `unit`: leave out a unit that has fewer rows than this.
+        With `unit`: leave out a sample that has fewer rows than this.
     cells_are_units : bool
         Take each row for a sample, though the rows look like the cells of a few donors.
     transform : {"log2", "log-cpm"}, optional
