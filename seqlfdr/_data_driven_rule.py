@@ -252,14 +252,14 @@ class Look:
             return 1 - self.lfdr
         return scatter_back(self.two_fits.signal_probability, self.lfdr, np.nan)
 
-# %% ../nbs/04_data_driven_rule.ipynb #c030b13d
+# %% ../nbs/04_data_driven_rule.ipynb #7ec2a8fe
 def values_of(measured: Measured) -> Floats:
     """The z-scores or the lfdr values, whichever were measured."""
     return measured.z if isinstance(measured, Scores) else measured
 
 
 def take_look(n: int, measured: Measured, rule: StoppingRule) -> Look:
-    """One look, after `n` units."""
+    """One look, after `n` samples."""
     values = values_of(measured)
     if np.isnan(values).all():
         return Look(n, measured, "no test", values.copy(), np.zeros(values.size, dtype=bool))

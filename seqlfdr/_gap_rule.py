@@ -59,7 +59,7 @@ def _cutoffs(atoms: Atoms, levels: Levels) -> _Cutoffs:
     upper = lfdr[-a - 1] if a < lfdr.size else 0.0
     return _Cutoffs(float(lower), float(upper), float(mass[r : lfdr.size - a].sum()))
 
-# %% ../nbs/03_gap_rule.ipynb #90a96ad3
+# %% ../nbs/03_gap_rule.ipynb #472210b3
 def limiting_cutoffs(
     model: TwoGroupModel, n: ArrayLike, *, alpha: float = 0.05, beta: float = 0.10
 ) -> pd.DataFrame:
@@ -70,7 +70,7 @@ def limiting_cutoffs(
     model : TwoGroupModel
         The truth.
     n : int or list of int
-        Units in all groups, rounded up to whole stages of the design.
+        Samples in all groups, rounded up to whole stages of the design.
     alpha, beta : float
         The levels.
 
@@ -107,9 +107,9 @@ def _first_true(test: Callable[[int], bool], most: int) -> int:
         high *= 2
     return bisect_left(range(high), True, lo=high // 2 + 1, key=test)
 
-# %% ../nbs/03_gap_rule.ipynb #a339c025
+# %% ../nbs/03_gap_rule.ipynb #cee39783
 def limiting_sample_size(model: TwoGroupModel, *, alpha: float = 0.05, beta: float = 0.10) -> int:
-    """The paper's n0: the units, in all groups, at which the oracle stops when m is very large.
+    """The paper's n0: the samples, in all groups, at which the oracle stops when m is very large.
 
     Parameters
     ----------
@@ -121,7 +121,7 @@ def limiting_sample_size(model: TwoGroupModel, *, alpha: float = 0.05, beta: flo
     Returns
     -------
     int
-        The number of units.
+        The number of samples.
 
     Notes
     -----

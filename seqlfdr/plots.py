@@ -39,7 +39,7 @@ def _axes(ax: Any, rows: int = 1, columns: int = 1, height: float = 3.4) -> Any:
         rows, columns, figsize=(6.4 if columns == 1 else 10, height), layout="constrained"
     )[1]
 
-# %% ../nbs/interface/10_plots.ipynb #cb86b38b
+# %% ../nbs/interface/10_plots.ipynb #cc5fbf7c
 from ._planning.best_designs import costs_from, priced
 from seqlfdr._reporting.report_plots import (
     chosen_designs,
@@ -62,7 +62,7 @@ def cutoffs(result: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def counts(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The numbers rejected, undecided and accepted over n.
+    """The discoveries, the undecided and those set aside, over n.
 
     Returns
     -------

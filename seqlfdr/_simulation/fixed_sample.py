@@ -101,15 +101,15 @@ class _FixedWatcher(EvidenceWatcher):
             scores.z, method=self.rule.method, alpha=self.rule.alpha, alternative=self.alternative
         )
 
-# %% ../../nbs/simulation/05_fixed_sample.ipynb #ae211fc2
+# %% ../../nbs/simulation/05_fixed_sample.ipynb #1b27db9e
 @dataclass(frozen=True, kw_only=True)
 class FixedSampleRule(Rule):
-    """`fixed_sample_test` on the model's statistic after `n` units, for `simulate`.
+    """`fixed_sample_test` on the model's statistic after `n` samples, for `simulate`.
 
     Parameters
     ----------
     n : int
-        The units in all groups, rounded up to whole stages of the design.
+        The samples in all groups, rounded up to whole stages of the design.
     method : {"bh", "adaptz"}
         Benjamini-Hochberg, or AdaptZ.
     alpha : float
@@ -183,7 +183,7 @@ def _error_curve(
             curve.append((score["fnp"], 1 - score["power"]))
     return curve
 
-# %% ../../nbs/simulation/05_fixed_sample.ipynb #9e3b3529
+# %% ../../nbs/simulation/05_fixed_sample.ipynb #280b2424
 _MOST_UNITS = 2**16
 
 
@@ -199,7 +199,7 @@ def fixed_sample_size(
     seed: Seed = None,
     n_jobs: int = 1,
 ) -> int:
-    """The units, in all groups, at which a fixed-sample rule reaches an FNR.
+    """The samples, in all groups, at which a fixed-sample rule reaches an FNR.
 
     Parameters
     ----------
@@ -215,7 +215,7 @@ def fixed_sample_size(
     Returns
     -------
     int
-        The number of units, in all groups.
+        The number of samples, in all groups.
     """
     check_study(model, m, runs)
     check_level("fnr", fnr)
@@ -239,7 +239,7 @@ def fixed_sample_size(
         pair = [last_short + 1, last_short]
         return float(np.interp(0, excess[pair], sizes[pair]))
 
-    out_of_reach = f"the targets are not reached with {_MOST_UNITS:,} units"
+    out_of_reach = f"the targets are not reached with {_MOST_UNITS:,} samples"
     ceiling = 64
     rough = crossing(1, ceiling, min(runs, 4))
     while rough == np.inf:

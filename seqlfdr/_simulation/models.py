@@ -62,7 +62,7 @@ class Law:
         given += [f"{name}={value}" for name, value in self.frozen.kwds.items()]
         return f"{self.frozen.dist.name}({', '.join(given)})"
 
-# %% ../../nbs/simulation/01_models.ipynb #f9afa19f
+# %% ../../nbs/simulation/01_models.ipynb #9425a27f
 @dataclass(frozen=True, eq=False)
 class Laws:
     """A stream's possible distributions, the null first, and the design that samples it."""
@@ -77,7 +77,7 @@ class Laws:
 
     @cached_property
     def stage(self) -> Ints:
-        """For each unit of a stage, 1 if it can show a signal and 0 if it is a control."""
+        """For each sample of a stage, 1 if it can show a signal and 0 if it is a control."""
         if self.allocation:
             return np.repeat([0, 1], self.allocation)
         return np.ones(1, dtype=np.intp)
@@ -160,9 +160,9 @@ def log_likelihood_ratio(laws: Laws, sums: Sequence[Floats], n: Sequence[Floats]
         return ratios[0]
     return logsumexp(np.stack(ratios, axis=-1), b=laws.weights, axis=-1)
 
-# %% ../../nbs/simulation/01_models.ipynb #94a8649b
+# %% ../../nbs/simulation/01_models.ipynb #4ffe52ed
 def stage_drawer(laws: Laws, kinds: Ints, rng: np.random.Generator) -> Callable[[int], Floats]:
-    """A function that draws the next stages, as an array of stages by units by streams."""
+    """A function that draws the next stages, as an array of stages by samples by streams."""
     kinds = np.outer(laws.stage, kinds)
     means = np.array([law.mean for law in laws.each])[kinds]
     sds = np.array([law.sd for law in laws.each])[kinds]
@@ -184,7 +184,7 @@ def stage_drawer(laws: Laws, kinds: Ints, rng: np.random.Generator) -> Callable[
 
     return draw
 
-# %% ../../nbs/simulation/01_models.ipynb #5e4bddea
+# %% ../../nbs/simulation/01_models.ipynb #10be3c77
 @dataclass(frozen=True, eq=False)
 class Sample:
     """A simulated study, as returned by a model's `sample`.
@@ -192,9 +192,9 @@ class Sample:
     Attributes
     ----------
     data : array
-        A row a unit, a column a hypothesis.
+        A row a sample, a column a hypothesis.
     groups : array or None
-        0 for each control unit and 1 for each case, in a two-sample design.
+        0 for each control sample and 1 for each case, in a two-sample design.
     signal : array of bool
         Which hypotheses are truly non-null.
     """
@@ -203,7 +203,7 @@ class Sample:
     groups: Ints | None
     signal: Bools
 
-# %% ../../nbs/simulation/01_models.ipynb #b399896e
+# %% ../../nbs/simulation/01_models.ipynb #aff57e92
 class TwoGroupModel:
     """Independent streams, each null or signal.
 
@@ -218,7 +218,7 @@ class TwoGroupModel:
     weights : list of float, optional
         The relative frequency of each member of `signal`. Equal by default.
     allocation : (int, int), optional
-        For a two-sample design, the control and case units in each stage.
+        For a two-sample design, the control and case samples in each stage.
     statistic : {"t", "welch", "z"} or CustomStatistic
         What rules that do not know the model use on its data.
     alternative : {"two-sided", "greater", "less"}
@@ -253,7 +253,7 @@ class TwoGroupModel:
         return f"{type(self).__name__}({null}, {signal}, pi1={self.pi1}{design})"
 
     def sample(self, *, m: int, n: int, seed: Seed = None) -> Sample:
-        """Draw a study of `n` units and `m` hypotheses, with its truth.
+        """Draw a study of `n` samples and `m` hypotheses, with its truth.
 
         Returns
         -------

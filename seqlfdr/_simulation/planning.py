@@ -59,10 +59,10 @@ def _caveats(
         )
     return notes
 
-# %% ../../nbs/simulation/06_planning.ipynb #56e12e14
+# %% ../../nbs/simulation/06_planning.ipynb #2070b74c
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """The sample sizes to expect, as returned by `plan`. All count the units of all groups.
+    """The sample sizes to expect, as returned by `plan`. All count the samples of all groups.
 
     Attributes
     ----------
@@ -93,14 +93,14 @@ class Plan:
         if not np.isnan(s.power):
             rates += f", power {s.power:.0%}"
         lines = [
-            f"Expect about {self.asn:,.0f} units (SD {self.sd:.0f}); 80% of studies stop between "
+            f"Expect about {self.asn:,.0f} samples (SD {self.sd:.0f}); 80% of studies stop between "
             f"{self.low:,} and {self.high:,}.",
             f"Fixed-sample BH needs {self.fixed_n:,}, if these guesses are exactly right.",
             f"In {s.runs} simulated studies of {s.m:,} hypotheses: {rates}.",
         ]
         return "\n  ".join([*lines, *self._notes])
 
-# %% ../../nbs/simulation/06_planning.ipynb #38baf7fc
+# %% ../../nbs/simulation/06_planning.ipynb #6d0533f6
 _MOST_HYPOTHESES = 20_000
 
 
@@ -185,7 +185,7 @@ def plan(
     )
 
     counted = "both groups together" if n_groups == 2 else "one group"
-    notes = [f"Units count {counted}; min_effect = {min_effect:.3g}."]
+    notes = [f"Sizes count {counted}; min_effect = {min_effect:.3g}."]
     if retire:
         each = simulation.measurements / simulated
         notes.append(

@@ -54,7 +54,7 @@ def rates_figure(table: pd.DataFrame, pi1: float) -> Figure:
     figure.suptitle(f"Example 1, with {pi1:.0%} signals")
     return figure
 
-# %% ../../nbs/simulation/08_plots.ipynb #094d3450
+# %% ../../nbs/simulation/08_plots.ipynb #b7297f20
 def study_figure(bins: pd.DataFrame, outcomes: pd.DataFrame, name: str) -> Figure:
     """A study's histograms, and where the paper's rule stops in each order of arrival."""
     figure, axes = panels(1, 3, (10, 3.2))
@@ -73,7 +73,7 @@ def study_figure(bins: pd.DataFrame, outcomes: pd.DataFrame, name: str) -> Figur
             label=f"beta = {beta:g}",
         )
     axes[2].set(
-        xlabel="units used, by order of arrival",
+        xlabel="samples used, by order of arrival",
         ylabel="discoveries",
         ylim=(-1, 1.25 * chosen["discoveries"].max()),
     )

@@ -104,9 +104,9 @@ def quantile_normalise(data: pd.DataFrame) -> pd.DataFrame:
     values = np.interp(standard.rank(axis=1).to_numpy() - 1, np.arange(common.size), common)
     return pd.DataFrame(values, data.index, data.columns)
 
-# %% ../../nbs/simulation/07_reproduce.ipynb #c2276598
+# %% ../../nbs/simulation/07_reproduce.ipynb #054d0823
 def _arrival_order(second: Ints, each: int, rng: np.random.Generator) -> list[int]:
-    """The units' positions, starting with `each` of both groups. `second` is 1 in the second."""
+    """The samples' positions, starting with `each` of both groups. `second` is 1 in the second."""
     waiting = [rng.permutation(np.flatnonzero(second == group)).tolist() for group in (0, 1)]
     order = [queue.pop() for queue in waiting for _ in range(each)]
     while any(waiting):

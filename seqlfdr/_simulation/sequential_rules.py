@@ -155,14 +155,14 @@ class _DataDrivenWatcher(EvidenceWatcher):
     def so_far(self) -> Bools:
         return take_look(self.evidence.n, self.evidence.measured, self.spec.rule).rejected
 
-# %% ../../nbs/simulation/04_sequential_rules.ipynb #8363f975
+# %% ../../nbs/simulation/04_sequential_rules.ipynb #0e74465c
 class DataDrivenRule(Rule):
     """The rule of `SequentialTest`, for `simulate`.
 
     Parameters
     ----------
     batch_size : int
-        The units between looks, rounded up to whole stages of the design.
+        The samples between looks, rounded up to whole stages of the design.
     **options
         Those of `SequentialTest`. `statistic` and `alternative` default to the model's.
     """

@@ -294,7 +294,7 @@ def check_study(model: TwoGroupModel, m: int, runs: int) -> None:
     check_size("m", 1, check_count("m", m))
     check_count("runs", runs)
 
-# %% ../../nbs/simulation/03_simulate.ipynb #38a45acb
+# %% ../../nbs/simulation/03_simulate.ipynb #157c7d51
 def simulate(
     model: TwoGroupModel,
     rule: Rule,
@@ -321,7 +321,7 @@ def simulate(
     n_jobs : int
         joblib workers; -1 uses all.
     max_n : int
-        The units at which a run is cut off and reported as unfinished.
+        The samples at which a run is cut off and reported as unfinished.
     progress : bool, optional
         Whether to show a bar. By default one appears after five seconds of interactive use.
 
