@@ -248,7 +248,8 @@ def test_a_refusal_names_the_control(lab, values):
     assert not re.search("alpha|beta|_", said)
 
 
-def test_a_class_file_gives_the_groups(shared):
+def test_a_class_file_gives_the_groups(shared, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     files = shared / "data/files"
     explorer = sq.widgets.study()
     paths = files / "Leukemia_hgu95av2.trim.gct", files / "Leukemia.cls"
