@@ -3,12 +3,15 @@
 import gc
 from collections.abc import Sequence
 
-from seqlfdr._interface import command_line
-
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command as the whole of a process, and return its exit status."""
-    gc.freeze()  # searching the imported libraries for garbage takes a tenth of a short run
+    # Searching the libraries for garbage, as they load and afterwards, is a sixth of a short run.
+    gc.disable()
+    from seqlfdr._interface import command_line
+
+    gc.freeze()
+    gc.enable()
     return command_line.main(argv)
 
 

@@ -103,7 +103,7 @@ def test_the_same_data_in_any_form_is_no_new_look(lab, look):
         ("--min-effect 2", "min_fold_change from 1.5 to none"),
         ("--unset covariates", "covariates from batch to none"),
         ("--exposure dose", "the design from groups to an exposure"),
-        ("--reference fat", "reference from none to fat"),
+        ("--reference fat", "reference from chow to fat"),
         ("--where batch=A batch=B", "where from none to batch=A, B"),
         ("--statistic moderated --transform log2", "statistic from counts to moderated"),
     ],

@@ -126,16 +126,33 @@ def test_a_result_gives_its_forecast_and_downloads_but_not_a_what_if(lab):
     assert len(downloaded(explorer).history) == 1
 
 
-def test_a_look_that_was_downloaded_stays_on_the_record_with_the_next_batch(lab):
+def test_whatever_was_downloaded_stays_on_the_record(lab):
     explorer = sq.widgets.study()
     told(explorer, **FILES, reference="chow", note="the pilot")
     downloaded(explorer)
-    assert "STOP" in told(explorer, power=0.5)  # the same data may still be explored
+    assert "only a what-if" in told(explorer, power=0.5)
     lab.deliver(18)
-    assert "This is look 2" in read_again(explorer)
-    assert explorer.controls["power"].value == "0.9"
-    events = downloaded(explorer).record["event"]
-    assert list(events) == ["added", "note", "look", "added", "look"]
+    assert "“power” from 0.9 to 0.5" in read_again(explorer)
+    told(explorer, reason="less money", note="a new batch")
+    downloaded(explorer)
+    told(explorer, exclude=["S13"])
+    result = downloaded(explorer)
+    assert list(result.history["n"]) == [12, 18, 17]
+    assert list(result.record["event"]).count("amended") == 1
+
+    explorer._slots["study"].remove.click()  # the form is the user's own, so it stays
+    assert (len(downloaded(explorer).history), explorer.controls["power"].value) == (1, "0.5")
+
+
+def test_a_study_from_python_finds_its_own_column(lab):
+    lab.sheet = lab.sheet.assign(arm=list("abc") * 8)
+    test = sq.SequentialTest(contrast="c - b", min_fold_change=2)
+    explorer = sq.widgets.study(test.update(lab.counts[:12], lab.sheet["arm"]))
+    lab.deliver(18)
+    assert "c minus b" in told(explorer, **FILES)
+    assert "relabelled" not in set(downloaded(explorer).record["event"])
+    told(explorer, contrast="vs-reference", reason="all arms matter")
+    assert len(downloaded(explorer).by_contrast) == 2
 
 
 @pytest.mark.parametrize(
@@ -236,6 +253,7 @@ def test_a_limit_and_any_number_are_used(lab):
         {"power": "90"},
         {"min_fold_change": "0.5"},
         {"min_difference": "1"},
+        {"log_base": 10},
         {"max_samples": "4"},
         {"max_samples": "mice=4"},
     ],

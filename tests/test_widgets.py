@@ -277,6 +277,8 @@ def test_a_user_returns_with_the_next_batch(page, tmp_path, monkeypatch):
     own.get_by_role("button", name="Download").click()
     download(page, own, "study.seqlfdr", tmp_path)
 
+    expect(own).to_contain_text("as you downloaded it")
+
     lab.counts.loc["S14"] = lab.counts.loc["S14"].to_numpy()[::-1]
     lab.deliver(18)
     upload(page, next_month, "Study", tmp_path / "study.seqlfdr")

@@ -6,7 +6,7 @@
 __all__ = ['CONTINUE_STATUS', 'CHECK_STATUS', 'FlagTerms', 'CommandTerms', 'say', 'run_replay', 'run_look', 'run_demo',
            'run_plan', 'run_reproduction']
 
-# %% ../../nbs/interface/08_commands.ipynb #4c1b8699
+# %% ../../nbs/interface/08_commands.ipynb #d2fec935
 import os
 import shlex
 import sys
@@ -46,7 +46,7 @@ from .._reading.files import input_files
 from .._reading.read_study import read_study
 from .._reporting.strata import strata_as_text
 from .._reporting.tables import strongest
-from .._reporting.verdict import as_text, verdict_of
+from .._reporting.verdict import text_of
 from .._simulation.models import TwoGroupModel
 from .._simulation.planning import plan
 from .._simulation.reproduce import PARTS, reproduce
@@ -195,7 +195,7 @@ def _plans(source: Plans, given: Settings) -> str:
         add(title, table, notes_on(planner, table, added, costs))
     return "\n".join(parts)
 
-# %% ../../nbs/interface/08_commands.ipynb #945ef94a
+# %% ../../nbs/interface/08_commands.ipynb #0b57f62d
 CONTINUE_STATUS = 3
 CHECK_STATUS = 4
 
@@ -205,7 +205,7 @@ def _print_verdict(study: Stratified, costs: Costs | None) -> None:
         say(f"\n{strata_as_text(study)}")
         return
     state = study.any_state
-    say(f"\n{as_text(verdict_of(state, costs=costs))}")
+    say(f"\n{text_of(state, costs)}")
     if state.look.discoveries:
         say("\nStrongest discoveries")
         say(strongest(state).to_string(float_format="{:.3g}".format, max_colwidth=30))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Result', 'state_of', 'with_warnings_given']
 
-# %% ../../nbs/interface/01_result.ipynb #f18665e5
+# %% ../../nbs/interface/01_result.ipynb #af8a81e0
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -26,7 +26,7 @@ from seqlfdr._reporting.tables import (
     forecast_table,
     results_table,
 )
-from .._reporting.verdict import as_text, checks_in_words, html_of, verdict_of
+from .._reporting.verdict import checks_in_words, html_of, text_of
 from .._reporting.words import record_table
 from .._study.state import State
 from .._study.strata import alone
@@ -34,7 +34,7 @@ from .._study.strata import alone
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #528e563d
+# %% ../../nbs/interface/01_result.ipynb #11122d8e
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Plans):
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -201,7 +201,8 @@ class Result(Plans):
         - `low` and `high`, a 95% interval for `estimate`. Like `p`, it does not allow for picking
           out the discoveries, whose intervals hold the truth less often. A `bound` has one end.
         - `p_bh`, Benjamini and Hochberg's adjusted `p`, over all the tests.
-        - `large`, the probability that the change passes the threshold.
+        - `large`, the probability that the change passes the threshold, in a direction that is
+          tested. Like `shrunken`, it allows for how common such changes are.
         - From raw data, `mean`, the feature's level in the samples compared; for counts, in reads.
         - `only_in`, if some features have values in one group only.
         - For counts, `looks_changed` marks an untestable gene whose few reads suggest a change
@@ -289,7 +290,7 @@ class Result(Plans):
         write_study(alone(self._state), path, costs_from(costs))
 
     def __repr__(self) -> str:
-        return as_text(verdict_of(self._state))
+        return text_of(self._state)
 
     def _repr_html_(self) -> str:
         return html_of(self._state)

@@ -215,7 +215,7 @@ def _labels(metadata: pd.DataFrame, titles: list[str]) -> list[str]:
 def _contrast(label: str, reference: str) -> str:
     return " - ".join(x if x.isidentifier() else f"`{x}`" for x in (label, reference))
 
-# %% ../../nbs/interface/12_study_form.ipynb #dbd433d0
+# %% ../../nbs/interface/12_study_form.ipynb #91ffe566
 _WITHOUT_DATA = {*LEVELS, "max_samples", "accept"}  # a saved study can change these alone
 
 
@@ -224,6 +224,9 @@ class Form:
 
     def __init__(self) -> None:
         self.controls = _controls()
+        self.reset()
+
+    def reset(self) -> None:
         self.fill({"min_fold_change": 2})
 
     def forget_comparison(self) -> None:
@@ -245,14 +248,20 @@ class Form:
         for name, control in self.controls.items():
             control.put(settings.get(name))
 
-    def offer(self, metadata: pd.DataFrame, may_guess: bool) -> list[str]:
-        """Offer what the files say of the samples, and return the groups."""
+    def offer(
+        self, metadata: pd.DataFrame, known: list[str] | None = None, keep: list[str] | None = None
+    ) -> list[str]:
+        """Offer what the files say of the samples, and return the groups.
+
+        A saved study has its `known` groups, and may `keep` only two.
+        """
         controls = self.controls
         factors, amounts = _factors(metadata), _amounts(metadata)
         controls["group"].offer(_groupings(metadata))
         controls["exposure"].offer(amounts)
         if controls["group"].value is None:
-            controls["group"].put(_likely_groups(factors))
+            suited = [x for x in factors if set(known or ()) <= set(metadata[x])]
+            controls["group"].put(_likely_groups(suited))
 
         compared = list(np.atleast_1d(controls["exposure"].value or controls["group"].read() or []))
         free = metadata.drop(columns=compared, errors="ignore")
@@ -264,13 +273,13 @@ class Form:
         samples = metadata[unit].unique() if unit in metadata else metadata.index
         controls["exclude"].offer(map(str, samples) if len(samples) <= _MOST_BOXES else ())
 
-        labels = [] if controls["exposure"].value else _labels(metadata, compared)
+        labels = [] if controls["exposure"].value else list(keep or _labels(metadata, compared))
         controls["reference"].offer(labels)
         controls["compare"].offer(["vs-reference", *labels] if len(labels) > 2 else [])
         likely = [label for label in labels if CONTROL_NAME.fullmatch(label)]
-        if may_guess and controls["reference"].value is None and len(likely) == 1:
+        if known is None and controls["reference"].value is None and len(likely) == 1:
             controls["reference"].put(likely[0])
-        if may_guess and controls["compare"].value is None and len(labels) > 2:
+        if known is None and controls["compare"].value is None and len(labels) > 2:
             controls["compare"].put("vs-reference")
         return labels
 
@@ -282,8 +291,9 @@ class Form:
             names = names - {"group"}
         if controls["exposure"].value or controls["group"].value in (None, "none"):
             names = names - {"reference", "compare", "contrast"}
-        if controls["contrast"].value.strip() not in ("", "vs-reference"):
-            names = names - {"reference", "compare"}
+        typed = controls["contrast"].value.strip()
+        if typed:
+            names = names - ({"compare"} if typed == "vs-reference" else {"reference", "compare"})
         for name, control in controls.items():
             has_choice = isinstance(control, Typed) or any(
                 x[1:] != (None,) for x in control.options

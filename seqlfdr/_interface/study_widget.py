@@ -144,7 +144,7 @@ def _scores_and_decision(state: State) -> Any:
     draw_sorted_lfdr(state, right).set_title("The decision")
     return figure
 
-# %% ../../nbs/interface/14_study_widget.ipynb #2858a0d8
+# %% ../../nbs/interface/14_study_widget.ipynb #afadd174
 Content = tuple[str, Any]  # a message, and a figure if there is one
 _START = (
     "Upload a <b>Table</b> of all the measurements so far, with a row for each feature and a "
@@ -168,7 +168,7 @@ def _about_move(refusal: TargetMoved) -> str:
     return _notice(
         f"<b>This changes the study's target:</b> {escape(listed(map(str, refusal.moves)))}. "
         "It is only a what-if until you type a <b>reason</b>, which the verdict and the methods "
-        "will then repeat."
+        "will then repeat. To start afresh, remove the <b>Study</b>."
     )
 
 
@@ -188,7 +188,7 @@ class StudyExplorer(Explorer):
         }
         self._saved: Stratified | None = None  # what the Study slot holds
         self._shown: Stratified | None = None  # what the downloads would hold
-        self._downloaded: tuple[Any, Stratified] | None = None  # with the stamps of its data
+        self._study_name: str | None = None  # if it came from outside, and so filled the form
 
         self._links = w.HTML()
         self._buttons = {
@@ -212,7 +212,7 @@ class StudyExplorer(Explorer):
             "reason": Typed("reason", "why the target is changed", str),
         }
         if given:
-            self._adopt(alone(given))
+            self._adopt(alone(given), "study")
             self._slots["study"].stand_for("the result that you passed")
         rows = [
             *self._slots.values(),
@@ -231,16 +231,18 @@ class StudyExplorer(Explorer):
             return
         moved = getattr(change, "owner", None)
         with self.holding():
-            if moved is not self.controls["reason"]:
+            if moved not in (self.controls["reason"], self.controls["note"]):
                 self.controls["reason"].put(None)
-            if moved is self.controls["group"]:
+            if moved is self.controls["group"] and change.old is not None:
                 self._form.forget_comparison()
         super().refresh()
 
     def _on_study(self) -> None:
-        if self._saved:
-            with self.holding():
-                self._adopt(None)
+        with self.holding():
+            if self._study_name:
+                self._form.reset()
+            self._study_name = None
+            self._go_on_from(None)
         self.refresh()
 
     def _list_file_controls(self) -> None:
@@ -267,41 +269,34 @@ class StudyExplorer(Explorer):
     def _make_files(self, _button: Any) -> None:
         if self._shown is None:
             return
-        file = self._slots["study"].file
-        name = f"{file.stem if file else 'study'}.seqlfdr"
+        name = f"{self._study_name or 'study'}.seqlfdr"
         self._links.value = "Making the table and the report…"
         try:
             self._links.value = _links(self._shown, name, self._planning.costs)
-            self._downloaded = self._stamps(), self._shown
         except (ValueError, TypeError, OSError) as error:
             self._links.value = escape(str(error))
+            return
+        with self.holding():
+            self._go_on_from(self._shown)
+        self._slots["study"].stand_for(f"{name}, as you downloaded it")
 
     # The saved study
 
-    def _stamps(self) -> Any:
-        return self._slots["table"].stamp, self._slots["sheet"].stamp
-
-    def _adopt(self, study: Stratified | None) -> None:
-        """Fill the form from a study, or clear it."""
-        self._saved, self._downloaded = study, None
+    def _go_on_from(self, study: Stratified | None) -> None:
+        self._saved = study
         for name in ("n", "note", "reason"):
             self.controls[name].put(None)
-        if study is None:
-            self._form.fill({"min_fold_change": 2})
-            self.controls["n"].offer([])
-            return
-        state = study.any_state
-        self._form.fill(settings_of(state) | {"by": study.by}, state.evidence.labels)
-        looks = [n for n, x in state.past if values_of(x).size == state.look.lfdr.size]
-        self.controls["n"].offer([] if study.by else looks[:-1])
+        looks = []
+        if study and not study.by:
+            state = study.any_state
+            looks = [n for n, x in state.past if values_of(x).size == state.look.lfdr.size]
+        self.controls["n"].offer(looks[:-1])
 
-    def _open_study(self) -> None:
-        slot = self._slots["study"]
-        if self._downloaded and self._downloaded[0] != self._stamps():
-            self._adopt(self._downloaded[1])
-            slot.stand_for("the study as you last downloaded it")
-        elif slot.file and self._saved is None:
-            self._adopt(_loaded(slot.file))
+    def _adopt(self, study: Stratified, name: str) -> None:
+        state = study.any_state
+        self._study_name = name
+        self._form.fill(settings_of(state) | {"by": study.by}, state.evidence.labels)
+        self._go_on_from(study)
 
     # The look
 
@@ -309,8 +304,10 @@ class StudyExplorer(Explorer):
         """Fit the form to the files, and say what is still to be chosen."""
         remembered = settings_of(self._saved.any_state) if self._saved else {}
         layout = {name: remembered[name] for name in _OF_LAYOUT if name in remembered}
-        metadata = _metadata(table, sheet, self._stamps(), **layout)
-        labels = self._form.offer(metadata, may_guess=self._saved is None)
+        stamps = self._slots["table"].stamp, self._slots["sheet"].stamp
+        metadata = _metadata(table, sheet, stamps, **layout)
+        known = list(map(str, self._saved.any_state.evidence.labels)) if self._saved else None
+        labels = self._form.offer(metadata, known, remembered.get("keep"))
         self._form.show(has_table=True, has_study=bool(self._saved))
         chosen = self._form.settings()
         if not sheet and not metadata.shape[1] and chosen.get("group") != "none":
@@ -358,7 +355,9 @@ class StudyExplorer(Explorer):
         return notice + html_of(state) + how_read, draw(state)
 
     def _content_of_files(self, table: Path | None, sheet: Path | None) -> Content:
-        self._open_study()
+        study_file = self._slots["study"].file
+        if study_file and self._saved is None:
+            self._adopt(_loaded(study_file), study_file.stem)
         if table is None:
             self._form.show(has_table=False, has_study=bool(self._saved))
             has_look = self._saved and self._saved.any_state.latest

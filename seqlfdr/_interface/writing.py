@@ -53,7 +53,7 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
         titles.append(title)
     return table.rename_axis(titles).reset_index()
 
-# %% ../../nbs/interface/05_writing.ipynb #044281e3
+# %% ../../nbs/interface/05_writing.ipynb #2b7edd70
 _FORMULA = re.compile(r"\s*[=@]|\s*[+-](?![\d.]+$)|[\t\r]")
 _LIKE_A_DATE = re.compile(
     r"(jan|feb|mar|march|apr|may|jun|jul|aug|sep|sept|oct|nov|dec)-?\d\d?", re.I
@@ -74,7 +74,8 @@ def _write_text(results: pd.DataFrame, file: IO[bytes], separator: str) -> None:
         warn([f"A spreadsheet will turn {name_some(dates)} into dates; write .xlsx for one."])
     quoting = QUOTE_NONNUMERIC if any("\r" in word for word in words) else QUOTE_MINIMAL
     options = {"lineterminator": "\n", "quoting": quoting, "errors": "backslashreplace"}
-    table.to_csv(file, sep=separator, index=False, **options)
+    numbers = dict.fromkeys(table.select_dtypes(float), object)  # Python prints them more quickly
+    table.astype(numbers).to_csv(file, sep=separator, index=False, **options)
 
 # %% ../../nbs/interface/05_writing.ipynb #c93bf31a
 _XLSX_ROWS = 1_048_575

@@ -6,11 +6,12 @@
 __all__ = ['SHALLOWEST', 'DEEPEST', 'SHOWN', 'Design', 'Costs', 'as_money', 'costs_from', 'priced', 'candidates',
            'affordable_depth', 'fewest_samples', 'is_held_by_budget', 'best_designs']
 
-# %% ../../nbs/planning/04_best_designs.ipynb #2592b7fc
+# %% ../../nbs/planning/04_best_designs.ipynb #38c39ce4
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from math import floor, log10
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -201,7 +202,7 @@ def _at_target(planner: Planner, costs: Costs, power: float | None = None) -> li
             designs.append((size, depth))
     return designs
 
-# %% ../../nbs/planning/04_best_designs.ipynb #60857ade
+# %% ../../nbs/planning/04_best_designs.ipynb #fd73ff1a
 def is_held_by_budget(planner: Planner, costs: Costs, samples: int) -> bool:
     """Whether it is the budget, and not the limit, that keeps a design from growing."""
     if costs.budget is None or planner.recruiting.limit is None:
@@ -209,8 +210,7 @@ def is_held_by_budget(planner: Planner, costs: Costs, samples: int) -> bool:
     return samples < planner.recruiting.worthwhile(costs.added).total
 
 
-def best_designs(planner: Planner, costs: Costs) -> pd.DataFrame:
-    """The best few designs, best first, for a planner and costs that are `priced`."""
+def _search(planner: Planner, costs: Costs) -> pd.DataFrame:
     plenty = max(planner.target_power, 0.99)
 
     def price(design: Design) -> float:
@@ -241,3 +241,15 @@ def best_designs(planner: Planner, costs: Costs) -> pd.DataFrame:
     table["power"] = list(map(power, best))
     table.insert(list(table).index("discoveries") + 1, "cost", list(map(price, best)))
     return table
+
+
+# The verdict, the table and the report each ask, and a search takes most of a second.
+_SEARCHED: WeakKeyDictionary[Any, dict[str, pd.DataFrame]] = WeakKeyDictionary()
+
+
+def best_designs(planner: Planner, costs: Costs) -> pd.DataFrame:
+    """The best few designs, best first, for a planner and costs that are `priced`."""
+    known, key = _SEARCHED.setdefault(planner.course, {}), repr((costs, planner.recruiting))
+    if key not in known:
+        known[key] = _search(planner, costs)
+    return known[key].copy()

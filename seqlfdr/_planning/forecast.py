@@ -118,7 +118,7 @@ class Outlook:
         columns = np.column_stack([self.expected.round(), self.power, sizes])
         return pd.DataFrame(columns, index, ["expected", "power", "units", "low", "high"])
 
-# %% ../../nbs/planning/02_forecast.ipynb #7766d106
+# %% ../../nbs/planning/02_forecast.ipynb #d657d6c5
 class Future:
     """What a study is likely to need, after a look that compares `n` samples."""
 
@@ -189,12 +189,17 @@ class Future:
         return Forecast(fewest, median, most, by_group, is_enough)
 
     @cached_property
-    def outlook(self) -> Outlook | None:
+    def own(self) -> Prospect | None:
+        """The outlook's own row, without the cost of its neighbours."""
         threshold = self._spec.outlook_at
         if threshold is None or self._look.reason in ("no test", "check"):
             return None
         scores = self._look.scores_in_units if threshold.in_units else self._look.scores
-        return Outlook(self, threshold) if scores else None
+        return self.prospect(threshold) if scores else None
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        return Outlook(self, self.own.rule.threshold) if self.own else None
 
     @cached_property
     def forecast(self) -> Forecast | None:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Opened', 'open_files', 'read_for', 'read_study', 'read_strata', 'read_results']
 
-# %% ../../nbs/reading/10_read_study.ipynb #867aca8e
+# %% ../../nbs/reading/10_read_study.ipynb #d280fe2d
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ from seqlfdr._base.column_kinds import (
     are_cells,
     spans_groups,
 )
-from .._base.findings import worded
+from .._base.findings import called, worded
 from .._base.metadata import is_anndata
 from .._base.output import FilePath
 from .._base.study import Origin, Study
@@ -202,7 +202,7 @@ def _with_design(study: Study, opened: Opened, chosen: _Chosen, choices: Choices
         traits=traits if traits.size else None,
     )
 
-# %% ../../nbs/reading/10_read_study.ipynb #118affdd
+# %% ../../nbs/reading/10_read_study.ipynb #364e291d
 def _with_values_ready(
     study: Study, opened: Opened, units: pd.Series | None, choices: Choices, notes: Notes
 ) -> Study:
@@ -211,6 +211,9 @@ def _with_values_ready(
         notes.append(f"Values are log2, with zeros as missing ({zeros:,}).")
         study = replace(study, data=log2_intensities(study.data))
     if choices.log_base:
+        if (kind := kind_of_values(study.data.to_numpy())) != "other":
+            problem = f"{called('log_base')} is for logs, and these values look like raw {kind}"
+            raise ChoiceNeeded(f"{problem}. Leave it out", [{"log_base": None}])
         notes.append(f"Values were logs in base {choices.log_base:.3g}, and are now log2.")
         study = replace(study, data=study.data * np.log2(choices.log_base))
     if units is not None:

@@ -6,7 +6,7 @@
 __all__ = ['summary_table', 'summary_for_reading', 'strata_headline', 'strata_remarks', 'strata_parts', 'strata_as_text',
            'strata_as_html', 'stacked', 'strata_table']
 
-# %% ../../nbs/reporting/05_strata.ipynb #a4e5ca73
+# %% ../../nbs/reporting/05_strata.ipynb #a4c35323
 from collections import defaultdict
 from collections.abc import Iterable
 from textwrap import fill
@@ -18,7 +18,7 @@ import pandas as pd
 from .._base.checks import listed
 from .._base.findings import remedy
 from .shortfalls import about_limit
-from .tables import results_table
+from .tables import probably_large, results_table
 from seqlfdr._reporting.verdict import (
     framed,
     labelled_lines,
@@ -69,7 +69,7 @@ def summary_table(study: Stratified) -> pd.DataFrame:
     counts = dict.fromkeys(["donors", "samples", "discoveries"], "Int64")
     return table.astype(dict.fromkeys(_COLUMNS[1:], float) | counts)
 
-# %% ../../nbs/reporting/05_strata.ipynb #d08bf84d
+# %% ../../nbs/reporting/05_strata.ipynb #6cbc7ce0
 def _more(row: Any) -> str:
     if row.verdict != "CONTINUE" or np.isnan(row.more_donors):
         return ""
@@ -97,13 +97,13 @@ def summary_for_reading(study: Stratified) -> pd.DataFrame:
         "verdict": table["verdict"].to_list(),
         who: written("donors"),
         f"more {who}": [_more(row) for row in table.itertuples()],
-        f"cells a {'donor' if who == 'donors' else 'sample'}": written("cells_per_donor"),
         "discoveries": written("discoveries"),
         "power": written("power", share),
+        f"cells a {'donor' if who == 'donors' else 'sample'}": written("cells_per_donor"),
     }
     return pd.DataFrame({title: x for title, x in columns.items() if any(x)})
 
-# %% ../../nbs/reporting/05_strata.ipynb #28c9e5de
+# %% ../../nbs/reporting/05_strata.ipynb #ce702ac2
 def strata_headline(study: Stratified) -> str:
     tested = study.tested
     done = sum(state.look.stopped for state in tested.values())
@@ -124,7 +124,7 @@ def strata_headline(study: Stratified) -> str:
 
 
 def _own_remarks(state: State, left_out: Iterable[str]) -> list[tuple[str, str]]:
-    verdict = verdict_of(state, look_ahead=False)
+    verdict = verdict_of(state, look_ahead=False, has_details=False)
     remarks = []
     if out_of_reach := sentences(*about_limit(state)):
         remarks.append(("Limit", out_of_reach))
@@ -151,6 +151,18 @@ def _about_checks(study: Stratified) -> list[tuple[str, str]]:
         release = remedy(f"To go on without {listed(study.lost)}", accept=["strata"])
         lines.append(("Lost", release.worded(whole=True)))
     return lines
+
+
+def _about_large(study: Stratified) -> str:
+    threshold = study.any_state.spec.reported
+    counts = [
+        f"{np.sum(probably_large(state)):,} in {name}"
+        for name, state in study.tested.items()
+        if state.look.discoveries
+    ]
+    if not (threshold and counts):
+        return ""
+    return f"Of the discoveries, these probably changed {threshold.describe()}: {listed(counts)}."
 
 
 def _about_levels(study: Stratified) -> str:
@@ -184,6 +196,7 @@ def strata_remarks(study: Stratified) -> list[tuple[str, str]]:
     for (label, text), names in sorted(sharing.items(), key=lambda x: (x[0][0] != "Next", x[0][0])):
         whose = "" if len(names) == len(study.tested) else f"{listed(names)}: "
         lines.append((label, whose + text))
+    lines.append(("Found", _about_large(study)))
     lines.append(("Levels", _about_levels(study)))
     return [(label, text) for label, text in lines if text]
 

@@ -18,7 +18,6 @@ from .._base.checks import Bools, Floats, scatter_back
 from .._base.column_kinds import naming_title
 from .._data_driven_rule import Look
 from .._planning.forecast import sizes_of
-from .._rule.effect_sizes import shrunken
 from .._statistics.scores import bh_adjusted, p_values
 from .._statistics.statistic import Comparison, Statistic, in_one_group
 from .._study.state import State
@@ -73,7 +72,7 @@ def aligned_annotations(
     table[odd] = table[odd].astype(object).map(_writable, na_action="ignore")
     return table
 
-# %% ../../nbs/reporting/01_tables.ipynb #0cfdbf05
+# %% ../../nbs/reporting/01_tables.ipynb #9d51c6b0
 # Each with its words for a reader, who may well take "accepted" for a discovery.
 STATUSES = {
     "discovery": "discovery",
@@ -102,13 +101,6 @@ def _standard_errors(look: Look) -> Floats:
         return np.full(look.lfdr.size, np.nan)
     errors = look.scores.error
     return np.where(np.isinf(errors), np.nan, errors)  # infinite where a group has no value
-
-
-def _shrunken_estimates(look: Look) -> Floats:
-    scores = look.scores_in_units
-    if scores is None:
-        return np.full(look.lfdr.size, np.nan)
-    return scatter_back(shrunken(scores), look.z, np.nan)
 
 
 def looks_changed(state: State) -> list[Bools] | None:
@@ -148,7 +140,7 @@ def _comparison_table(
         "se": _standard_errors(look),
         "p": p_values(look.z, state.spec.rule.alternative),
         "q": of_family["q"].to_numpy(),
-        "shrunken": _shrunken_estimates(look),
+        "shrunken": of_family["shrunken"].to_numpy(),
         **_intervals(look, state.spec.statistic.bounds(comparison)),
         "p_bh": of_family["p_bh"].to_numpy(),
         "large": of_family["large"].to_numpy(),
@@ -176,6 +168,7 @@ def results_table(state: State) -> pd.DataFrame:
         {
             "q": q_values(state.look, rule.levels.alpha),
             "p_bh": bh_adjusted(state.look.z, rule.alternative),
+            "shrunken": state.shrunken,
             "large": state.large,
         }
     )

@@ -245,7 +245,7 @@ def _target(evidence: Evidence) -> dict[str, Any]:
         target |= {name: reading.get(name) for name in _OF_READING}
     return target
 
-# %% ../../nbs/study/11_changes.ipynb #b32a527c
+# %% ../../nbs/study/11_changes.ipynb #527c72c9
 def _in_words(value: Any) -> str:
     if value is None:
         return "none"
@@ -281,6 +281,8 @@ def moves_between(old: Evidence, new: Evidence) -> list[Move]:
     before, after = _target(old), _target(new)
     if old.labels and old.labels[:1] == new.labels[:1]:
         del before["reference"]
+    elif old.labels and not before["contrast"]:
+        before["reference"] = old.labels[0]  # which may have been the default
     moves = []
     for name in before:
         move = Move(name, _in_words(before[name]), _in_words(after.get(name, before[name])))

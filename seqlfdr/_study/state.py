@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Row', 'CORRECTIONS', 'Event', 'action_of', 'about_look', 'State', 'new_state', 'remembered_forecasts', 'forecasts_of']
 
-# %% ../../nbs/study/09_state.ipynb #2d43f73a
+# %% ../../nbs/study/09_state.ipynb #50751df6
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -21,7 +21,7 @@ from .._base.study import Checksums
 from .._data_driven_rule import Look, Measured
 from .._planning.forecast import Forecast, Future
 from .._planning.recruiting import Recruiting
-from .._rule.effect_sizes import BestGuess
+from .._rule.effect_sizes import BestGuess, shrunken
 from .._rule.mixtures import Binned
 from .._statistics.statistic import Comparison
 from .evidence import Evidence
@@ -60,7 +60,14 @@ def about_look(row: Row) -> str:
     found = "1 discovery" if row["discoveries"] == 1 else f"{row['discoveries']:,} discoveries"
     return f"{action} at n = {row['n']:,}, with {found}."
 
-# %% ../../nbs/study/09_state.ipynb #74355fa2
+# %% ../../nbs/study/09_state.ipynb #25edc502
+def _shrunken(look: Look) -> Floats:
+    scores = look.scores_in_units
+    if scores is None:
+        return np.full(look.lfdr.size, np.nan)
+    return scatter_back(shrunken(scores), look.z, np.nan)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class State:
     """A study as it stands after a look, or before its first."""
@@ -222,6 +229,11 @@ class State:
         bins = threshold.bins(Binned(scores.testable()))
         guess = BestGuess(bins, threshold.log_density, self.spec.rule.alternative)
         return scatter_back(guess.chance_beyond(threshold.size), look.z, np.nan)
+
+    @cached_property
+    def shrunken(self) -> Floats:
+        """Each test's posterior mean."""
+        return np.concatenate([_shrunken(x.look) for x in self.comparisons])
 
     @cached_property
     def large(self) -> Floats:
