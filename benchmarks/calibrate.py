@@ -83,7 +83,7 @@ def parse() -> argparse.Namespace:
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"some of: {', '.join(PARTS)}")
     parser.add_argument("--data", type=Path, help="the folder of real studies")
-    parser.add_argument("--seed", type=int, default=14_000)
+    parser.add_argument("--seed", type=int, default=17_000)
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--share", type=float, default=1.0, help="of the usual number of runs")
     parser.add_argument("--quick", action="store_true", help="a twentieth of the runs, not saved")

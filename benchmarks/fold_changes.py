@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -102,7 +102,6 @@ PLANTINGS: dict[str, Sizes] = {  # log2 fold changes, given how many genes could
     "5% at the threshold": lambda rng, genes: np.ones(genes // 20),
     "10% of all sizes": lambda rng, genes: rng.exponential(1, genes // 10),
     "4 large": lambda rng, genes: rng.uniform(1, 2, 4),
-    "20% small, none large": lambda rng, genes: rng.uniform(0, 0.5, genes // 5),
     "none": lambda rng, genes: np.zeros(0),
 }
 
@@ -209,13 +208,6 @@ def hindsight(mean_power: Callable[[int], float], guess: float) -> float:
         powers[pairs] = mean_power(pairs)
     sizes = sorted(powers)
     return 2 * float(np.interp(0.9, np.maximum.accumulate([powers[x] for x in sizes]), sizes))
-
-
-def pilot_forecast(case: Case, pairs: int, rng: np.random.Generator) -> Row:
-    """The samples in all that one pilot of distinct samples asks for."""
-    (pilot,) = case.looks(replace(case.real, distinct=True), iter([pairs]), rng)
-    more = pilot.forecast.median if pilot.forecast else 0
-    return {"samples": pilot.n + more, "discoveries": pilot.rejected.sum()}
 
 
 def _judged_columns(table: pd.DataFrame, effects: np.ndarray, threshold: float) -> Row:

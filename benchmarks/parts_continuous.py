@@ -23,19 +23,11 @@ def populations(bench: Bench) -> Iterator[Row]:
             yield bench.resample(name, nulls, 50)
 
 
-def options(bench: Bench) -> Iterator[Row]:
-    cases = [{"power": 0.8}, {"alternative": "greater"}, {"alternative": "less"}]
-    cases += [{"min_effect": 0.3}, {"min_effect": 0.8}]
-    for name, given in product(["prostate", "alon_colon"] if bench.data else [], cases):
-        ((option, value),) = given.items()
-        yield {"option": f"{option}={value!r}"} | bench.resample(name, True, 30, **given)
-
-
 def differences(bench: Bench) -> Iterator[Row]:
     for name in [*BREAST, *REAL_NOISE, *real.OTHER_FILES] if bench.data else []:
         population = folds.Resampled.of(bench.population(name, True))
         threshold = float(np.quantile(np.abs(population.effects), 0.95))
-        yield bench.to_stop(folds.Case(population, threshold), 24, study=name)
+        yield bench.to_stop(folds.Case(population, threshold), 40, study=name)
 
 
 def _planted_run(noise: np.ndarray, signs: list[int], options: Row, rng: Any) -> Row:
@@ -71,19 +63,18 @@ def detection(bench: Bench) -> Iterator[Row]:
     noises = {"simulated": intensities.simulated_noise}
     for name in ("ubilength", "alon_colon") if bench.data else ():
         noises[name] = partial(intensities.real_noise, intensities.real_logs(bench.data, name))
-    for (name, noise), each, gaps in product(noises.items(), (3, 4, 6), intensities.GAPS):
+    for (name, noise), each, gaps in product(noises.items(), (3, 6), intensities.GAPS):
         run = partial(intensities.run, noise, each, gaps)
         yield bench.average(run, 15, study=name, each=each, gaps=gaps)
 
 
 def detection_stops(bench: Bench) -> Iterator[Row]:
     for gaps in intensities.GAPS:
-        yield bench.average(partial(intensities.to_stop, gaps), 12, gaps=gaps)
+        yield bench.average(partial(intensities.to_stop, gaps), 30, gaps=gaps)
 
 
 PARTS = [
     populations,
-    options,
     differences,
     planted,
     several_groups,

@@ -11,8 +11,8 @@ import experiments
 import fold_changes as folds
 import numpy as np
 import other_tools as tools
-import pandas as pd
 import populations as real
+import side_by_side as sides
 import small_studies as small
 import unequal_spread as spread
 import what_if
@@ -66,31 +66,28 @@ def held_out(bench: Bench) -> Iterator[Row]:
     for name, population in _held_out_studies(bench.data) if bench.data else []:
         cell = {"study": name, "paired": population.paired, "statistic": population.statistic}
         for fold in (2, 1.5):
-            yield bench.to_stop(folds.Case(population, np.log2(fold)), 24, **cell, fold=fold)
+            yield bench.to_stop(folds.Case(population, np.log2(fold)), 40, **cell, fold=fold)
 
 
 def fold_planted(bench: Bench) -> Iterator[Row]:
     for (cell, population), effects in product(_count_studies(bench), folds.PLANTINGS):
         case = folds.Case(population, 1, folds.PLANTINGS[effects])
-        # The threshold is the hardest case, and a study with no large effect is the longest.
-        runs = {"5% at the threshold": 40, "10% of all sizes": 30, "4 large": 24}.get(effects, 12)
-        yield bench.to_stop(case, runs, **cell, effects=effects)
+        yield bench.average(partial(folds.run, case), 80, **cell, effects=effects)
 
 
-def pilot_luck(bench: Bench) -> Iterator[Row]:
-    for cell, population in _count_studies(bench):
-        run = partial(folds.pilot_forecast, folds.Case(population, 1), 5)
-        pilots = pd.DataFrame(bench.repeat(run, 40, cell))
-        spread = pilots["samples"].quantile([0, 0.1, 0.5, 0.9, 1])
-        spread.index = ["least", "low", "median", "high", "most"]
-        yield cell | spread.to_dict() | {"runs": len(pilots)}
+def side_by_side(bench: Bench) -> Iterator[Row]:
+    folds_of = {"yeast_snf2": 1.5, "hapmap_counts": 2, "skin_counts": 2, "brain_counts": 2}
+    for name, fold in (folds_of | {"cervical": 2}).items() if bench.data and tools.has_r() else ():
+        cell = {"study": name, "fold": fold}
+        case = folds.Case(folds.Resampled.read(bench.data, name), np.log2(fold))
+        table = sides.summary(bench.repeat(partial(sides.run, case), 50, cell))
+        yield from (cell | row for row in table.to_dict("records"))
 
 
 def other_designs(bench: Bench) -> Iterator[Row]:
-    for (study, population), (n, runs) in product(_count_studies(bench), [(8, 24), (16, 10)]):
-        cell = study | {"pilot": n}
-        table = what_if.summary(bench.repeat(partial(what_if.run, population, n), runs, cell))
-        yield from (cell | row for row in table.to_dict("records"))
+    for cell, population in _count_studies(bench):
+        table = what_if.summary(bench.repeat(partial(what_if.run, population, 8), 24, cell))
+        yield from (cell | row for row in table.to_dict("records") if row["direction"] == "all")
 
 
 def table_columns(bench: Bench) -> Iterator[Row]:
@@ -99,16 +96,9 @@ def table_columns(bench: Bench) -> Iterator[Row]:
         studies += [(name, folds.Case(x, 1)) for name, x in _held_out_studies(bench.data)]
     for name, case in studies:
         cell = {"study": name, "paired": case.real.paired}
-        runs = bench.repeat(partial(folds.columns_run, case), 12, cell)
+        runs = bench.repeat(partial(folds.columns_run, case), 24, cell)
         for when in ("pilot", "stop"):
             yield cell | {"when": when} | averaged([run[when] for run in runs if when in run])
-
-
-def real_counts(bench: Bench) -> Iterator[Row]:
-    for min_effect in (2, 1, 0.5) if bench.data else ():
-        options = {"min_effect": min_effect, "statistic": "counts"}
-        run = partial(real.run, real.yeast_counts(bench.data), options)
-        yield bench.average(run, 30, min_effect=min_effect)
 
 
 def splits(bench: Bench) -> Iterator[Row]:
@@ -125,10 +115,9 @@ def splits(bench: Bench) -> Iterator[Row]:
 def other_tools(bench: Bench) -> Iterator[Row]:
     if not (bench.data and tools.has_r()):
         return
-    for name in ("yeast_snf2", "hapmap_counts", "skin_counts", "brain_counts"):
+    for name in ("yeast_snf2", "hapmap_counts", "brain_counts"):
         groups = folds.Resampled.read(bench.data, name).groups
-        for each in (3, 6):
-            yield bench.average(partial(tools.run, groups, each), 5, study=name, each=each)
+        yield bench.average(partial(tools.run, groups, 3), 6, study=name)
 
 
 def _sound_studies(bench: Bench) -> Iterator[tuple[str, list[np.ndarray]]]:
@@ -143,8 +132,8 @@ def false_alarms(bench: Bench) -> Iterator[Row]:
 
 
 def swaps(bench: Bench) -> Iterator[Row]:
-    for (name, groups), each in product(_sound_studies(bench), (4, 6, 12)):
-        yield bench.average(partial(alarms.swap_run, groups, each), 25, study=name, each=each)
+    for name, groups in _sound_studies(bench):
+        yield bench.average(partial(alarms.swap_run, groups, 6), 40, study=name)
 
 
 def _real_logs(bench: Bench) -> Iterator[tuple[str, np.ndarray, str]]:
@@ -178,10 +167,9 @@ PARTS = [
     fold_changes,
     held_out,
     fold_planted,
-    pilot_luck,
+    side_by_side,
     other_designs,
     table_columns,
-    real_counts,
     splits,
     other_tools,
     false_alarms,

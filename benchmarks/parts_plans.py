@@ -37,8 +37,8 @@ def no_pilot(bench: Bench) -> Iterator[Row]:
 
 
 def allocation(bench: Bench) -> Iterator[Row]:
-    studies = [("hapmap_counts", 2), ("skin_counts", 2), ("yeast_snf2", 1.3), ("heart", 2)]
-    starts = [((20, 4), (1, 1)), ((4, 20), (1, 1)), ((12, 4), (1, 4))]
+    studies = [("hapmap_counts", 2), ("yeast_snf2", 1.3), ("heart", 2)]
+    starts = [((20, 4), (1, 1)), ((12, 4), (1, 4))]
     for (name, fold), (pilot, prices) in product(studies if bench.data else [], starts):
         statistic = "intensities" if name == "heart" else "counts"
         real = Resampled.read(bench.data, name, statistic=statistic)

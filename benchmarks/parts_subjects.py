@@ -31,11 +31,11 @@ def _noises(bench: Bench) -> Iterator[tuple[str, np.ndarray, str]]:
 
 
 def subjects(bench: Bench) -> Iterator[Row]:
-    cells = product(_noises(bench), several.DESIGNS.items(), (3, 4, 8))
+    cells = product(_noises(bench), several.DESIGNS.items(), (3, 6))
     for (noise, logs, statistic), (name, design), each in cells:
         run = partial(several.run, logs, statistic, design, each)
         yield bench.average(
-            run, 80 if statistic == "intensities" else 150, design=name, noise=noise, each=each
+            run, 50 if statistic == "intensities" else 120, design=name, noise=noise, each=each
         )
 
 
@@ -52,7 +52,7 @@ def real_subjects(bench: Bench) -> Iterator[Row]:
     for (study, pairs, statistic), (name, design) in product(
         _real_pairs(bench), several.OF_REAL_SUBJECTS.items()
     ):
-        for each in (2, 4, 8) if name == "Whole pairs" else (4, 8):
+        for each in (2, 6) if name == "Whole pairs" else (6,):
             run = partial(several.real_run, pairs, statistic, design, each)
             yield bench.average(run, 200, design=name, noise=study, each=each)
 
@@ -62,12 +62,12 @@ def subject_stops(bench: Bench) -> Iterator[Row]:
         _noises(bench), several.DESIGNS.items()
     ):
         run = partial(several.to_stop, logs, statistic, design)
-        yield bench.average(run, 25 if statistic == "intensities" else 60, design=name, noise=noise)
+        yield bench.average(run, 20 if statistic == "intensities" else 40, design=name, noise=noise)
 
 
 def subjects_limma(bench: Bench) -> Iterator[Row]:
     noises = [x for x in _noises(bench) if x[0] in ("breast_expression", "hapmap_counts")]
-    cells = product(noises if tools.has_r() else [], several.DESIGNS.items(), (4, 8))
+    cells = product(noises if tools.has_r() else [], several.DESIGNS.items(), [6])
     for (noise, logs, statistic), (name, design), each in cells:
         cell = {"design": name, "noise": noise, "each": each}
         batches = bench.repeat(

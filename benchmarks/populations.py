@@ -67,17 +67,6 @@ def read_groups(folder: Path, name: str) -> tuple[np.ndarray, np.ndarray]:
     return first, second
 
 
-def yeast_counts(folder: Path) -> Population:
-    """The raw counts, with the effects that all 96 cultures show once they are normalised."""
-    study = sq.read_study(folder / "yeast_snf2.csv.gz", folder / "yeast_snf2_samples.csv")
-    z = unchecked_test(statistic="counts", factors=0).update(study).z
-    t = np.sign(z) * stats.t.isf(stats.norm.sf(np.abs(z)), len(study.data) - 2)
-    first, second = (
-        part.to_numpy()[:, ~np.isnan(z)] for _, part in study.data.groupby(study.groups)
-    )
-    return Population((first, second), t[~np.isnan(z)] * np.sqrt(1 / len(first) + 1 / len(second)))
-
-
 def standard_residuals(groups: tuple[np.ndarray, np.ndarray], ddof: int = 0) -> np.ndarray:
     """Real noise: both groups less their means, with each feature's standard deviation made 1."""
     residuals = np.vstack([x - x.mean(axis=0) for x in groups])
@@ -133,26 +122,6 @@ def retiring_run(population: Population, retire: bool, rng: np.random.Generator)
     result = test.result
     costs = {"asn": result.n, "each": result.table["n"].mean(), "stopped": result.stopped}
     return population.score(result.rejected, result.z, options) | costs
-
-
-def forecast_run(population: Population, options: Row, at: int, rng: np.random.Generator) -> Row:
-    """The forecast at the first look with `at` units, beside the stop that followed."""
-    study = looks(population, options, rng)
-    made = next(result for result in study if result.n >= at or result.stopped)
-    if made.stopped:
-        return {}
-    before = made.n
-    for result in study:
-        if result.stopped:
-            break
-        before = result.n
-    low, high = made.n + made.forecast.low, made.n + made.forecast.high
-    # Looks are a tenth apart, so the stop is known only to lie after `before`.
-    return {
-        "covered": float(low <= result.n and before < high),
-        "too_low": float(before >= high),
-        "width": high / low,
-    }
 
 
 def _bh_rates(population: Population, options: Row, pairs: int, rng: np.random.Generator) -> Row:
