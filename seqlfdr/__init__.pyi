@@ -5,7 +5,6 @@ from . import plots as plots
 from . import widgets as widgets
 from ._base.checks import SeqlfdrWarning
 from ._base.study import Study
-from ._reading.read_study import read_study
 from ._gap_rule import limiting_cutoffs, limiting_sample_size
 from ._interface.look_by import Strata, look_by
 from ._interface.plans import SizePlan, plan_from
@@ -13,21 +12,21 @@ from ._interface.replay import sequential_test
 from ._interface.result import Result
 from ._interface.sequential_test import SequentialTest
 from ._lfdr_estimators import LfdrFit, estimate_lfdr
-from ._simulation.models import example
-from ._simulation.sources import DiscreteLfdr, HiddenMarkovModel
-from ._simulation.models import TwoGroupModel
 from ._oracle_rule import Decision, LfdrSource, decide
-from ._statistics.custom import CustomStatistic
-from ._statistics.scales import log_cpm
+from ._reading.read_study import read_study
 from ._simulation.fixed_sample import (
     FixedSampleRule,
     calibrate_gap_rule,
     fixed_sample_size,
     fixed_sample_test,
 )
+from ._simulation.models import TwoGroupModel, example
 from ._simulation.planning import Plan, plan
 from ._simulation.sequential_rules import DataDrivenRule, GapRule, OracleRule
 from ._simulation.simulate import Simulation, simulate
+from ._simulation.sources import DiscreteLfdr, HiddenMarkovModel
+from ._statistics.custom import CustomStatistic
+from ._statistics.scales import log_cpm
 
 __all__ = [
     "CustomStatistic",

@@ -18,7 +18,7 @@ import pandas as pd
 from seqlfdr._base.output import FilePath
 from seqlfdr._base.study import Study
 
-# %% ../nbs/reading/11_datasets.ipynb #eee26311
+# %% ../nbs/reading/11_datasets.ipynb #c3b40be8
 _HOST = "https://raw.githubusercontent.com"
 _YEAST = "bartongroup/profDGE48/5ff79149b1eb06629f6dea059c586ebd34086106/Preprocessed_data"
 _FILES = {
@@ -55,7 +55,8 @@ def _fetch(name: str, folder: FilePath | None) -> Path:
         if chosen:  # a file in the user's own folder is not ours to replace
             raise ValueError(f"{path} does not have the expected hash; delete it or fetch {url}")
     try:
-        pooch.retrieve(url, f"sha256:{digest}", name, path.parent)
+        registry = {name: f"sha256:{digest}"}
+        pooch.Pooch(path.parent, f"{_HOST}/{place}/", registry, retry_if_failed=2).fetch(name)
     except ValueError as error:
         raise ValueError(f"the download from {url} does not have the expected hash") from error
     except OSError as error:

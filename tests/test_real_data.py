@@ -13,7 +13,6 @@ import pytest
 import seqlfdr as sq
 from seqlfdr._interface.command_line import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 SERIES = "GSE53384-GPL15829_series_matrix.txt.gz"
 MAMMARY = "GSE60450_Lactation-GenewiseCounts.txt.gz"
 
@@ -95,7 +94,13 @@ def test_data_sets_come_from_a_folder_offline(shared, monkeypatch):
 def test_a_data_set_is_downloaded_once_and_checked(shared, tmp_path, monkeypatch):
     served = tmp_path / "site" / sq.datasets._FILES["golub.RData"][0] / "golub.RData"
     served.parent.mkdir(parents=True)
-    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path / "site")
+    errors = []
+
+    class Unsteady(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            self.send_error(errors.pop()) if errors else super().do_GET()
+
+    handler = partial(Unsteady, directory=tmp_path / "site")
     monkeypatch.delenv("SEQLFDR_DATA", raising=False)
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path / "cache")
@@ -107,7 +112,9 @@ def test_a_data_set_is_downloaded_once_and_checked(shared, tmp_path, monkeypatch
             with pytest.raises(ValueError, match="expected hash"):
                 sq.datasets.golub()
             shutil.copyfile(shared / "data" / "golub.RData", served)
+            errors.append(503)
             assert sq.datasets.golub().data.shape == (72, 7129)
+            assert errors == []
         finally:
             server.shutdown()
     assert sq.datasets.golub().data.shape == (72, 7129)

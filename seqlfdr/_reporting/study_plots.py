@@ -120,7 +120,7 @@ def draw_z_histogram(state: State, ax: Axes) -> Axes:
     clipped = " (ends hold all beyond)" if np.abs(known).max() > 12 else ""
     return finish(ax, "best", xlabel=f"z-score{clipped}", ylabel="hypotheses")
 
-# %% ../../nbs/reporting/08_study_plots.ipynb #76e66c25
+# %% ../../nbs/reporting/08_study_plots.ipynb #e375717d
 def draw_sorted_lfdr(state: State, ax: Axes) -> Axes:
     """The sorted lfdr values, with the running means that are held to alpha and beta."""
     levels = state.spec.rule.levels
@@ -141,7 +141,9 @@ def draw_sorted_lfdr(state: State, ax: Axes) -> Axes:
     ax.plot(shown - 1, fnr, color=ACCEPT, label="FNR of those to the right")
     for name, level, colour in (("α", levels.alpha, REJECT), ("β", levels.beta, ACCEPT)):
         ax.axhline(level, color=colour, linewidth=0.8, linestyle=":")
-        ax.text(1.01, level, name, color=colour, va="center", transform=ax.get_yaxis_transform())
+        is_lower = level < max(levels.alpha, levels.beta) or (level == levels.beta and name == "α")
+        place: Any = {"va": "top" if is_lower else "bottom", "transform": ax.get_yaxis_transform()}
+        ax.text(1.01, level, name, color=colour, **place)
     found = state.row["discoveries"]
     ax.axvline(found, ymax=0.78, color="black", linestyle=":", label=f"{found:,} discoveries")
     undecided = state.row["undecided"]
