@@ -2,12 +2,14 @@ project:
   type: website
   output-dir: _docs
 
+filters: [readme.lua]
+
 format:
   html:
     theme: default
     css: styles.css
     toc: true
-    html-math-method: katex
+    html-math-method: mathml
     html-table-processing: none
     grid:
       body-width: 860px

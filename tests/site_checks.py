@@ -1,12 +1,20 @@
 """The built site, in headless Chromium. It takes Quarto to build, so plain pytest leaves this out.
 
-Run `python tools/build_docs.py`, and then `pytest tests/site_checks.py`.
+Run `nbdev-docs`, and then `pytest tests/site_checks.py`.
 """
 
 import json
+import re
+import sys
+import threading
+from functools import partial
+from html import unescape
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 LIVE = ["oracle_rule", "lfdr_estimators", "gap_rule", "data_driven_rule", "rule/rule"]
 
@@ -27,7 +35,9 @@ def page(chromium):
         page.on("request", lambda request: requests.append(request.url))
         yield page
         browser.close()
-    assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
+    assert [
+        url for url in requests if not url.startswith(("file:", "data:", "http://127.0.0.1:"))
+    ] == []
 
 
 def test_widgets_answer_the_keyboard(site, page):
@@ -55,3 +65,39 @@ def test_the_search_has_the_guide_and_not_the_plumbing(site):
     folders = {entry["href"].partition("/")[0] for entry in entries}
     assert {"tutorials", "reference", "evidence"} <= folders
     assert folders.isdisjoint({"base", "reading", "interface"})
+    assert [x["href"] for x in entries if re.search(r"\btest_(eq|close|fail)\(", x["text"])] == []
+
+
+def test_a_search_for_paired_opens_the_designs(site, page):
+    handler = partial(SimpleHTTPRequestHandler, directory=site)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            page.goto(f"http://127.0.0.1:{server.server_port}/index.html")
+            page.locator(".aa-DetachedSearchButton").click()
+            page.locator(".aa-Input").fill("paired")
+            first = page.locator(".search-result-link").first
+            expect(first).to_have_attribute("href", re.compile("tutorials/designs"))
+        finally:
+            server.shutdown()
+
+
+def test_links_hold_and_pages_are_small_and_ask_no_other_site(site):
+    pages = {page.resolve(): page.read_text("utf-8") for page in site.rglob("*.html")}
+    broken = []
+    for page, text in pages.items():
+        assert len(text) < 2_000_000, page.name
+        assert not re.search(r'<(script|link|img)\b[^>]*?\b(src|href)="(https?:)?//', text), page
+        for link in map(urlsplit, map(unescape, set(re.findall(r'<a [^>]*?href="([^"]+)"', text)))):
+            target = (page.parent / unquote(link.path)).resolve() if link.path else page
+            has_anchor = f'id="{unquote(link.fragment)}"' in pages.get(target, "")
+            if not link.scheme and not (target.exists() and (has_anchor or not link.fragment)):
+                broken.append(f"{page.name}: {link.geturl()}")
+    assert broken == []
+
+
+def test_the_readme_is_in_step(root, copy, run):
+    run(Path(sys.executable).with_name("nbdev-readme"), cwd=copy)
+    # Another Quarto may lay the same words out otherwise.
+    rebuilt, kept = (re.findall(r"\w+", (x / "README.md").read_text("utf-8")) for x in (copy, root))
+    assert rebuilt == kept

@@ -23,7 +23,6 @@ def test_the_levels_hold_without_a_pilot(m, pi1, runs):
     assert_within_level(outcome.table["fnp"], 0.10)
 
 
-@pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 @pytest.mark.parametrize(
     "counts",
     [[300] * 3 + [24] * 2997, [24] * 1500 + [300] * 1500, np.geomspace(4, 400, 3000).round()],
@@ -59,7 +58,6 @@ def test_a_study_with_no_signal_ends():
     assert "nothing was found that changed by 0.5 standard" in " ".join(str(empty[0]).split())
 
 
-@pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 def test_the_levels_hold_on_real_noise(shared):
     study = sq.read_study(shared / "data/golub.csv.gz", shared / "data/golub_samples.csv")
     residuals = study.data - study.data.groupby(study.groups).transform("mean")
@@ -83,7 +81,6 @@ def test_independent_streams_are_left_alone(trial):
     pd.testing.assert_frame_equal(auto.table, none.table, atol=1e-5)
 
 
-@pytest.mark.filterwarnings("ignore:Much signal")
 def test_correlation_widens_the_range_of_pi0_and_warns():
     rng = np.random.default_rng(0)
     data = rng.normal(0.4 * (np.arange(1000) < 300), size=(60, 1000)) + rng.normal(0, 0.5, (60, 1))
@@ -94,7 +91,6 @@ def test_correlation_widens_the_range_of_pi0_and_warns():
     assert watched.rejected.sum() < unwatched.rejected.sum()
 
 
-@pytest.mark.filterwarnings("ignore:Much signal", "ignore:The z-scores")
 def test_auto_changes_no_score(correlated_trial):
     with pytest.warns(sq.SeqlfdrWarning, match="features are correlated"):
         auto = sq.SequentialTest().update(*correlated_trial)

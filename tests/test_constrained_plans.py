@@ -18,8 +18,6 @@ import seqlfdr as sq
 from seqlfdr._base.findings import CHECKS
 from seqlfdr._interface.command_line import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
-
 
 def logs_of(sizes, spreads=None, seed=0, m=2000):
     """Every group but the first has the effects."""

@@ -1,5 +1,6 @@
 """Covariates, moderation and counts: against other software, and against known truth."""
 
+import warnings
 from functools import partial
 
 import experiments
@@ -15,8 +16,6 @@ from scipy import stats
 import seqlfdr as sq
 from seqlfdr._statistics import counts as count_test
 from seqlfdr._statistics.normalising import tmm_factors
-
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 
 
 def read_shared(shared, name):
@@ -39,7 +38,8 @@ def test_scores_equal_ordinary_least_squares(seed, levels, missing):
         if rank in (seen.sum(), np.linalg.matrix_rank(x[:, 1:])):
             assert np.isnan(row.z)
             continue
-        ols = sm.OLS(y[seen] - 1e3, x).fit()
+        with warnings.catch_warnings(action="ignore"):  # the design may repeat a column
+            ols = sm.OLS(y[seen] - 1e3, x).fit()
         z = np.sign(ols.tvalues[0]) * stats.norm.isf(ols.pvalues[0] / 2)
         assert (row.z, row.estimate) == pytest.approx((z, ols.params[0]), abs=1e-5)
 

@@ -9,7 +9,6 @@ from scipy import stats
 
 import seqlfdr as sq
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 both_methods = pytest.mark.parametrize("method", ["mixture", "kernel"])
 NOISE = np.random.default_rng(0).normal(size=2000)
 MIXED = NOISE + 3 * (np.arange(2000) < 400)

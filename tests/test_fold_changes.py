@@ -14,7 +14,6 @@ from scipy import stats
 import seqlfdr as sq
 from seqlfdr._interface.command_line import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 GROUPS = np.arange(200) % 2
 
 

@@ -9,7 +9,6 @@ from intensities import planted, run, simulated_noise
 import seqlfdr as sq
 from seqlfdr._statistics import detection
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 OPTIONS = {"statistic": "intensities", "min_fold_change": 2}
 
 

@@ -41,14 +41,17 @@ def test_the_notebooks_are_clean_and_the_export_is_in_step(root, copy, run):
         assert [name for name in {*rebuilt, *kept} if rebuilt.get(name) != kept.get(name)] == []
 
 
-def test_the_readme_is_in_step(root, run):
-    assert run(sys.executable, root / "tools" / "build_readme.py", "--check").strip() == "in step"
-
-
 def test_no_saved_output_shows_a_warning_or_an_error(notebooks):
     for name, cells in notebooks.items():
         outputs = [output for cell in cells for output in cell.get("outputs", [])]
         assert not [o for o in outputs if o.get("name") == "stderr" or "ename" in o], name
+
+
+def test_every_figure_has_a_text_in_its_place(notebooks):
+    for name, cells in notebooks.items():
+        for cell in cells:
+            if any("image/png" in output.get("data", {}) for output in cell.get("outputs", [])):
+                assert "#| fig-alt:" in cell["source"], name
 
 
 def test_the_reference_describes_every_public_name_with_an_example(notebooks):

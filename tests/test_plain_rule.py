@@ -10,7 +10,6 @@ from scipy import stats
 import seqlfdr as sq
 from seqlfdr._interface.result import state_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 M = 1024
 EFFECTS = {
     "one size": lambda rng: 0.625 * (rng.random(M) < 0.2),

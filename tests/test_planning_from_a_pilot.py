@@ -15,7 +15,6 @@ from hypothesis import strategies as st
 import seqlfdr as sq
 from seqlfdr._base.findings import CHECKS
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 COLUMNS = ["samples", "depth", "power", "low", "high", "discoveries"]
 
 

@@ -11,8 +11,6 @@ from scipy import stats
 
 import seqlfdr as sq
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
-
 
 def resampled(population, runs, **options):
     generators = np.random.default_rng(0).spawn(runs)

@@ -10,8 +10,6 @@ from hypothesis import strategies as st
 
 import seqlfdr as sq
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
-
 
 def last_events(result):
     """The events that led to the last look, with their details."""

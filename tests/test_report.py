@@ -2,13 +2,11 @@
 
 import numpy as np
 import pandas as pd
-import pytest
 from scipy import stats
 
 import seqlfdr as sq
 from seqlfdr._interface.command_line import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 MARKUP = "</script><img src=x onerror=document.title='run'>$^$"
 
 

@@ -8,7 +8,6 @@ from error_rates import assert_within_level
 import seqlfdr as sq
 from seqlfdr._interface.command_line import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 OPTIONS = {"retire": True, "min_effect": 0.8}
 
 

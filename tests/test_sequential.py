@@ -13,8 +13,6 @@ from scipy import sparse, stats
 import seqlfdr as sq
 from seqlfdr._interface.result import state_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
-
 
 def look(data, groups=None, **options):
     return sq.SequentialTest(**options).update(data, groups)

@@ -14,7 +14,6 @@ from seqlfdr._reading.choices import choices_from
 from seqlfdr._reading.read_study import read_strata
 
 anndata = pytest.importorskip("anndata")
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 SIZES = {"T": [30, 41, 25, 33, 28, 36], "B": [12, 20, 25, 14, 22, 30]}
 
 

@@ -15,7 +15,6 @@ from scipy import stats
 
 import seqlfdr as sq
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 FIXTURES = Path(__file__).parent / "fixtures"
 
 
@@ -231,7 +230,7 @@ def test_a_study_of_results_tables_reopens(path):
 def test_version_2_still_opens_whole():
     """The file holds the first 12 rows of version1.csv, with covariates. Never regenerate it."""
     frame = pd.read_csv(FIXTURES / "version1.csv", index_col=0)
-    frame = frame.assign(batch=list("xxyy") * 4, age=np.arange(16.0) % 5 * 1.5)
+    frame = frame.copy().assign(batch=list("xxyy") * 4, age=np.arange(16.0) % 5 * 1.5)
     given = {"groups": "group", "covariates": ["batch", "age"]}
     result = sq.SequentialTest.load(FIXTURES / "version2.seqlfdr").update(frame[12:], **given)
     fresh = sq.SequentialTest(statistic="moderated", min_effect=0.8).update(frame, **given)
@@ -255,7 +254,9 @@ def test_version_3_still_opens_whole():
 
 def test_version_4_still_opens_whole():
     """The file holds 8 and then 11 rows of version1.csv, and an amendment. Never regenerate it."""
-    frame = pd.read_csv(FIXTURES / "version1.csv", index_col=0).assign(batch=list("xxyy") * 4)
+    frame = (
+        pd.read_csv(FIXTURES / "version1.csv", index_col=0).copy().assign(batch=list("xxyy") * 4)
+    )
     given = {"groups": "group", "covariates": ["batch"]}
     test = sq.SequentialTest.load(FIXTURES / "version4.seqlfdr")
     record = test.result.record

@@ -13,7 +13,6 @@ import seqlfdr as sq
 from seqlfdr._interface.command_line import main
 from seqlfdr._study.storage import load_study, save_study
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 SIZES = {
     "T": [30, 41, 25, 33, 28, 36, 30, 30],
     "B": [12, 20, 25, 14, 4, 30, 20, 20],

@@ -18,7 +18,6 @@ from batches import Lab
 import seqlfdr as sq
 from seqlfdr._interface.command_line import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 NEXT = "counts.csv --samples sheet.csv --study liver.seqlfdr"
 OPTIONS = "--statistic counts --min-fold-change 1.5 --covariates batch"
 DROPPED = "event == 'dropped'"

@@ -13,7 +13,6 @@ from batches import Lab
 import seqlfdr as sq
 from seqlfdr._interface.result import state_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 FILES = {"table_path": "counts.csv", "sheet_path": "sheet.csv"}
 
 

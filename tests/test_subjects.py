@@ -20,7 +20,6 @@ import seqlfdr as sq
 from seqlfdr._statistics.linear_model import Design, indicators, residual_variance
 from seqlfdr._statistics.subjects import fit_design
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 ARMS = "(disease.m0+disease.m3)/2-(normal.m0+normal.m3)/2"
 VISITS = f"visits.csv --min-fold-change 2 --group condition visit --contrast {ARMS} --samples"
 

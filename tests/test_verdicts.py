@@ -20,7 +20,6 @@ import seqlfdr as sq
 from seqlfdr._base.findings import CHECKS
 from seqlfdr._interface.command_line import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 SHEET, TWOFOLD = "--samples sheet.csv", "--min-fold-change 2"
 BATCH = f"batch.csv --samples batch_sheet.csv --group group {TWOFOLD}"
 VISITS = (

@@ -14,8 +14,6 @@ import pytest
 import seqlfdr as sq
 from seqlfdr._base import output
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
-
 
 def result_for(labels):
     return sq.SequentialTest().update_scores(pd.Series([0.5, -3.0], labels), 10)

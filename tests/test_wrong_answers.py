@@ -13,7 +13,6 @@ from scipy import stats
 import seqlfdr as sq
 from seqlfdr._interface.command_line import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 CASES = Path(__file__).parent / "cases"
 
 
@@ -169,7 +168,6 @@ def test_forgetting_retire_draws_a_warning():
     )
 
 
-@pytest.mark.filterwarnings("ignore::seqlfdr.SeqlfdrWarning")
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_gene_with_no_spread_does_not_overflow_the_sample_checks():
     # A lone gene is its whole library, so its normalised values differ only by rounding.

@@ -17,18 +17,18 @@ jobs:
   build:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: actions/checkout@v7
+      - uses: mamba-org/setup-micromamba@v3
         with:
           environment-name: site
           condarc: "channels: [conda-forge]"
-          create-args: python=3.11 pip quarto nodejs
+          create-args: python=3.11 pip quarto
       - name: Build the site
         shell: bash -el {0}
         run: |
           pip install -e ".[dev]"
-          python tools/build_docs.py
-      - uses: actions/upload-pages-artifact@v3
+          nbdev-docs
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _docs
 
@@ -43,4 +43,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -48,7 +48,11 @@ def _members(name: str, cls: type) -> Iterator[str]:
         yield "**Attributes**\n\n" + "\n".join(attributes)
     for key in public:
         if inspect.isroutine(method := getattr(cls, key)) and not isinstance(method, kinds):
-            yield from (f"### {name}.{key}", _signature(key, method), _prose(method))
+            yield from (
+                f"### {key} {{#{name.lower()}.{key}}}",
+                _signature(key, method),
+                _prose(method),
+            )
 
 
 def describe(name: str, item: Any = None, called: bool = True) -> Markdown:

@@ -97,28 +97,24 @@ def _slider(label: str, values: list[float], start: float) -> str:
     )
 
 
-def live_html(name: str, quick: bool = False) -> str | None:
-    """A widget as HTML that needs no kernel. If `quick`, only its first slider has a choice."""
+def live_html(name: str) -> str:
+    """A widget as HTML that needs no kernel."""
     warnings.simplefilter("ignore", SeqlfdrWarning)
     try:
         arguments = [_yeast_pilot()] if name == "planning" else []
     except ConnectionError as error:
-        print(f"The planning page keeps its still picture: {error}")
-        return None
+        warnings.warn(f"The planning page has no live widget: {error}", stacklevel=1)
+        return "<p><i>This site was built offline, so the widget needs JupyterLab.</i></p>"
     (content, grid), controls = GRIDS[name], getattr(widgets, name)(*arguments).controls
     start = {key: control.value for key, control in controls.items()}
-    if quick:
-        first = next(iter(grid))
-        grid = {first: sorted({start[first], grid[first][1]})}
     frames = {}
     # The first slider moves fastest, which lets each content reuse what it has cached.
     for choice in product(*(enumerate(values) for values in reversed(grid.values()))):
         steps, values = zip(*reversed(choice), strict=True)
         message, figure = content(**start | dict(zip(grid, values, strict=True)))
         frames[",".join(map(str, steps))] = message, _small_picture(widget_picture(figure))
-    sliders = (
-        _slider(controls[key].description, values, start[key]) for key, values in grid.items()
-    )
+    labels = {key: controls[key].description.partition(":")[0] for key in grid}
+    sliders = (_slider(labels[key], values, start[key]) for key, values in grid.items())
     titles = [escape(ax.get_title() or ax.get_ylabel()) for ax in figure.axes]
     panels = "".join(
         f'<div><img alt="{title}. The sentence above gives its outcome."></div>' for title in titles

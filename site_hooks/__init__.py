@@ -1,0 +1,1 @@
+"""What nbdev-docs does for this site in particular. Only an editable install has this package."""
