@@ -5,3 +5,9 @@ function Link(link)
   end
   return link
 end
+function Image(image)
+  local alt = image.attributes["fig-alt"]
+  if quarto.doc.is_format("gfm") and alt then
+    return pandoc.Image({ pandoc.Str(alt) }, image.src)
+  end
+end

@@ -45,15 +45,20 @@ def _html(text: str) -> dict:
     return {"output_type": "display_data", "data": {"text/markdown": block}, "metadata": {}}
 
 
+def _is_wide(output) -> bool:
+    picture = output.get("data", {}).get("image/png")
+    return bool(picture) and int.from_bytes(b64decode(picture)[16:20]) > 700
+
+
 def _fit_outputs(cell) -> None:
+    if any(map(_is_wide, cell.outputs)):
+        cell.source = f"#| classes: wide\n{cell.source}"  # it scrolls on a phone
     for number, output in enumerate(cell.outputs):
         data = output.get("data", {})
         # Given this type, Quarto would fetch the widget scripts from another site.
         data.pop("application/vnd.jupyter.widget-view+json", None)
         if "text/html" in data:
             cell.outputs[number] = _html("".join(data["text/html"]))
-        elif "image/png" in data and int.from_bytes(b64decode(data["image/png"])[16:20]) > 700:
-            cell.source = f"#| classes: wide\n{cell.source}"  # it scrolls on a phone
 
 
 def _fold_check(cell) -> None:

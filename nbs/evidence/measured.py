@@ -104,7 +104,10 @@ def beside_bh(table):
     """BH's size and rates, or a dash where accepting everything already meets its FNR."""
     needed = table["bh_n"] > 6
     rates = [f"{100 * r.bh_fdr:.1f} / {100 * r.bh_fnr:.1f}" for r in table.itertuples()]
-    columns = {"BH units": table["bh_n"].astype(str), "BH FDR / FNR": pd.Series(rates, table.index)}
+    columns = {
+        "BH samples": table["bh_n"].astype(str),
+        "BH FDR / FNR": pd.Series(rates, table.index),
+    }
     return {name: column.where(needed, "–") for name, column in columns.items()}
 
 
@@ -112,3 +115,22 @@ def pooled(table, name="fdr"):
     """The mean over the rows, in percent, with its standard error."""
     error = (table[f"{name}_se"] ** 2).sum() ** 0.5 / len(table)
     return f"{100 * table[name].mean():.1f} ± {100 * error:.1f}"
+
+
+def side_by_side():
+    """Each way's means over the data sets, with the least margin that is as sure as seqlfdr."""
+    table = load("side_by_side")
+    measures = ["samples", "power", "short"]
+    ways = table.groupby("way")[measures].mean()
+    margins = table.groupby("margin")[measures].mean()
+    as_sure = margins.index[margins["short"] <= ways.loc["seqlfdr", "short"]]
+    margin = as_sure.min() if len(as_sure) else margins.index.max()
+    rows = {
+        "seqlfdr, to its stop": ways.loc["seqlfdr"],
+        "fixed by Hart's formula": ways.loc["Hart"],
+        "fixed by our forecast": margins.loc[1],
+        f"fixed at {margin:g} times our forecast": margins.loc[margin],
+    }
+    formats = {"samples": "{:.0f}".format, "power": "{:.0%}".format, "short": "{:.1%}".format}
+    shown = pd.DataFrame(rows).T.transform(formats)
+    return shown.rename(columns={"short": "studies under 80% power"})
