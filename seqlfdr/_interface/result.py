@@ -34,7 +34,7 @@ from .._study.strata import alone
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/interface/01_result.ipynb #11122d8e
+# %% ../../nbs/interface/01_result.ipynb #1391d756
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Plans):
     """The state of a study at one look. Print it for the verdict in plain words."""
@@ -264,7 +264,7 @@ class Result(Plans):
         -------
         Figure
             Four panels, or two if there has been only one look. With a threshold in the data's
-            samples, the outlook takes the place of the sorted lfdr.
+            units, the outlook takes the place of the sorted lfdr.
         """
         from seqlfdr._reporting.study_plots import overview  # loads matplotlib
 
