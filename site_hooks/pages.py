@@ -85,6 +85,7 @@ class Page(Processor):
     def cell(self, cell) -> None:
         if cell.cell_type != "code":
             return
+        cell.source = re.sub(r"(?m)^from fastcore.test import .*\n?", "", cell.source)
         code = DIRECTIVE.sub("", cell.source)
         if not (code if self.shows_imports else IMPORTS.sub("", code)).strip():
             cell.source = None

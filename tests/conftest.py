@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from batches import Lab
 from hypothesis import settings
 
 import seqlfdr as sq
@@ -111,6 +112,15 @@ def result_of(tmp_path):
         return result
 
     return written
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch):
+    """Works in a folder that has the first twelve samples of a study."""
+    monkeypatch.chdir(tmp_path)
+    lab = Lab()
+    lab.deliver(12)
+    return lab
 
 
 @pytest.fixture

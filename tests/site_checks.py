@@ -65,7 +65,7 @@ def test_the_search_has_the_guide_and_not_the_plumbing(site):
     folders = {entry["href"].partition("/")[0] for entry in entries}
     assert {"tutorials", "reference", "evidence"} <= folders
     assert folders.isdisjoint({"base", "reading", "interface"})
-    assert [x["href"] for x in entries if re.search(r"\btest_(eq|close|fail)\(", x["text"])] == []
+    assert [x["href"] for x in entries if re.search(r"\btest_(eq|close|fail)\b", x["text"])] == []
 
 
 def test_a_search_for_paired_opens_the_designs(site, page):
@@ -86,6 +86,7 @@ def test_links_hold_and_pages_are_small_and_ask_no_other_site(site):
     pages = {page.resolve(): page.read_text("utf-8") for page in site.rglob("*.html")}
     broken = []
     for page, text in pages.items():
+        assert 'class="math ' not in text, page.name  # TeX that did not become MathML
         assert len(text) < 2_000_000, page.name
         assert not re.search(r'<(script|link|img)\b[^>]*?\b(src|href)="(https?:)?//', text), page
         for link in map(urlsplit, map(unescape, set(re.findall(r'<a [^>]*?href="([^"]+)"', text)))):

@@ -4,7 +4,6 @@ import fold_changes
 import numpy as np
 import pandas as pd
 import pytest
-from batches import Lab
 from scipy import stats
 
 import seqlfdr as sq
@@ -84,14 +83,6 @@ def test_the_columns_hold_on_real_studies(shared, name):
     assert mean["shrunken"] + 2 * error["shrunken"] < 1
 
 
-@pytest.fixture
-def lab(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    lab = Lab()
-    lab.deliver(6)
-    return lab
-
-
 def test_a_sound_verdict_is_short_and_the_workbook_lists_what_it_counts(lab):
     test = sq.SequentialTest(min_fold_change=2, reference="chow")
     result = test.update(lab.counts[:12], lab.sheet["group"], covariates=lab.sheet[["batch"]])
@@ -111,7 +102,7 @@ def test_a_sound_verdict_is_short_and_the_workbook_lists_what_it_counts(lab):
 
 
 def test_a_ranked_list_has_each_tested_symbol_once(lab):
-    table = lab.counts[:6].T
+    table = lab.counts[:12].T
     table.insert(0, "symbol", ["Same", "Same;Other", "", *(f"Sym{i}" for i in range(797))])
     table.to_csv("counts.csv", index_label="id")
     assert main(["look", "counts.csv", "--samples", "sheet.csv", "--out", "a.rnk", "a.csv"]) == 0

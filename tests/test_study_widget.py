@@ -8,20 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from batches import Lab
 
 import seqlfdr as sq
 from seqlfdr._interface.result import state_of
 
 FILES = {"table_path": "counts.csv", "sheet_path": "sheet.csv"}
-
-
-@pytest.fixture
-def lab(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    lab = Lab()
-    lab.deliver(12)
-    return lab
 
 
 def told(explorer, **values):
