@@ -26,7 +26,7 @@ jobs:
       - name: Pin each requirement at its minimum
         if: matrix.versions == 'minimum'
         run: |
-          sed -n 's/^requirements = //p' settings.ini | tr ' ' '\n' | sed 's/>=/==/' > "$RUNNER_TEMP/minimum.txt"
+          sed -nE 's/^(parquet_)?requirements = //p' settings.ini | tr ' ' '\n' | sed 's/>=/==/' > "$RUNNER_TEMP/minimum.txt"
           echo "PIP_CONSTRAINT=$RUNNER_TEMP/minimum.txt" >> "$GITHUB_ENV"
       - run: pip install -e ".[dev]"
       - run: pytest
