@@ -270,3 +270,12 @@ def test_the_widget_starts_from_controls_a_plan_or_nothing():
     explorer = sq.widgets.planning()
     explorer.controls["cv"].value = 0.1
     assert f"about {sq.plan_from(cv=0.1, min_fold_change=2).samples} s" in explorer._message.value
+
+
+def test_controls_with_gaps_and_an_empty_feature_give_a_plan():
+    rng = np.random.default_rng(0)
+    values = 2 ** rng.normal(rng.normal(24, 2, 500), 0.5, (6, 500))
+    values[rng.random(values.shape) < 0.15] = np.nan
+    whole = sq.plan_from(values, min_fold_change=2).samples
+    with_empty = np.column_stack([values, np.full(6, np.nan)])
+    assert sq.plan_from(with_empty, min_fold_change=2).samples == whole

@@ -123,7 +123,8 @@ def side_by_side():
     measures = ["samples", "power", "short"]
     ways = table.groupby("way")[measures].mean()
     margins = table.groupby("margin")[measures].mean()
-    as_sure = margins.index[margins["short"] <= ways.loc["seqlfdr", "short"]]
+    # A study or two in 250 is chance, and must not make the margin larger.
+    as_sure = margins.index[margins["short"] <= ways.loc["seqlfdr", "short"] + 0.01]
     margin = as_sure.min() if len(as_sure) else margins.index.max()
     rows = {
         "seqlfdr, to its stop": ways.loc["seqlfdr"],

@@ -26,7 +26,7 @@ from .._study.design_checks import checked_values
 from .._study.models import with_dependence
 from .._study.options import Spec
 
-# %% ../../nbs/planning/07_no_pilot.ipynb #5ba34978
+# %% ../../nbs/planning/07_no_pilot.ipynb #6718c5c8
 def _design(controls: Study) -> Design:
     n = len(controls.data)
     known = dict(controls.terms)
@@ -61,7 +61,9 @@ def _noise(controls: Study, spec: Spec, size: int) -> Scores:
     error, z = np.full((2, tested.size), np.nan)
     error[tested] = sd / np.sqrt(n_effective[tested])
     z[error > 0] = ndtri((np.arange(np.sum(error > 0)) * np.sqrt(2) + 0.5) % 1)
-    return replace(scores, z=z, n_effective=n_effective, estimate=z * error, error=error)
+    return replace(
+        scores, z=z, n_effective=n_effective, estimate=z * error, error=error, each_df=None
+    )
 
 # %% ../../nbs/planning/07_no_pilot.ipynb #a9de53d5
 class Controls:
