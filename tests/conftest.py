@@ -13,6 +13,8 @@ from hypothesis import settings
 import seqlfdr as sq
 from seqlfdr._interface.command_line import main
 
+# The tests already use one process a core, and those start after this file is read.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
