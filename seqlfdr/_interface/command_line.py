@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['build_parser', 'main']
 
-# %% ../../nbs/interface/09_command_line.ipynb #5fef10fa
+# %% ../../nbs/interface/09_command_line.ipynb #c946efae
 import argparse
 import inspect
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, update_wrapper
 from importlib.metadata import version
 from io import TextIOWrapper
 from itertools import chain
@@ -30,7 +30,7 @@ from seqlfdr._interface.commands import (
 )
 from .plans import plan_from
 from .sequential_test import SequentialTest
-from .settings import Settings
+from .settings import Settings, number_or_groups
 from .._lfdr_estimators import METHODS, PI0_ESTIMATORS
 from .._reading.choices import ORIENTATIONS, TRANSFORMS
 from .._reading.read_study import read_study
@@ -39,21 +39,14 @@ from .._simulation.reproduce import PARTS
 from .._statistics.contrasts import SETS
 from .._study.options import STATISTICS
 
-# %% ../../nbs/interface/09_command_line.ipynb #4ef10a42
+# %% ../../nbs/interface/09_command_line.ipynb #7272f845
 def _word_or_count(text: str) -> int | str:
     return int(text) if text.isdigit() else text
 
 
 def _by_group(kind: type) -> Callable[[str], Any]:
-    """A number, or GROUP=NUMBER with commas between."""
-
-    def number_or_groups(text: str) -> Any:
-        if "=" not in text:
-            return kind(text)
-        parts = [part.rpartition("=") for part in text.split(",")]
-        return {label.strip(): kind(number) for label, _, number in parts}
-
-    return number_or_groups
+    # argparse names the function in its error.
+    return update_wrapper(partial(number_or_groups, kind), number_or_groups)
 
 
 def _flag(about: str, metavar: str | None = None, kind: Any = None, **more: Any) -> Settings:

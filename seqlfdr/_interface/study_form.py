@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Menu', 'Checklist', 'Typed', 'Form', 'WidgetTerms']
 
-# %% ../../nbs/interface/12_study_form.ipynb #1fe9147c
+# %% ../../nbs/interface/12_study_form.ipynb #a658e8d4
 from collections.abc import Iterable
 from itertools import combinations, permutations
 from typing import Any
@@ -20,7 +20,7 @@ from .._base.column_kinds import CONTROL_NAME, as_numbers
 from .._base.findings import YOURS, Terms, Way, called
 from .._base.metadata import in_order
 from .explorer import CONTROL_STYLE
-from .settings import Settings
+from .settings import Settings, number_or_groups
 from .._reading.choices import TRANSFORMS, Choices, named_group, title_key
 from .._reading.designs import is_blank, with_one_spelling
 from .._study.changes import LEVELS
@@ -99,7 +99,7 @@ class Checklist(w.HBox):  # type: ignore[misc]
     def read(self) -> Any:
         return list(self.value) or None
 
-# %% ../../nbs/interface/12_study_form.ipynb #5a90c1d9
+# %% ../../nbs/interface/12_study_form.ipynb #635f6be6
 class Typed(w.Text):  # type: ignore[misc]
     """A box for a number, unless it is given another way to `parse` its text."""
 
@@ -132,10 +132,7 @@ def _as_number(text: str) -> float:
 
 
 def _as_limit(text: str) -> int | dict[str, int]:
-    if "=" not in text:
-        return int(text)
-    parts = [part.rpartition("=") for part in text.split(",")]
-    return {group.strip(): int(size) for group, _, size in parts}
+    return number_or_groups(int, text)
 
 
 def _as_contrasts(text: str) -> str | list[str]:

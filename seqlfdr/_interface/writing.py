@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_room', 'kind_of_output', 'write_study']
 
-# %% ../../nbs/interface/05_writing.ipynb #1376f8e7
+# %% ../../nbs/interface/05_writing.ipynb #0619ebc6
 import json
 import re
 from collections.abc import Callable
@@ -27,14 +27,14 @@ from .._base.output import FilePath, replacing
 from .._base.study import Checksums
 from .._planning.best_designs import Costs
 from .._planning.forecast import sizes_of
-from .._reporting.strata import stacked, strata_as_text, strata_table, summary_table
-from seqlfdr._reporting.tables import (
-    contrasts_table,
-    forecast_table,
-    probably_large,
-    ranked_list,
-    results_table,
+from seqlfdr._reporting.strata import (
+    probably_large_rows,
+    stacked,
+    strata_as_text,
+    strata_table,
+    summary_table,
 )
+from .._reporting.tables import contrasts_table, forecast_table, ranked_list, results_table
 from .._reporting.verdict import as_text, checks_in_words, verdict_of
 from .._reporting.words import record_table
 from .._study.changes import reading_options
@@ -77,7 +77,7 @@ def _write_text(results: pd.DataFrame, file: IO[bytes], separator: str) -> None:
     numbers = dict.fromkeys(table.select_dtypes(float), object)  # Python prints them more quickly
     table.astype(numbers).to_csv(file, sep=separator, index=False, **options)
 
-# %% ../../nbs/interface/05_writing.ipynb #c93bf31a
+# %% ../../nbs/interface/05_writing.ipynb #4598629b
 _XLSX_ROWS = 1_048_575
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -108,8 +108,7 @@ def _worksheets(study: Stratified) -> dict[str, pd.DataFrame]:
         return _flat(table.droplevel(1)) if study.by else table
 
     results = _flat(strata_table(study))
-    is_large = np.concatenate([probably_large(state) for state in study.tested.values()])
-    large = results[is_large].sort_values("large", ascending=False, kind="stable")
+    large = results[probably_large_rows(study)].sort_values("large", ascending=False, kind="stable")
     frames = {"results": results, "probably large": large}
     if study.by:
         frames["summary"] = _flat(summary_table(study))

@@ -25,7 +25,7 @@ from .._statistics.scores import bh_adjusted
 from .._statistics.statistic import in_one_group
 from .._study.state import State, action_of
 
-# %% ../../nbs/reporting/03_remarks.ipynb #8d99216c
+# %% ../../nbs/reporting/03_remarks.ipynb #2dc4e7fd
 def found_by_bh(state: State) -> int | None:
     """How many discoveries BH makes, if the look had z-scores."""
     rule = state.spec.rule
@@ -38,16 +38,17 @@ def _errors(state: State) -> str:
     look = state.look
     if look.is_withheld:
         return ""
-    false = f"About {look.decision.fdr:.1%} of the discoveries are likely false (FDR)."
-    missed = f"About {look.decision.fnr:.1%} of the rest are likely missed changes (FNR)."
+    parts = []
+    if look.discoveries:
+        parts.append(f"About {look.decision.fdr:.1%} of the discoveries are likely false (FDR).")
+    if look.stopped:
+        parts.append(f"About {look.decision.fnr:.1%} of the rest are likely missed changes (FNR).")
     by_bh = found_by_bh(state)
     if by_bh == look.discoveries == 0:
-        return sentences(missed if look.stopped else "", "BH finds none either.")
-    return sentences(
-        false if look.discoveries else "",
-        missed if look.stopped else "",
-        "" if by_bh is None else f"BH finds {by_bh:,}.",
-    )
+        parts.append("BH finds none either.")
+    elif by_bh is not None:
+        parts.append(f"BH finds {by_bh:,}.")
+    return sentences(*parts)
 
 # %% ../../nbs/reporting/03_remarks.ipynb #f4d9c38d
 def _beside_bh(state: State) -> str:
@@ -93,7 +94,7 @@ def _caution(state: State, below: int) -> str:
     with_fewer = "With fewer, the risk is far higher." if fewest < 3 else ""
     return sentences(risk, with_fewer, "Confirm those that matter.")
 
-# %% ../../nbs/reporting/03_remarks.ipynb #3e007cd9
+# %% ../../nbs/reporting/03_remarks.ipynb #32444f9e
 def _direction(state: State) -> tuple[str, str]:
     """What the estimates are of, and what to know of their sign."""
     spec = state.spec
@@ -105,7 +106,8 @@ def _direction(state: State) -> tuple[str, str]:
     if spec.contrast and list(contrast.weights.values()) != [-1, 1]:
         return spec.contrast, ""
     if len(state.whole.labels) != 2:
-        return "Each mean against 0" if spec.statistic.summary else spec.statistic.direction, ""
+        what = "Each mean against 0" if spec.statistic.summary else spec.statistic.direction
+        return what, ""
 
     first, second = state.whole.labels
     sign = f"Above 0 is higher in {second}."

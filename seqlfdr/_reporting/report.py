@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plan_html', 'report_html']
 
-# %% ../../nbs/reporting/10_report.ipynb #37347d34
+# %% ../../nbs/reporting/10_report.ipynb #8fa2a3cc
 import json
 from base64 import b64encode
 from collections.abc import Callable
@@ -40,6 +40,7 @@ from seqlfdr._reporting.report_plots import (
     draw_story,
 )
 from seqlfdr._reporting.strata import (
+    probably_large_rows,
     strata_headline,
     strata_parts,
     strata_table,
@@ -51,13 +52,7 @@ from seqlfdr._reporting.study_plots import (
     draw_samples,
     draw_volcano,
 )
-from seqlfdr._reporting.tables import (
-    STATUSES,
-    naming_column,
-    probably_large,
-    results_table,
-    strongest,
-)
+from .tables import STATUSES, naming_column, results_table, strongest
 from .verdict import more_samples, verdict_of
 from .words import how_many, looks_table, record_table, share
 from .._study.look import our_version
@@ -117,7 +112,7 @@ def _columns(table: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
                 break
     return columns, name_column
 
-# %% ../../nbs/reporting/10_report.ipynb #7ce19110
+# %% ../../nbs/reporting/10_report.ipynb #4d62573f
 _SIZE = (5.4, 3.8)  # in inches: narrow enough for its text to be read on a phone
 
 
@@ -209,6 +204,14 @@ def _planning(state: State, costs: Costs | None) -> dict[str, Any] | None:
     return _plan(planner_of(state), costs)
 
 
+def _answer(planner: Planner, best: pd.Series, costs: Costs) -> str:
+    title = "The most power is from" if costs.budget else "The cheapest way to the target is"
+    return (
+        f"{title} {about_design(planner, best, costs.added)}, with {share(best['power'])} power, "
+        f"for {as_money(best['cost'])}. {about_prices(planner, costs)}"
+    )
+
+
 def _plan(planner: Planner, costs: Costs | None) -> dict[str, Any] | None:
     if costs:
         planner, costs = priced(planner, costs)
@@ -221,12 +224,8 @@ def _plan(planner: Planner, costs: Costs | None) -> dict[str, Any] | None:
     draw = draw_power_curve if planner.millions is None else draw_power_map
     draw(planner, best, costs, ax)
     paragraph = grant_paragraph(planner, best, added)
-    answer = f"{about_design(planner, best, added)}, with {share(best['power'])} power"
-    if costs:
-        title = "The most power is from" if costs.budget else "The cheapest way to the target is"
-        answer = f"{title} {answer}, for {as_money(best['cost'])}. {about_prices(planner, costs)}"
     return {
-        "answer": answer if costs else "",
+        "answer": _answer(planner, best, costs) if costs else "",
         "picture": _inline(figure),
         "has_pilot": planner.state is not None,
         "has_depth": planner.millions is not None,
@@ -282,11 +281,10 @@ def _part(state: State, table: pd.DataFrame, costs: Costs | None = None) -> dict
         "options": ", ".join(f"{name}={x!r}" for name, x in options.items() if x is not None),
     }
 
-# %% ../../nbs/reporting/10_report.ipynb #859b4937
-def _opening(study: Stratified, costs: Costs | None) -> dict[str, Any]:
+# %% ../../nbs/reporting/10_report.ipynb #a156e455
+def _opening(study: Stratified, table: pd.DataFrame, costs: Costs | None) -> dict[str, Any]:
     if study.by is None:
         state = study.any_state
-        table = results_table(state)
         top = strongest(state, 25).map(lambda x: f"{x:.3g}" if isinstance(x, float) else x)
         names = list(map(str, table.index.names))
         return _part(state, table, costs) | {
@@ -321,20 +319,22 @@ def report_html(study: Stratified, costs: Costs | None = None) -> str:
     """The whole page."""
     spec = study.any_state.spec
     table = strata_table(study)
-    is_large = np.concatenate([probably_large(state) for state in study.tested.values()])
-    table = table.assign(status=table["status"].map(STATUSES), probably_large=is_large)
-    table["large"] = table["large"].round(3)
-    columns, name_column = _columns(table)
+    shown = table.assign(
+        status=table["status"].map(STATUSES),
+        large=table["large"].round(3),
+        probably_large=probably_large_rows(study),
+    )
+    columns, name_column = _columns(shown)
     menus = range(bool(study.by) + spec.is_family)
     strata = study.tested if study.by else {}
     return _template().render(
-        opening=_opening(study, costs),
+        opening=_opening(study, table, costs),
         strata={name: _part(state, results_table(state)) for name, state in strata.items()},
         columns=columns,
         name_column=name_column,
         menus=[(table.index.names[level], table.index.unique(level)) for level in menus],
         statuses=STATUSES.values(),
-        marks=[x for x in _MARKS if x in table and table[x].dtype == bool and table[x].any()],
+        marks=[x for x in _MARKS if x in shown and shown[x].dtype == bool and shown[x].any()],
         logs=spec.in_log2,
         version=our_version(),
     )

@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['summary_table', 'summary_for_reading', 'strata_headline', 'strata_remarks', 'strata_parts', 'strata_as_text',
-           'strata_as_html', 'stacked', 'strata_table']
+           'strata_as_html', 'stacked', 'strata_table', 'probably_large_rows']
 
-# %% ../../nbs/reporting/05_strata.ipynb #a4c35323
+# %% ../../nbs/reporting/05_strata.ipynb #b7690019
 from collections import defaultdict
 from collections.abc import Iterable
 from textwrap import fill
@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.checks import listed
+from .._base.checks import Bools, listed
 from .._base.findings import remedy
 from .shortfalls import about_limit
 from .tables import probably_large, results_table
@@ -103,7 +103,7 @@ def summary_for_reading(study: Stratified) -> pd.DataFrame:
     }
     return pd.DataFrame({title: x for title, x in columns.items() if any(x)})
 
-# %% ../../nbs/reporting/05_strata.ipynb #ce702ac2
+# %% ../../nbs/reporting/05_strata.ipynb #4f2b9119
 def strata_headline(study: Stratified) -> str:
     tested = study.tested
     done = sum(state.look.stopped for state in tested.values())
@@ -181,6 +181,11 @@ def _about_levels(study: Stratified) -> str:
     )
 
 
+def _next_step_first(remark: tuple[str, str]) -> tuple[bool, str]:
+    label, _ = remark
+    return label != "Next", label
+
+
 def strata_remarks(study: Stratified) -> list[tuple[str, str]]:
     """Each label and its text."""
     lines = _about_checks(study)
@@ -193,7 +198,8 @@ def strata_remarks(study: Stratified) -> list[tuple[str, str]]:
     for name, state in study.tested.items():
         for remark in _own_remarks(state, study.strata[name].left_out):
             sharing[remark].append(name)
-    for (label, text), names in sorted(sharing.items(), key=lambda x: (x[0][0] != "Next", x[0][0])):
+    for label, text in sorted(sharing, key=_next_step_first):
+        names = sharing[label, text]
         whose = "" if len(names) == len(study.tested) else f"{listed(names)}: "
         lines.append((label, whose + text))
     lines.append(("Found", _about_large(study)))
@@ -218,7 +224,7 @@ def strata_as_html(study: Stratified) -> str:
     warnings, remarks = strata_parts(study)
     return framed(strata_headline(study), study.action, [warnings, table, remarks])
 
-# %% ../../nbs/reporting/05_strata.ipynb #d5fdcadc
+# %% ../../nbs/reporting/05_strata.ipynb #5698b799
 def stacked(by: str | None, tables: dict[str, Any]) -> pd.DataFrame:
     """Each stratum's table under its name, or a plain study's as it is."""
     return pd.concat(tables, names=[by]) if by else tables[""]
@@ -226,3 +232,8 @@ def stacked(by: str | None, tables: dict[str, Any]) -> pd.DataFrame:
 
 def strata_table(study: Stratified) -> pd.DataFrame:
     return stacked(study.by, {name: results_table(state) for name, state in study.tested.items()})
+
+
+def probably_large_rows(study: Stratified) -> Bools:
+    """Which rows of `strata_table` are discoveries that are probably past the threshold."""
+    return np.concatenate([probably_large(state) for state in study.tested.values()])
